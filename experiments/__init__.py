@@ -1,0 +1,1 @@
+"""The bundled campaigns, as TOML files."""

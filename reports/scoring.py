@@ -1,0 +1,27 @@
+"""The gap and the test of success, for numbers and for arrays alike."""
+
+from typing import Any
+
+import numpy as np
+
+TOLERANCE = 1e-4
+
+
+def gap(best: Any, optimum: Any) -> Any:
+    """(optimum − best) / |optimum|, or the plain difference where the optimum is 0."""
+    return (optimum - best) / _scale(optimum)
+
+
+def tightened(tolerance: float, next_best_gap: Any) -> Any:
+    """The tolerance, or half the gap of the next-best discrete solution where it would admit that one."""
+    admits = tolerance >= next_best_gap * (1 - 1e-9)
+    return np.where(admits, next_best_gap / 2, tolerance)
+
+
+def target(optimum: Any, tolerance: Any) -> Any:
+    """The least value that is a success. Every test of success is `best >= target`, so all agree."""
+    return optimum - tolerance * _scale(optimum)
+
+
+def _scale(optimum: Any) -> Any:
+    return np.where(optimum == 0, 1.0, np.abs(optimum))

@@ -1,0 +1,1 @@
+"""Campaigns: the file, the plan, the counted objective, execution and the store."""

@@ -1,0 +1,1 @@
+"""Continuous formulations of graph problems, and the constructions on them."""

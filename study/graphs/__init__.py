@@ -1,0 +1,1 @@
+"""Graphs: instances, files, generators and optima."""
