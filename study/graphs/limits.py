@@ -1,0 +1,21 @@
+"""The largest graphs accepted. Sizes are checked before the memory for them is taken."""
+
+from study.errors import InputError
+
+MAX_VERTICES = 2_000_000
+MAX_EDGES = 25_000_000
+#: Of a file, after decompression.
+MAX_BYTES = 512 * 2**20
+#: Keeps sums and products of weights finite.
+MAX_WEIGHT = 1e100
+
+
+def check_size(place: str, vertices: int, edges: int = 0) -> None:
+    """Refuse a graph that has no vertex or is too large."""
+    if vertices < 1:
+        raise InputError(f"{place}: the graph has no vertices. Give one with at least one vertex.")
+    for count, limit, what in ((vertices, MAX_VERTICES, "vertices"), (edges, MAX_EDGES, "edges")):
+        if count > limit:
+            raise InputError(
+                f"{place}: {count:,} {what} are over the limit of {limit:,}. Use a smaller graph."
+            )

@@ -1,0 +1,88 @@
+"""Graphs from Python objects: networkx graphs, and NumPy, SciPy or pandas matrices."""
+
+from __future__ import annotations
+
+import numbers
+import sys
+import warnings
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from study.errors import InputError
+from study.graphs.assembly import Listed, simple_graph, symmetric_graph
+from study.graphs.graph import Graph
+from study.graphs.limits import check_size
+
+
+def _is_a(source: object, module: str, *classes: str) -> bool:
+    """`isinstance`, without importing a library that the user has not loaded."""
+    return module in sys.modules and isinstance(
+        source, tuple(getattr(sys.modules[module], name) for name in classes)
+    )
+
+
+def graph_of(source: Any) -> Graph:
+    if _is_a(source, "networkx", "Graph"):
+        return _from_networkx(source)
+    if _is_a(source, "pandas", "DataFrame"):
+        if list(source.index) != list(source.columns) or not source.index.is_unique:
+            raise InputError(
+                "A DataFrame is read as an adjacency matrix: give its rows and columns the same labels."
+            )
+        return _from_matrix(source.to_numpy(), list(source.index))
+    if isinstance(source, np.ndarray) or _is_a(source, "scipy.sparse", "sparray", "spmatrix"):
+        return _from_matrix(source, None)
+    raise InputError(
+        f"A value of type {type(source).__name__} is not a graph. "
+        "Give a name, a path, a networkx graph, or a NumPy or SciPy adjacency matrix."
+    )
+
+
+def _from_networkx(source: Any) -> Graph:
+    origin = f"The networkx graph {source.name}".strip()
+    check_size(origin, len(source), source.number_of_edges() // (1 + source.is_directed()))
+    index = {label: position for position, label in enumerate(source)}
+    ends, weights = [], []
+    for first, second, weight in source.edges(data="weight", default=1):
+        if not isinstance(weight, numbers.Real | Decimal | np.bool_):
+            raise InputError(
+                f"{origin}: the edge ({first}, {second}) has the weight {weight!r}. Make it a number."
+            )
+        ends.append((index[first], index[second]))
+        weights.append(float(weight))
+    if any("weight" in attributes for _, attributes in source.nodes(data=True)):
+        warnings.warn(f"{origin}: vertex weights are ignored.", stacklevel=2)
+    listed = Listed(origin, list(index), np.array(ends, dtype=np.int64).reshape(-1, 2), np.array(weights))
+    if source.is_directed():
+        return symmetric_graph(listed, "pass `graph.to_undirected()`")
+    graph = simple_graph(listed)
+    if source.is_multigraph() and len(graph.edges) < sum(first != second for first, second in ends):
+        warnings.warn(f"{origin}: parallel edges count once; their weights are not added.", stacklevel=2)
+    return graph
+
+
+def _from_matrix(matrix: Any, labels: list[Any] | None) -> Graph:
+    origin = "The matrix"
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(f"{origin} has the shape {matrix.shape}. An adjacency matrix must be square.")
+    if matrix.dtype.kind not in "biuf" or np.ma.is_masked(matrix):
+        raise InputError(
+            f"{origin} holds masked or {matrix.dtype} values. Every entry must be a real number."
+        )
+    order = matrix.shape[0]
+    dense = isinstance(matrix, np.ndarray)
+    check_size(origin, order, max(int(np.count_nonzero(matrix) if dense else matrix.nnz) - order, 0) // 2)
+    if dense:
+        rows, columns = np.nonzero(matrix)
+        values = np.asarray(matrix)[rows, columns]
+    else:
+        entries = matrix.tocoo(copy=True)
+        entries.sum_duplicates()
+        entries.eliminate_zeros()  # So that a matrix means the same, dense or sparse.
+        rows, columns, values = entries.row, entries.col, entries.data
+    listed = Listed(
+        origin, labels or range(order), np.column_stack([rows, columns]), values.astype(np.float64)
+    )
+    return symmetric_graph(listed, "pass a symmetric matrix, such as `np.maximum(a, a.T)`")
