@@ -1,0 +1,1 @@
+"""The numbers behind every table and figure. Nothing here formats or draws."""

@@ -1,0 +1,131 @@
+"""The rules of a fair comparison: which runs count, for what, and with which weight."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from reports.dataset import BROKEN, FAILED, PROBLEM, Dataset
+
+#: The gap of a run that scored nothing, and the most that any run is charged. The empty set has this
+#: gap, while (5) goes so far below zero that one bad run would otherwise decide a mean.
+WORST_GAP = 1.0
+#: The formulations of the paper, with their equations' numbers.
+EQUATIONS = {
+    "motzkin-straus": 1,
+    "bomze": 2,
+    "mis-ratio": 3,
+    "mis-product": 4,
+    "mis-quadratic": 5,
+    "mis-fractional": 6,
+    "maxcut": 16,
+}
+_FACTS = [
+    *PROBLEM,
+    "graph",
+    "family",
+    "task",
+    "dimension",
+    "edges",
+    "optimum",
+    "decoded_optimum",
+    "certified",
+]
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    #: Every finished run, skipped ones too, with the number of its `problem`.
+    all_runs: pd.DataFrame
+    #: A row a problem, by number; `ranked` marks those that every solver attempted.
+    problems: pd.DataFrame
+    #: A row for each problem and solver that attempted it, with the means over its runs.
+    all_cells: pd.DataFrame
+    #: The runs on ranked problems. A solver's `weight`s add up to 1, in equal parts for each problem.
+    runs: pd.DataFrame
+    #: The cells of ranked problems.
+    cells: pd.DataFrame
+    #: The solvers that attempted anything, best first.
+    solvers: list[str]
+
+    @property
+    def ranked(self) -> pd.DataFrame:
+        return self.problems[self.problems["ranked"]]
+
+    def by_graph(self, measure: str) -> pd.DataFrame:
+        """A row a graph and a column a solver: the mean over the graph's ranked problems."""
+        return self.cells.groupby(["graph", "solver"])[measure].mean().unstack()[self.solvers]
+
+
+def compare(dataset: Dataset) -> Comparison:
+    all_runs = dataset.typed_runs()
+    all_runs["problem"] = all_runs.groupby(PROBLEM).ngroup()
+    problems = all_runs.groupby("problem")[_FACTS].first()
+    attempts = _charged(all_runs[all_runs["status"] != "skipped"])
+    cells = _cells(attempts)
+    entrants = cells.groupby("problem").size().reindex(problems.index, fill_value=0)
+    problems["ranked"] = entrants == max(cells["solver"].nunique(), 1)
+    all_cells = cells.join(problems, on="problem")
+    cells = all_cells[all_cells["ranked"]]
+    runs = attempts[attempts["problem"].isin(cells["problem"])]
+    repetitions = runs.groupby(["problem", "solver"])["run"].transform("size")
+    runs = runs.assign(weight=1 / (repetitions * problems["ranked"].sum()))
+    return Comparison(all_runs, problems, all_cells, runs, cells, _best_first(cells, all_cells))
+
+
+def charged_gap(gap: pd.Series, success: pd.Series, tolerance: pd.Series) -> np.ndarray:
+    """0 for a success, whose exact gap is an accident of where it was stopped; else at most `WORST_GAP`."""
+    return np.where(success, 0.0, np.fmin(np.maximum(gap, tolerance), WORST_GAP))
+
+
+def natural_order(name: str) -> list[tuple[str, int]]:
+    """A key that sorts g7 before g10."""
+    return [(text, int(digits or -1)) for text, digits in re.findall(r"(\D*)(\d{0,18})", name)]
+
+
+def formulation_order(name: str) -> tuple[float, str]:
+    return EQUATIONS.get(name, np.inf), name
+
+
+def _charged(runs: pd.DataFrame) -> pd.DataFrame:
+    failed = runs["status"].isin(FAILED)
+    # A failure is charged its whole budget, or crashing early would shorten the expected running time.
+    unsolved = runs["evaluations"].mask(failed, runs["budget"])
+    decoded = runs["decoded_success"].fillna(False).astype(float).mask(runs["status"].isin(BROKEN), 0.0)
+    unknown = runs["decoded_success"].isna()
+    return runs.assign(
+        failed=failed,
+        loss=charged_gap(runs["gap"], runs["success"], runs["tolerance"]),
+        spent=runs["evaluations_to_success"].where(runs["success"], unsolved),
+        decoded=np.nan if unknown.all() or (unknown & runs["best"].notna() & ~failed).any() else decoded,
+        value=runs["best"].fillna(-np.inf),
+    )
+
+
+def _cells(attempts: pd.DataFrame) -> pd.DataFrame:
+    groups = attempts.groupby(["problem", "solver"])
+    cells = groups.agg(
+        runs=("run", "size"),
+        successes=("success", "sum"),
+        success=("success", "mean"),
+        gap=("loss", "mean"),
+        failed=("failed", "sum"),
+        seconds=("seconds", "mean"),
+        decoded=("decoded", "mean"),
+        spent=("spent", "mean"),
+        median_best=("value", "median"),
+    )
+    cells["ert"] = (cells["spent"] / cells["success"]).where(cells["successes"] > 0, np.inf)
+    return cells.reset_index()
+
+
+def _best_first(cells: pd.DataFrame, all_cells: pd.DataFrame) -> list[str]:
+    if cells.empty:
+        return sorted(all_cells["solver"].unique(), key=natural_order)
+    means = cells.groupby("solver")[["success", "gap", "spent"]].mean().round(12)
+    # Evaluations break a tie only among solvers that succeed: giving up early is no merit.
+    means["spent"] = means["spent"].where(means["success"] == 1, 0.0)
+    return list(
+        means.sort_values(["success", "gap", "spent", "solver"], ascending=[False, True, True, True]).index
+    )

@@ -1,0 +1,105 @@
+"""Score stored runs again, at a smaller budget or another tolerance."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from reports import scoring
+from reports.dataset import BROKEN, PROBLEM, Dataset, ReportError, problem_name
+from reports.traces import Traces
+from reports.wording import whole
+
+
+def rescore(
+    dataset: Dataset, budget: Callable[[int], int] | None = None, tolerance: float | None = None
+) -> Dataset:
+    """The runs as they stood after `budget(dimension)` evaluations, judged with `tolerance`."""
+    if tolerance is not None and not 0 <= tolerance < 1:
+        raise ReportError(f"The tolerance is {tolerance:g}. Give a relative gap from 0 to below 1, as 1e-3.")
+    if (budget is None and tolerance is None) or dataset.runs.empty:
+        return dataset
+    runs = dataset.typed_runs().sort_values("run", ignore_index=True)
+    traces, history = dataset.traces, list(dataset.history)
+    if budget is not None:
+        budgets = _budgets(runs, budget)
+        if (budgets < runs["budget"]).any():
+            traces = Traces(traces, runs["run"]).renumbered(runs["run"], budgets)
+            runs = _cut(runs, Traces(traces, runs["run"]), budgets)
+            history.append(
+                f"Re-scored from the traces at a smaller budget, {budget_range(runs)}. Times and success "
+                "after decoding are unknown there, and a solver that plans by its budget might have "
+                "spent the smaller one differently."
+            )
+    if tolerance is not None:
+        runs["tolerance"] = scoring.tightened(tolerance, runs["next_best_gap"].to_numpy())
+        history.append(f"Re-scored from the traces with a tolerance of {tolerance:g}.")
+    runs = judged(runs, traces)
+    if (run := first_stopped_short(runs)) is not None:
+        raise ReportError(
+            f"The traces cannot answer for a tolerance of {tolerance:g}: {run['solver']} was stopped on "
+            f"{problem_name(*run[PROBLEM])} at a gap of {run['gap']:.2g}, and might have gone further. "
+            "Choose a larger tolerance, or run the campaign with stop_at_optimum = false."
+        )
+    return replace(dataset, runs=runs, traces=traces, history=tuple(history))
+
+
+def judged(runs: pd.DataFrame, traces: pd.DataFrame) -> pd.DataFrame:
+    """The runs with gap and success brought into line with their best value, optimum and tolerance."""
+    best, optimum = runs["best"].to_numpy(), runs["optimum"].to_numpy()
+    target = scoring.target(optimum, runs["tolerance"].to_numpy())
+    success = (best >= target) & ~runs["status"].isin(BROKEN).to_numpy()
+    reached = Traces(traces, runs["run"]).first_reaching(target)
+    return runs.assign(
+        gap=scoring.gap(best, optimum),
+        success=success,
+        evaluations_to_success=np.where(success, reached, np.nan),
+    )
+
+
+def first_stopped_short(runs: pd.DataFrame) -> pd.Series | None:
+    """A run that was stopped as a success and is none now: what it would have reached is unknown."""
+    short = runs[(runs["status"] == "optimum") & ~runs["success"] & (runs["evaluations"] < runs["budget"])]
+    return None if short.empty else short.iloc[0]
+
+
+def budget_range(runs: pd.DataFrame) -> str:
+    low, high = runs.loc[runs["budget"].idxmin()], runs.loc[runs["budget"].idxmax()]
+    if low["budget"] == high["budget"]:
+        return f"{whole(low['budget'])} evaluations"
+    return (
+        f"from {whole(low['budget'])} evaluations at n = {low['dimension']} "
+        f"to {whole(high['budget'])} at n = {high['dimension']}"
+    )
+
+
+def _budgets(runs: pd.DataFrame, budget: Callable[[int], int]) -> pd.Series:
+    by_dimension = {}
+    for dimension, stored in runs.groupby("dimension")["budget"].min().items():
+        by_dimension[dimension] = asked = budget(int(dimension))
+        if not 1 <= asked <= stored:
+            raise ReportError(
+                f"The budget comes to {asked:,} evaluations at n = {dimension}, where the runs had "
+                f"{stored:,}. Choose from 1 to that many, or run the campaign with the larger budget."
+            )
+    return runs["dimension"].map(by_dimension).astype("int64")
+
+
+def _cut(runs: pd.DataFrame, traces: Traces, budgets: pd.Series) -> pd.DataFrame:
+    # What befell a run after the new budget, an error included, has not happened.
+    cut = runs["evaluations"] > budgets
+    best = runs["best"].mask(cut, traces.best_within(budgets))
+    same_point = best == runs["best"]
+    return runs.assign(
+        budget=budgets,
+        evaluations=runs["evaluations"].mask(cut, budgets),
+        best=best,
+        status=runs["status"].mask(cut, "budget"),
+        message=runs["message"].mask(cut, ""),
+        seconds=np.nan,
+        record=runs["record"] & (same_point | (scoring.gap(best, runs["optimum"]) < -1e-9)),
+        decoded_value=runs["decoded_value"].where(same_point),
+        decoded_vertices=runs["decoded_vertices"].where(same_point, ""),
+        decoded_success=pd.Series(pd.NA, index=runs.index, dtype="boolean"),
+    )

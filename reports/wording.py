@@ -1,0 +1,74 @@
+"""Numbers and lists as a reader sees them."""
+
+import math
+from collections.abc import Iterable
+
+MISSING = "–"
+BEST_KNOWN = "†"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(names: Iterable[str], most: int = 6) -> str:
+    """'a, b and c', or the first few and how many more."""
+    items = list(names)
+    if len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1:,} more"]
+    return " and ".join([", ".join(items[:-1]), items[-1]]) if len(items) > 1 else "".join(items)
+
+
+def fixed(value: float, decimals: int) -> str:
+    if math.isnan(value):
+        return MISSING
+    if abs(value) >= 1e9:
+        return scientific(value)
+    return f"{value:z.{decimals}f}".replace("-", "−")
+
+
+def signed(value: float, decimals: int) -> str:
+    return ("+" if round(value, decimals) > 0 else "") + fixed(value, decimals)
+
+
+def scientific(value: float) -> str:
+    return f"{value:.2e}".replace("inf", "∞").replace("e+0", "e").replace("e+", "e").replace("-", "−")
+
+
+def percent(share: float, decimals: int = 1) -> str:
+    """Without the sign. Only exactly none is shown as 0, and only exactly all as 100."""
+    step = 10.0**-decimals
+    if 1e-12 < share * 100 <= step / 2:
+        return f"<{step:.{decimals}f}"
+    if 1e-9 < 100 - share * 100 <= step / 2:
+        return f">{100 - step:.{decimals}f}"
+    return fixed(share * 100, decimals)
+
+
+def whole(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) < 1e9 else fixed(value, 0)
+
+
+def exact(value: float) -> str:
+    """An optimum: whole if it is, else with the digits that tell it from its neighbours."""
+    return MISSING if math.isnan(value) else f"{value:z.10g}".replace("-", "−")
+
+
+def duration(seconds: float) -> str:
+    if 0 < seconds < 0.0005:
+        return "<0.001"
+    return fixed(seconds, 3 if seconds < 10 else 1)
+
+
+def p_value(p: float) -> str:
+    return "<0.001" if p < 0.001 else fixed(p, 3)
+
+
+def p_clause(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
+
+
+def shortened(text: str, most: int) -> str:
+    """The text on one line, with its middle left out if it is too long."""
+    text = " ".join(text.split())
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[-((most - 1) // 2) :]}"
