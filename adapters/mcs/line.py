@@ -1,0 +1,100 @@
+"""The samples of the function along a line, and the shape that they show."""
+
+from bisect import bisect_left
+from math import inf
+from operator import ge, lt
+from statistics import median
+
+import numpy as np
+
+from adapters.mcs.evaluator import Evaluator, Vector
+from adapters.mcs.parabola import Parabola
+
+
+class Line:
+    """f(origin + step * direction), for steps in [shortest, longest]: those that stay in the box.
+
+    `steps` is strictly increasing and always holds 0; `values` runs parallel to it.
+    """
+
+    def __init__(self, evaluate: Evaluator, origin: Vector, value: float, direction: Vector) -> None:
+        self.steps = [0.0]
+        self.values = [value]
+        self._evaluate = evaluate
+        self._origin = origin
+        self._direction = direction
+        self.shortest, self.longest = -inf, inf
+        #: The least step that changes a coordinate by its own size, or by 1 where it is 0.
+        self.natural_step = inf
+        for i in direction.nonzero()[0].tolist():
+            position, speed = origin.item(i), direction.item(i)
+            ends = (evaluate.lower.item(i) - position) / speed, (evaluate.upper.item(i) - position) / speed
+            self.shortest, self.longest = max(self.shortest, min(ends)), min(self.longest, max(ends))
+            self.natural_step = min(self.natural_step, abs((position or 1.0) / speed))
+
+    @classmethod
+    def along_axis(cls, evaluate: Evaluator, origin: Vector, value: float, i: int) -> "Line":
+        axis = np.zeros(len(origin))
+        axis[i] = 1.0
+        return cls(evaluate, origin, value, axis)
+
+    def __len__(self) -> int:
+        return len(self.steps)
+
+    def point(self, step: float) -> Vector:
+        return self._evaluate.clip(self._origin + step * self._direction)
+
+    def clamp(self, step: float) -> float:
+        return min(max(step, self.shortest), self.longest)
+
+    def sample(self, step: float) -> float:
+        """The value at a step, evaluated unless it is known. A step that is not finite is refused."""
+        if not -inf < step < inf:
+            return inf
+        k = bisect_left(self.steps, step)
+        if k == len(self.steps) or self.steps[k] != step:
+            self.values.insert(k, self._evaluate(self.point(step)))
+            self.steps.insert(k, step)
+        return self.values[k]
+
+    def best(self) -> int:
+        """The index of the leftmost lowest sample."""
+        return self.values.index(min(self.values))
+
+    def best_or_origin(self) -> int:
+        """The same, but the origin if nothing is strictly lower."""
+        best, origin = self.best(), self.steps.index(0.0)
+        return best if self.values[best] < self.values[origin] else origin
+
+    def median(self) -> float:
+        return median(self.values)
+
+    def distance_to_samples(self, step: float) -> float:
+        return min(abs(known - step) for known in self.steps)
+
+    def parabola(self, i: int, j: int, k: int) -> Parabola:
+        steps, values = self.steps, self.values
+        return Parabola(steps[i], values[i], steps[j], values[j], steps[k], values[k])
+
+    def around(self, middle: int) -> Parabola:
+        return self.parabola(middle - 1, middle, middle + 1)
+
+    def minima(self) -> list[int]:
+        """The indices of the local minima. A level stretch counts once, if the function rises after it."""
+        rises, falls = self._trend()
+        return [k for k, ends in enumerate(zip([True, *falls], [*rises, True], strict=True)) if all(ends)]
+
+    def falls_to_boundary(self) -> bool:
+        rises, falls = self._trend()
+        monotone = not any(rises) or not any(falls)
+        return monotone and self.steps[self.best()] in (self.shortest, self.longest)
+
+    def is_convex(self) -> bool:
+        return len(self.minima()) <= 1 and not any(self.around(k).bend < 0 for k in range(1, len(self) - 1))
+
+    def _trend(self) -> tuple[list[bool], list[bool]]:
+        """Which gaps rise and which fall. A level gap falls, unless it is the last."""
+        values = self.values
+        falls = list(map(ge, values, values[1:]))
+        falls[-1] = values[-2] > values[-1]
+        return list(map(lt, values, values[1:])), falls

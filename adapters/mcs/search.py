@@ -1,0 +1,97 @@
+"""The method as a whole: initialise, then sweep through the levels until a rule says stop (section 3)."""
+
+from collections.abc import Callable
+
+from adapters.mcs.basket import Basket
+from adapters.mcs.boxes import Box, base_point, most_promising
+from adapters.mcs.evaluator import Evaluator, SearchOver, Stop, Vector
+from adapters.mcs.initialisation import initialise
+from adapters.mcs.levels import Levels
+from adapters.mcs.local_search import LocalSearch
+from adapters.mcs.settings import Settings
+from adapters.mcs.splitting import Children, rank_position, sample_list, split_at, split_by_list
+
+
+class Search:
+    """One run of MCS. It is deterministic, and shares nothing with any other run."""
+
+    def __init__(self, function: Callable[[Vector], float], settings: Settings) -> None:
+        self.evaluate = Evaluator(
+            function, settings.lower, settings.upper, settings.max_evals, settings.target
+        )
+        self.basket = Basket(self.evaluate)
+        self.sweeps = 0
+        self.local_evaluations = 0
+        self._settings = settings
+        self._levels = Levels(settings.levels)
+        self._rank_order: list[int] = []
+
+    def run(self, after_sweep: Callable[[], None] | None = None) -> Stop:
+        try:
+            return self._run(after_sweep)
+        except SearchOver as over:
+            return over.reason
+
+    def _run(self, after_sweep: Callable[[], None] | None) -> Stop:
+        settings, evaluate = self._settings, self.evaluate
+        self._rank_order = initialise(evaluate, settings.lists, settings.start, self._levels)
+        initial_value = evaluate.best_value
+        idle_sweeps = 0
+        while self._levels:
+            before = evaluate.best_value
+            self.sweeps += 1
+            self._sweep()
+            for box in self._levels.take_finished():
+                self._shop(base_point(box.sides()), box.value, initial_value)
+            if after_sweep:
+                after_sweep()
+            idle_sweeps = 0 if evaluate.best_value < before else idle_sweeps + 1
+            under_way = evaluate.best_value < initial_value or evaluate.count >= settings.grace_evals
+            if under_way and idle_sweeps >= settings.stall_sweeps:
+                return Stop.STALLED
+        return Stop.EXHAUSTED
+
+    def _sweep(self) -> None:
+        """Split the best box of each level, by rank or by expected gain, or else move it up (section 4)."""
+        levels, evaluate = self._levels, self.evaluate
+        levels_per_round = 2 * len(self._rank_order)
+        for level, entry in levels.sweep():
+            box = entry[2]
+            if box.fewest_splits < 0:
+                box.assess()
+            by_rank = level > levels_per_round * (box.fewest_splits + 1)
+            worthwhile = by_rank or box.expected_value < evaluate.best_value
+            if worthwhile and (children := self._split(box, by_rank)):
+                for child, climb in children:
+                    levels.add(child, level + climb)
+            else:
+                levels.place(entry, level + 1)
+
+    def _split(self, box: Box, by_rank: bool) -> Children:
+        """The children; none if the side is too short for floating point to hold another position."""
+        sides = box.sides()
+        if by_rank:
+            i = next(i for i in self._rank_order if sides[i].splits == box.fewest_splits)
+        else:
+            i = most_promising(sides)
+        side = sides[i]
+        if side.splits == 0:
+            positions = self._settings.lists[i]
+            values = sample_list(self.evaluate, sides, box.value, i, positions)
+            return split_by_list(self.evaluate, sides, i, positions, values)
+        position = rank_position(side) if by_rank else side.forecast()[0]
+        return split_at(self.evaluate, sides, box.value, i, position) if position != side.base else []
+
+    def _shop(self, point: Vector, value: float, initial_value: float) -> None:
+        """Search locally from a finished box, unless it lies in a known valley (section 5.4)."""
+        if not self.basket.is_new_candidate(point, value):
+            return
+        if not self._settings.local_steps:
+            self.basket.add(point, value)
+        elif start := self.basket.screen(point, value):
+            spent = self.evaluate.count
+            try:
+                minimum = LocalSearch(self.evaluate, self._settings, initial_value).run(*start)
+            finally:
+                self.local_evaluations += self.evaluate.count - spent
+            self.basket.admit(*minimum)
