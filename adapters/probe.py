@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable
 from typing import Any
 
@@ -45,7 +46,6 @@ class Probe:
     def __init__(self, function: Function, dimension: int, budget: int) -> None:
         self.function, self.dimension, self.budget = function, dimension, budget
         self.lower, self.upper = np.zeros(dimension), np.ones(dimension)
-        self.lower.flags.writeable = self.upper.flags.writeable = False
         self.evaluations = 0
         self.best = np.inf
         self.points: list[Points] = []
@@ -53,7 +53,9 @@ class Probe:
         self.gradients = 0
         self.stops = 0
         self.stop_came_back = False
+        self.when_called: Callable[[], None] = lambda: None
         self.when_ignored: Callable[[], None] = lambda: None
+        self._lock = threading.Lock()
 
     def run(self, solver: Solver, seed: int = 0) -> Probe:
         try:
@@ -63,7 +65,20 @@ class Probe:
         return self
 
     def __call__(self, x: ArrayLike) -> Any:
-        given = np.array(x, dtype=float)
+        with self._lock:
+            return self._evaluate(np.array(x, dtype=float, ndmin=1))
+
+    def gradient(self, x: ArrayLike) -> Points:
+        with self._lock:
+            return self._differentiate(np.array(x, dtype=float, ndmin=1))
+
+    def __copy__(self) -> Probe:
+        return self
+
+    def __deepcopy__(self, memo: object) -> Probe:
+        return self
+
+    def _evaluate(self, given: Points) -> Any:
         if given.ndim not in (1, 2) or given.shape[-1] != self.dimension:
             n = self.dimension
             raise ValueError(f"the objective takes shape ({n},) or (k, {n}), not {given.shape}")
@@ -78,8 +93,7 @@ class Probe:
             self._stop()
         return values if given.ndim == 2 else float(values[0])
 
-    def gradient(self, x: ArrayLike) -> Points:
-        point = np.array(x, dtype=float)
+    def _differentiate(self, point: Points) -> Points:
         if point.shape != (self.dimension,):
             raise ValueError(f"the gradient takes shape ({self.dimension},), not {point.shape}")
         if self.stops:
@@ -92,6 +106,8 @@ class Probe:
         return self.function(point)[1]
 
     def _inside(self, rows: Points) -> NDArray[np.bool_]:
+        if len(rows):
+            self.when_called()
         inside = np.asarray(((rows >= -ROUNDING) & (rows <= 1 + ROUNDING)).all(axis=1))
         self.outside.extend(rows[~inside])
         return inside
