@@ -1,0 +1,152 @@
+"""A user's `Formulation` as a formula, with checks on whatever its methods return."""
+
+from __future__ import annotations
+
+import inspect
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, get_args
+
+import numpy as np
+
+from adapters import usercode
+from adapters.errors import LoadError
+from adapters.names import suggestion
+from study.errors import InputError
+from study.formulations.formula import Formula, Function, Members, Vector, in_box
+from study.formulations.formulation import Formulation
+from study.formulations.paper import PAPER_FORMULAS
+from study.graphs.graph import Graph, Task
+
+_QUADRATIC_OF = {"independent-set": "mis-quadratic", "clique": "bomze", "max-cut": "maxcut"}
+
+
+@dataclass(frozen=True, eq=False)
+class CustomFormula(Formula):
+    name: str
+    task: Task
+    source_hash: str
+    formulation: Formulation
+
+    @property
+    def identity(self) -> str:
+        return f"{self.name}@{self.source_hash}"
+
+    @property
+    def builtin(self) -> bool:
+        return False
+
+    @property
+    def maximal_at_indicator(self) -> bool:
+        return getattr(self.formulation.maximizer, "__func__", None) is Formulation.maximizer
+
+    def nonnegative(self, graph: Graph | None) -> bool:
+        return bool(self.formulation.nonnegative)
+
+    def maximum(self, graph: Graph, best: float) -> float:
+        size = best if self.task == "max-cut" else int(best)
+        maximum = self._call("optimum", float, size, self._matrix(graph))
+        if not math.isfinite(maximum):
+            raise self._fault("optimum", f"gave {maximum}, not a finite number")
+        return maximum
+
+    def maximizer(self, graph: Graph, members: Members) -> Vector:
+        point = self._vector("maximizer", members.astype(np.float64), self._matrix(graph))
+        if not in_box(point):
+            raise self._fault("maximizer", "gave a point outside the unit box")
+        return point
+
+    def bind(self, graph: Graph) -> Function:
+        adjacency = self._matrix(graph)
+
+        def value(x: Vector) -> float:
+            return self._call("value", float, x.copy(), adjacency) if in_box(x) else math.nan
+
+        def decode(x: Vector) -> Members:
+            members = self._call("decode", lambda found: _members(found, len(x)), x.copy(), adjacency)
+            if members is None:
+                return PAPER_FORMULAS[_QUADRATIC_OF[self.task]].bind(graph).decode(x)
+            inside, size = int(members[graph.edges].all(axis=1).sum()), int(members.sum())
+            if self.task != "max-cut" and inside != (math.comb(size, 2) if self.task == "clique" else 0):
+                raise self._fault("decode", f"gave vertices that are no {self.task.replace('-', ' ')}")
+            return members
+
+        return Function(
+            value,
+            lambda points: np.array([value(x) for x in points], np.float64),
+            lambda x: self._vector("gradient", x.copy(), adjacency),
+            decode,
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        try:
+            return _unpacked, (self.name, self.task, self.source_hash, usercode.pack(self.formulation))
+        except LoadError as error:
+            raise InputError(str(error)) from error
+
+    def _matrix(self, graph: Graph) -> Any:
+        from scipy.sparse import csr_array
+
+        starts, neighbours, weights = graph.adjacency
+        entries = weights if self.task == "max-cut" else np.ones(len(weights))
+        return csr_array((entries, neighbours, starts), shape=(graph.order, graph.order), copy=True)
+
+    def _vector(self, method: str, x: Vector, adjacency: Any) -> Vector:
+        vector = self._call(method, lambda found: np.array(found, np.float64), x, adjacency)
+        if vector.shape != x.shape:
+            raise self._fault(method, f"gave the shape {vector.shape}, not {x.shape}")
+        return vector
+
+    def _call(self, method: str, convert: Callable[[Any], Any], *arguments: Any) -> Any:
+        try:
+            return convert(getattr(self.formulation, method)(*arguments))
+        except Exception as error:
+            raise self._fault(method, f"failed with {usercode.explain(error)}") from error
+
+    def _fault(self, method: str, what: str) -> InputError:
+        return InputError(f"The method '{method}' of the formulation '{self.name}' {what}. Correct it.")
+
+
+def adopt(thing: object, name: str | None = None) -> CustomFormula:
+    """The formula of a `Formulation` class or object. `name` is that of its entry point, if it has one."""
+    kind = thing if isinstance(thing, type) else type(thing)
+    if not issubclass(kind, Formulation):
+        raise InputError(
+            f"{getattr(thing, '__name__', repr(thing))} is no formulation. "
+            "Give a name such as 'mis-quadratic', or a class derived from study.Formulation."
+        )
+    if inspect.isabstract(kind):
+        raise InputError(f"The formulation {kind.__name__} needs a method value(self, x, adjacency).")
+    try:
+        formulation: Any = kind() if thing is kind else thing
+    except Exception as error:
+        raise InputError(
+            f"Cannot create {kind.__name__}(): {usercode.explain(error)}. Give its arguments defaults."
+        ) from error
+    task = getattr(formulation, "task", None)
+    if task not in get_args(Task):
+        found = "no task" if task is None else f"the unknown task {task!r}"
+        raise InputError(
+            f"The formulation {kind.__name__} has {found}: set its attribute `task`. "
+            f"{suggestion(str(task), get_args(Task))}"
+        )
+    name = name or getattr(formulation, "name", kind.__name__)
+    if not isinstance(name, str) or not name.strip() or name in PAPER_FORMULAS:
+        raise InputError(f"The formulation {kind.__name__} cannot be called {name!r}. Give it a new `name`.")
+    return CustomFormula(name, formulation.task, usercode.source_hash(formulation), formulation)
+
+
+def _unpacked(name: str, task: Task, source_hash: str, payload: bytes) -> CustomFormula:
+    return CustomFormula(name, task, source_hash, usercode.unpack(payload))
+
+
+def _members(indices: Any, order: int) -> Members | None:
+    if indices is None:
+        return None
+    listed = np.array(list(indices))
+    if len(listed) and (listed.dtype.kind not in "iu" or listed.min() < 0 or listed.max() >= order):
+        raise ValueError(f"vertices are given by their indices, from 0 to {order - 1}")
+    members = np.zeros(order, bool)
+    members[listed.astype(np.int64)] = True
+    return members

@@ -1,0 +1,59 @@
+"""The random parameters of a variant.
+
+Stored runs are verified by drawing these again, so nothing here may ever change. The bits come from
+SHAKE-256, a fixed standard, and pass only through arithmetic that IEEE 754 defines exactly.
+"""
+
+import hashlib
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from study.formulations.formula import Vector
+from study.formulations.variants import Variant
+from study.graphs.graph import Graph
+
+
+@dataclass(frozen=True)
+class Draws:
+    """One entry for each variable. A change that is not in the chain has the entries that do nothing."""
+
+    #: The vertex that the variable stands for.
+    vertex: NDArray[np.int64]
+    mirrored: NDArray[np.bool_]
+    #: The warp divides the odds x / (1 − x) by this.
+    odds: Vector
+    #: Rows `low`, `high`, `left`, `right`: the fold runs from `left` at 0 down to 0 at `low`, up to 1 at
+    #: `high` and down to `right` at 1.
+    fold: Vector | None
+    #: Where the fold is upside down, so that its slope says nothing of the plain function.
+    inverted: NDArray[np.bool_]
+    #: How many ripples fit between 0 and 1.
+    waves: Vector
+
+
+def draw(graph: Graph, variant: Variant, seed: int) -> Draws:
+    n = graph.order
+
+    def uniform(purpose: str) -> Vector:
+        stream = hashlib.shake_256(f"{graph.fingerprint}:{seed}:{purpose}".encode()).digest(8 * n)
+        return (np.frombuffer(stream, "<u8") >> np.uint64(11)) * 2.0**-53
+
+    vertex, odds, waves, fold = np.arange(n, dtype=np.int64), np.ones(n), np.zeros(n), None
+    mirrored, inverted = np.zeros(n, bool), np.zeros(n, bool)
+    if "permuted" in variant.changes:
+        shuffled = np.argsort(uniform("permuted"), kind="stable").astype(np.int64)
+        vertex = np.roll(vertex, 1) if (shuffled == vertex).all() else shuffled
+    if "reflected" in variant.changes:
+        mirrored[np.argsort(uniform("reflected"), kind="stable")[: (n + 1) // 2]] = True
+    if "warped" in variant.changes:
+        bend = 1.5 + 2.5 * uniform("warped")
+        odds = np.where(uniform("warped side") < 0.5, bend, 1.0 / bend)
+    if "interior" in variant.changes:
+        low, high = 0.1 + 0.2 * uniform("interior low"), 0.7 + 0.2 * uniform("interior high")
+        left, right = 0.25 + 0.5 * uniform("interior left"), 0.25 + 0.5 * uniform("interior right")
+        fold, inverted = np.array([low, high, left, right]), uniform("interior side") < 0.5
+    if "rippled" in variant.changes:
+        waves = 4.0 + np.floor(4.0 * uniform("rippled"))
+    return Draws(vertex, mirrored, odds, fold, inverted, waves)

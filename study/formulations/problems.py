@@ -1,0 +1,244 @@
+"""A test function: one formulation of one graph, in one variant."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
+from numbers import Integral
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from study.errors import InputError
+from study.formulations import registry, spacing, transforms, variants
+from study.formulations.draws import draw
+from study.formulations.formula import Formula, Members, Vector, in_box, worth
+from study.graphs.graph import Graph, Optimum
+
+if TYPE_CHECKING:
+    from scipy.optimize import Bounds, LinearConstraint
+
+#: A point no further than this outside the box is taken to be on its face.
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Solution:
+    """An independent set, a clique, or one side of a cut."""
+
+    #: The graph's own labels.
+    vertices: tuple[Hashable, ...]
+    #: The size of the set or clique, or the weight of the cut.
+    value: float
+
+
+class Problem:
+    """A function to maximise on the unit box, with its optimum. `study.problem` makes one."""
+
+    def __init__(
+        self,
+        graph: Graph,
+        formula: Formula,
+        optimum: Optimum | Callable[[], Optimum],
+        variant: str,
+        seed: int,
+    ) -> None:
+        if isinstance(seed, bool) or not isinstance(seed, Integral) or seed < 0:
+            raise InputError(f"The seed of a variant must be a whole number from 0 up, not {seed!r}.")
+        if graph.order == 0:
+            raise InputError("A graph with no vertices gives no function. Use one with at least one vertex.")
+        self.dimension = graph.order
+        self._graph, self._formula, self._source = graph, formula, optimum
+        self._variant, self._seed = variants.parse(variant), int(seed)
+        self._draws = draw(graph, self._variant, self._seed)
+        self._plain = self._function = formula.bind(graph)
+        if self._variant.changes:
+            self._function = transforms.apply(self._plain, self._draws, *self._ripples())
+        self._value, self._values = self._function.value, self._function.values
+
+    def __call__(self, x: ArrayLike) -> Any:
+        """The value at a point of shape (n,), or at each row of shape (k, n). NaN outside the box."""
+        points = self._points(x)
+        if points.ndim == 2:
+            return self._values(_snapped(points))
+        value = self._value(points)
+        return value if value == value else self._value(_snapped(points))
+
+    def gradient(self, x: ArrayLike) -> Vector:
+        """The gradient at a point, or at each row of a batch. NaN outside the box."""
+        points = self._points(x)
+        if points.ndim == 2:
+            return np.array([self.gradient(point) for point in points]).reshape(points.shape)
+        if in_box(points) or in_box(points := _snapped(points)):
+            return self._function.gradient(points)
+        return np.full(self.dimension, np.nan)
+
+    def decode(self, x: ArrayLike) -> Solution:
+        """The independent set, clique or cut that x stands for, at least as good as its value implies."""
+        point = _snapped(self._points(x))
+        if point.ndim != 1 or not in_box(point):
+            raise InputError(f"decode needs one point of {self.dimension} coordinates, each from 0 to 1.")
+        members = self._function.decode(point)
+        vertices = tuple(self._graph.labels[vertex] for vertex in np.flatnonzero(members).tolist())
+        return Solution(vertices, worth(self._graph, self._formula.task, members))
+
+    @cached_property
+    def optimum(self) -> float:
+        """The maximum value if `certified`, else the best known."""
+        maximum = self._formula.maximum(self._graph, self._best.value)
+        if not self._formula.builtin and self._members is not None:
+            reached = self._plain.value(self._formula.maximizer(self._graph, self._members))
+            if not abs(reached - maximum) <= 1e-9 * (abs(maximum) or 1.0):
+                raise InputError(
+                    f"The formulation '{self._formula.name}' is {reached:.12g} at its maximiser, but its "
+                    f"optimum is said to be {maximum:.12g}. Correct its value, optimum or maximizer method."
+                )
+        return maximum
+
+    @property
+    def certified(self) -> bool:
+        """Whether `optimum` is proven."""
+        return self._best.certified
+
+    @property
+    def maximizer(self) -> Vector | None:
+        """A point where the value is `optimum`. None if only the value of the optimum is known."""
+        return None if self._members is None else self._point_of(self._members)
+
+    @property
+    def bounds(self) -> Bounds:
+        """The unit box."""
+        from scipy.optimize import Bounds
+
+        return Bounds(np.zeros(self.dimension), np.ones(self.dimension))
+
+    @property
+    def constraints(self) -> list[LinearConstraint]:
+        """The simplex as a linear constraint, for solvers that take one. The box alone is always enough."""
+        from scipy.optimize import LinearConstraint
+
+        if not self._formula.on_simplex or self._has("warped", "interior", "rippled"):
+            return []
+        mirrored = self._draws.mirrored
+        total = 1.0 - mirrored.sum()
+        return [LinearConstraint(np.where(mirrored, -1.0, 1.0)[np.newaxis], total, total)]
+
+    def local_maximizers(self) -> Iterator[Vector]:
+        """For `bomze`: one at a time, all local maximisers on the simplex, one for each maximal clique."""
+        import networkx as nx
+
+        if self._formula.name != "bomze" or not self._formula.builtin:
+            raise InputError(f"The local maximisers are known for 'bomze', not for '{self._formula.name}'.")
+        if self._has("interior", "rippled"):
+            raise InputError(
+                f"The variant '{self._variant.name}' adds local maximisers, so they cannot all be listed. "
+                "Use plain, permuted, reflected or warped."
+            )
+        network = nx.empty_graph(self.dimension)
+        network.add_edges_from(self._graph.edges.tolist())
+        return (self._point_of(self._as_members(clique)) for clique in nx.find_cliques(network))
+
+    def __repr__(self) -> str:
+        return f"<Problem {self._formula.name}, {self._variant.name}, {self.dimension} variables>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        optimum = self.__dict__.get("_best", self._source)
+        return Problem, (self._graph, self._formula, optimum, self._variant.name, self._seed)
+
+    @cached_property
+    def _best(self) -> Optimum:
+        return self._source if isinstance(self._source, Optimum) else self._source()
+
+    @cached_property
+    def _members(self) -> Members | None:
+        return None if self._best.vertices is None else self._as_members(self._best.vertices)
+
+    @cached_property
+    def _next_best_gap(self) -> float:
+        return spacing.next_best_gap(self._graph, self._formula, self._best.value)
+
+    def _has(self, *changes: str) -> bool:
+        return any(change in self._variant.changes for change in changes)
+
+    def _as_members(self, vertices: Any) -> Members:
+        members = np.zeros(self.dimension, bool)
+        members[list(vertices)] = True
+        return members
+
+    def _point_of(self, members: Members) -> Vector:
+        plain = self._formula.maximizer(self._graph, members)
+        # Folds and ripples single out the 0-1 vectors; elsewhere the paper's point of the simplex is given.
+        if self._formula.on_simplex and not self._has("interior", "rippled"):
+            plain = plain / plain.sum()
+        return transforms.preimage(self._draws, plain) if self._variant.changes else plain
+
+    def _ripples(self) -> tuple[float, Vector]:
+        """The depth of the ripples in each variable, and a point where they vanish."""
+        phase = np.zeros(self.dimension)
+        if not self._has("rippled"):
+            return 0.0, phase
+        if not self._formula.maximal_at_indicator:
+            if self._members is None:
+                raise InputError(
+                    f"Ripples must spare a maximiser of '{self._formula.name}', but only the value of the "
+                    "graph's optimum is known. Leave out the stated optimum, or the variant 'rippled'."
+                )
+            phase = self._formula.maximizer(self._graph, self._members) % 1.0
+        return self._variant.strength * (abs(self.optimum) or 1.0) / self.dimension, phase
+
+    def _points(self, x: ArrayLike) -> Vector:
+        try:
+            points = np.asarray(x).astype(np.float64, order="C", casting="same_kind", copy=False)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"A point must be an array of real numbers: {error}") from None
+        if points.ndim not in (1, 2) or points.shape[-1] != self.dimension:
+            n = self.dimension
+            raise InputError(f"Expected a point of shape ({n},) or a batch (k, {n}), not {points.shape}.")
+        return points if points.flags.aligned else points.copy()
+
+
+def _snapped(points: Vector) -> Vector:
+    if not points.size or in_box(points):
+        return points
+    clipped = points.clip(0.0, 1.0)
+    return np.where(np.abs(points - clipped) <= _ROUNDING, clipped, points)
+
+
+def build(graph: Graph, formula: Formula, optimum: Optimum, variant: str = "plain", seed: int = 0) -> Problem:
+    """The problem on a graph whose optimum is at hand. Raises InputError if the combination is not valid."""
+    built = Problem(graph, formula, optimum, variant, seed)
+    _ = built.optimum  # Working it out checks it.
+    return built
+
+
+def problem(
+    graph: Any,
+    formulation: Any,
+    variant: str = "plain",
+    seed: int = 0,
+    *,
+    format: str | None = None,
+    complement: bool = False,
+    optimum: float | Mapping[str, float] | None = None,
+    best_known: float | Mapping[str, float] | None = None,
+) -> Problem:
+    """A test function to maximise on the unit box.
+
+    `graph` is a name, a path, a networkx graph or a matrix; `format` and `complement` say how to read it.
+    `formulation` is a name, a sum or product of names, `file.py:Class`, or a `study.Formulation`.
+    `variant` is `plain` or a chain such as `permuted+rippled(0.5)`, drawn from `seed`.
+    `optimum` or `best_known` states the size of the largest set or clique, or the weight of the best cut.
+    Without them the graph's problem is solved when its optimum is first needed.
+    """
+    from study.graphs import instances, optima
+
+    formula = registry.resolve(formulation, Path.cwd())
+    options: dict[str, Any] = {"format": format} if format is not None else {}
+    for key, stated in (("optimum", optimum), ("best_known", best_known)):
+        if stated is not None:
+            options[key] = dict(stated) if isinstance(stated, Mapping) else {formula.task: stated}
+    instance = instances.instance(graph, complement=complement, **options)
+    return Problem(instance.graph, formula, partial(optima.optimum, instance, formula.task), variant, seed)

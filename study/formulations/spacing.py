@@ -1,0 +1,83 @@
+"""How far below the optimum the next-best discrete solution lies."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from study.formulations.formula import Formula, Vector
+from study.graphs.graph import Graph
+
+#: Up to this order, listing every cut takes some hundredths of a second.
+_MOST_ENUMERATED = 22
+#: Cuts that agree to this relative precision differ by rounding only, and count as equal.
+_RESOLUTION = 1e-10
+
+_next_best_cuts: dict[tuple[str, float], float | None] = {}
+
+
+def next_best_gap(graph: Graph, formula: Formula, best: float) -> float:
+    """The gap of the next-best solution, or a lower bound on it; infinity if there is none."""
+    if formula.task == "max-cut":
+        key = (graph.fingerprint, best)
+        if key not in _next_best_cuts:
+            _next_best_cuts[key] = _next_best_cut(graph, best)
+        runner_up = _next_best_cuts[key]
+    else:
+        runner_up = None if formula.task == "clique" and best <= 1 else best - 1
+    if runner_up is None:
+        return math.inf
+    maximum = formula.maximum(graph, best)
+    shortfall = maximum - formula.maximum(graph, runner_up)
+    return shortfall / (abs(maximum) or 1.0) if shortfall > 0 else math.inf
+
+
+def _next_best_cut(graph: Graph, best: float) -> float | None:
+    """The weight of the heaviest cut below `best`, or an upper bound on it."""
+    sizes = np.unique(np.abs(graph.weights[graph.weights != 0]))
+    if not len(sizes):
+        return None
+    noise = _RESOLUTION * (abs(best) or sizes[-1])
+    unit = _common_unit(sizes)
+    if unit > 1e-4 * noise:
+        noise = min(noise, unit / 2)  # Large whole weights have cuts that are close, yet truly differ.
+    if graph.order <= _MOST_ENUMERATED:
+        cuts = _all_cuts(graph)
+        lighter = cuts[cuts < best - noise]
+        return float(lighter.max()) if len(lighter) else None
+    if (graph.weights <= 0).all():
+        return best - max(float(sizes[0]), noise)
+    if unit > noise:
+        return unit * (math.ceil((best - noise) / unit) - 1)
+    return best - noise
+
+
+def _common_unit(sizes: Vector) -> float:
+    """The greatest number of which all sizes are whole multiples, up to rounding; 0 if there is none."""
+    if (sizes % 1 == 0).all() and sizes[-1] < 2.0**53:
+        return float(np.gcd.reduce(sizes.astype(np.int64)))
+    unit = float(sizes[0])
+    while unit > 1e-7 * sizes[-1]:
+        multiples = sizes / unit
+        misfits = multiples[np.abs(multiples - np.round(multiples)) > 1e-14 * multiples]
+        if not len(misfits):
+            return unit
+        denominator = Fraction(float(misfits[0])).limit_denominator(10**6).denominator
+        if denominator == 1:
+            break
+        unit /= denominator
+    return 0.0
+
+
+def _all_cuts(graph: Graph) -> Vector:
+    """The weight of every cut that has the last vertex on side 0, by doubling the list vertex by vertex."""
+    starts, neighbours, weights = graph.adjacency
+    cuts = np.zeros(1)
+    for vertex in range(graph.order - 1):
+        row = np.zeros(graph.order)
+        row[neighbours[starts[vertex] : starts[vertex + 1]]] = weights[starts[vertex] : starts[vertex + 1]]
+        gains = np.array([math.fsum(row)])
+        for earlier in range(vertex):
+            gains = np.concatenate([gains, gains - 2.0 * row[earlier]])
+        cuts = np.concatenate([cuts, cuts + gains])
+    return cuts
