@@ -9,7 +9,7 @@ from reports.analysis import Analysis
 from reports.dataset import FAILED, PROBLEM, problem_name
 from reports.metrics.anytime import share_within
 from reports.metrics.significance import FEWEST_GRAPHS, LEVEL, Significance
-from reports.wording import counted, listed, p_clause, percent, signed, whole
+from reports.wording import counted, interval, listed, p_clause, percent, signed, whole
 
 
 def findings(analysis: Analysis) -> list[str]:
@@ -111,7 +111,7 @@ def _best(analysis: Analysis) -> Iterator[str]:
             yield f"On {scope}, {listed(leaders)} share the highest success rate, {rate}."
             return
         if not np.isnan(top["success_low"]):
-            rate += f" (95% interval {percent(top['success_low'], 0)} to {percent(top['success_high'], 0)}%)"
+            rate += f" (95% interval {interval(top['success_low'], top['success_high'])}%)"
         if len(table) == 1:
             yield f"On {scope}, {top['solver']} has a success rate of {rate}."
         else:

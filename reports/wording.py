@@ -1,6 +1,7 @@
 """Numbers and lists as a reader sees them."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable
 
 MISSING = "–"
@@ -72,3 +73,23 @@ def shortened(text: str, most: int) -> str:
     """The text on one line, with its middle left out if it is too long."""
     text = " ".join(text.split())
     return text if len(text) <= most else f"{text[: most // 2]}…{text[-((most - 1) // 2) :]}"
+
+
+def interval(low: float, high: float) -> str:
+    """In whole percent, rounded outwards so that it is no narrower than the computed one."""
+    return f"{math.floor(100 * low + 1e-6)}–{math.ceil(100 * high - 1e-6)}"
+
+
+def code_point(character: str) -> str:
+    """What stands for a character that a font lacks."""
+    return f"[U+{ord(character):04X}]"
+
+
+def abridged(names: Iterable[str], most: int) -> dict[str, str]:
+    """Each name shortened, and numbered where two would then read the same."""
+    short = {name: shortened(name, most) for name in names}
+    clashing = Counter(short.values())
+    return {
+        name: text if clashing[text] == 1 else f"{text} #{number}"
+        for number, (name, text) in enumerate(short.items(), 1)
+    }

@@ -3,14 +3,24 @@
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
 import pandas as pd
 
 from reports.analysis import Analysis
 from reports.metrics.anytime import running_times
 from reports.metrics.significance import Significance
 from reports.tables.model import Column, Table, best_known_notes, flagged, number_column, text_column
-from reports.wording import BEST_KNOWN, counted, duration, fixed, p_clause, p_value, percent, signed, whole
+from reports.wording import (
+    BEST_KNOWN,
+    counted,
+    duration,
+    fixed,
+    interval,
+    p_clause,
+    p_value,
+    percent,
+    signed,
+    whole,
+)
 
 _gap = partial(percent, decimals=2)
 _rank = partial(fixed, decimals=2)
@@ -25,9 +35,7 @@ def ranking_table(analysis: Analysis) -> Table:
         "Bold marks the best entry of a column. Every problem weighs the same, whatever its number of runs."
     ]
     if data["success_low"].notna().all():
-        limits = zip(data["success_low"], data["success_high"], strict=True)
-        # Rounded outwards, so that the printed interval is no narrower than the computed one.
-        texts = [f"{np.floor(100 * low + 1e-6):.0f}–{np.ceil(100 * high - 1e-6):.0f}" for low, high in limits]
+        texts = list(map(interval, data["success_low"], data["success_high"]))
         columns.append(Column("95% CI", texts, list(data["success_low"])))
         notes.append("The confidence interval (CI) resamples graphs.")
     if data["decoded_success"].notna().all():

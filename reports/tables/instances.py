@@ -1,0 +1,165 @@
+"""Tables in the paper's layout: graphs down the side, formulations across the top."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from reports.analysis import Analysis
+from reports.files import slug
+from reports.metrics.comparison import EQUATIONS, formulation_order, natural_order
+from reports.tables.model import Column, Table, best_known_notes, flagged, number_column, text_column
+from reports.wording import MISSING, counted, exact, fixed, whole
+
+_value = partial(fixed, decimals=4)
+#: For each task, its name and the heading of its optimum.
+_TASKS = {
+    "independent-set": ("maximum independent set", "α(G)"),
+    "clique": ("maximum clique", "ω(G)"),
+    "max-cut": ("MAX-CUT", "Opt"),
+}
+_ROW = ["instance", "variant", "solver"]
+_FACTS = ["dimension", "edges", "decoded_optimum", "certified"]
+
+
+def instance_tables(analysis: Analysis) -> Iterator[Table]:
+    """For each task, the values reached and the expected running times, of every problem attempted."""
+    for task, cells in analysis.comparison.all_cells.groupby("task"):
+        title, optimum = _TASKS.get(task, (task, "Opt"))
+        cells = _in_order(cells, analysis.comparison.solvers)
+        rows = cells.drop_duplicates(_ROW)[[*_ROW, *_FACTS]]
+        stub = _graph_columns(rows, rows["decoded_optimum"], optimum)
+        if (rows["variant"] != "plain").any():
+            stub.append(text_column("Variant", rows["variant"]))
+        block, notes = 0, best_known_notes(not rows["certified"].all())
+        if len(analysis.comparison.solvers) > 1:
+            block = len(stub)
+            stub.append(text_column("Solver", rows["solver"]))
+            notes.insert(0, "Bold marks the best solver on a problem.")
+        else:
+            title += f", {rows['solver'].iloc[0]}"
+        aligned = {
+            name: rows[_ROW].merge(cells[cells["formulation"] == name], on=_ROW, how="left")
+            for name in sorted(cells["formulation"].unique(), key=formulation_order)
+        }
+        if len(cells) < len(rows) * len(aligned):
+            notes.append(f"{MISSING} Not attempted.")
+        data = cells[
+            [*_ROW, "formulation", "dimension", "edges", "optimum", "certified", "runs", "successes"]
+        ]
+        layout = partial(Table, stub=len(stub), block=block)
+
+        repeated = bool((cells["runs"] > 1).any())
+        what = "Median of the best values, and successful runs" if repeated else "Best value found"
+        values = [column for name, own in aligned.items() for column in _value_columns(name, own, repeated)]
+        nothing = ["None: the median run scored no point."] if np.isinf(cells["median_best"]).any() else []
+        yield layout(
+            f"instances-{slug(task)}",
+            f"{what}: {title}.",
+            stub + values,
+            data.assign(median_best=cells["median_best"], mean_gap=cells["gap"]),
+            notes + nothing,
+        )
+        yield layout(
+            f"running-time-{slug(task)}",
+            f"Expected running time to the optimum, in evaluations (∞: never solved): {title}.",
+            stub
+            + [
+                _contest(own, -own["ert"], number_column("ERT", own["ert"], whole, group=name))
+                for name, own in aligned.items()
+            ],
+            data.assign(ert=cells["ert"]),
+            notes,
+        )
+
+
+def paper_tables(analysis: Analysis) -> Iterator[Table]:
+    """Tables 1 and 2 of the paper, with our value beside each printed one."""
+    cells = analysis.reproduction
+    if cells is None:
+        return
+    is_cut = cells["formulation"] == "maxcut"
+    for number, task, own in ((1, "independent-set", cells[~is_cut]), (2, "max-cut", cells[is_cut])):
+        if not own["compared"].any():
+            continue
+        title, optimum = _TASKS[task]
+        rows = own.groupby("instance", sort=False).first().reset_index()
+        rows["certified"] = rows["certified"].ne(False)
+        columns = _graph_columns(rows, rows["optimum"], optimum)
+        if task == "max-cut":
+            del columns[2]  # The graphs are complete, and the paper gives no |E|.
+        stub = len(columns)
+        for name in sorted(own["formulation"].unique(), key=formulation_order):
+            pairs = own[own["formulation"] == name].set_index("instance").reindex(rows["instance"])
+            group = "MCS" if task == "max-cut" else f"({EQUATIONS[name]})" if name in EQUATIONS else name
+            columns += _beside_printed(pairs, group, exact if task == "max-cut" else _value)
+        caption = (
+            f"Table {number} of Balasundaram and Butenko ({title}) beside our values: "
+            f"{own['agrees'].sum()} of {counted(own['compared'].sum(), 'cell')} agree to four decimals."
+        )
+        notes = ["Bold marks a difference: ↑ ours is larger, ↓ smaller."]
+        if not own["compared"].all():
+            notes.append(f"{MISSING} Not run.")
+        notes += best_known_notes(not rows["certified"].all())
+        notes += analysis.dataset.published.notes if analysis.dataset.published else []
+        yield Table(f"paper-table-{number}", caption, columns, own, notes, stub)
+
+
+def _beside_printed(pairs: pd.DataFrame, group: str, show: Callable[[float], str]) -> list[Column]:
+    ours = number_column("ours", pairs["ours"].round(4), show, group=group)
+    differs = pairs["compared"].eq(True) & pairs["agrees"].ne(True)
+    arrows = np.where(differs, np.where(pairs["ours"] > pairs["printed"], "↑", "↓"), "")
+    texts = [f"{arrow}{text}" for arrow, text in zip(arrows, ours.texts, strict=True)]
+    return [
+        replace(ours, texts=texts, marked=list(differs)),
+        number_column("printed", pairs["printed"], show, group=group),
+    ]
+
+
+def _in_order(cells: pd.DataFrame, solvers: list[str]) -> pd.DataFrame:
+    graphs = cells.drop_duplicates("instance").itertuples()
+    by_size = sorted(graphs, key=lambda row: (row.family.lower(), row.dimension, natural_order(row.instance)))
+    orders = {
+        "instance": [row.instance for row in by_size],
+        "variant": sorted(cells["variant"].unique(), key=lambda name: (name != "plain", name)),
+        "solver": solvers,
+    }
+    return cells.sort_values(
+        _ROW, key=lambda column: column.map({name: place for place, name in enumerate(orders[column.name])})
+    )
+
+
+def _graph_columns(rows: pd.DataFrame, optima: pd.Series, heading: str) -> list[Column]:
+    optimum = number_column(heading, optima, exact)
+    return [
+        text_column("Graph", rows["instance"]),
+        number_column("|V|", rows["dimension"], whole),
+        number_column("|E|", rows["edges"], whole),
+        replace(optimum, texts=list(map(flagged, optimum.texts, ~rows["certified"].astype(bool)))),
+    ]
+
+
+def _value_columns(formulation: str, cells: pd.DataFrame, repeated: bool) -> Iterator[Column]:
+    attempted = cells["runs"].notna()
+    if not np.allclose(cells["optimum"][attempted], cells["decoded_optimum"][attempted]):
+        yield number_column("max.", cells["optimum"], _value, group=formulation)
+    best = cells["median_best"]
+    values = number_column(
+        "value", best, lambda value: "none" if value == -np.inf else _value(value), None, formulation
+    )
+    # Within the tolerance all values tie, and so do those that print alike.
+    solved = cells["successes"] > cells["runs"] / 2
+    yield _contest(cells, best.round(4).mask(solved, np.finfo(float).max), values)
+    if repeated:
+        counts = zip(cells["successes"], cells["runs"], strict=True)
+        texts = [f"{solved:.0f}/{runs:.0f}" if runs > 0 else MISSING for solved, runs in counts]
+        yield Column("succ.", texts, list(cells["success"]), group=formulation)
+
+
+def _contest(cells: pd.DataFrame, merit: pd.Series, column: Column) -> Column:
+    """Mark the greatest merit on each problem that several solvers attempted."""
+    rivals = merit.groupby([cells["instance"], cells["variant"]])
+    wins = (merit == rivals.transform("max")) & np.isfinite(merit) & (rivals.transform("count") > 1)
+    return replace(column, marked=wins.tolist())
