@@ -1,0 +1,22 @@
+"""What makes two runs the same run. Stores are keyed by these hashes, so they must never change."""
+
+import hashlib
+import json
+from typing import Any
+
+
+def digest(*parts: Any) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]
+
+
+def run_key(problem_id: str, solver_id: str, seed: int) -> str:
+    return hashlib.sha256(f"{problem_id}/{solver_id}/{seed}".encode()).hexdigest()[:32]
+
+
+def entropy(problem_stream: str, solver_stream: str, seed: int) -> int:
+    """The seed of a run's generator.
+
+    It leaves out the budget, the limits and the solver's source, so that a longer run begins as
+    the shorter one did, and a changed comment changes no result.
+    """
+    return int(run_key(problem_stream, solver_stream, seed), 16)

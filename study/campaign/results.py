@@ -1,0 +1,65 @@
+"""A campaign's results, as Python users meet them."""
+
+import os
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from reports.dataset import Dataset
+from study.campaign.jobs import unpack_point
+from study.campaign.reporting import write
+from study.campaign.store.reader import reading
+from study.campaign.tables import read_dataset
+from study.errors import InputError
+
+_NAMING_COLUMNS = ("instance", "formulation", "variant", "solver")
+
+
+class Results:
+    """The runs of the campaign in a folder, as they were when it was loaded."""
+
+    def __init__(self, folder: str | os.PathLike[str]) -> None:
+        self.folder = Path(folder).absolute()
+        self._loaded = read_dataset(Path(folder))
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        """A row for each finished run."""
+        return self._loaded.runs.copy()
+
+    @cached_property
+    def traces(self) -> pd.DataFrame:
+        """A row for each improvement: `best` was first reached at `evaluations`."""
+        runs, traces = self._loaded.runs, self._loaded.traces
+        rows = np.searchsorted(runs["run"].to_numpy(), traces["run"].to_numpy())
+        names = {column: pd.Categorical(runs[column]).take(rows) for column in _NAMING_COLUMNS}
+        seeds = runs["seed"].to_numpy(np.int32)[rows]
+        return traces.assign(**names, seed=seeds)[["run", *_NAMING_COLUMNS, "seed", "evaluations", "best"]]
+
+    def best_point(self, run: int) -> NDArray[np.float64] | None:
+        """Where the run with this number in `runs` reached its best value; None if nothing scored."""
+        with reading(self.folder) as connection:
+            found = connection.execute(
+                "SELECT point FROM current JOIN details ON result = id WHERE run = ?", [int(run)]
+            ).fetchone()
+        if found is None:
+            raise InputError(f"{self.folder} has no finished run {run}. Use a number from the column 'run'.")
+        return unpack_point(found[0]) if found[0] else None
+
+    def report(self, out: str | os.PathLike[str] | None = None) -> Path:
+        """Write the report, by default beside the store, and return its folder."""
+        return write(self._loaded, self.folder / "report" if out is None else Path(out))
+
+    def _dataset(self) -> Dataset:
+        return self._loaded
+
+    def __repr__(self) -> str:
+        return f"<Results of {len(self._loaded.runs)} runs in {self.folder}>"
+
+
+def load(folder: str | os.PathLike[str]) -> Results:
+    """Open the results that `study.run` or the command `study run` stored in a folder."""
+    return Results(folder)

@@ -1,0 +1,1 @@
+"""The results of a campaign: one SQLite file in its folder."""

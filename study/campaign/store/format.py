@@ -1,0 +1,74 @@
+"""The store's file, its format number, and its faults in plain words."""
+
+import errno
+import sqlite3
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from study.errors import InputError, StudyError
+
+FILE_NAME = "results.sqlite"
+FORMAT = 1
+_APPLICATION_ID = 0x47535354  # "GSST"
+
+
+def create_tables(connection: sqlite3.Connection) -> None:
+    schema = Path(__file__).with_name("schema.sql").read_text("utf-8")
+    marks = f"PRAGMA application_id = {_APPLICATION_ID}; PRAGMA user_version = {FORMAT};"
+    connection.executescript(f"BEGIN; {schema} {marks} COMMIT;")
+
+
+def is_empty(connection: sqlite3.Connection, path: Path) -> bool:
+    """Whether the file is new. Anything but that, or a store which this release reads, is refused."""
+    (application,) = connection.execute("PRAGMA application_id").fetchone()
+    (version,) = connection.execute("PRAGMA user_version").fetchone()
+    if application == 0 and not connection.execute("SELECT 1 FROM sqlite_master").fetchone():
+        return True
+    if version > FORMAT:
+        raise InputError(
+            f"{path} has store format {version}, newer than format {FORMAT}, which this release reads. "
+            "Upgrade graph-solver-study. The file was not changed."
+        )
+    if application != _APPLICATION_ID:
+        raise InputError(f"{path} is another program's database. Use another folder.")
+    return False
+
+
+def check_pages(connection: sqlite3.Connection, path: Path) -> None:
+    (verdict,) = connection.execute("PRAGMA integrity_check(1)").fetchone()
+    if verdict != "ok":
+        raise damaged(path, verdict.splitlines()[-1])
+
+
+def damaged(path: Path, cause: object) -> StudyError:
+    return StudyError(
+        f"{path} is damaged ({cause}), and was left as it is. Restore a copy, salvage it with "
+        "sqlite3's .recover command, or run the campaign into another folder."
+    )
+
+
+@contextmanager
+def explained(path: Path) -> Iterator[None]:
+    """Turn a fault of the file or the disk into a message."""
+    try:
+        yield
+    except (zlib.error, UnicodeDecodeError) as error:
+        raise damaged(path, error) from None
+    except (sqlite3.DatabaseError, OSError) as error:
+        code = getattr(error, "sqlite_errorname", "") or errno.errorcode.get(getattr(error, "errno", 0), "")
+        cause = getattr(error, "strerror", None) or error
+        if code.startswith(("SQLITE_FULL", "SQLITE_IOERR", "ENOSPC", "EDQUOT", "EFBIG")):
+            remedy = "The disk is full, over quota or failing. Free some space and run the command again"
+        elif code.startswith(
+            ("SQLITE_READONLY", "SQLITE_CANTOPEN", "SQLITE_PERM", "EROFS", "EACCES", "EPERM")
+        ):
+            remedy = "The folder is read-only or not yours. Make it writable, or copy it and use the copy"
+        elif code.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
+            remedy = "Another program holds the file. Close it and run the command again"
+        elif isinstance(error, OSError):
+            remedy = "Check the path"
+        else:
+            raise damaged(path, error) from None
+        raise StudyError(f"Cannot use {path}: {cause}. {remedy}. What was stored is kept.") from None

@@ -1,0 +1,81 @@
+-- Store format 1. A change here needs a new format number and a migration from this one.
+
+-- The campaign that was last run in this folder. These five tables are replaced with it.
+CREATE TABLE campaign (
+    name TEXT NOT NULL,
+    text TEXT NOT NULL,
+    stop_at_optimum INTEGER NOT NULL,
+    time_limit REAL
+);
+CREATE TABLE instances (
+    name TEXT PRIMARY KEY,
+    family TEXT NOT NULL,
+    graph TEXT NOT NULL,
+    labels TEXT NOT NULL -- JSON: the user's name for each vertex
+);
+CREATE TABLE problems (
+    id INTEGER PRIMARY KEY,
+    instance TEXT NOT NULL,
+    task TEXT NOT NULL,
+    formulation TEXT NOT NULL,
+    builtin INTEGER NOT NULL,
+    variant TEXT NOT NULL,
+    budget INTEGER NOT NULL,
+    gradient_cost INTEGER NOT NULL,
+    optimum REAL NOT NULL,
+    next_best_gap REAL NOT NULL,
+    certified INTEGER NOT NULL,
+    known_value REAL NOT NULL, -- of the graph problem
+    known_vertices TEXT NOT NULL, -- JSON: indices, or null
+    known_source TEXT NOT NULL
+);
+CREATE TABLE solvers (
+    id INTEGER PRIMARY KEY,
+    label TEXT NOT NULL,
+    solver_id TEXT NOT NULL,
+    description TEXT NOT NULL
+);
+CREATE TABLE plan (
+    run INTEGER PRIMARY KEY,
+    problem INTEGER NOT NULL,
+    solver INTEGER NOT NULL,
+    seed INTEGER NOT NULL,
+    key TEXT NOT NULL
+);
+
+-- The rest only grows. A planned run's result is the newest row with its key.
+CREATE TABLE graphs (
+    fingerprint TEXT PRIMARY KEY,
+    dimension INTEGER NOT NULL,
+    edges INTEGER NOT NULL,
+    pairs BLOB NOT NULL, -- zlib; little-endian int32
+    weights BLOB NOT NULL -- zlib; little-endian float64
+);
+CREATE TABLE environments (
+    id INTEGER PRIMARY KEY,
+    description TEXT NOT NULL UNIQUE -- JSON: machine, versions
+);
+CREATE TABLE results (
+    id INTEGER PRIMARY KEY,
+    key TEXT NOT NULL,
+    status TEXT NOT NULL,
+    message TEXT NOT NULL,
+    evaluations INTEGER NOT NULL,
+    seconds REAL NOT NULL,
+    best REAL,
+    improvements INTEGER NOT NULL,
+    decoded_value REAL,
+    decoded_vertices TEXT NOT NULL, -- JSON: indices
+    environment INTEGER NOT NULL
+);
+CREATE INDEX results_by_key ON results (key);
+CREATE TABLE details (
+    result INTEGER PRIMARY KEY,
+    description TEXT NOT NULL, -- JSON: what was run, so that a superseded result still means something
+    point BLOB NOT NULL, -- little-endian float64
+    trace BLOB NOT NULL -- zlib; little-endian (int64 evaluations, float64 best) for each improvement
+);
+
+CREATE VIEW current AS
+SELECT plan.run, plan.problem, plan.solver, plan.seed, results.*
+FROM plan JOIN results ON results.id = (SELECT max(id) FROM results WHERE key = plan.key);

@@ -1,0 +1,59 @@
+"""The `study` command. Each command imports what it needs when it runs, so that help is instant."""
+
+import os
+import signal
+import sys
+import warnings
+from typing import Any, NoReturn
+
+import typer
+
+from adapters.errors import LoadError
+from study.cli import campaigns, catalogue, graphs, solvers
+from study.errors import InputError, StudyError
+
+app = typer.Typer(
+    help="Compare global optimisers on graph-based test functions with known optima.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command()(campaigns.run)
+app.command()(campaigns.report)
+app.command()(campaigns.export)
+app.command()(campaigns.verify)
+app.command("list")(catalogue.list_names)
+app.command()(graphs.info)
+app.command()(graphs.show)
+app.command()(solvers.check_solver)
+app.command()(catalogue.new)
+
+
+def main() -> None:
+    warnings.showwarning = _show_warning
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # A shell starts background jobs with SIGINT ignored, and an explicit one should still stop us.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    # Nothing here gains from BLAS threads, and starting them is a good part of the start-up time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        app(prog_name="study")
+    except (InputError, LoadError) as error:
+        _fail(error, 2)
+    except StudyError as error:
+        _fail(error, 1)
+    except OSError as error:
+        _fail(f"{error.filename}: {error.strerror}." if error.filename else error, 1)
+
+
+def _fail(error: object, status: int) -> NoReturn:
+    print(f"Error: {error}", file=sys.stderr)
+    sys.exit(status)
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"Warning: {message}", file=sys.stderr)

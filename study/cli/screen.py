@@ -1,0 +1,69 @@
+"""What a campaign prints: its size before, and its summary after."""
+
+from __future__ import annotations
+
+import sys
+import textwrap
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from study.campaign.jobs import FAILURES
+
+if TYPE_CHECKING:
+    from reports.dataset import Dataset
+    from study.campaign.plan import Plan, PlannedRun
+
+_MOST_MESSAGES = 3
+_WIDTH_OFF_TERMINAL = 120
+
+
+def show_plan(plan: Plan, missing: Mapping[str, PlannedRun]) -> None:
+    to_do = sum(run.key in missing for run in plan.runs)
+    evaluations = sum(run.problem.budget for run in missing.values())
+    size = f"{_many(len(plan.problems), 'problem')}, {_many(len(plan.solvers), 'solver')}"
+    print(f"Campaign {plan.campaign.name}: {size}, {_many(len(plan.runs), 'run')}.")
+    print(
+        f"{len(plan.runs) - to_do:,} stored, {to_do:,} to do, at most {evaluations:,} evaluations.",
+        flush=True,
+    )
+
+
+def show_summary(dataset: Dataset) -> None:
+    from reports.summary import summary
+
+    found = summary(dataset)
+    console = Console(width=None if sys.stdout.isatty() else _WIDTH_OFF_TERMINAL, highlight=False)
+    if len(found.ranking):
+        table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+        for position, column in enumerate(found.ranking.columns):
+            table.add_column(Text(str(column)), justify="right" if position else "left", overflow="fold")
+        for row in found.ranking.itertuples(index=False):
+            table.add_row(*(Text(str(cell)) for cell in row))  # As Text, a label is never read as markup.
+        console.print(table)
+    for finding in found.findings:
+        print(textwrap.fill(finding, console.width, break_on_hyphens=False))
+    runs = dataset.runs
+    counts = ", ".join(
+        f"{count:,} {status}" for status, count in runs["status"].value_counts().items() if count
+    )
+    failed = runs[runs["status"].isin(FAILURES)]
+    print(f"\n{_many(len(runs), 'run')}, {len(failed):,} failed. By status: {counts or 'none'}.")
+    for row in failed.drop_duplicates(["solver", "status"]).head(_MOST_MESSAGES).itertuples():
+        print(f"  {row.solver} on {row.instance}, {row.formulation}: {row.status}. {row.message}")
+    if len(failed):
+        print("  The report lists the failures, solvers.log has the output, and --retry-failed repeats them.")
+    for setup in dataset.setups:
+        for note in setup.notes:
+            print(note)
+        for library, versions in setup.versions.items():
+            if len(versions) > 1:
+                print(f"Warning: the runs used several versions of {library}: {', '.join(versions)}.")
+
+
+def _many(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

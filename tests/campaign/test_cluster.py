@@ -1,0 +1,122 @@
+"""A real Dask scheduler and workers on loopback, started as a user would start them."""
+
+import json
+import shutil
+import socket
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import networkx as nx
+import psutil
+import pytest
+from distributed import Client
+
+import study
+from study.campaign.file import read_campaign
+from study.campaign.plan import make_plan
+from study.campaign.runner import execute
+from tests.campaign.helpers import (
+    SOLVERS,
+    assert_same_results,
+    campaign,
+    cli,
+    gone,
+    odd,
+    start,
+    stored,
+    wait_until,
+)
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    processes = []
+
+    def dask(*arguments):
+        command = [sys.executable, "-m", "dask", *arguments, "--host", "127.0.0.1", "--no-dashboard"]
+        command += ["--dashboard-address", "127.0.0.1:0"]
+        processes.append(
+            psutil.Popen(command, cwd=tmp_path, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        )
+        return processes[-1]
+
+    note = tmp_path / "scheduler.json"
+    try:
+        dask("scheduler", "--port", "0", "--scheduler-file", note)
+        workers = [dask("worker", "--scheduler-file", note, "--nthreads", "1") for _ in range(2)]
+        with Client(scheduler_file=str(note), timeout=120, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=120)
+            yield client, workers
+    finally:
+        for process in processes:
+            if not gone([process]):
+                for member in [process, *process.children()]:
+                    member.kill()
+            process.wait()
+
+
+def test_a_cluster_that_loses_a_worker_equals_the_local_result(cluster, tmp_path):
+    client, (doomed, survivor) = cluster
+    home = tmp_path / "home"
+    home.mkdir()
+    source = shutil.copy(SOLVERS, home / "mine.py")
+    large = nx.gnm_random_graph(400, 9000, seed=1)  # Too large to travel inside each task.
+    nx.write_edgelist(large, home / "large.edges", data=False)
+    instances = ["g10-1", {"file": str(home / "large.edges"), "best_known": {"max-cut": 9000}}]
+    plan = make_plan(
+        read_campaign(
+            campaign(instances=instances, formulations=["maxcut"], solvers=[f"{source}:Paced"], seeds=60)
+        )
+    )
+    shutil.rmtree(home)  # The workers must be sent everything.
+
+    with ThreadPoolExecutor() as background:
+        running = background.submit(execute, plan, tmp_path / "dask", None, client.scheduler.address)
+        wait_until(lambda: running.done() or (stored(tmp_path / "dask") >= 10 and solving(doomed)))
+        family = doomed.children(recursive=True)
+        for process in [doomed, *doomed.children()]:
+            process.kill()
+        assert stored(tmp_path / "dask") < 120
+        running.result(timeout=200)
+    execute(plan, tmp_path / "local", 2)
+    assert_same_results(study.load(tmp_path / "dask"), study.load(tmp_path / "local"))
+    wait_until(lambda: gone(family), 30)
+
+    # The same isolation, through a client of the user's.
+    keys = campaign(solvers=[odd("Bad", how="segfault"), "random-search"])
+    runs = study.run(keys, tmp_path / "bad", scheduler=client).runs
+    assert runs[["status", "evaluations"]].to_numpy().tolist() == [["crashed", 3], ["budget", 100]]
+    assert "Segmentation fault" in (tmp_path / "bad" / "solvers.log").read_text()
+    wait_until(lambda: not solving(survivor), 30)
+
+    # A run stops when the command that asked for it is killed.
+    (tmp_path / "marks").mkdir()
+    solver, mark = json.dumps(f"{SOLVERS}:Stuck"), json.dumps(str(tmp_path / "marks"))
+    (tmp_path / "c.toml").write_text(
+        f'instances = "g10-1"\nformulations = "bomze"\nsolvers = [{{ use = {solver}, options.mark = {mark} }}]'
+    )
+    with start(
+        "run", tmp_path / "c.toml", "--out", tmp_path / "stuck", "--scheduler", client.scheduler.address
+    ) as run:
+        try:
+            wait_until(lambda: any((tmp_path / "marks").iterdir()))
+            assert solving(survivor)
+        finally:
+            run.kill()
+    wait_until(lambda: not solving(survivor), 30)
+
+
+def solving(dask_worker):
+    """Whether it has a solver's process, below its nanny and its worker."""
+    return any(child.children() for child in dask_worker.children())
+
+
+def test_an_unreachable_scheduler_is_one_message(tmp_path):
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
+        failed = cli("run", "quick", "--out", tmp_path / "out", "--scheduler", address)
+    assert (failed.returncode, failed.stderr.count("\n")) == (1, 1)
+    assert f"No Dask scheduler answered at {address}" in failed.stderr
+    assert not (tmp_path / "out").exists()

@@ -1,0 +1,86 @@
+"""A bad solver costs its own run only."""
+
+import json
+import re
+import signal
+
+import psutil
+import pytest
+
+import study
+from study.campaign.verify import verify
+from tests.campaign.helpers import SOLVERS, campaign, gone, odd, start, wait_until
+
+HARM = {
+    "raise": ("error", "ZeroDivisionError: the step is zero"),
+    "interrupt": ("error", "KeyboardInterrupt"),
+    "exit": ("error", "sys.exit(3)"),
+    "huge": ("error", "MemoryError"),
+    "hard exit": ("crashed", "exited with status 4"),
+    "segfault": ("crashed", "SIGSEGV"),
+    "hoard": ("crashed", "memory limit of 700 MB"),
+    "spin": ("timeout", "was killed"),
+    "chatter": ("converged", ""),
+    "fork": ("converged", ""),
+    "thread": ("converged", ""),
+}
+
+
+def test_each_kind_of_bad_solver_keeps_its_progress_and_the_campaign_goes_on(tmp_path, capfd):
+    solvers = [odd("Bad", how, how=how) for how in [*HARM, "slow", "swallow"]]
+    keys = campaign(solvers=[*solvers, odd("Picky"), "random-search"], time_limit=2, memory_limit="700 MB")
+    results = study.run(keys, tmp_path, jobs=2)
+    runs = results.runs.set_index("solver")
+    for how, (status, words) in HARM.items():
+        run = runs.loc[how]
+        assert (how, run["status"], run["evaluations"], run["best"]) == (how, status, 3, 1)
+        assert words in run["message"]
+        assert results.best_point(run["run"]).tolist() == [1] + [0] * 9
+        assert run["decoded_value"] >= 1
+    assert runs.loc["slow", ["status", "message"]].tolist() == ["timeout", "The time limit was reached."]
+    assert runs.loc["swallow", ["status", "evaluations"]].tolist() == ["budget", 100]
+    assert runs.loc["Picky", ["status", "message"]].tolist() == ["skipped", "too many variables"]
+    assert runs.loc["random-search", "status"] == "budget"
+    assert verify(tmp_path).faults == []
+
+    log = (tmp_path / "solvers.log").read_text()
+    for words in (
+        "python chatter",
+        "native chatter",
+        "odd_solvers.py",
+        "Segmentation fault",
+        "in one process",
+    ):
+        assert words in log
+    assert "chatter" not in "".join(capfd.readouterr())
+
+
+def test_workers_are_reused_until_they_have_leaked(tmp_path):
+    study.run(campaign(solvers=[odd("Witness", leak=300)], seeds=4), tmp_path, jobs=1)
+    first, second, _, last = re.findall(r"pid (\d+) threads 1\n", (tmp_path / "solvers.log").read_text())
+    assert first == second != last
+
+
+def test_memory_that_an_earlier_run_leaked_is_not_held_against_the_next(tmp_path):
+    solvers = [odd("Witness", leak=300), odd("Witness", "second", leak=301), odd("Paced", pause=0.3)]
+    runs = study.run(campaign(solvers=solvers, memory_limit="700 MB"), tmp_path, jobs=1).runs
+    assert runs["status"].tolist() == ["converged", "converged", "budget"]
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
+def test_no_worker_or_its_child_outlives_the_command(tmp_path, number):
+    (tmp_path / "marks").mkdir()
+    solver, mark = json.dumps(f"{SOLVERS}:Stuck"), json.dumps(str(tmp_path / "marks"))
+    (tmp_path / "c.toml").write_text(
+        'instances = ["g10-1"]\nformulations = ["mis-ratio"]\nseeds = 1\n'
+        f"solvers = [{{ use = {solver}, options = {{ mark = {mark} }} }}]"
+    )
+    with start("run", tmp_path / "c.toml", "--out", tmp_path / "out") as command:
+        try:
+            wait_until(lambda: any((tmp_path / "marks").iterdir()))
+            family = psutil.Process(command.pid).children(recursive=True)
+        finally:
+            command.send_signal(number)
+        command.communicate(timeout=60)
+    assert len(family) == 3  # The worker, its watchdog and the child.
+    wait_until(lambda: gone(family), 30)
