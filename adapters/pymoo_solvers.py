@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def _libraries(algorithm: str) -> tuple[str, ...]:
-    return f"pymoo.algorithms.soo.nonconvex.{algorithm}", "pymoo.config", "scipy.spatial.distance"
+    return f"pymoo.algorithms.soo.nonconvex.{algorithm}", "pymoo.functions.compiled.info"
 
 
 def _problem(objective: Objective) -> Any:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import inspect
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -55,6 +57,7 @@ def resolve(spec: object, options: Mapping[str, Any] | None = None, base: Path =
     built_in = {home: known for known, home in BUILT_IN.items()}.get(f"{kind.__module__}:{kind.__name__}")
     name = name or built_in or kind.__name__
     solver = solver_options.configure(template, options or {}, name)
+    _check_signature(solver, name)
     values = solver_options.values(solver)
     payload = usercode.pack(solver)
     # A class with its own __init__ may keep settings that are not options.
@@ -120,4 +123,14 @@ def _checked(found: object, name: str) -> Solver | type[Solver]:
         raise LoadError(f"Solver '{name}' lacks a method. Define minimize(self, objective, rng).")
     if not isinstance(found.libraries, tuple | list) or not all(isinstance(m, str) for m in found.libraries):
         raise LoadError(f"Solver '{name}': `libraries` must be a tuple of module names, such as (\"cma\",).")
+    for library in dict.fromkeys(module.partition(".")[0] for module in found.libraries):
+        if library not in sys.modules and not (library and find_spec(library)):
+            raise LoadError(f"Solver '{name}' needs '{library}', which is not installed. Install it.")
     return found
+
+
+def _check_signature(solver: Solver, name: str) -> None:
+    try:
+        inspect.signature(solver.minimize).bind("objective", "rng")
+    except TypeError as error:
+        raise LoadError(f"Solver '{name}' must define minimize(self, objective, rng): {error}.") from error

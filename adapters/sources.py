@@ -102,6 +102,8 @@ class Collector:
 
     def __init__(self, roots: Sequence[Path] = ()) -> None:
         self.roots = roots
+        #: Names that are never taken for the user's modules.
+        self.reserved = {"study", "__main__", *sys.builtin_module_names}
         self.sources: dict[str, Source] = {}
 
     def add(self, name: str, source: Source) -> None:
@@ -142,7 +144,7 @@ class Collector:
                 self.follow(f"{prefix}{name}.*")
 
     def _top_level(self, name: str) -> Source | None:
-        if name in ("study", "__main__", *sys.builtin_module_names):
+        if name in self.reserved:
             return None
         near = _in_folders(name, self.roots)
         if near and _is_ours(name, near):

@@ -9,6 +9,7 @@ import sys
 import traceback
 from collections.abc import Callable, Sequence
 from functools import lru_cache
+from importlib.machinery import PathFinder
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import TYPE_CHECKING, Any
@@ -86,16 +87,16 @@ def _load_file(path: Path) -> ModuleType:
     if len(parts) > 1 and parts[0] not in OUR_PACKAGES:
         name = ".".join(parts).removesuffix(".__init__")
         return _run(str(path), [top, path.parent], name, path)
-    # A file called after the library that it wraps must still be able to import that library.
-    namesake = importable(parts[-1])
-    hides = parts[-1] in sys.stdlib_module_names or (namesake and namesake.path not in (None, str(path)))
-    return _run(
-        str(path), [path.parent], f"{parts[-1]}_" if hides and _imports_itself(path) else parts[-1], path
-    )
+    return _run(str(path), [path.parent], parts[-1], path)
 
 
-def _imports_itself(path: Path) -> bool:
-    return path.stem in {name.partition(".")[0] for name in imports(path.read_bytes(), "")}
+def _wraps_namesake(name: str, path: Path) -> bool:
+    """Whether a file such as `cma.py` means the library when it says `import cma`."""
+    if name not in {imported.partition(".")[0] for imported in imports(path.read_bytes(), "")}:
+        return False
+    # The file's own folder may come first on the search path.
+    elsewhere = [folder for folder in sys.path if Path(folder).resolve() != path.parent]
+    return name in (*OUR_PACKAGES, *sys.stdlib_module_names) or bool(PathFinder.find_spec(name, elsewhere))
 
 
 def _load_module(name: str, base: Path) -> ModuleType:
@@ -104,16 +105,19 @@ def _load_module(name: str, base: Path) -> ModuleType:
 
 def _run(shown: str, roots: Sequence[Path], name: str, path: Path | None) -> ModuleType:
     """Import `name` from a fresh snapshot; again if it turns out to put more folders on `sys.path`."""
-    imported_before = set(sys.modules)
+    imported_before, entry = set(sys.modules), name
     try:
         collector = Collector(roots)
         if path:
-            collector.add(name, read(path))
+            if _wraps_namesake(name, path):
+                collector.reserved.add(name)
+                entry += "_"
+            collector.add(entry, read(path))
         collector.follow(name.rpartition(".")[0] if path else name)
-        bundle = Bundle(collector.sources, name)
+        bundle = Bundle(collector.sources, entry)
         bundle.install()
         with guarded_search_path() as added:
-            module = bundle.import_module(name)
+            module = bundle.import_module(entry)
     except (Exception, SystemExit) as error:
         raise LoadError(f"Cannot import {shown}: {explain(error)}. {_remedy(error)}") from error
     if extra := [folder for folder in added if folder not in roots]:
@@ -153,17 +157,21 @@ def _bundles(fingerprint: Fingerprint) -> list[Bundle]:
 def source_hash(*things: object) -> str:
     """A hash of the objects, their code, and the user's modules that it imports, wherever they lie."""
     fingerprint = Fingerprint(things)
-    # A plugin stays where it is installed, but an upgrade makes it another solver.
-    plugins = Collector()
+    hashes = sorted(digest(bundle.sources) for bundle in _bundles(fingerprint))
+    return hashlib.sha256(repr((fingerprint.digest, _plugin_hash(things), hashes)).encode()).hexdigest()
+
+
+def _plugin_hash(things: Sequence[object]) -> str:
+    """An installed plugin does not travel, but a change to its source makes it another one."""
+    collector = Collector()
     classes = [thing if isinstance(thing, type) else type(thing) for thing in things]
-    for module in sorted({parent.__module__ for kind in classes for parent in kind.__mro__}):
-        top = module.partition(".")[0]
-        known = top in (*OUR_PACKAGES, "__main__", *sys.stdlib_module_names) or owner(top)
-        if not known and (source := importable(top)):
-            plugins.add(top, source)
-            plugins.follow(module)
-    hashes = sorted(digest(part.sources) for part in _bundles(fingerprint))
-    return hashlib.sha256(repr((fingerprint.digest, digest(plugins.sources), hashes)).encode()).hexdigest()
+    for kind in (parent for given in classes for parent in given.__mro__):
+        top, *above = (parent.__module__.partition(".")[0] for parent in kind.__mro__)
+        is_plugin = top not in (*OUR_PACKAGES, "__main__") and not set(above).isdisjoint(OUR_PACKAGES)
+        if is_plugin and not owner(top) and (source := importable(top)):
+            collector.add(top, source)
+            collector.follow(kind.__module__)
+    return digest(collector.sources)
 
 
 def pack(thing: object) -> bytes:
