@@ -1,0 +1,122 @@
+"""The graph formats of the Second DIMACS Challenge, ASCII and binary."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from study.errors import InputError
+from study.graphs.assembly import Listed, simple_graph
+from study.graphs.formats.counted import check_header, counted_graph
+from study.graphs.formats.rows import read_rows
+from study.graphs.formats.text import Line, Text, decode, shown
+from study.graphs.graph import Graph
+from study.graphs.limits import check_size
+
+_FLAGS = re.MULTILINE | re.IGNORECASE
+PROBLEM_LINE = re.compile(r"^[ \t]*+p[ \t]++([a-z]++)[ \t]++([0-9]++)[ \t]++([0-9]++)", _FLAGS)
+EDGE_LINE = re.compile(r"^[ \t]*+e[ \t]++[0-9]++[ \t]++[0-9]++[ \t]*+([^\s#%/])?", _FLAGS)
+_COMMENT = re.compile(r"\n[ \t]*+[cC].*")
+_BINARY_START = re.compile(rb"[ \t]*([0-9]{1,9})[ \t]*\r?\n(?=\s*[cCpP])")
+_PROBLEMS = ("edge", "edges", "col", "clq", "clique")
+#: Descriptors of how a geometric graph was made.
+_PARAMETER_LINES = ("d", "v", "x")
+
+
+def _header(text: Text) -> tuple[int, int, int, int]:
+    """The line's number and end, and the numbers of vertices and edges."""
+    match, edge = PROBLEM_LINE.search(text.content), EDGE_LINE.search(text.content)
+    if match is None or (edge and edge.start() < match.start()):
+        line = text.line_at(edge.start()) if edge else 1
+        raise text.error(
+            line, "a DIMACS file needs the line `p edge VERTICES EDGES` before its edges. Add it."
+        )
+    line = text.line_at(match.start())
+    if match[1].lower() not in _PROBLEMS:
+        raise text.error(
+            line, f"the problem is {shown(match[1])}, not an undirected graph. Use a `p edge` file."
+        )
+    if max(len(match[2]), len(match[3])) > 30:
+        raise text.error(line, "the sizes are far over the limit. Correct the line.")
+    check_header(text, line, int(match[2]), int(match[3]))
+    return line, match.end(), int(match[2]), int(match[3])
+
+
+def read_dimacs(text: Text) -> Graph:
+    text = replace(text, content=_COMMENT.sub("\n", "\n" + text.content)[1:])
+    header, start, order, declared = _header(text)
+    weighted_vertices = []
+
+    def edge_fields(line: Line, fields: list[str]) -> list[str] | None:
+        kind = fields[0].lower()
+        if kind == "e":
+            return fields[1:] or [""]
+        if kind == "n" or (kind == "v" and len(fields) == 3):
+            weighted_vertices.append(line.number)
+        elif kind not in _PARAMETER_LINES:
+            found = "a second `p` line" if kind == "p" else shown(line.text.strip())
+            raise text.error(
+                line.number, f"expected an edge `e U V`, found {found}. Correct or remove the line."
+            )
+        return None
+
+    first_edge = EDGE_LINE.search(text.content)
+    width = 3 if first_edge and first_edge[1] else 2
+    listed = read_rows(text, start, width, select=edge_fields, prefix="e").numbered_from_one(order)
+    if weighted_vertices:
+        text.warn(weighted_vertices[0], "vertex weights are ignored.")
+    if declared == 2 * len(listed.ends) and _is_whole_lower_triangle(listed):
+        text.warn(header, f"the header is taken to count each of the {len(listed.ends)} edges twice.")
+        declared //= 2
+    return counted_graph(text, header, listed, declared)
+
+
+def _is_whole_lower_triangle(listed: Listed) -> bool:
+    """Files converted from binary, whose counts may be doubled, go row by row up to the last vertex."""
+    rows, columns = listed.ends.T
+    in_order = len(rows) > 1 and np.all(rows > columns) and np.all(np.diff(rows) >= 0)
+    return bool(in_order and rows[0] < rows[-1] == len(listed.labels) - 1)
+
+
+def looks_binary(data: bytes) -> bool:
+    start = _BINARY_START.match(data)
+    if start is None:
+        return False
+    preamble = data[start.end() : start.end() + int(start[1])].decode("latin-1")
+    return PROBLEM_LINE.search(preamble) is not None
+
+
+def read_dimacs_binary(path: str, data: bytes) -> Graph:
+    """The length of a preamble, the preamble, and the lower triangle: a row of bits for each vertex."""
+    start = _BINARY_START.match(data)
+    if start is None:
+        raise InputError(
+            f"{path}, line 1: expected the length of a binary DIMACS preamble. Check the format."
+        )
+    end = start.end() + int(start[1])
+    text = decode(path, b"\n" + data[start.end() : end].rstrip(b"\0"))
+    header, _, order, declared = _header(text)
+    row_starts = np.concatenate([[0], np.cumsum(np.arange(order) // 8 + 1)])
+    if len(data) - end != row_starts[-1]:
+        raise text.error(
+            header,
+            f"{order} vertices take {row_starts[-1]} bytes, but the file has {max(len(data) - end, 0)}. "
+            "It is truncated or damaged: fetch it again, in binary mode.",
+        )
+    bitmap = np.frombuffer(data, np.uint8, offset=end)
+    check_size(path, order, int(np.bitwise_count(bitmap).sum()) - order)
+    filled = np.flatnonzero(bitmap)
+    byte, bit = np.nonzero(np.unpackbits(bitmap[filled]).reshape(-1, 8))
+    rows = np.searchsorted(row_starts, filled, side="right") - 1
+    ends = np.column_stack([rows[byte], 8 * (filled - row_starts[rows])[byte] + bit])
+    if np.any(ends[:, 1] > ends[:, 0]) or declared not in (len(ends), 2 * len(ends)):
+        raise text.error(
+            header,
+            f"the header announces {declared} edges, which does not fit the matrix and its {len(ends)} entries. "
+            "The file is damaged: fetch it again.",
+        )
+    if weighted := re.search(r"^n\s", text.content, _FLAGS):
+        text.warn(text.line_at(weighted.start()), "vertex weights are ignored.")
+    return simple_graph(Listed(path, range(1, order + 1), ends, np.ones(len(ends))))

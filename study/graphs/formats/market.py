@@ -1,0 +1,82 @@
+"""Matrix Market files: square, real or pattern matrices, by coordinates or as an array."""
+
+from __future__ import annotations
+
+import re
+from itertools import islice
+
+import numpy as np
+
+from study.graphs.assembly import Listed, simple_graph, symmetric_graph
+from study.graphs.building import pair_count
+from study.graphs.formats.counted import check_header
+from study.graphs.formats.numbers import read_numbers
+from study.graphs.formats.rows import read_rows
+from study.graphs.formats.text import Line, Text, integer, shown
+from study.graphs.graph import Graph
+from study.graphs.limits import check_size
+
+# Network Repository writes the banner with a single %.
+BANNER = re.compile(r"^[ \t]*+%++[ \t]*+MatrixMarket[ \t]+(.*)", re.MULTILINE | re.IGNORECASE)
+_QUALIFIERS = (
+    ("matrix",),
+    ("coordinate", "array"),
+    ("pattern", "integer", "real", "double", "unsigned-integer"),
+    ("symmetric", "general"),
+)
+_REMEDY = "write `symmetric` in the banner if each edge is listed once"
+
+
+def _banner(text: Text, first: Line) -> list[str]:
+    match = BANNER.search(text.content, 0, first.start)
+    if match is None:  # It is often stripped with the comments; the rows tell the rest.
+        rows = list(islice(text.lines(), 2))
+        return ["matrix", "coordinate", "pattern" if len(rows[-1].text.split()) == 2 else "real", "symmetric"]
+    words = [*match[1].lower().split(), "", "", "", ""][:4]
+    for word, allowed in zip(words, _QUALIFIERS, strict=True):
+        if word not in allowed:
+            message = (
+                f"the banner says {shown(word)}, where an undirected graph needs {' or '.join(allowed)}."
+            )
+            raise text.error(text.line_at(match.start()), f"{message} Convert the matrix.")
+    return words
+
+
+def read_matrix_market(text: Text) -> Graph:
+    header = next(text.lines())
+    _, layout, field, symmetry = _banner(text, header)
+    words = header.text.split()
+    sizes = [size for size in map(integer, words) if size is not None and size >= 0]
+    if not len(words) == len(sizes) == (3 if layout == "coordinate" else 2) or sizes[0] != sizes[1]:
+        found = shown(header.text.strip())
+        raise text.error(
+            header.number, f"expected the size of a square matrix, found {found}. Use an adjacency matrix."
+        )
+    if layout == "array":
+        listed = _array(text, header, sizes[0], symmetry)
+    else:
+        check_header(text, header.number, sizes[0], sizes[2])
+        listed = read_rows(text, header.end, 2 if field == "pattern" else 3).numbered_from_one(sizes[0])
+    graph = symmetric_graph(listed, _REMEDY) if symmetry == "general" and _is_whole(listed, sizes) else None
+    graph = graph or simple_graph(listed)
+    if not _is_whole(listed, sizes) and not 2 * len(graph.edges) == 2 * sizes[2] == len(listed.ends):
+        raise text.error(
+            header.number,
+            f"the header announces {sizes[2]} entries, but the file has {len(listed.ends)} when it ends at line "
+            f"{text.last_line}. Fetch it again if it is truncated, or correct the header.",
+        )
+    return graph
+
+
+def _is_whole(listed: Listed, sizes: list[int]) -> bool:
+    return sizes[2:] in ([], [len(listed.ends)])
+
+
+def _array(text: Text, header: Line, order: int, symmetry: str) -> Listed:
+    check_size(f"{text.path}, line {header.number}", order, pair_count(order))
+    # By columns, which for a symmetric matrix start at the diagonal.
+    given = np.tri(order, k=order if symmetry == "general" else 0, dtype=bool).T
+    numbers = read_numbers(text, header.end, len(text.content), int(given.sum()))
+    kept = numbers.values != 0
+    ends = np.column_stack(np.divmod(np.flatnonzero(given)[kept], order)[::-1])
+    return Listed(text.path, range(1, order + 1), ends, numbers.values[kept], numbers.lines[kept])
