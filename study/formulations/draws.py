@@ -24,11 +24,9 @@ class Draws:
     mirrored: NDArray[np.bool_]
     #: The warp divides the odds x / (1 − x) by this.
     odds: Vector
-    #: Rows `low`, `high`, `left`, `right`: the fold runs from `left` at 0 down to 0 at `low`, up to 1 at
-    #: `high` and down to `right` at 1.
-    fold: Vector | None
-    #: Where the fold is upside down, so that its slope says nothing of the plain function.
-    inverted: NDArray[np.bool_]
+    #: Rows `low`, `high` and `anchor`. The inner box from `low` to `high` is stretched onto the whole
+    #: box, and points beyond it are pulled towards `anchor`.
+    inner_box: Vector | None
     #: How many ripples fit between 0 and 1.
     waves: Vector
 
@@ -40,8 +38,8 @@ def draw(graph: Graph, variant: Variant, seed: int) -> Draws:
         stream = hashlib.shake_256(f"{graph.fingerprint}:{seed}:{purpose}".encode()).digest(8 * n)
         return (np.frombuffer(stream, "<u8") >> np.uint64(11)) * 2.0**-53
 
-    vertex, odds, waves, fold = np.arange(n, dtype=np.int64), np.ones(n), np.zeros(n), None
-    mirrored, inverted = np.zeros(n, bool), np.zeros(n, bool)
+    vertex, mirrored = np.arange(n, dtype=np.int64), np.zeros(n, bool)
+    odds, waves, inner_box = np.ones(n), np.zeros(n), None
     if "permuted" in variant.changes:
         shuffled = np.argsort(uniform("permuted"), kind="stable").astype(np.int64)
         vertex = np.roll(vertex, 1) if (shuffled == vertex).all() else shuffled
@@ -52,8 +50,7 @@ def draw(graph: Graph, variant: Variant, seed: int) -> Draws:
         odds = np.where(uniform("warped side") < 0.5, bend, 1.0 / bend)
     if "interior" in variant.changes:
         low, high = 0.1 + 0.2 * uniform("interior low"), 0.7 + 0.2 * uniform("interior high")
-        left, right = 0.25 + 0.5 * uniform("interior left"), 0.25 + 0.5 * uniform("interior right")
-        fold, inverted = np.array([low, high, left, right]), uniform("interior side") < 0.5
+        inner_box = np.array([low, high, 0.25 + 0.5 * uniform("interior anchor")])
     if "rippled" in variant.changes:
         waves = 4.0 + np.floor(4.0 * uniform("rippled"))
-    return Draws(vertex, mirrored, odds, fold, inverted, waves)
+    return Draws(vertex, mirrored, odds, inner_box, waves)

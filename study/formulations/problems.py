@@ -14,8 +14,8 @@ from numpy.typing import ArrayLike
 
 from study.errors import InputError
 from study.formulations import registry, spacing, transforms, variants
-from study.formulations.draws import draw
-from study.formulations.formula import Formula, Members, Vector, in_box, worth
+from study.formulations.draws import Draws, draw
+from study.formulations.formula import Formula, Function, Members, Vector, in_box, worth
 from study.graphs.graph import Graph, Optimum
 
 if TYPE_CHECKING:
@@ -50,14 +50,19 @@ class Problem:
             raise InputError(f"The seed of a variant must be a whole number from 0 up, not {seed!r}.")
         if graph.order == 0:
             raise InputError("A graph with no vertices gives no function. Use one with at least one vertex.")
-        self.dimension = graph.order
-        self._graph, self._formula, self._source = graph, formula, optimum
-        self._variant, self._seed = variants.parse(variant), int(seed)
-        self._draws = draw(graph, self._variant, self._seed)
-        self._plain = self._function = formula.bind(graph)
+        self.dimension: int = graph.order
+        self._graph: Graph = graph
+        self._formula: Formula = formula
+        self._source: Optimum | Callable[[], Optimum] = optimum
+        self._variant: variants.Variant = variants.parse(variant)
+        self._seed: int = int(seed)
+        self._draws: Draws = draw(graph, self._variant, self._seed)
+        self._plain: Function = formula.bind(graph)
+        self._function: Function = self._plain
         if self._variant.changes:
             self._function = transforms.apply(self._plain, self._draws, *self._ripples())
-        self._value, self._values = self._function.value, self._function.values
+        self._value: Callable[[Vector], float] = self._function.value
+        self._values: Callable[[Vector], Vector] = self._function.values
 
     def __call__(self, x: ArrayLike) -> Any:
         """The value at a point of shape (n,), or at each row of shape (k, n). NaN outside the box."""
@@ -170,7 +175,7 @@ class Problem:
 
     def _point_of(self, members: Members) -> Vector:
         plain = self._formula.maximizer(self._graph, members)
-        # Folds and ripples single out the 0-1 vectors; elsewhere the paper's point of the simplex is given.
+        # `interior` and `rippled` are built round the 0-1 vectors; otherwise give the point of the simplex.
         if self._formula.on_simplex and not self._has("interior", "rippled"):
             plain = plain / plain.sum()
         return transforms.preimage(self._draws, plain) if self._variant.changes else plain

@@ -40,12 +40,12 @@ def reference_value(
 
 
 def _mapped(draws: Draws, x: Vector) -> Vector:
-    if draws.fold is not None:
-        low, high, left, right = draws.fold
+    if draws.inner_box is not None:
+        low, high, anchor = draws.inner_box
         t = np.clip((x - low) / (high - low), 0, 1)
-        before, after = np.maximum(low - x, 0) / low, np.maximum(x - high, 0) / (1 - high)
-        x = np.minimum(t**2 * (3 - 2 * t), 1) + left * before**2 - (1 - right) * after**2
-        x = np.where(draws.inverted, 1 - x, x)
+        stretched = np.minimum(t**2 * (3 - 2 * t), 1)
+        pull = np.mean((np.maximum(low - x, 0) / low + np.maximum(x - high, 0) / (1 - high)) ** 2)
+        x = stretched + pull * (anchor - stretched)
     x = np.where(draws.odds == 1, x, x / (x + draws.odds * (1 - x)))
     return np.where(draws.mirrored, 1 - x, x)[np.argsort(draws.vertex)]
 

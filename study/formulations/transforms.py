@@ -1,7 +1,7 @@
-"""A variant of a function f: x ↦ f(y) − ripple(y), where each x_i is mapped onto one y_j in [0, 1].
+"""A variant of a function f: x ↦ f(y) − ripple(y), where x ↦ y maps the unit box onto itself.
 
-A variable is folded (`interior`), warped, reflected and assigned to its vertex, in this order. All of it
-is rational arithmetic: sines and powers differ in the last bit from machine to machine.
+The variables are stretched and pulled (`interior`), warped, reflected and assigned to their vertices, in
+this order. All of it is rational arithmetic: sines and powers differ in the last bit between machines.
 """
 
 import numpy as np
@@ -11,14 +11,14 @@ from study.formulations.draws import Draws
 from study.formulations.formula import Function, Members, Vector
 
 # The columns of the table of parameters, which has a row for each variable.
-_VERTEX, _MIRRORED, _ODDS, _LOW, _HIGH, _LEFT, _RIGHT, _INVERTED, _WAVES, _PHASE, _DEPTH = range(11)
+_VERTEX, _MIRRORED, _ODDS, _LOW, _HIGH, _ANCHOR, _WAVES, _PHASE, _DEPTH = range(9)
 
 
 def apply(function: Function, draws: Draws, depth: float, phase: Vector) -> Function:
     """The variant of `function`. Ripples are `depth` deep in each variable, and vanish at y = `phase`."""
     n = len(draws.vertex)
-    fold = np.zeros((4, n)) if draws.fold is None else draws.fold
-    columns = [draws.vertex, draws.mirrored, draws.odds, *fold, draws.inverted, draws.waves]
+    inner_box = np.zeros((3, n)) if draws.inner_box is None else draws.inner_box
+    columns = [draws.vertex, draws.mirrored, draws.odds, *inner_box, draws.waves]
     table = np.ascontiguousarray(np.column_stack([*columns, phase[draws.vertex], np.full(n, depth)]))
     map_point, map_points, plain_value, empty = _map_point.call, _map_points.call, function.value, np.empty
 
@@ -39,7 +39,7 @@ def apply(function: Function, draws: Draws, depth: float, phase: Vector) -> Func
 
     def gradient(x: Vector) -> Vector:
         y, out = image(x), empty(n)
-        _pull_back.call(table, x, y, function.gradient(y), out)
+        _chain_rule.call(table, x, y, function.gradient(y), out)
         return out
 
     def decode(x: Vector) -> Members:
@@ -53,46 +53,60 @@ def preimage(draws: Draws, y: Vector) -> Vector:
     x = y[draws.vertex]
     x = np.where(draws.mirrored, 1.0 - x, x)
     x = draws.odds * x / (draws.odds * x + (1.0 - x))
-    if draws.fold is None:
+    if draws.inner_box is None:
         return x
-    height = np.where(draws.inverted, 1.0 - x, x)
-    along = np.where(height % 1.0 == 0.0, height, 0.5 - np.sin(np.arcsin(1.0 - 2.0 * height) / 3.0))
-    return (1.0 - along) * draws.fold[0] + along * draws.fold[1]
+    along = np.where(x % 1.0 == 0.0, x, 0.5 - np.sin(np.arcsin(1.0 - 2.0 * x) / 3.0))
+    return (1.0 - along) * draws.inner_box[0] + along * draws.inner_box[1]
+
+
+# Each of the four steps below gives its result for variable i, and the derivative of that.
 
 
 @inner
-def _map_variable(table: Vector, i: int, x: float) -> tuple[float, float]:
-    """The image of variable i, and its derivative."""
+def _overshoot(table: Vector, i: int, x: float) -> tuple[float, float]:
+    """The square of how far x is from the inner box, as a share of the way to the face."""
+    below, above = max(table[i, _LOW] - x, 0.0), max(x - table[i, _HIGH], 0.0)
+    margin = table[i, _LOW] if below > 0.0 else 1.0 - table[i, _HIGH]
+    share = (above - below) / margin
+    return share * share, 2.0 * share / margin
+
+
+@inner
+def _stretch(table: Vector, i: int, x: float) -> tuple[float, float]:
+    """The inner box onto [0, 1], level at both ends."""
+    width = table[i, _HIGH] - table[i, _LOW]
+    t = min(max((x - table[i, _LOW]) / width, 0.0), 1.0)
+    return min(t * t * (3.0 - 2.0 * t), 1.0), 6.0 * t * (1.0 - t) / width
+
+
+@inner
+def _bend(table: Vector, i: int, x: float) -> tuple[float, float]:
+    """The warp, then the reflection."""
     slope = 1.0
-    low, high = table[i, _LOW], table[i, _HIGH]
-    if high > 0.0:
-        if x < low:
-            t = (low - x) / low
-            x, slope = table[i, _LEFT] * t * t, -2.0 * table[i, _LEFT] * t / low
-        elif x > high:
-            t = (x - high) / (1.0 - high)
-            x, slope = 1.0 - (1.0 - table[i, _RIGHT]) * t * t, -2.0 * (1.0 - table[i, _RIGHT]) * t
-            slope /= 1.0 - high
-        else:
-            t = (x - low) / (high - low)
-            x, slope = min(t * t * (3.0 - 2.0 * t), 1.0), 6.0 * t * (1.0 - t) / (high - low)
-        if table[i, _INVERTED]:
-            x, slope = 1.0 - x, -slope
     if table[i, _ODDS] != 1.0:
         whole = x + table[i, _ODDS] * (1.0 - x)
-        x, slope = x / whole, slope * table[i, _ODDS] / (whole * whole)
+        x, slope = x / whole, table[i, _ODDS] / (whole * whole)
     if table[i, _MIRRORED]:
-        x, slope = 1.0 - x, -slope
+        return 1.0 - x, -slope
     return x, slope
 
 
 @inner
 def _ripple(table: Vector, i: int, y: float) -> tuple[float, float]:
-    """How far the ripple of variable i lowers the value, and the derivative of that."""
+    """How far the ripple lowers the value."""
     u = table[i, _WAVES] * (y - table[i, _PHASE])
     u -= np.floor(u)
     arch, depth = 4.0 * u * (1.0 - u), table[i, _DEPTH]
     return depth * arch * arch, depth * 8.0 * arch * (1.0 - 2.0 * u) * table[i, _WAVES]
+
+
+@inner
+def _pull(table: Vector, x: Vector) -> float:
+    """How far x is pulled towards the anchor: 0 on the inner box, and 1 at every corner."""
+    total = 0.0
+    for i in range(x.size):
+        total += _overshoot(table, i, x[i])[0]
+    return total / x.size
 
 
 @inner
@@ -104,9 +118,15 @@ def _map(table: Vector, x: Vector, y: Vector) -> float:
         for i in range(y.size):
             y[i] = np.nan
         return np.nan
+    interior = table[0, _HIGH] > 0.0
+    pull = _pull(table, x) if interior else 0.0
     ripple = 0.0
     for i in range(x.size):
-        image = _map_variable(table, i, x[i])[0]
+        image = x[i]
+        if interior:
+            image = _stretch(table, i, image)[0]
+            image += pull * (table[i, _ANCHOR] - image)
+        image = _bend(table, i, image)[0]
         y[np.int64(table[i, _VERTEX])] = image
         if table[i, _WAVES]:
             ripple += _ripple(table, i, image)[0]
@@ -126,8 +146,19 @@ def _map_points(table: Vector, points: Vector, images: Vector, ripples: Vector) 
 
 
 @kernel(MATRIX, VECTOR, VECTOR, VECTOR, OUT_VECTOR)
-def _pull_back(table: Vector, x: Vector, y: Vector, plain_gradient: Vector, out: Vector) -> None:
-    """The chain rule: from the plain function's gradient at y to the variant's at x."""
+def _chain_rule(table: Vector, x: Vector, y: Vector, plain_gradient: Vector, out: Vector) -> None:
+    """From the plain function's gradient at y to the variant's at x."""
+    interior = table[0, _HIGH] > 0.0
+    pull = _pull(table, x) if interior else 0.0
+    along_pull = 0.0
     for i in range(x.size):
         j = np.int64(table[i, _VERTEX])
-        out[i] = (plain_gradient[j] - _ripple(table, i, y[j])[1]) * _map_variable(table, i, x[i])[1]
+        stretched, stretch_slope = _stretch(table, i, x[i]) if interior else (x[i], 1.0)
+        to_anchor = table[i, _ANCHOR] - stretched
+        slope = plain_gradient[j] - _ripple(table, i, y[j])[1]
+        slope *= _bend(table, i, stretched + pull * to_anchor)[1]
+        out[i] = slope * (1.0 - pull) * stretch_slope
+        along_pull += slope * to_anchor
+    if interior:
+        for i in range(x.size):
+            out[i] += along_pull * _overshoot(table, i, x[i])[1] / x.size
