@@ -104,8 +104,8 @@ def _best(analysis: Analysis, looks: Looks) -> Section:
             overview.breakdown_table(analysis, "formulation"),
             Plot(
                 "gap-distributions",
-                "Mean gaps of the problems: boxes span the quartiles, whiskers the range, and a diamond marks "
-                "the median. The scale is linear up to 1% and logarithmic beyond.",
+                "Mean gaps of the problems: boxes span the quartiles, whiskers the range, and a diamond "
+                "marks the median. The scale is linear up to 1% and logarithmic beyond.",
                 partial(outcomes.gap_distributions, analysis.comparison.cells, looks),
             ),
         ],
@@ -139,7 +139,7 @@ def _budget(analysis: Analysis, looks: Looks) -> Section:
     profile = partial(curves.profile, looks=looks)
     return Section(
         "At what budget?",
-        "In each figure a run that has ended keeps its last value, and one that failed stays in the denominator.",
+        "A run that has ended keeps its last value, and one that failed stays in the denominator.",
         [
             Plot(
                 "data-profile",
@@ -194,8 +194,8 @@ def _weaknesses(analysis: Analysis, looks: Looks) -> Iterator[Table | Plot]:
         if len(analysis.corner_bias):
             yield Plot(
                 "corner-bias",
-                "Corner bias: success on plain problems (open) and on the same problems in a variant (filled). "
-                "A long line shows a solver that depends on how the problem is posed.",
+                "Corner bias: success on plain problems (open) and on the same problems in a variant "
+                "(filled). A long line shows a solver that depends on how the problem is posed.",
                 partial(outcomes.corner_bias, analysis.corner_bias, looks),
             )
             yield overview.corner_bias_table(analysis)
@@ -227,5 +227,6 @@ def _campaign(setup: Setup) -> Campaign:
             ", ".join(f"{library} {listed(versions)}" for library, versions in setup.versions.items()),
         ),
         *(("Machine", machine) for machine in setup.machines),
+        *(("Note", note) for note in setup.notes),
     ]
     return Campaign(setup.name, [fact for fact in facts if fact[1]], setup.campaign_text)

@@ -24,17 +24,17 @@ def caveats(analysis: Analysis) -> list[str]:
     """What was done to the runs, and what makes them less comparable than they look."""
     dataset, runs = analysis.dataset, analysis.comparison.all_runs
     sentences = list(dataset.history)
-    for library, versions in library_versions(analysis).items():
+    for library, versions in _library_versions(analysis).items():
         if len(versions) > 1:
             sentences.append(f"The runs were made with several versions of {library}: {listed(versions)}.")
     if len({machine for setup in dataset.setups for machine in setup.machines}) > 1:
         sentences.append("The runs were made on several machines, so their times are not comparable.")
     if runs["stop_at_optimum"].nunique() > 1:
         sentences.append("Only some runs were stopped at the optimum, so their times are not comparable.")
-    return [*sentences, *dict.fromkeys(note for setup in dataset.setups for note in setup.notes)]
+    return sentences
 
 
-def library_versions(analysis: Analysis) -> dict[str, list[str]]:
+def _library_versions(analysis: Analysis) -> dict[str, list[str]]:
     found: dict[str, dict[str, None]] = {}
     for setup in analysis.dataset.setups:
         for library, versions in setup.versions.items():
@@ -62,7 +62,8 @@ def certainty(analysis: Analysis) -> Iterator[str]:
             f"({p_clause(tests.p)}), so none is claimed."
         )
     else:
-        yield f"Over {tests.graphs} graphs the solvers' gaps differ (Friedman test, {p_clause(tests.p)}). {_lead(tests)}"
+        yield f"Over {tests.graphs} graphs the solvers' gaps differ (Friedman test, {p_clause(tests.p)})."
+        yield _lead(tests)
 
 
 def _lead(tests: Significance) -> str:
@@ -81,7 +82,9 @@ def _lead(tests: Significance) -> str:
     if beaten.empty:
         return f"{opening}, but {leader} is not significantly better than any other solver {method}."
     rest = f", and cannot be separated from {listed(level['against'])}" if len(level) else ""
-    return f"{opening}; {leader} is significantly better than {len(beaten)} of the {len(own)} others {method}{rest}."
+    subject = leader if len(equals) > 1 else "it"
+    tally = f"{len(beaten)} of the {len(own)} others"
+    return f"{opening}; {subject} is significantly better than {tally} {method}{rest}."
 
 
 def _partial(analysis: Analysis) -> Iterator[str]:
@@ -151,7 +154,8 @@ def _hardest(analysis: Analysis) -> Iterator[str]:
     left, attempted = analysis.unsolved, analysis.comparison.all_cells["problem"].nunique()
     if 0 < len(left) < attempted:
         which = "namely" if len(left) == 1 else "the smallest being"
-        yield f"No run solved {len(left):,} of the {attempted:,} problems, {which} {problem_name(*left.iloc[0][PROBLEM])}."
+        smallest = problem_name(*left.iloc[0][PROBLEM])
+        yield f"Never solved by any run: {len(left):,} of the {attempted:,} problems, {which} {smallest}."
 
 
 def _decoding(analysis: Analysis) -> Iterator[str]:
@@ -171,9 +175,9 @@ def _corner_bias(analysis: Analysis) -> Iterator[str]:
     if len(table) and table["change"].min() < -1e-9:
         worst = table.loc[table["change"].idxmin()]
         yield (
-            f"The largest loss to a variant is that of {worst['solver']}: from {percent(worst['plain_success'])}% "
-            f"on plain problems to {percent(worst['variant_success'])}% on their {worst['variant']} forms "
-            f"({signed(100 * worst['change'], 1)} points)."
+            f"The largest loss to a variant is that of {worst['solver']}: from "
+            f"{percent(worst['plain_success'])}% on plain problems to {percent(worst['variant_success'])}% "
+            f"on their {worst['variant']} forms ({signed(100 * worst['change'], 1)} points)."
         )
     elif len(table):
         yield "No solver succeeds less often on a variant than on the same problems in plain form."
@@ -195,10 +199,8 @@ def _records(analysis: Analysis) -> Iterator[str]:
             "value (marked †), and success means reaching that."
         )
     if len(records := runs[runs["record"]]):
-        yield (
-            f"{counted(len(records), 'run')} beat the best known value of {listed(records['instance'].unique())}; "
-            "the table of records has the vertex sets."
-        )
+        graphs = listed(records["instance"].unique())
+        yield f"{counted(len(records), 'run')} beat the best known value of {graphs} (see Records)."
 
 
 def _failures(analysis: Analysis) -> Iterator[str]:
@@ -230,4 +232,4 @@ def _left_out(analysis: Analysis) -> Iterator[str]:
                 f"{total:,} problems ({who})."
             )
         else:
-            yield f"No problem was attempted by every solver ({who}), so nothing is ranked. Select fewer solvers."
+            yield f"Nothing is ranked: no problem was attempted by every solver ({who})."

@@ -57,7 +57,7 @@ def _write_function(folder: Path, algorithm: dict[str, str], runs: list[Any], tr
 
 def _entry(run: Any, traces: Traces) -> dict[str, Any]:
     scored = run.stop > run.start
-    best = {
+    best: dict[str, Any] = {
         "evals": int(traces.evaluations[run.stop - 1]) if scored else 0,
         "y": float(traces.best[run.stop - 1]) if scored else None,
         "x": [],

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
+from reports import scoring
 from reports.dataset import PROBLEM, Dataset, ReportError, problem_name
-from reports.rescoring import first_stopped_short, judged
+from reports.rescoring import beyond_optimum, first_stopped_short, judged
 from reports.traces import Traces
 from reports.wording import counted, exact, listed
 
@@ -26,7 +27,7 @@ _MUST_AGREE: list[tuple[list[str], str, str, str]] = [
         ["dimension"],
         "budget",
         "the budgets differ, {first} against {second} evaluations at n = {dimension}",
-        "Run them with one budget, or give --budget with the smaller.",
+        "Run them with one budget.",
     ),
     (
         ["dimension"],
@@ -117,7 +118,8 @@ def _standards(runs: pd.DataFrame, history: list[str]) -> pd.DataFrame:
         raise ReportError(
             f"Cannot merge: {problem_name(*runs.loc[place, PROBLEM])} has the certified optimum "
             f"{exact(chosen.at[place, 'optimum'])} in one folder and the optimum "
-            f"{exact(runs.at[place, 'optimum'])} in another. Correct the wrong one and run that campaign again."
+            f"{exact(runs.at[place, 'optimum'])} in another. "
+            "Correct the wrong one and run that campaign again."
         )
     loosened = ~differs & ~np.isclose(runs["tolerance"], chosen["tolerance"], rtol=_ROUNDING, atol=0)
     for changed, what in ((differs, "optimum"), (loosened, "tolerance")):
@@ -139,9 +141,15 @@ def _held_to(standards: pd.DataFrame, runs: pd.DataFrame, traces: pd.DataFrame) 
             f"value {exact(runs.at[run.name, 'optimum'])}, but another folder knows {exact(run['optimum'])}. "
             "Set best_known to the larger value and run that campaign again."
         )
-    margin = held["decoded_value"] - held["decoded_optimum"]
-    slack = _ROUNDING * held["decoded_optimum"].abs()
-    held["record"] &= ~raised | (margin > slack) | (held["gap"] < -_ROUNDING)
-    held["decoded_success"] = held["decoded_success"].mask(raised & ~(margin >= -slack), False)
+    beyond = beyond_optimum(held)
+    if (contradicting := beyond & held["certified"] & ~runs["certified"]).any():
+        run = held[contradicting].iloc[0]
+        raise ReportError(
+            f"Cannot merge: {run['solver']} beat the optimum {exact(run['optimum'])} that another folder "
+            f"certifies for {problem_name(*run[PROBLEM])}. Correct that optimum and run its campaign again."
+        )
+    held["record"] &= ~raised | beyond
+    optimal = scoring.gap(held["decoded_value"], held["decoded_optimum"]) <= _ROUNDING
+    held["decoded_success"] = held["decoded_success"].mask(raised & ~optimal, False)
     held.loc[runs["decoded_success"].isna(), "decoded_success"] = pd.NA
     return held

@@ -34,7 +34,10 @@ def rescore(
             )
     if tolerance is not None:
         runs["tolerance"] = scoring.tightened(tolerance, runs["next_best_gap"].to_numpy())
-        history.append(f"Re-scored from the traces with a tolerance of {tolerance:g}.")
+        history.append(
+            f"Re-scored from the traces with a tolerance of {tolerance:g}. It is tightened wherever it "
+            "would admit the next-best discrete solution."
+        )
     runs = judged(runs, traces)
     if (run := first_stopped_short(runs)) is not None:
         raise ReportError(
@@ -56,6 +59,12 @@ def judged(runs: pd.DataFrame, traces: pd.DataFrame) -> pd.DataFrame:
         success=success,
         evaluations_to_success=np.where(success, reached, np.nan),
     )
+
+
+def beyond_optimum(runs: pd.DataFrame) -> pd.Series:
+    """Which runs beat their optimum by more than rounding, as they are or once decoded."""
+    decoded = scoring.gap(runs["decoded_value"], runs["decoded_optimum"])
+    return np.fmin(scoring.gap(runs["best"], runs["optimum"]), decoded) < -1e-9
 
 
 def first_stopped_short(runs: pd.DataFrame) -> pd.Series | None:
@@ -87,19 +96,23 @@ def _budgets(runs: pd.DataFrame, budget: Callable[[int], int]) -> pd.Series:
 
 
 def _cut(runs: pd.DataFrame, traces: Traces, budgets: pd.Series) -> pd.DataFrame:
-    # What befell a run after the new budget, an error included, has not happened.
     cut = runs["evaluations"] > budgets
     best = runs["best"].mask(cut, traces.best_within(budgets))
     same_point = best == runs["best"]
-    return runs.assign(
+    runs = runs.assign(
         budget=budgets,
         evaluations=runs["evaluations"].mask(cut, budgets),
         best=best,
-        status=runs["status"].mask(cut, "budget"),
-        message=runs["message"].mask(cut, ""),
         seconds=np.nan,
-        record=runs["record"] & (same_point | (scoring.gap(best, runs["optimum"]) < -1e-9)),
         decoded_value=runs["decoded_value"].where(same_point),
         decoded_vertices=runs["decoded_vertices"].where(same_point, ""),
         decoded_success=pd.Series(pd.NA, index=runs.index, dtype="boolean"),
+    )
+    beyond = beyond_optimum(runs)
+    # What befell a run after the new budget has not happened; beating a certified optimum within it has.
+    undone = cut & ~(beyond & runs["certified"])
+    return runs.assign(
+        status=runs["status"].mask(undone, "budget"),
+        message=runs["message"].mask(undone, ""),
+        record=runs["record"] & (same_point | beyond),
     )

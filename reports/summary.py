@@ -6,7 +6,7 @@ import pandas as pd
 
 from reports.analysis import Analysis
 from reports.dataset import Dataset
-from reports.findings import caveats, findings
+from reports.findings import findings
 from reports.tables.overview import ranking_table
 
 
@@ -23,4 +23,4 @@ def summary(dataset: Dataset) -> Summary:
     if analysis.comparable:
         table = ranking_table(analysis)
         ranking = pd.DataFrame({column.title: column.texts for column in table.columns})
-    return Summary(ranking, [*findings(analysis), *caveats(analysis)])
+    return Summary(ranking, [*findings(analysis), *dataset.history])

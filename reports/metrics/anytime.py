@@ -55,12 +55,13 @@ def convergence(comparison: Comparison, traces: pd.DataFrame) -> pd.DataFrame:
     last = (runs["budget"] / runs["dimension"]).max()
     first = min(1 / runs["dimension"].min(), last / 2)
     places = runs.groupby("solver").indices
-    weights = runs["weight"].to_numpy()
+    columns = ["weight", "dimension", "optimum", "tolerance", "evaluations_to_success"]
+    weights, dimensions, optima, tolerances, to_success = runs[columns].to_numpy(float).T
+    to_success = np.where(runs["success"], to_success, np.inf)
     rows = []
     for cost in np.geomspace(first, last, _CONVERGENCE_POINTS):
-        spent = cost * runs["dimension"] * (1 + 1e-12)
-        solved = runs["success"] & (runs["evaluations_to_success"] <= spent)
-        gaps = charged_gap(scoring.gap(own.best_within(spent), runs["optimum"]), solved, runs["tolerance"])
+        spent = cost * dimensions * (1 + 1e-12)
+        gaps = charged_gap(scoring.gap(own.best_within(spent), optima), to_success <= spent, tolerances)
         for solver in comparison.solvers:
             quartiles = weighted_quantiles(gaps[places[solver]], weights[places[solver]], [0.25, 0.5, 0.75])
             rows.append((solver, cost, *quartiles))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from reports.dataset import BROKEN, FAILED, PROBLEM, Dataset
 
@@ -74,7 +75,7 @@ def compare(dataset: Dataset) -> Comparison:
     return Comparison(all_runs, problems, all_cells, runs, cells, _best_first(cells, all_cells))
 
 
-def charged_gap(gap: pd.Series, success: pd.Series, tolerance: pd.Series) -> np.ndarray:
+def charged_gap(gap: ArrayLike, success: ArrayLike, tolerance: ArrayLike) -> np.ndarray:
     """0 for a success, whose exact gap is an accident of where it was stopped; else at most `WORST_GAP`."""
     return np.where(success, 0.0, np.fmin(np.maximum(gap, tolerance), WORST_GAP))
 

@@ -38,10 +38,7 @@ def ranking(comparison: Comparison) -> pd.DataFrame:
 def breakdown(comparison: Comparison, by: str) -> pd.DataFrame:
     """A row for each group of problems (by formulation, family or dimension) and solver, in order."""
     cells = comparison.cells
-    if by == "dimension":
-        groups = _dimension_classes(cells["dimension"])
-    else:
-        groups = cells[by]
+    groups = _dimension_classes(cells[by]) if by == "dimension" else cells[by]
     names = sorted(groups.unique(), key=formulation_order if by == "formulation" else natural_order)
     table = (
         cells.assign(group=groups, best_known=~cells["certified"])

@@ -1,6 +1,7 @@
 """Figures with a curve for each solver."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,7 @@ _POINTS = 600
 
 def profile(steps: pd.DataFrame, xlabel: str, ylabel: str, budget: float | None, looks: Looks) -> Figure:
     """Shares against cost, up to the largest budget; without one the cost is a ratio, which starts at 1."""
-    figure = canvas(max(3.2, ROW * len(looks.solvers) + 0.8))
+    figure = canvas(max(2.8, ROW * len(looks.solvers) + 0.55))
     axes = figure.subplots()
     least, most = (steps["cost"].min(), steps["cost"].max()) if len(steps) else (1.0, 1.0)
     low, high = (1.0, max(2 * most, 10)) if budget is None else (min(least / 1.2, budget / 10), budget)
@@ -42,7 +43,7 @@ def profile(steps: pd.DataFrame, xlabel: str, ylabel: str, budget: float | None,
 
 
 def convergence(quartiles: pd.DataFrame, looks: Looks) -> Figure:
-    curves = {solver: own for solver, own in quartiles.groupby("solver")}
+    curves = dict(list(quartiles.groupby("solver")))
     medians = {solver: np.column_stack([own["cost"], 100 * own["median"]]) for solver, own in curves.items()}
     figure, axes = _solver_panels(looks, "Evaluations / n", "Gap (%)")
     for solver, panel in _highlighted(axes, medians, looks, markevery=(4, 11)):
@@ -71,7 +72,7 @@ def success_by_dimension(rates: pd.DataFrame, looks: Looks) -> Figure:
 
 def _solver_panels(looks: Looks, xlabel: str, ylabel: str) -> tuple[Figure, list[Axes]]:
     count = len(looks.solvers)
-    figure, axes = panels(count, 4, 2.2 if count <= 2 else 1.6 if count <= 4 else 1.15, margin=0.6)
+    figure, axes = panels(count, 4, 2.2 if count <= 2 else 1.6 if count <= 4 else 1.1, margin=0.6)
     figure.supxlabel(xlabel)
     figure.supylabel(ylabel)
     return figure, axes
@@ -93,12 +94,12 @@ def _highlighted(
 def _name_at_the_right(axes: Axes, ends: dict[str, float], looks: Looks) -> None:
     """A legend in the order of the curves' ends, each entry tied to its curve."""
     order = sorted(looks.solvers, key=lambda solver: -round(ends[solver], 9))
-    spacing = min(0.062, 0.97 / len(order))
+    spacing = min(0.075, 0.97 / len(order))
     heights = np.array([ends[solver] for solver in order])
     for place in range(len(order)):
         heights[place] = min(heights[place], heights[place - 1] - spacing if place else 0.98)
     heights = np.maximum(heights, 0.02 + spacing * np.arange(len(order))[::-1])
-    outside = {"transform": axes.transAxes, "clip_on": False, "in_layout": False}
+    outside: dict[str, Any] = {"transform": axes.transAxes, "clip_on": False, "in_layout": False}
     for solver, height in zip(order, heights, strict=True):
         axes.plot([1, 1.05], [ends[solver], height], color=looks.colour(solver), lw=0.4, **outside)
         axes.plot([1.05, 1.09, 1.13], [height] * 3, markevery=[1], **looks.line(solver), **outside)

@@ -1,6 +1,7 @@
 """The critical-difference diagram."""
 
 import math
+from typing import Any
 
 from matplotlib.figure import Figure
 
@@ -21,7 +22,12 @@ def critical_difference(tests: Significance, looks: Looks) -> Figure:
         on_left = place < left
         depth = first_name + (place if on_left else count - 1 - place)
         edge = 1 - margin if on_left else count + margin
-        style = looks.line(solver) | {"linewidth": 0.9, "markevery": [0], "clip_on": False, "zorder": 3}
+        style: dict[str, Any] = looks.line(solver) | {
+            "linewidth": 0.9,
+            "markevery": [0],
+            "clip_on": False,
+            "zorder": 3,
+        }
         axes.plot([rank, rank, edge], [0, depth, depth], **style)
         axes.annotate(
             f"{looks.names[solver]} ({rank:.2f})",

@@ -9,12 +9,15 @@ from itertools import groupby
 from reports.render.tex_text import breakable, tex, width
 from reports.tables.model import Column, Table
 
-# Lengths are in ems of the table's font; the report's lines hold 49.2 of them.
+# Lengths are in ems of the table's font. The report's line holds so many in \small and in \footnotesize.
 _LINE = 49.0
+_LINE_IN_SMALLER_TYPE = 53.3
 _PADDING = 0.8
+_ROOMY_PADDING = 1.4
 _WIDEST_TEXT = 13.0
 _WIDEST_GROUP = 9.0
 _BOLD = 1.17
+_SMALLER_SIZES = ("footnotesize", "scriptsize", "tiny")
 _MOST_LINES_IN_A_FLOAT = 44
 _MOST_LISTED = 40
 _MOST_ROWS_KEPT_TOGETHER = 20
@@ -66,11 +69,12 @@ def _lay(column: Column, rows: int) -> _Laid:
     entries = set(zip(column.texts[:rows], column.marked or [False] * rows, strict=False))
     widest = max(width(text) * (_BOLD if bold else 1) for text, bold in entries)
     upper, lower = "", column.heading
-    if not column.group and width(lower) > widest + 1 and lower not in _MATH_HEADINGS:
+    if not column.group and widest + 1 < width(lower) <= _WIDEST_GROUP and lower not in _MATH_HEADINGS:
         upper, _, lower = lower.rpartition(" ")
     wrapped = column.numbers is None and widest > _WIDEST_TEXT
     widest = _WIDEST_TEXT if wrapped and not column.prose else widest
-    return _Laid(column, upper, lower, max(widest, width(upper), width(lower) + 0.3), wrapped)
+    heading = min(max(width(upper), width(lower)), _WIDEST_GROUP) + 0.2
+    return _Laid(column, upper, lower, max(widest, heading), wrapped)
 
 
 def _groups(columns: list[_Laid]) -> list[list[_Laid]]:
@@ -88,7 +92,7 @@ def _span(columns: list[_Laid]) -> float:
 
 def _split(stub: list[_Laid], rest: list[_Laid]) -> list[list[_Laid]]:
     """As few parts as fit the line, evenly filled, each with the stub."""
-    groups, room = _groups(rest), _LINE - _span(stub)
+    groups, room = _groups(rest), _LINE_IN_SMALLER_TYPE - _span(stub)
     for size in range(len(groups), 0, -1):
         even = math.ceil(len(groups) / math.ceil(len(groups) / size))
         parts = [
@@ -107,21 +111,27 @@ def _fit_prose(columns: list[_Laid]) -> list[list[_Laid]]:
     return [columns]
 
 
+def _heading(text: str, room: float, alignment: str) -> str:
+    if width(text) <= max(room, _WIDEST_GROUP):
+        return tex(text)
+    return rf"\parbox[b]{{{room:.1f}em}}{{\{alignment} {breakable(text)}}}"
+
+
 def _head(columns: list[_Laid]) -> str:
     cells, rules, place = [], "", 1
     for group in _groups(columns):
         name, count = group[0].column.group, len(group)
         if name:
-            text = tex(name)
-            if width(name) > max(_WIDEST_GROUP, room := _span(group) - _PADDING):
-                text = rf"\parbox[b]{{{room:.1f}em}}{{\centering {breakable(name)}}}"
+            text = _heading(name, _span(group) - _PADDING, "centering")
             cells.append(rf"\multicolumn{{{count}}}{{c}}{{{text}}}")
             rules += rf"\cmidrule(lr){{{place}-{place + count - 1}}}"
         else:
             cells.append(tex(group[0].upper))
         place += count
     upper = f"{' & '.join(cells)} \\\\{rules}\n" if any(cells) else ""
-    lower = " & ".join(_MATH_HEADINGS.get(laid.lower) or tex(laid.lower) for laid in columns)
+    lower = " & ".join(
+        _MATH_HEADINGS.get(laid.lower) or _heading(laid.lower, laid.width, "raggedleft") for laid in columns
+    )
     return f"\\toprule\n{upper}{lower} \\\\\n\\midrule\n"
 
 
@@ -153,35 +163,40 @@ def _lines(columns: list[_Laid], row: int) -> Iterator[str]:
         entries = [""] * len(entries)
 
 
-def _environment(columns: list[_Laid], rows: int, block: int, caption: str, label: str, notes: str) -> str:
+def _type_size(columns: list[_Laid]) -> str:
+    """TeX picks the largest type that fits, since a journal's page may be narrower than the report's."""
     span = _span(columns)
-    # A narrower page than the report's gets a smaller font.
-    font = r"\small" + "".join(
-        rf"\ifdim\linewidth<{span:.1f}em\{size}\fi" for size in ("footnotesize", "scriptsize", "tiny")
-    )
-    font += (
-        f"\n\\setlength{{\\tabcolsep}}{{{_PADDING / 2 if span + len(columns) * 0.6 > _LINE else 0.7}em}}\n"
-    )
-    alignment = "".join("l" if laid.column.numbers is None else "r" for laid in columns)
-    head, body = _head(columns), "".join(_body(columns, rows, block))
+    roomy = span + len(columns) * (_ROOMY_PADDING - _PADDING)
+    sizes = "".join(rf"\ifdim\linewidth<{span:.1f}em\{size}\fi" for size in _SMALLER_SIZES)
+    padding = rf"\ifdim\linewidth<{roomy:.1f}em {_PADDING / 2}em\else {_ROOMY_PADDING / 2}em\fi"
+    return f"\\small{sizes}\n\\tabcolsep={padding}\\relax\n"
+
+
+def _height(columns: list[_Laid], rows: int) -> float:
+    """In lines of text; ragged lines hold some three quarters of their width."""
     wrapped = [laid for laid in columns if laid.wrapped]
-    height = sum(
-        max((width(laid.column.texts[row]) // laid.width * 1.3 + 1 for laid in wrapped), default=1)
+    return rows + sum(
+        max((width(laid.column.texts[row]) // laid.width / 0.75 for laid in wrapped), default=0)
         for row in range(rows)
     )
-    if height + body.count(r"\addlinespace") / 2 + len(notes) / 100 <= _MOST_LINES_IN_A_FLOAT:
-        footnote = (
-            f"\\par\\smallskip\\parbox{{\\linewidth}}{{\\footnotesize\\sloppy {breakable(notes)}}}\n"
-            if notes
-            else ""
-        )
+
+
+def _environment(columns: list[_Laid], rows: int, block: int, caption: str, label: str, notes: str) -> str:
+    alignment = "".join("l" if laid.column.numbers is None else "r" for laid in columns)
+    size, head, body = _type_size(columns), _head(columns), "".join(_body(columns, rows, block))
+    lines = _height(columns, rows) + body.count(r"\addlinespace") / 2 + len(notes) / 100
+    if lines <= _MOST_LINES_IN_A_FLOAT:
+        footnote = rf"\footnotesize {breakable(notes)}"
+        if width(notes) > _LINE:
+            footnote = rf"\parbox{{\linewidth}}{{\sloppy{footnote}}}"
         return (
-            f"\\begin{{table}}\n\\centering\n\\caption{{{breakable(caption)}}}\\label{{{label}}}\n{font}"
-            f"\\begin{{tabular}}{{{alignment}}}\n{head}{body}\\bottomrule\n\\end{{tabular}}\n{footnote}\\end{{table}}\n"
+            f"\\begin{{table}}\n\\centering\n\\caption{{{breakable(caption)}}}\\label{{{label}}}\n{size}"
+            f"\\begin{{tabular}}{{{alignment}}}\n{head}{body}\\bottomrule\n\\end{{tabular}}\n"
+            f"\\par\\smallskip{footnote}\n\\end{{table}}\n"
         )
     continued = rf"\multicolumn{{{len(columns)}}}{{l}}{{\tablename~\thetable\ (continued)}} \\"
     return (
-        f"\\begingroup{font}\\setlength{{\\LTcapwidth}}{{\\linewidth}}\n\\begin{{longtable}}{{{alignment}}}\n"
+        f"\\begingroup{size}\\setlength{{\\LTcapwidth}}{{\\linewidth}}\n\\begin{{longtable}}{{{alignment}}}\n"
         f"\\caption[]{{{breakable(f'{caption} {notes}')}}}\\label{{{label}}} \\\\\n{head}\\endfirsthead\n"
         f"{continued}\n{head}\\endhead\n\\bottomrule\n\\endfoot\n{body}\\end{{longtable}}\n\\endgroup\n"
     )

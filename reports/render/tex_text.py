@@ -6,26 +6,29 @@ from functools import lru_cache
 
 from reports.wording import code_point
 
-_GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi omega"
-_GREEK_CAPITALS = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+# fmt: off
 _MATH = {
-    **dict(zip("αβγδεζηθικλμνξπρστυφχψω", _GREEK.split(), strict=True)),
-    **dict(zip("ΓΔΘΛΞΠΣΥΦΨΩ", _GREEK_CAPITALS.split(), strict=True)),
-    **{"∞": "infty", "×": "times", "·": "cdot", "±": "pm", "≤": "leq", "≥": "geq", "µ": "mu"},
-    **{"↑": "uparrow", "↓": "downarrow", "→": "rightarrow"},
+    "α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsilon", "ζ": "zeta", "η": "eta",
+    "θ": "theta", "ι": "iota", "κ": "kappa", "λ": "lambda", "μ": "mu", "µ": "mu", "ν": "nu", "ξ": "xi",
+    "π": "pi", "ρ": "rho", "σ": "sigma", "τ": "tau", "υ": "upsilon", "φ": "phi", "χ": "chi", "ψ": "psi",
+    "ω": "omega", "Γ": "Gamma", "Δ": "Delta", "Θ": "Theta", "Λ": "Lambda", "Ξ": "Xi", "Π": "Pi",
+    "Σ": "Sigma", "Υ": "Upsilon", "Φ": "Phi", "Ψ": "Psi", "Ω": "Omega",
+    "∞": "infty", "×": "times", "·": "cdot", "±": "pm", "≤": "leq", "≥": "geq",
+    "↑": "uparrow", "↓": "downarrow", "→": "rightarrow",
 }
 _SYMBOLS = {
     **{character: "\\" + character for character in "&%$#_{}"},
     # Braced, since at the start of a row they would be read as options of the line break before it.
     **{character: f"{{{character}}}" for character in "[]*"},
     **{character: f"$\\{name}$" for character, name in _MATH.items()},
-    **{"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"},
-    **{"<": "$<$", ">": "$>$", "|": "$|$", '"': r"\texttt{\char34}", "`": r"\texttt{\`{}}"},
-    **{"−": "$-$", "–": "{--}", "—": "{---}", "…": r"\dots{}", "†": r"$^\dagger$", "²": "$^2$", "³": "$^3$"},
-    **{"‘": "{`}", "’": "{'}", "“": "{``}", "”": "{''}", "ß": r"\ss{}", "ı": r"\i{}"},
-    **{"æ": r"\ae{}", "Æ": r"\AE{}", "œ": r"\oe{}", "Œ": r"\OE{}"},
-    **{"ø": r"\o{}", "Ø": r"\O{}", "ł": r"\l{}", "Ł": r"\L{}"},
+    "\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}",
+    "<": "$<$", ">": "$>$", "|": "$|$", '"': r"\texttt{\char34}", "`": r"\texttt{\`{}}",
+    "−": "$-$", "–": "{--}", "—": "{---}", "…": r"\dots{}", "†": r"$^\dagger$", "²": "$^2$", "³": "$^3$",
+    "‘": "{`}", "’": "{'}", "“": "{``}", "”": "{''}", "ß": r"\ss{}", "ı": r"\i{}",
+    "æ": r"\ae{}", "Æ": r"\AE{}", "œ": r"\oe{}", "Œ": r"\OE{}",
+    "ø": r"\o{}", "Ø": r"\O{}", "ł": r"\l{}", "Ł": r"\L{}",
 }
+# fmt: on
 _ACCENTS = dict(
     zip(
         "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0327",
@@ -48,7 +51,7 @@ _WIDTHS = {
     )
     for character in characters
 }
-_LONGEST_WORD = 16
+_WIDEST_WORD = 8.0
 
 
 @lru_cache(maxsize=4096)
@@ -62,9 +65,7 @@ def breakable(text: str) -> str:
     """As `tex`, but a word too long for a narrow column may break between any two characters."""
     words = _one_line(text).split(" ")
     return " ".join(
-        r"\hspace{0pt plus .2pt}".join(map(_character, word))
-        if width(word) > _LONGEST_WORD / 2
-        else tex(word)
+        r"\hspace{0pt plus .2pt}".join(map(_character, word)) if width(word) > _WIDEST_WORD else tex(word)
         for word in words
     )
 
@@ -86,7 +87,8 @@ def _character(character: str) -> str:
         return _SYMBOLS[character]
     if " " <= character <= "~":
         return character
-    letter, *marks = unicodedata.normalize("NFD", character)
-    if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
-        return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
+    parts = unicodedata.normalize("NFD", character)
+    letter, accent = parts[0], parts[1:]
+    if letter.isascii() and letter.isalpha() and accent in _ACCENTS:
+        return f"\\{_ACCENTS[accent]}{{{letter}}}"
     return "".join(map(_character, code_point(character)))

@@ -8,9 +8,18 @@ import numpy as np
 import pandas as pd
 
 from reports.analysis import Analysis
+from reports.dataset import PROBLEM
 from reports.files import slug
 from reports.metrics.comparison import EQUATIONS, formulation_order, natural_order
-from reports.tables.model import Column, Table, best_known_notes, flagged, number_column, text_column
+from reports.tables.model import (
+    Column,
+    Table,
+    best_known_notes,
+    flagged,
+    flagged_column,
+    number_column,
+    text_column,
+)
 from reports.wording import MISSING, counted, exact, fixed, whole
 
 _value = partial(fixed, decimals=4)
@@ -20,58 +29,56 @@ _TASKS = {
     "clique": ("maximum clique", "ω(G)"),
     "max-cut": ("MAX-CUT", "Opt"),
 }
-_ROW = ["instance", "variant", "solver"]
-_FACTS = ["dimension", "edges", "decoded_optimum", "certified"]
+_ROW = ["instance", "solver"]
 
 
 def instance_tables(analysis: Analysis) -> Iterator[Table]:
-    """For each task, the values reached and the expected running times, of every problem attempted."""
-    for task, cells in analysis.comparison.all_cells.groupby("task"):
+    """For each task and variant, the values reached and the expected running times."""
+    solvers, all_cells = analysis.comparison.solvers, analysis.comparison.all_cells
+    variants = sorted(all_cells["variant"].unique(), key=lambda name: (name != "plain", name))
+    for (task, place), cells in all_cells.groupby(["task", all_cells["variant"].map(variants.index)]):
         title, optimum = _TASKS.get(task, (task, "Opt"))
-        cells = _in_order(cells, analysis.comparison.solvers)
-        rows = cells.drop_duplicates(_ROW)[[*_ROW, *_FACTS]]
-        stub = _graph_columns(rows, rows["decoded_optimum"], optimum)
-        if (rows["variant"] != "plain").any():
-            stub.append(text_column("Variant", rows["variant"]))
-        block, notes = 0, best_known_notes(not rows["certified"].all())
-        if len(analysis.comparison.solvers) > 1:
-            block = len(stub)
-            stub.append(text_column("Solver", rows["solver"]))
+        name, variant = slug(task), variants[int(place)]
+        if variant != "plain":
+            name, title = f"{name}-{place}-{slug(variant)}", f"{title}, variant {variant}"
+        cells = _in_order(cells, solvers)
+        rows = cells.drop_duplicates(_ROW)
+        graph = _graph_columns(rows, rows["decoded_optimum"], optimum)
+        notes = best_known_notes(not rows["certified"].all())
+        if len(solvers) > 1:
+            who = [text_column("Solver", rows["solver"])]
             notes.insert(0, "Bold marks the best solver on a problem.")
         else:
-            title += f", {rows['solver'].iloc[0]}"
-        aligned = {
-            name: rows[_ROW].merge(cells[cells["formulation"] == name], on=_ROW, how="left")
-            for name in sorted(cells["formulation"].unique(), key=formulation_order)
-        }
-        if len(cells) < len(rows) * len(aligned):
+            who, title = [], f"{title}, {solvers[0]}"
+        values: list[Column] = []
+        times: list[Column] = []
+        for formulation in sorted(cells["formulation"].unique(), key=formulation_order):
+            own = rows[_ROW].merge(cells[cells["formulation"] == formulation], on=_ROW, how="left")
+            values += _value_columns(formulation, own)
+            times += _time_columns(formulation, own)
+        if len(cells) < len(rows) * cells["formulation"].nunique():
             notes.append(f"{MISSING} Not attempted.")
-        data = cells[
-            [*_ROW, "formulation", "dimension", "edges", "optimum", "certified", "runs", "successes"]
-        ]
-        layout = partial(Table, stub=len(stub), block=block)
+        data = cells[[*PROBLEM, "solver", "dimension", "edges", "optimum", "certified", "runs", "successes"]]
 
-        repeated = bool((cells["runs"] > 1).any())
-        what = "Median of the best values, and successful runs" if repeated else "Best value found"
-        values = [column for name, own in aligned.items() for column in _value_columns(name, own, repeated)]
+        what = "Median over the runs of the best value" if (cells["runs"] > 1).any() else "Best value found"
         nothing = ["None: the median run scored no point."] if np.isinf(cells["median_best"]).any() else []
-        yield layout(
-            f"instances-{slug(task)}",
+        yield Table(
+            f"instances-{name}",
             f"{what}: {title}.",
-            stub + values,
+            graph + who + values,
             data.assign(median_best=cells["median_best"], mean_gap=cells["gap"]),
             notes + nothing,
+            stub=len(graph + who),
+            block=len(graph) if who else 0,
         )
-        yield layout(
-            f"running-time-{slug(task)}",
-            f"Expected running time to the optimum, in evaluations (∞: never solved): {title}.",
-            stub
-            + [
-                _contest(own, -own["ert"], number_column("ERT", own["ert"], whole, group=name))
-                for name, own in aligned.items()
-            ],
+        yield Table(
+            f"running-time-{name}",
+            f"Successful runs and expected running time (ERT) in evaluations: {title}.",
+            [flagged_column("Graph", rows["instance"], rows["certified"]), *who, *times],
             data.assign(ert=cells["ert"]),
-            notes,
+            ["∞ Never solved.", *notes],
+            stub=1 + len(who),
+            block=len(who),
         )
 
 
@@ -121,11 +128,7 @@ def _beside_printed(pairs: pd.DataFrame, group: str, show: Callable[[float], str
 def _in_order(cells: pd.DataFrame, solvers: list[str]) -> pd.DataFrame:
     graphs = cells.drop_duplicates("instance").itertuples()
     by_size = sorted(graphs, key=lambda row: (row.family.lower(), row.dimension, natural_order(row.instance)))
-    orders = {
-        "instance": [row.instance for row in by_size],
-        "variant": sorted(cells["variant"].unique(), key=lambda name: (name != "plain", name)),
-        "solver": solvers,
-    }
+    orders = {"instance": [row.instance for row in by_size], "solver": solvers}
     return cells.sort_values(
         _ROW, key=lambda column: column.map({name: place for place, name in enumerate(orders[column.name])})
     )
@@ -141,25 +144,26 @@ def _graph_columns(rows: pd.DataFrame, optima: pd.Series, heading: str) -> list[
     ]
 
 
-def _value_columns(formulation: str, cells: pd.DataFrame, repeated: bool) -> Iterator[Column]:
-    attempted = cells["runs"].notna()
+def _value_columns(formulation: str, cells: pd.DataFrame) -> Iterator[Column]:
+    attempted, best = cells["runs"].notna(), cells["median_best"]
+    values = number_column(formulation, best, lambda value: "none" if value == -np.inf else _value(value))
     if not np.allclose(cells["optimum"][attempted], cells["decoded_optimum"][attempted]):
-        yield number_column("max.", cells["optimum"], _value, group=formulation)
-    best = cells["median_best"]
-    values = number_column(
-        "value", best, lambda value: "none" if value == -np.inf else _value(value), None, formulation
-    )
+        yield number_column("maximum", cells["optimum"], _value, group=formulation)
+        values = replace(values, heading="found", group=formulation)
     # Within the tolerance all values tie, and so do those that print alike.
     solved = cells["successes"] > cells["runs"] / 2
     yield _contest(cells, best.round(4).mask(solved, np.finfo(float).max), values)
-    if repeated:
-        counts = zip(cells["successes"], cells["runs"], strict=True)
-        texts = [f"{solved:.0f}/{runs:.0f}" if runs > 0 else MISSING for solved, runs in counts]
-        yield Column("succ.", texts, list(cells["success"]), group=formulation)
+
+
+def _time_columns(formulation: str, cells: pd.DataFrame) -> Iterator[Column]:
+    counts = zip(cells["successes"], cells["runs"], strict=True)
+    texts = [f"{solved:.0f}/{runs:.0f}" if runs > 0 else MISSING for solved, runs in counts]
+    yield Column("succ.", texts, list(cells["success"]), group=formulation)
+    yield _contest(cells, -cells["ert"], number_column("ERT", cells["ert"], whole, group=formulation))
 
 
 def _contest(cells: pd.DataFrame, merit: pd.Series, column: Column) -> Column:
     """Mark the greatest merit on each problem that several solvers attempted."""
-    rivals = merit.groupby([cells["instance"], cells["variant"]])
+    rivals = merit.groupby(cells["instance"])
     wins = (merit == rivals.transform("max")) & np.isfinite(merit) & (rivals.transform("count") > 1)
     return replace(column, marked=wins.tolist())

@@ -8,10 +8,11 @@ import pandas as pd
 
 from reports.analysis import Analysis
 from reports.dataset import FAILED, PROBLEM, problem_name
-from reports.tables.model import Column, Table, best_known_notes, flagged, number_column, text_column
+from reports.tables.model import Column, Table, best_known_notes, flagged_column, number_column, text_column
 from reports.wording import exact, fixed, shortened, whole
 
 _LONGEST_MESSAGE = 400
+_RUN = ["solver", *PROBLEM, "seed", "certified"]
 
 
 def record_table(analysis: Analysis) -> Iterator[Table]:
@@ -30,7 +31,7 @@ def record_table(analysis: Analysis) -> Iterator[Table]:
         number_column("Found", shown["decoded_value"], exact),
         text_column("Vertex set", map(_vertices, shown["decoded_vertices"]), prose=True),
     ]
-    caption = "Records: each solver's best run that beat a best known value, with its set, clique or side of the cut."
+    caption = "Records: each solver's best run beyond a best known value, with its set or side of the cut."
     yield Table("records", caption, columns, data, best_known_notes(True), listing=True)
 
 
@@ -42,7 +43,7 @@ def unsolved_table(analysis: Analysis) -> Iterator[Table]:
             _problem_column(data),
             number_column("n", data["dimension"], whole),
             number_column("Optimum", data["optimum"], value),
-            number_column("Best of any run", data["best"], value),
+            number_column("Best found", data["best"], value),
         ]
         notes = best_known_notes(not data["certified"].all())
         yield Table(
@@ -83,12 +84,9 @@ def skipped_table(analysis: Analysis) -> Iterator[Table]:
         yield Table("skipped", "The problems that solvers declined.", columns, data, listing=True)
 
 
-_RUN = ["solver", *PROBLEM, "seed", "certified"]
-
-
 def _problem_column(rows: pd.DataFrame) -> Column:
     names = map(problem_name, *(rows[key] for key in PROBLEM))
-    return text_column("Problem", map(flagged, names, ~rows["certified"]))
+    return flagged_column("Problem", names, rows["certified"])
 
 
 def _message_column(heading: str, rows: pd.DataFrame) -> Column:

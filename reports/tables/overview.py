@@ -82,8 +82,8 @@ def running_time_table(analysis: Analysis) -> Table:
     spread = {"least": "least_ert", "25%": "lower_ert", "median": "median_ert", "75%": "upper_ert"}
     columns = [
         text_column("Solver", data["solver"]),
-        number_column("solved", data["solved"], whole, "max", "Problems"),
-        number_column("never solved", data["never_solved"], whole, "min", "Problems"),
+        number_column("solved", data["solved"], whole, group="Problems"),
+        number_column("never solved", data["never_solved"], whole, group="Problems"),
         number_column("fastest", data["fastest"], whole, "max", "Problems"),
         *(
             number_column(heading, data[name], whole, "min", "ERT over problems")
@@ -92,7 +92,8 @@ def running_time_table(analysis: Analysis) -> Table:
     ]
     notes = [
         "ERT: the evaluations of all runs on a problem, up to success, divided by the number of successes; "
-        "∞ stands for never solved. A problem counts as solved if any run solved it, which more seeds make likelier."
+        "∞ stands for never solved. A problem counts as solved if any run solved it, which more seeds "
+        "make likelier."
     ]
     caption = "Expected running time (ERT) to the optimum, in evaluations."
     return _overall(analysis, Table("running-time", caption, columns, data, notes))
@@ -132,9 +133,9 @@ def pairwise_table(analysis: Analysis, tests: Significance) -> Table:
     ]
     notes = [
         "The effect is the matched-pairs rank-biserial correlation, from −1 to +1 in favour of the first "
-        "solver. Bold marks significance at 5%."
+        "solver. Bold marks significance at 5% after Holm's correction."
     ]
-    caption = f"Two-sided Wilcoxon signed-rank tests on the mean gaps of {tests.graphs} graphs, with Holm's correction."
+    caption = f"Two-sided Wilcoxon signed-rank tests on the mean gaps of {tests.graphs} graphs."
     return _overall(analysis, Table("pairwise", caption, columns, data, notes, stub=2, block=1))
 
 
