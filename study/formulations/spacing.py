@@ -24,7 +24,9 @@ def next_best_gap(graph: Graph, formula: Formula, best: float) -> float:
             _next_best_cuts[key] = _next_best_cut(graph, best)
         runner_up = _next_best_cuts[key]
     else:
-        runner_up = None if formula.task == "clique" and best <= 1 else best - 1
+        # Only the paper's independent-set formulas are known to give the empty set a value.
+        smallest = 0 if formula.task == "independent-set" and formula.builtin else 1
+        runner_up = best - 1 if best > smallest else None
     if runner_up is None:
         return math.inf
     maximum = formula.maximum(graph, best)
@@ -57,7 +59,7 @@ def _common_unit(sizes: Vector) -> float:
     if (sizes % 1 == 0).all() and sizes[-1] < 2.0**53:
         return float(np.gcd.reduce(sizes.astype(np.int64)))
     unit = float(sizes[0])
-    while unit > 1e-7 * sizes[-1]:
+    while unit > _RESOLUTION * sizes[-1]:
         multiples = sizes / unit
         misfits = multiples[np.abs(multiples - np.round(multiples)) > 1e-14 * multiples]
         if not len(misfits):
