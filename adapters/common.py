@@ -46,6 +46,6 @@ def too_large(what: str, numbers: float) -> str | None:
 
 def out_of_room(objective: Objective) -> MemoryError:
     return MemoryError(
-        f"DIRECT keeps every point, and has filled its {MEMORY / 1e9:.0f} GB after "
-        f"{objective.evaluations} evaluations. Use a smaller budget at this dimension."
+        f"DIRECT keeps every point, and has no more room after {objective.evaluations} evaluations. "
+        "Use a smaller budget at this dimension."
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import weakref
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -18,26 +19,29 @@ if TYPE_CHECKING:
 _LIBRARIES = ("nlopt",)
 # NLopt sets no tolerance by default. This is the one that it falls back on for MLSL's local searches.
 _XTOL_REL = 1e-7
+_SAME_VALUE = 1e-12
 
 
-def _optimiser(algorithm: str, objective: Objective, population: int | None = None) -> Any:
+def _optimiser(algorithm: str, objective: Objective, population: int = 0) -> Any:
     import nlopt
 
     optimiser = nlopt.opt(getattr(nlopt, algorithm), int(objective.dimension))
     optimiser.set_lower_bounds(objective.lower)
     optimiser.set_upper_bounds(objective.upper)
-    optimiser.set_population(population or 0)
+    optimiser.set_population(population)
     return optimiser
 
 
-def _run(optimiser: Any, objective: Objective, rng: Generator) -> None:
+def _run(
+    optimiser: Any, objective: Objective, rng: Generator, function: Callable[[Any], float] | None = None
+) -> None:
     """Optimise from a random point. An exception of the objective is carried round NLopt, which loses them."""
     import nlopt
 
     raised: list[BaseException] = []
     # NLopt holds the callback out of the garbage collector's sight, so a cycle would never be freed.
     running = weakref.proxy(optimiser)
-    evaluate = objective.__call__
+    evaluate = function or objective.__call__
 
     def callback(x: Any, gradient: Any) -> float:
         try:
@@ -87,9 +91,13 @@ class DirectL(Solver):
             raise out_of_room(objective)
 
 
+class _Collapsed(Exception):
+    """The population has shrunk to one value."""
+
+
 @dataclass(frozen=True)
-class _Evolutionary(Solver):
-    """These methods have no stopping rule: one run takes the whole budget."""
+class _Contracting(Restarting):
+    """A population that contracts. NLopt would let it spend the rest of the budget on a single point."""
 
     libraries = _LIBRARIES
 
@@ -98,39 +106,70 @@ class _Evolutionary(Solver):
     def __post_init__(self) -> None:
         require(self, "population", 2, 10**8)
 
+    def _evolve(self, algorithm: str, size: int, objective: Objective, rng: Generator) -> None:
+        level, repeats = math.inf, 0
+
+        def until_collapsed(x: Any) -> float:
+            nonlocal level, repeats
+            value = objective(x)
+            if math.isclose(value, level, rel_tol=_SAME_VALUE):
+                repeats += 1
+                if repeats >= size:
+                    raise _Collapsed
+            else:
+                level, repeats = value, 0
+            return value
+
+        with suppress(_Collapsed):
+            _run(_optimiser(algorithm, objective, size), objective, rng, until_collapsed)
+
 
 @dataclass(frozen=True)
-class CRS2(_Evolutionary):
+class CRS2(_Contracting):
     """Controlled random search with local mutation."""
 
-    def skip(self, dimension: int) -> str | None:
-        if self.population and self.population <= dimension:
-            return f"its population of {self.population} must be larger than the dimension, {dimension}"
-        return too_large("its population", (self.population or 10 * (dimension + 1)) * (dimension + 1))
+    def _size(self, dimension: int) -> int:
+        return self.population or 10 * (dimension + 1)
 
-    def minimize(self, objective: Objective, rng: Generator) -> None:
-        _run(_optimiser("GN_CRS2_LM", objective, self.population), objective, rng)
+    def skip(self, dimension: int) -> str | None:
+        if self._size(dimension) <= dimension:
+            return f"its population of {self.population} must be larger than the dimension, {dimension}"
+        return too_large("its population", self._size(dimension) * (dimension + 1))
+
+    def _search(self, objective: Objective, rng: Generator) -> None:
+        self._evolve("GN_CRS2_LM", self._size(objective.dimension), objective, rng)
 
 
 @dataclass(frozen=True)
-class ISRES(_Evolutionary):
+class ISRES(_Contracting):
     """Improved stochastic ranking evolution strategy."""
 
-    def skip(self, dimension: int) -> str | None:
-        return too_large("its population", 2 * (self.population or 20 * (dimension + 1)) * dimension)
+    def _size(self, dimension: int) -> int:
+        return self.population or 20 * (dimension + 1)
 
-    def minimize(self, objective: Objective, rng: Generator) -> None:
-        _run(_optimiser("GN_ISRES", objective, self.population), objective, rng)
+    def skip(self, dimension: int) -> str | None:
+        return too_large("its population", 2 * self._size(dimension) * dimension)
+
+    def _search(self, objective: Objective, rng: Generator) -> None:
+        self._evolve("GN_ISRES", self._size(objective.dimension), objective, rng)
 
 
 @dataclass(frozen=True)
-class ESCH(_Evolutionary):
+class ESCH(Solver):
     """An evolution strategy with one-point crossover and Cauchy mutation."""
 
+    libraries = _LIBRARIES
+
+    population: int = 40
+
+    def __post_init__(self) -> None:
+        require(self, "population", 2, 10**8)
+
     def skip(self, dimension: int) -> str | None:
-        return too_large("its population", 2.5 * (self.population or 40) * dimension)
+        return too_large("its population", 2.5 * self.population * dimension)
 
     def minimize(self, objective: Objective, rng: Generator) -> None:
+        # Its mutations span the box to the end, so it never stalls on one point and needs no restart.
         _run(_optimiser("GN_ESCH", objective, self.population), objective, rng)
 
 

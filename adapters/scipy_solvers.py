@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from numpy.random import Generator
 
 _LIBRARIES = ("scipy.optimize",)
+_MOST_RECTANGLES = 5_000_000
 Strategy = Literal[
     "best1bin", "best1exp", "best2bin", "best2exp",
     "rand1bin", "rand1exp", "rand2bin", "rand2exp",
@@ -34,7 +35,8 @@ class Direct(Solver):
     libraries = _LIBRARIES
 
     locally_biased: bool = True
-    eps: float = 1e-4
+    # SciPy's 1e-4 forbids refining by less than that fraction, so a run would stall just short of success.
+    eps: float = 0.0
 
     def __post_init__(self) -> None:
         require(self, "eps", 0)
@@ -50,7 +52,7 @@ class Direct(Solver):
         from scipy.optimize import direct
 
         # SciPy allocates for `maxfun` points at the start.
-        room = MEMORY // (8 * self._numbers_per_point(objective.dimension))
+        room = min(MEMORY // (8 * self._numbers_per_point(objective.dimension)), _MOST_RECTANGLES)
         limit = min(max(int(objective.budget), 2 * objective.dimension + 1), room)
         # The volume of a rectangle falls below the default tolerance at once in many dimensions.
         direct(
@@ -71,7 +73,7 @@ class Direct(Solver):
 class DifferentialEvolution(Restarting):
     """Differential evolution, polished by L-BFGS-B whenever the population has converged."""
 
-    libraries = _LIBRARIES
+    libraries = (*_LIBRARIES, "multiprocessing")
 
     strategy: Strategy = "best1bin"
     popsize: int = 15
