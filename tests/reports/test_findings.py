@@ -1,0 +1,199 @@
+"""The sentences and the text of the tables, which must claim what the data show and no more."""
+
+import subprocess
+import sys
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+
+from reports.analysis import Analysis
+from reports.dataset import Published
+from reports.document import compose
+from reports.summary import summary
+from reports.tables.model import Table
+from reports.wording import percent
+from tests.reports.synthetic import dataset, ending, run, tournament
+
+
+def said(rows, **options):
+    return " ".join(summary(dataset(rows, **options)).findings)
+
+
+def tables(data):
+    sections = compose(Analysis(data)).sections
+    return {item.name: item for section in sections for item in section.items if isinstance(item, Table)}
+
+
+def shown(table):
+    """The rows as text, with *bold* entries between stars."""
+    columns = [
+        [
+            f"*{text}*" if column.marked and column.marked[row] else text
+            for row, text in enumerate(column.texts)
+        ]
+        for column in table.columns
+    ]
+    return [" ".join(row) for row in zip(*columns, strict=True)]
+
+
+def contest(graphs, **values):
+    return [
+        row
+        for g in range(graphs)
+        for solver, value in values.items()
+        for row in ending(solver, f"g{g}", value)
+    ]
+
+
+def test_the_ranking_for_the_terminal():
+    ranking = summary(dataset(ending("B", "g", 9) + ending("A", "g", 10, 8))).ranking
+    assert ranking.to_dict("list") == {
+        "Solver": ["A", "B"],
+        "Success (%)": ["50.0", "0.0"],
+        "Decoded (%)": ["50.0", "0.0"],
+        "Gap (%) mean": ["10.00", "10.00"],
+        "Gap (%) median": ["10.00", "10.00"],
+        "Mean rank": ["1.50", "1.50"],
+        "Failed runs": ["0/2", "0/1"],
+        "Time (s)": ["1.000", "1.000"],
+    }
+
+
+def test_the_summary_does_not_import_matplotlib():
+    code = "import sys, reports.summary, reports.selection, reports.export; sys.exit('matplotlib' in sys.modules)"
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
+@pytest.mark.parametrize(
+    ("rows", "claim"),
+    [
+        (contest(9, A=10, B=9, C=8), "A has the highest success rate, 100.0% (95% interval 66–100%)"),
+        (contest(9, A=10, B=9, C=8), "that of A, which is significantly better than every other"),
+        (contest(9, A=10, B=10, C=8), "A and B share the highest success rate"),
+        (contest(9, A=10, B=10, C=8), "better than 1 of the 2 others"),
+        (contest(6, A=10, B=9, C=8), "too few to separate any of 3 pairs"),
+        (contest(9, A=9, B=9, C=9), "finds no difference"),
+        (contest(9, A=8, B=9), "B has the smaller gaps (Wilcoxon test, p = 0.004)"),
+        (contest(9, A=9, B=9), "neither is shown to be better"),
+        (contest(5, A=10, B=1), "too little data for a test of significance (5 graphs"),
+        (
+            contest(2, A=8, B=9),
+            "No run succeeded on the 2 problems from 2 graphs. The least mean gap, 10.00%",
+        ),
+        (contest(1, A=10), "With one solver there is nothing to test"),
+        ([run(trace=(), status="error")], "No run scored a single point"),
+        (
+            [run(), run(seed=1, status="timeout")],
+            "1 of 2 runs ended in an error, a crash or a timeout (A: 1)",
+        ),
+        ([run("A", "g"), run("B", "h")], "Nothing is ranked"),
+        ([run("A", "g"), run("A", "h"), run("B", "h")], "1 of the 2 problems (B lacks 1)"),
+        ([run(), run("B", trace=(), status="skipped")], "every run skipped or unfinished: B"),
+        (ending("A", "g", 10) + ending("A", "h", 9), "1 of the 2 problems, namely h (mis-quadratic)"),
+        (ending("A", "g", 10, 9.5), "raises the success rate of A from 50.0% to 100.0%"),
+        ([run(), *ending("A", "g", 9, variant="interior")], "from 100.0% on plain problems to 0.0% on their"),
+        ([], "No run has finished"),
+    ],
+    ids=lambda value: value[:40] if isinstance(value, str) else "",
+)
+def test_findings(rows, claim):
+    assert claim in said(rows)
+
+
+def test_an_unfinished_campaign_says_so_first_and_in_every_table():
+    assert said([run()], planned=8).startswith("This report is partial: 1 of the 8 runs")
+    assert "partial" not in said([run()])
+    assert all("Partial" in table.notes[-1] for table in tables(dataset([run()], planned=8)).values())
+
+
+def test_several_versions_of_a_library_are_pointed_out():
+    data = dataset([run()])
+    assert compose(Analysis(data)).caveats == []
+    mixed = replace(data, setups=(*data.setups, replace(data.setups[0], versions={"numpy": ["2.1"]})))
+    assert "several versions of numpy: 2.0 and 2.1" in compose(Analysis(mixed)).caveats[0]
+
+
+def test_a_rate_reads_as_none_or_all_only_if_it_is():
+    assert [percent(share) for share in (0, 1e-5, 0.5, 1 - 1e-5, 1)] == [
+        "0.0",
+        "<0.1",
+        "50.0",
+        ">99.9",
+        "100.0",
+    ]
+
+
+def test_best_known_optima_are_marked_in_every_table():
+    rows = tournament("ABC", variants=("plain", "interior"))
+    rows += [run("A", "x", ((1, 11.0),), record=True), run("A", "y", ((1, 1.0),), status="error")]
+    assert not any(
+        "†" in table.caption + "".join(table.notes) for table in tables(dataset(rows[:-2])).values()
+    )
+    marked = tables(dataset([row | {"certified": False} for row in rows]))
+    assert len(marked) == 15
+    for table in marked.values():
+        assert "†" in table.caption + "".join(shown(table)) + "".join(
+            column.title for column in table.columns
+        )
+        assert "best known" in " ".join(table.notes)
+        assert {"certified", "best_known_optima"} & set(table.data)
+
+
+def test_a_record_is_listed_with_its_vertex_set():
+    data = dataset([run(trace=((1, 10.5),), certified=False, record=True, decoded_vertices='["a", 7]')])
+    assert shown(tables(data)["records"]) == ["g (mis-quadratic)† A 10 11 a, 7"]
+
+
+def test_instance_tables_mark_the_best_and_show_the_never_solved():
+    rows = ending("A", "g", 10, 9.9995, 7) + ending("B", "g", 10) + ending("C", "g", 9, None, None)
+    found = tables(dataset(rows + ending("C", "h", 9, formulation="mis-ratio")))
+    assert shown(found["instances-independent-set"]) == [
+        "g 4 3 10 B – *10.0000*",
+        "g 4 3 10 A – *9.9995*",
+        "g 4 3 10 C – none",
+        "h 4 3 10 C 9.0000 –",
+    ]
+    assert shown(found["running-time-independent-set"]) == [
+        "g B – – 1/1 *10*",
+        "g A – – 2/3 60",
+        "g C – – 0/3 ∞",
+        "h C 0/1 ∞ – –",
+    ]
+
+
+def test_the_papers_tables():
+    printed = [
+        ("g9", "mis-ratio", 2.3333),
+        ("g9", "mis-product", 9.0),
+        ("lost", "mis-ratio", 3.0),
+        ("lost", "mis-product", 3.0),
+        ("g1", "mis-ratio", 8.0),
+        ("g1", "mis-product", 8.0),
+        ("G5", "maxcut", 9.0),
+    ]
+    published = Published(
+        "id of A", pd.DataFrame(printed, columns=["instance", "formulation", "printed"]), ["Oops."]
+    )
+    rows = [
+        *ending("B", "g9", 1, formulation="mis-ratio"),
+        *ending("A", "g9", 1, formulation="mis-ratio", variant="interior"),
+        *ending("A", "g9", 7 / 3, formulation="mis-ratio"),
+        *ending("A", "g9", 10, formulation="mis-product"),
+        *ending("A", "g1", 7.9999, formulation="mis-ratio"),
+        *ending("A", "g1", 7.99999, formulation="mis-product"),
+        *ending("A", "G5", 9, formulation="maxcut", task="max-cut"),
+    ]
+    found = tables(dataset(rows, published=published))
+    first, second = found["paper-table-1"], found["paper-table-2"]
+    assert [column.title for column in first.columns][3:6] == ["α(G)", "(3) ours", "(3) printed"]
+    assert shown(first) == [
+        "g9 4 3 10 2.3333 2.3333 *↑10.0000* 9.0000",
+        "lost – – – – 3.0000 – 3.0000",
+        "g1 4 3 10 *↓7.9999* 8.0000 8.0000 8.0000",
+    ]
+    assert shown(second) == ["G5 4 10 9 9"]
+    assert "2 of 4 cells agree" in first.caption
+    assert "Oops." in first.notes
+    assert "A gives the value printed in the paper on 3 of 5 functions" in said(rows, published=published)
+    assert "paper-table-1" not in tables(dataset(rows[:1], published=published))
