@@ -32,14 +32,7 @@ app.command()(catalogue.new)
 
 
 def main() -> None:
-    warnings.showwarning = _show_warning
-    for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    # A shell starts background jobs with SIGINT ignored, and an explicit one should still stop us.
-    signal.signal(signal.SIGINT, signal.default_int_handler)
-    # Nothing here gains from BLAS threads, and starting them is a good part of the start-up time.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    _prepare_process()
     try:
         app(prog_name="study")
     except (InputError, LoadError) as error:
@@ -48,6 +41,17 @@ def main() -> None:
         _fail(error, 1)
     except OSError as error:
         _fail(f"{error.filename}: {error.strerror}." if error.filename else error, 1)
+
+
+def _prepare_process() -> None:
+    warnings.showwarning = _show_warning
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # A shell starts background jobs with SIGINT ignored, and an explicit one should still stop us.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    # Nothing here gains from BLAS threads, and starting them is a good part of the start-up time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def _fail(error: object, status: int) -> NoReturn:

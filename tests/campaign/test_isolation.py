@@ -19,7 +19,6 @@ HARM = {
     "hard exit": ("crashed", "exited with status 4"),
     "segfault": ("crashed", "SIGSEGV"),
     "hoard": ("crashed", "memory limit of 700 MB"),
-    "spin": ("timeout", "was killed"),
     "chatter": ("converged", ""),
     "fork": ("converged", ""),
     "thread": ("converged", ""),
@@ -27,8 +26,8 @@ HARM = {
 
 
 def test_each_kind_of_bad_solver_keeps_its_progress_and_the_campaign_goes_on(tmp_path, capfd):
-    solvers = [odd("Bad", how, how=how) for how in [*HARM, "slow", "swallow"]]
-    keys = campaign(solvers=[*solvers, odd("Picky"), "random-search"], time_limit=2, memory_limit="700 MB")
+    solvers = [odd("Bad", how, how=how) for how in [*HARM, "swallow"]]
+    keys = campaign(solvers=[*solvers, odd("Picky"), "random-search"], memory_limit="700 MB")
     results = study.run(keys, tmp_path, jobs=2)
     runs = results.runs.set_index("solver")
     for how, (status, words) in HARM.items():
@@ -37,7 +36,6 @@ def test_each_kind_of_bad_solver_keeps_its_progress_and_the_campaign_goes_on(tmp
         assert words in run["message"]
         assert results.best_point(run["run"]).tolist() == [1] + [0] * 9
         assert run["decoded_value"] >= 1
-    assert runs.loc["slow", ["status", "message"]].tolist() == ["timeout", "The time limit was reached."]
     assert runs.loc["swallow", ["status", "evaluations"]].tolist() == ["budget", 100]
     assert runs.loc["Picky", ["status", "message"]].tolist() == ["skipped", "too many variables"]
     assert runs.loc["random-search", "status"] == "budget"
@@ -53,6 +51,14 @@ def test_each_kind_of_bad_solver_keeps_its_progress_and_the_campaign_goes_on(tmp
     ):
         assert words in log
     assert "chatter" not in "".join(capfd.readouterr())
+
+
+def test_the_time_limit_stops_a_slow_solver_and_kills_one_that_holds_the_gil(tmp_path):
+    solvers = [odd("Bad", how, how=how) for how in ("slow", "spin")]
+    slow, spin = study.run(campaign(solvers=solvers, time_limit=1), tmp_path, jobs=2).runs.itertuples()
+    assert (slow.status, slow.best, slow.message) == ("timeout", 1, "The time limit was reached.")
+    assert (spin.status, spin.best, spin.evaluations) == ("timeout", 1, 3)
+    assert "was killed" in spin.message
 
 
 def test_workers_are_reused_until_they_have_leaked(tmp_path):

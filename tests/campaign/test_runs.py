@@ -47,7 +47,8 @@ def test_scores_follow_the_rules(tmp_path):
     results = study.run(campaign(instances=[triangle], formulations=["maxcut"], solvers=solvers), tmp_path, 1)
     runs = results.runs.set_index("solver")
     assert runs["success"].tolist() == [True, False, False, False]
-    assert runs["decoded_success"].tolist() == [True, False, True, False]
+    # Decoding the next-best cut moves c across to b, which gains 1.
+    assert runs["decoded_success"].tolist() == [True, True, True, False]
     assert runs["status"].tolist() == ["optimum", "converged", "converged", "converged"]
     assert runs.loc["next best", "gap"] == pytest.approx(1 / 11624)
     np.testing.assert_array_equal(runs["evaluations_to_success"], [1, np.nan, np.nan, np.nan])

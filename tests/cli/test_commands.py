@@ -1,0 +1,129 @@
+import csv
+import json
+import subprocess
+import sys
+
+import pytest
+
+from study.cli import main
+from tests.campaign.helpers import cli
+
+
+@pytest.fixture
+def study(capsys, monkeypatch, tmp_path):
+    """The command in this process, which is quicker; gives its status and all that it printed."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("study.cli._prepare_process", lambda: None)
+
+    def command(*arguments):
+        monkeypatch.setattr(sys, "argv", ["study", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        return ended.value.code, "".join(capsys.readouterr())
+
+    return command
+
+
+@pytest.mark.parametrize(
+    ("what", "name"),
+    [("solvers", "pymoo-cmaes"), ("formulations", "bomze"), ("instances", "g10-1"), ("campaigns", "quick")],
+)
+def test_lists(study, what, name):
+    assert name in study("list", what)[1]
+    assert name in [row["name"] for row in json.loads(study("list", what, "--json")[1])]
+
+
+@pytest.mark.parametrize("what", ["solvers", "formulations", "instances", "campaigns"])
+def test_listing_imports_no_heavy_library(what):
+    command = [sys.executable, "-X", "importtime", "-m", "study", "list", what]
+    imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    imported = {line.rpartition("|")[2].strip() for line in imports.splitlines()}
+    assert "typer" in imported
+    assert not imported & {"scipy", "pandas", "numba", "networkx", "pymoo", "nlopt", "matplotlib"}
+
+
+def test_info(study):
+    facts = json.loads(study("info", "G5-1", "--solve", "max-cut", "--json")[1])
+    expected = {"vertices": 5, "edges": 10, "total_weight": 196, "optimum": 126, "certified": True}
+    assert {key: facts[key] for key in expected} == expected
+    assert "edges         32" in study("info", "g10-1", "--complement")[1]
+
+
+def test_dry_run_counts_and_writes_nothing(study, tmp_path):
+    status, printed = study("run", "paper", "--dry-run")
+    assert (status, "118 problems, 1 solver, 118 runs" in printed) == (0, True)
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["run", "quik"], "Did you mean 'quick'"),
+        (["run", "quick", "--jobs", "0"], "--jobs"),
+        (["run", "quick", "--out", "taken.py"], "a file is in the way"),
+        (["run", "quick", "--scheduler", "tcp://127.0.0.1:port"], "not a scheduler's address"),
+        (["report", "nowhere"], "holds no results"),
+        (["verify", "taken.py"], "holds no results"),
+        (["export", ".", "--to", "results.sqlite"], "overwrite a store"),
+        (["info", "g7-2"], "g7-2"),
+        (["show", "g10-1", "mis-quadratic * mis-quadratic"], "mis-quadratic"),
+        (["show", "g10-1", "bomze", "--out", "figure.doc"], "doc"),
+        (["check-solver", "taken.py:Absent"], "Absent"),
+        (["new", "solver", "taken.py"], "exists already"),
+        (["new", "campaign", "c.yaml"], ".toml"),
+    ],
+)
+def test_bad_input_exits_with_2_and_one_message(study, tmp_path, arguments, words):
+    (tmp_path / "taken.py").write_text("precious = 1\n")
+    status, printed = study(*arguments)
+    assert (status, words in printed) == (2, True), printed
+    assert (tmp_path / "taken.py").read_text() == "precious = 1\n"
+
+
+def test_check_solver_fails_with_1(study, tmp_path):
+    (tmp_path / "idle.py").write_text(
+        "import study\nclass Idle(study.Solver):\n    def minimize(self, objective, rng): pass\n"
+    )
+    status, printed = study("check-solver", "idle.py:Idle")
+    assert (status, "FAIL" in printed) == (1, True)
+
+
+def test_from_templates_to_report_and_export(study, tmp_path):
+    assert study("new", "solver", "mine.py")[0] == study("new", "campaign", "c.toml")[0] == 0
+    text = (tmp_path / "c.toml").read_text()
+    label = "[/bold] =DE_1 é"
+    (tmp_path / "c.toml").write_text(
+        text.replace('"nlopt-crs2"', '"mine.py:Mine"').replace("small DE", label)
+    )
+    ran = cli("run", "c.toml", "--no-report", cwd=tmp_path)
+    assert ran.returncode == 0, ran.stderr
+    assert "54 runs, 0 failed" in ran.stdout and label in ran.stdout
+    assert "54/54 runs" in ran.stderr and "\x1b" not in ran.stderr
+
+    assert study("report", "results/c", "--solver", "Mien")[0] == 2
+    assert study("report", "results/c", "--budget", "51 * n^2")[0] == 2
+    assert study("report", "results/c", "--solver", "Mine", "--solver", label, "--budget", "10 * n")[0] == 0
+    report = tmp_path / "results/c/report"
+    assert (report / "index.html").exists() and (report / "report.tex").exists()
+    tables, figures = list(report.glob("tables/*.tex")), list(report.glob("figures/*.pdf"))
+    assert tables and all(table.with_suffix(".csv").exists() for table in tables)
+    assert figures and all(figure.with_suffix(".png").exists() for figure in figures)
+
+    assert study("export", "results/c", "--format", "csv", "--to", "runs.csv")[0] == 0
+    with (tmp_path / "runs.csv").open(encoding="utf-8-sig") as file:
+        rows = list(csv.DictReader(file))
+    assert len(rows) == 54
+    assert set(rows[0]) >= {
+        *(
+            "instance",
+            "formulation",
+            "variant",
+            "solver",
+            "seed",
+            "dimension",
+            "budget",
+            "evaluations",
+            "best",
+        ),
+        *("optimum", "gap", "success", "evaluations_to_success", "seconds", "status", "message"),
+    }
