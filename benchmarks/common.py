@@ -1,0 +1,53 @@
+"""The test graph, its plain formulas, and timing."""
+
+import time
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from study.campaign.journal import Journal, Recorder
+from study.campaign.objective import CountedObjective
+from study.graphs.instances import instance
+
+GRAPH = "1dc64"
+N = 64
+
+
+def dense_formulas() -> dict[str, Callable[[np.ndarray], float]]:
+    """(3) to (6) as one would write them in NumPy."""
+    a = np.zeros((N, N))
+    a[tuple(instance(GRAPH).graph.edges.T)] = 1
+    a += a.T
+    return {
+        "mis-ratio": lambda x: x.sum() ** 2 / (x @ x + x @ a @ x),
+        "mis-product": lambda x: x @ (1 - a * x).prod(axis=1),
+        "mis-quadratic": lambda x: x.sum() - x @ a @ x / 2,
+        "mis-fractional": lambda x: (x / (1 + a @ x)).sum(),
+    }
+
+
+def counted(problem: Any, budget: int = 10**12) -> CountedObjective:
+    """The objective exactly as a worker gives it to a solver."""
+    return CountedObjective(problem, Recorder(Journal(), N), budget, N)
+
+
+def side_by_side(actions: Mapping[str, Callable[[], Any]], rounds: int = 7) -> dict[str, float]:
+    """The least CPU seconds of each action. They take turns, so that a slow spell touches them all."""
+    best = dict.fromkeys(actions, np.inf)
+    for _ in range(rounds):
+        for name, action in actions.items():
+            start = time.process_time()
+            action()
+            best[name] = min(best[name], time.process_time() - start)
+    return best
+
+
+def each(function: Callable[[Any], Any], points: Any) -> Callable[[], None]:
+    arguments = list(points)
+
+    def call_all() -> None:
+        for argument in arguments:
+            function(argument)
+
+    return call_all
