@@ -38,8 +38,9 @@ class Listed:
 
 def _check_weights(listed: Listed) -> None:
     for row in np.flatnonzero(~(np.abs(listed.weights) <= MAX_WEIGHT))[:1]:
+        weight = "NaN" if np.isnan(listed.weights[row]) else listed.weights[row]
         raise InputError(
-            f"{listed.place(row)}: {listed.pair(row)} has the weight {str(listed.weights[row]).replace('nan', 'NaN')}. "
+            f"{listed.place(row)}: {listed.pair(row)} has the weight {weight}. "
             f"Weights must be finite numbers, at most {MAX_WEIGHT:g} in size."
         )
 
@@ -71,7 +72,8 @@ def simple_graph(listed: Listed) -> Graph:
     if repeated and 2 * repeated != len(keys):
         row = rows[repeats].min()
         warnings.warn(
-            f"{listed.place(row)}: some edges are listed more often than others ({repeated} repeats, the first is "
+            f"{listed.place(row)}: some edges are listed more often than others ({repeated} repeats, "
+            "the first is "
             f"{listed.pair(row)}). Each counts once, whatever its direction.",
             stacklevel=2,
         )
@@ -90,7 +92,8 @@ def symmetric_graph(listed: Listed, remedy: str) -> Graph:
     opposite = np.where(present, listed.weights[partner], 0.0)
     for at in np.flatnonzero(opposite != listed.weights)[:1]:
         raise InputError(
-            f"{listed.place(at)}: not symmetric: {listed.pair(at)} is {listed.weights[at]}, but the opposite entry is "
+            f"{listed.place(at)}: not symmetric: {listed.pair(at)} is {listed.weights[at]}, but the "
+            "opposite entry is "
             f"{opposite[at] if present[at] else 'zero or absent'}. Graphs are undirected: {remedy}."
         )
     return simple_graph(listed)

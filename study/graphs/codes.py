@@ -14,6 +14,8 @@ from study.graphs.graph import Graph
 from study.graphs.limits import check_size
 
 _LONGEST_WORD = 64
+#: For the families whose edges take more work than listing them.
+_MOST_WORDS = 2**16
 
 
 def _check_length(name: str, length: int) -> None:
@@ -23,10 +25,15 @@ def _check_length(name: str, length: int) -> None:
         )
 
 
-def _at_distances(name: str, words: NDArray[np.uint64], distance: int, far: bool) -> Graph:
+def _check_words(name: str, order: int) -> None:
+    if order > _MOST_WORDS:
+        raise InputError(
+            f"{name}: {order:,} vertices are over this family's limit of {_MOST_WORDS:,}. Use shorter words."
+        )
+
+
+def _at_distances(words: NDArray[np.uint64], distance: int, far: bool) -> Graph:
     """Join words at `distance` or more if `far`, and the other pairs if not."""
-    if len(words) > 2**16:  # Every pair is compared.
-        raise InputError(f"{name}: {len(words):,} words are over the limit of 65,536. Use shorter words.")
     rows = (
         index + 1 + np.flatnonzero((np.bitwise_count(words[index + 1 :] ^ word) >= distance) == far)
         for index, word in enumerate(words)
@@ -57,6 +64,7 @@ def johnson(name: str, length: int, weight: int, distance: int, *, far: bool = T
             f"{name}: a word of {length} bits cannot have {weight} ones. In johnsonN-W-D keep W ≤ N."
         )
     order = comb(length, weight)
+    _check_words(name, order)
     degree = sum(
         comb(weight, moved) * comb(length - weight, moved)
         for moved in range(1, weight + 1)
@@ -64,19 +72,18 @@ def johnson(name: str, length: int, weight: int, distance: int, *, far: bool = T
     )
     check_size(name, order, order * degree // 2)
     words = sorted(sum(1 << bit for bit in ones) for ones in combinations(range(length), weight))
-    return _at_distances(name, np.array(words, dtype=np.uint64), distance, far)
+    return _at_distances(np.array(words, dtype=np.uint64), distance, far)
 
 
 def _word_length(name: str, order: int) -> int:
     length = order.bit_length() - 1
     if order < 2 or order != 2**length:
         raise InputError(f"{name}: the number of vertices must be a power of two, such as 64 or 128.")
-    # Each word has at most length + 1 outcomes, each shared with at most length other words.
-    check_size(name, order, order * length * (length + 1) // 4)
+    _check_words(name, order)
     return length
 
 
-def _confusable(name: str, outcomes: list[NDArray[np.int64]]) -> Graph:
+def _confusable(outcomes: list[NDArray[np.int64]]) -> Graph:
     """Join two words that share an outcome. `outcomes[k][w]` is what error k makes of word w."""
     order = len(outcomes[0])
     outcome, word = np.divmod(np.unique(np.array(outcomes) * order + np.arange(order)), order)
@@ -84,16 +91,14 @@ def _confusable(name: str, outcomes: list[NDArray[np.int64]]) -> Graph:
     for step in range(1, int(np.bincount(outcome).max())):
         shared = outcome[step:] == outcome[:-step]
         pairs.append(np.column_stack([word[:-step][shared], word[step:][shared]]))
-    graph = from_pairs(order, np.concatenate(pairs))
-    check_size(name, order, len(graph.edges))
-    return graph
+    return from_pairs(order, np.concatenate(pairs))
 
 
 def single_deletion(name: str, order: int) -> Graph:
     """Words are adjacent when deleting one bit from each can give the same word."""
     length = _word_length(name, order)
     words = np.arange(order)
-    return _confusable(name, [(words >> bit + 1 << bit) | (words & (1 << bit) - 1) for bit in range(length)])
+    return _confusable([(words >> bit + 1 << bit) | (words & (1 << bit) - 1) for bit in range(length)])
 
 
 def single_transposition(name: str, order: int) -> Graph:
@@ -105,4 +110,4 @@ def single_transposition(name: str, order: int) -> Graph:
         other = (bit + 1) % length
         differ = ((words >> bit) ^ (words >> other)) & 1
         outcomes.append(words ^ (differ << bit) ^ (differ << other))
-    return _confusable(name, outcomes)
+    return _confusable(outcomes)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import glob
+import math
 import numbers
 import os
 import re
@@ -18,8 +19,8 @@ from study.graphs.building import TASKS
 from study.graphs.catalogue import FAMILIES, GROUPS, members, paper_graphs
 from study.graphs.formats.reading import read_graph, short_name
 from study.graphs.graph import Graph, Instance, Optimum, Task
-from study.graphs.named import complement_name, complemented, named
 from study.graphs.labels import natural_key
+from study.graphs.named import complement_name, complemented, named
 from study.graphs.objects import graph_of
 from study.graphs.stated import check_possible, reconcile
 
@@ -103,7 +104,7 @@ def _check_values(key: str, values: object) -> None:
             raise InputError(
                 f"`{key}` has no task {task!r}.{_suggestion(task, TASKS)} The tasks are {', '.join(TASKS)}."
             )
-        if isinstance(value, bool) or not isinstance(value, numbers.Real) or not abs(value) < 1e300:
+        if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
             raise InputError(f"`{key}` for {task} must be a finite number, not {value!r}.")
 
 

@@ -46,12 +46,12 @@ def _proven(
 def _generated(name: str) -> Instance | None:
     stem = name.removesuffix(".c")
     far = stem == name
-    for family, pattern in _PATTERNS.items():
-        if match := re.fullmatch(pattern, stem):
-            numbers = [int(number) for number in match.groups()]
-            break
-    else:
+    matches = [
+        (family, match) for family, pattern in _PATTERNS.items() if (match := re.fullmatch(pattern, stem))
+    ]
+    if not matches:
         return None
+    family, numbers = matches[0][0], [int(number) for number in matches[0][1].groups()]
     # These build their complement directly, as it may be small where the graph itself is too large.
     if family in ("hamming", "johnson"):
         build = codes.hamming if family == "hamming" else codes.johnson
@@ -98,7 +98,8 @@ def named(name: str) -> Instance | None:
             " (the list printed under that name has the 16 edges of g7-1)" if name.startswith("g7") else ""
         )
         raise InputError(
-            f"The graph {name} is lost: the paper reports on it, but its appendix does not list its edges{reason}, "
+            f"The graph {name} is lost: the paper reports on it, but its appendix does not list its "
+            f"edges{reason}, "
             "and they cannot be worked out. Choose another graph from `study list instances`."
         )
     if name in paper_graphs():

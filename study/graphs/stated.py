@@ -18,7 +18,8 @@ def _same(first: float, second: float) -> bool:
 
 
 def _describe(name: str, task: Task, stated: Optimum) -> str:
-    return f"{name}: the stated `{'optimum' if stated.certified else 'best_known'}` of {stated.value:.15g} for {task}"
+    key = "optimum" if stated.certified else "best_known"
+    return f"{name}: the stated `{key}` of {stated.value:.15g} for {task}"
 
 
 def check_possible(name: str, graph: Graph, task: Task, stated: Optimum) -> None:
@@ -44,7 +45,8 @@ def reconcile(name: str, task: Task, stated: Optimum, found: Optimum) -> Optimum
         return stated
     evidence = "the optimum is proven to be" if found.certified else "our search finds a solution of"
     warnings.warn(
-        f"{_describe(name, task, stated)} is contradicted: {evidence} {found.value:.15g}, which is used instead. "
+        f"{_describe(name, task, stated)} is contradicted: {evidence} {found.value:.15g}, which is "
+        "used instead. "
         "Check the value, and whether the graph needs `complement`.",
         stacklevel=2,
     )

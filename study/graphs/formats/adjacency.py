@@ -26,59 +26,46 @@ def _counts(fields: list[str]) -> bool:
     return any(list(map(integer, fields)) == list(range(first, first + len(fields))) for first in (0, 1))
 
 
+def _names_rows(header: Row, body: list[Row], width: int) -> bool:
+    """Does the first column repeat this row?"""
+    if not body or width < 2 or len(header.fields) not in (width, width - 1):
+        return False
+    return [row.fields[0] for row in body[: width - 1]] == header.fields[1 - width :][: len(body)]
+
+
 def _top(table: Table) -> tuple[Row | None, list[Row]]:
     """The header, if it has one, and the first rows of the matrix."""
-    width, rows = table.width if len(table.rows[-1].fields) > 1 else 1, table.rows
-    for index, (line, fields) in enumerate(rows):
-        if (
-            fields[0]
-            and any(map(_is_entry, fields[1:] or fields))
-            and (len(fields) == width or _is_entry(fields[0]))
-        ):
-            is_size = len(fields) < width and all(
-                integer(field) in (width, width - 1) for field in fields[:2]
-            )
-            body = rows[index + 1 :]
-            names_rows = bool(body) and all(
-                row.fields[0] == name for row, name in zip(body, fields[-width + 1 :], strict=False)
-            )
-            if (
-                len(fields) >= width - 1 > 0
-                and names_rows
-                and (len(fields) < width or not _is_entry(fields[0]))
-            ):
-                return rows[index], body  # Numbers as labels.
-            if is_size and len(fields) <= 2:
-                continue
-            if (
-                len(fields) == width > 1
-                and _counts(fields)
-                and sum(1 for _ in table.text.lines(line.end)) == width
-            ):
-                return rows[index], body  # Columns numbered, as pandas does.
-            above = rows[index - 1] if index else None
-            labelled = (
-                above is not None
-                and len(above.fields) in (width, width - 1)
-                and len(above.fields) > (width > 2)
-            )
-            return above if labelled else None, rows[index:]
+    rows = table.rows
+    width = table.width if any(len(row.fields) > 1 for row in rows) else 1
+    above = None
+    for index, row in enumerate(rows):
+        fields, body = row.fields, rows[index + 1 :]
+        if _names_rows(row, body, width) and (len(fields) < width or not _is_entry(fields[0])):
+            return row, body
+        if len(fields) == width > 1 and _counts(fields) and _count_lines(table, row.line.end) == width:
+            return row, body  # Columns numbered, as pandas does.
+        is_size = len(fields) <= 2 < width + (len(fields) == 1) and integer(fields[0]) in (width, width - 1)
+        if not is_size and any(map(_is_entry, fields)) and (len(fields) == width or _is_entry(fields[0])):
+            return above, rows[index:]
+        above = row if len(fields) in (width, width - 1) and len(fields) > 1 and not is_size else None
     raise table.text.error(
         rows[-1].line.number, "no row of numbers was found. Check the file and its format."
     )
 
 
+def _count_lines(table: Table, start: int) -> int:
+    return sum(1 for _ in table.text.lines(start))
+
+
 def has_row_labels(table: Table) -> bool:
     """Do the rows start with the names that the header gives to the columns?"""
     width = table.width
-    return any(
-        len(header.fields) in (width, width - 1)
-        and len(body := table.rows[index + 1 :]) == width - 1
-        and [row.fields[0] for row in body] == header.fields[-len(body) :]
-        and all(_is_entry(field) for row in body for field in row.fields[1:])
-        and (not header.fields[0] or not _is_entry(header.fields[0]) and width > 2)
-        for index, header in enumerate(table.rows[:20])
-    )
+    for index, header in enumerate(table.rows[:20]):
+        body = table.rows[index + 1 :]
+        has_corner = not header.fields[0] or (width > 2 and not _is_entry(header.fields[0]))
+        if has_corner and len(body) == width - 1 and _names_rows(header, body, width):
+            return all(_is_entry(field) for row in body for field in row.fields[1:])
+    return False
 
 
 def _labels(table: Table, header: Row | None, names: list[str], lines: list[int]) -> Sequence[Hashable]:
@@ -96,18 +83,25 @@ def _labels(table: Table, header: Row | None, names: list[str], lines: list[int]
     return typed(labels) if len(labels) == len(lines) else range(1, len(lines) + 1)
 
 
+def _has_index(header: Row | None, top: list[Row], width: int) -> bool:
+    """Is a first column of numbers made of labels?"""
+    if header is None:
+        return False
+    has_corner = len(header.fields) < width or not header.fields[0]
+    return _names_rows(header, top, width) or (has_corner and _counts([row.fields[0] for row in top]))
+
+
 def read_adjacency(table: Table) -> Graph:
     text = table.text
     header, top = _top(table)
-    width = len(top[0].fields) if top else 0
-    count = sum(1 for _ in text.lines(top[0].line.start)) if top else 0
-    corner = header is not None and (len(header.fields) < width or not header.fields[0])
+    width, count = len(top[0].fields), _count_lines(table, top[0].line.start)
     named_rows = not all(_is_entry(row.fields[0]) for row in top[:2])
-    labelled = int(count == width - 1 and (named_rows or corner or _first_column_is_index(header, top)))
-    if count != width - labelled or not count:
+    labelled = int(count == width - 1 and (named_rows or _has_index(header, top, width)))
+    if count != width - labelled:
         raise text.error(
             text.last_line,
-            f"the table ends with {count} rows of {width} fields, so it is not a square matrix. Fetch it again if it "
+            f"the table ends with {count} rows of {width} fields, so it is not a square matrix. Fetch "
+            "it again if it "
             "is truncated; if it lists edges, add a header that names the columns source, target and weight.",
         )
     decimals = Decimals(text, table.delimiter)
@@ -136,7 +130,3 @@ def read_adjacency(table: Table) -> Graph:
     return symmetric_graph(
         listed, "make the two entries equal, or name the format if this is no adjacency matrix"
     )
-
-
-def _first_column_is_index(header: Row | None, top: list[Row]) -> bool:
-    return header is not None and [row.fields[0] for row in top] == header.fields[1 : len(top) + 1]

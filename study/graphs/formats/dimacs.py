@@ -114,7 +114,8 @@ def read_dimacs_binary(path: str, data: bytes) -> Graph:
     if np.any(ends[:, 1] > ends[:, 0]) or declared not in (len(ends), 2 * len(ends)):
         raise text.error(
             header,
-            f"the header announces {declared} edges, which does not fit the matrix and its {len(ends)} entries. "
+            f"the header announces {declared} edges, which does not fit the matrix and its "
+            f"{len(ends)} entries. "
             "The file is damaged: fetch it again.",
         )
     if weighted := re.search(r"^n\s", text.content, _FLAGS):

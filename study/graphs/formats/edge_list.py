@@ -3,27 +3,24 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from study.graphs.assembly import simple_graph
 from study.graphs.formats.fields import is_number
 from study.graphs.formats.rows import Rows, read_rows
 from study.graphs.formats.table import WEIGHT, Table, plain_name
 from study.graphs.formats.text import Line, Text, integer, shown
+from study.graphs.formats.vertices import check_lone_vertices, index_vertices
 from study.graphs.graph import Graph
-from study.graphs.labels import natural_key, typed
 from study.graphs.limits import check_size
 
 _SNAP_SIZES = re.compile(
     r"^[#%].*?\bnodes:\s*([0-9]{1,18})\b.*?\bedges:\s*([0-9]{1,18})", re.MULTILINE | re.IGNORECASE
 )
 _KONECT_BIPARTITE = re.compile(r"\s*%\s*bip\b")
-_INSIST = "say that the format is edge-list"
 
 
 @dataclass(frozen=True)
@@ -69,21 +66,25 @@ def _layout(table: Table) -> _Layout:
             "Put a header above the rows that names the columns source, target and weight.",
         )
     numbered = all(is_number(field) for row in rows[len(rows) // 2 :] for field in row.fields[:2])
-    for line, fields in rows:
-        numbers = [is_number(field) for field in fields]
-        if len(fields) == width and not any(numbers) and (numbered or width == 3) and line != rows[-1].line:
-            text.warn(line.number, f"{shown(line.text.strip())} is taken as a header.")
-        elif len(fields) in (1, width) and (numbers[0] or len(fields) == width) or all(numbers):
-            return _Layout(line.start, list(range(width)), width, line != rows[0].line)
-        elif not numbered or line == rows[-1].line:
-            if len(fields) == 1 and " " not in fields[0]:
-                return _Layout(line.start, list(range(width)), width, False)
-            if len(fields) == 2 and any(
-                field in row.fields for field in fields for row in rows if row.line != line
-            ):
-                return _Layout(line.start, list(range(width)), width, False)  # An edge without its weight.
-            text.warn(line.number, f"{shown(line.text.strip())} is taken as a title.")
+    for index, (line, fields) in enumerate(rows):
+        if _starts_data(fields, [row.fields for row in rows[index + 1 :]], width, numbered):
+            return _Layout(line.start, list(range(width)), width, index > 0)
+        if len(fields) == width or not numbered or any(map(is_number, fields)):
+            text.warn(line.number, f"{shown(line.text.strip())} is taken as a title or a header.")
     raise text.error(rows[-1].line.number, "no row looks like an edge. Check the file and its format.")
+
+
+def _starts_data(fields: list[str], below: list[list[str]], width: int, numbered: bool) -> bool:
+    """Is this row, which has only titles above it, more than a title?"""
+    if numbered:
+        has_number = any(map(is_number, fields[:2]))
+        return all(map(is_number, fields[:2])) or (has_number and len(fields) == width)
+    recurs = any(field in row[:2] for field in fields[:2] for row in below)
+    if not below or (recurs and len(fields) <= width):
+        return True
+    if len(fields) == width:
+        return width == 2 or is_number(fields[2])
+    return len(fields) == 1 and " " not in fields[0]
 
 
 def read_edge_list(table: Table, insisted: bool) -> Graph:
@@ -115,9 +116,9 @@ def read_edge_list(table: Table, insisted: bool) -> Graph:
     if not insisted and sizes is None and (sizes := _leading_sizes(rows)):
         text.warn(sizes.line, "this row is taken as the numbers of vertices and edges.")
         rows = rows.without_first()
-    labels, ends, lone = _vertices(rows, alone, insisted)
+    labels, ends, lone = index_vertices(rows, alone, insisted)
     if not insisted:
-        _check_lone_vertices(rows, labels, ends, dict(zip(lone.tolist(), alone.values(), strict=True)))
+        check_lone_vertices(rows, labels, ends, dict(zip(lone.tolist(), alone.values(), strict=True)))
     if (
         not layout.has_header
         and len(ends) > 2
@@ -130,78 +131,6 @@ def read_edge_list(table: Table, insisted: bool) -> Graph:
         )
     graph = simple_graph(rows.listed(labels, ends))
     return _with_sizes(text, graph, len(ends), sizes) if sizes else _without_sizes(text, graph, layout.start)
-
-
-def _vertices(
-    rows: Rows, alone: dict[str, int], insisted: bool
-) -> tuple[Sequence[Hashable], NDArray[np.int64], NDArray[np.int64]]:
-    """The labels in order, and the indices of the edges' ends and of the vertices listed alone."""
-    tokens = [*rows.tokens, *alone]
-    codes, places = np.unique(
-        np.append(rows.ends, ~np.arange(len(rows.tokens), len(tokens))), return_inverse=True
-    )
-    check_size(rows.text.path, max(len(codes) - len(tokens), 1))
-    values = [integer(token) for token in tokens]
-    labels: Sequence[Hashable]
-    if None not in values:
-        codes[: len(tokens)] = values[::-1]
-        numbers, index = np.unique(codes, return_inverse=True)
-        labels = numbers.tolist()
-    else:
-        names = [*tokens[::-1], *map(str, codes[len(tokens) :].tolist())]
-        ordered = sorted(set(names), key=natural_key)
-        _check_names(rows, tokens, alone, ordered, insisted)
-        position = {name: index for index, name in enumerate(ordered)}
-        labels, index = typed(ordered), np.array([position[name] for name in names])
-    indices = index[places]
-    return labels, indices[: rows.ends.size].reshape(-1, 2), indices[rows.ends.size :]
-
-
-def _check_names(
-    rows: Rows, tokens: list[str], alone: dict[str, int], names: list[str], insisted: bool
-) -> None:
-    def line_of(token: str) -> int:
-        return alone.get(token) or rows.line_of(tokens.index(token))
-
-    if rows.text.encoding_guessed and (odd := next((token for token in tokens if not token.isascii()), None)):
-        rows.text.warn(line_of(odd), f"the file is not UTF-8; as Windows-1252, this name reads {shown(odd)}.")
-    if insisted:
-        return
-    words = [token for token in tokens if not token.isdigit() and integer(token) is None]
-    numbers = sum(name.isdigit() or integer(name) is not None for name in names)
-    missing = [word for word in words if word in ("NaN", "nan", "NA", "N/A", "#N/A", "NULL", "None")]
-    for word in (words if numbers >= len(words) or all(map(is_number, words)) else missing)[:1]:
-        raise rows.text.error(
-            line_of(word),
-            f"{shown(word)} does not look like a vertex. Correct the line, or if it is one, {_INSIST}.",
-        )
-
-
-def _check_lone_vertices(
-    rows: Rows, labels: Sequence[Any], ends: NDArray[np.int64], lone: dict[int, int]
-) -> None:
-    """A row of one field is a vertex, unless it looks like a count, a cut-off edge or no graph at all."""
-    text = rows.text
-    if len(ends) == 0:
-        line = min(lone.values(), default=text.last_line)
-        raise text.error(
-            line, f"no edge was found. Check the file; if it lists isolated vertices, {_INSIST}."
-        )
-    has_edge = np.bincount(ends.ravel(), minlength=len(labels)) > 0
-    leading = [vertex for vertex, line in lone.items() if line < rows.lines[0]]
-    if len(leading) in (1, 2) and isinstance(labels[0], int) and leading[0] >= ends.max():
-        message = "a number alone is ambiguous here: a count or a vertex. Remove a count; for a vertex,"
-        raise text.error(lone[leading[0]], f"{message} {_INSIST}.")
-    declares_all = len(lone) == len(labels)
-    for vertex, line in lone.items():
-        cut_off = line == text.last_line and not text.content.endswith("\n") and len(lone) == 1
-        if not declares_all and line > rows.lines[0] and (has_edge[vertex] or cut_off):
-            raise text.error(
-                line, f"the edge has only one end. Correct it; if it is just a vertex, {_INSIST}."
-            )
-    if not declares_all and isinstance(labels[0], str) and lone:
-        vertex, line = next(iter(lone.items()))
-        text.warn(line, f"rows of one field, such as {shown(labels[vertex])}, are taken as vertices.")
 
 
 class _Sizes(NamedTuple):

@@ -39,6 +39,8 @@ def find_delimiter(lines: Sequence[Line]) -> str:
             continue
         if delimiter == "\t" and all(is_number(token) for row in having for token in row.split()):
             return BLANKS
+        if delimiter == "\t" and len(having) < len(rows) and len({len(row.split()) for row in rows}) == 1:
+            return BLANKS  # Tabs on some lines and spaces on others.
         if delimiter == "\t" and all(re.search(r",\s*\t", row) for row in having):
             continue
         if delimiter == "," and all(map(_DECIMAL_COMMA_ROW.fullmatch, having)):

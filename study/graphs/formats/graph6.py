@@ -30,12 +30,13 @@ def read_graph6(text: Text) -> Graph:
     body, needed = digits[last:], -(-pair_count(order) // 6)
     check_size(f"{text.path}, line {line.number}", order, int(np.bitwise_count(body).sum()))
     filled = np.flatnonzero(body)
-    digit, bit = np.nonzero(np.unpackbits(body[filled] << 2).reshape(-1, 8))
+    digit, bit = np.nonzero(np.unpackbits(body[filled]).reshape(-1, 8)[:, 2:])
     ranks = 6 * filled[digit] + bit
     if len(code) != last + needed or np.any(ranks >= pair_count(order)):
         raise text.error(
             line.number,
-            f"graph6 for {order} vertices takes {last + needed} characters, padded with zeros, and this line of "
+            f"graph6 for {order} vertices takes {last + needed} characters, padded with zeros, and "
+            "this line of "
             f"{len(code)} does not fit. It is truncated, damaged or in another format: check the file.",
         )
     column_starts = np.cumsum(np.arange(order)) - np.arange(order)

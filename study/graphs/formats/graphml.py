@@ -47,7 +47,8 @@ class _Reader:
         try:
             parser.Parse(content, True)
         except expat.ExpatError as error:
-            message = f"the XML is broken ({expat.ErrorString(error.code)}). Fetch the file again if it is truncated."
+            cause = expat.ErrorString(error.code)
+            message = f"the XML is broken ({cause}). Fetch the file again if it is truncated."
             raise text.error(error.lineno + self._skipped, message) from None
         if self._other_numeric_key and not self._weight_keys:
             line, name = self._other_numeric_key

@@ -57,19 +57,16 @@ def read_matrix_market(text: Text) -> Graph:
     else:
         check_header(text, header.number, sizes[0], sizes[2])
         listed = read_rows(text, header.end, 2 if field == "pattern" else 3).numbered_from_one(sizes[0])
-    graph = symmetric_graph(listed, _REMEDY) if symmetry == "general" and _is_whole(listed, sizes) else None
-    graph = graph or simple_graph(listed)
-    if not _is_whole(listed, sizes) and not 2 * len(graph.edges) == 2 * sizes[2] == len(listed.ends):
-        raise text.error(
-            header.number,
-            f"the header announces {sizes[2]} entries, but the file has {len(listed.ends)} when it ends at line "
-            f"{text.last_line}. Fetch it again if it is truncated, or correct the header.",
-        )
-    return graph
-
-
-def _is_whole(listed: Listed, sizes: list[int]) -> bool:
-    return sizes[2:] in ([], [len(listed.ends)])
+        # A symmetric matrix may be written out in full under the count for one triangle.
+        both_ways = symmetry == "symmetric" and len(listed.ends) == 2 * sizes[2]
+        if len(listed.ends) != sizes[2] and not (both_ways and len(simple_graph(listed).edges) == sizes[2]):
+            raise text.error(
+                header.number,
+                f"the header announces {sizes[2]} entries, but the file has {len(listed.ends)} when "
+                "it ends at "
+                f"line {text.last_line}. Fetch it again if it is truncated, or correct the header.",
+            )
+    return symmetric_graph(listed, _REMEDY) if symmetry == "general" else simple_graph(listed)
 
 
 def _array(text: Text, header: Line, order: int, symmetry: str) -> Listed:

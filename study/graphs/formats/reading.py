@@ -149,15 +149,9 @@ def _by_shape(table: Table, hint: str | None) -> list[str]:
         return ["edge-list"]
     first, *rest = rows
     if sizes := rudy_sizes(first.fields) or rudy_sizes(first.line.text.split()):
-        stray_word = len(first.fields) > 2 and not all(
-            is_number(row.fields[2]) for row in rest if len(row.fields) > 2
-        )
-        if (
-            rest
-            and len(rest[0].fields) == 3 == width
-            and not stray_word
-            and first.fields[2:] not in (["NA"], ["N/A"])
-        ):
+        ends = sorted(integer(field) or 0 for row in rest for field in row.fields[:2])
+        # If most vertices are beyond its first number, it is rather an edge without its weight.
+        if width == 3 and rest and len(rest[0].fields) == 3 and ends[len(ends) // 4] <= sizes[0]:
             return ["rudy"]
         if width == 2 and (counted := _counted_pairs(table, first, *sizes)):
             return counted
@@ -185,7 +179,8 @@ def _counted_pairs(table: Table, first: Row, order: int, declared: int) -> list[
             return ["edge-list"]  # Its reader knows such a header.
         return ["rudy"] if declared > order + 1 and ends.min() >= 1 else ["rudy", "edge-list"]
     # A header over a truncated list would pass for an edge to a vertex beyond all others.
-    return ["rudy", "edge-list"] if highest <= order < declared - 1 and len(ends) > 3 else []
+    cut_short = highest <= order < declared - 1 and len(ends) > 3
+    return ["rudy", "edge-list"] if cut_short or (order > 2 and len(ends) == 0) else []
 
 
 def _small_square(rows: list[Row]) -> list[str]:

@@ -1,6 +1,6 @@
 """Read rows of two vertices and perhaps a weight: the body of most formats.
 
-Runs of plain numeric lines are converted by NumPy at once, and only the others one at a time.
+Runs of plain lines are converted at once, and only the others one at a time.
 """
 
 from __future__ import annotations
@@ -24,6 +24,8 @@ _VERTEX = "(?:0|[1-9][0-9]{0,14}+)"
 
 #: Takes a line's fields and gives those of its edge, or None for a line that holds no edge.
 Select = Callable[[Line, list[str]], list[str] | None]
+#: Finds runs of lines that need no care, and converts one given its first line's number.
+_Shortcut = tuple[re.Pattern[str], Callable[[str, int], None]]
 
 
 @dataclass(frozen=True)
@@ -86,14 +88,40 @@ class _Reader:
             raise self.text.error(lines[-1], f"the graph is over the limit of {limits}. Use a smaller one.")
 
     def plain(self, run: str, number: int) -> None:
-        if "." in run and (point := re.search(r"[0-9]*\.[0-9]*", run)):
-            self.decimals.saw_point(number + run.count("\n", 0, point.start()), point[0])
+        if (point := run.find(".")) >= 0:
+            self.decimals.saw_point(
+                number + run.count("\n", 0, point), run[: run.find("\n", point)].split()[-1]
+            )
         fractional = self.width == 3 and re.search("[.eE]|[0-9]{16}", run)
         table = np.fromstring(run, np.float64 if fractional else np.int64, sep=" ").reshape(-1, self.width)
         weights = table[:, 2].astype(np.float64) if self.width == 3 else None
         self.add(
             table[:, :2].astype(np.int64), weights, np.arange(number, number + len(table), dtype=np.int32)
         )
+
+    def words(self, run: str, number: int) -> None:
+        fields = run.split()
+        lines = np.arange(number, number + len(fields) // self.width, dtype=np.int32)
+        weights = None
+        if self.width == 3:
+            weights = self.decimals.read(fields[2::3], lines.tolist())
+            del fields[2::3]
+        for token in dict.fromkeys(fields):
+            self.tokens.setdefault(token, len(self.tokens))
+        self.add(~np.fromiter(map(self.tokens.__getitem__, fields), np.int64).reshape(-1, 2), weights, lines)
+
+    def read(self, start: int, end: int, number: int, shortcuts: list[_Shortcut]) -> None:
+        """Use the first shortcut wherever it applies, and the others in between."""
+        if not shortcuts:
+            self.one_by_one(start, end, number)
+            return
+        (runs, convert), content = shortcuts[0], self.text.content
+        for run in runs.finditer(content, start, end):
+            self.read(start, run.start(), number, shortcuts[1:])
+            number += content.count("\n", start, run.start())
+            convert(run[0].replace(self.delimiter, " "), number)
+            start, number = run.end(), number + run[0].count("\n")
+        self.read(start, end, number, shortcuts[1:])
 
     def one_by_one(self, start: int, end: int, number: int) -> None:
         ends, weights, lines, tokens = [], [], [], self.tokens
@@ -130,20 +158,24 @@ def read_rows(
     """The rows from the offset `start` on. Plain rows begin with `prefix`; None says that no row is plain."""
     gap = r"[ \t]++" if delimiter in " \t" else rf"[ \t]*+{re.escape(delimiter)}[ \t]*+"
     weight = NUMBER if delimiter != ";" else "[-+]?+[0-9]++"
-    row = gap.join([*([prefix] if prefix else []), _VERTEX, _VERTEX, weight][: width + bool(prefix)])
-    runs = re.compile(rf"^(?: *+{row}[ \t]*+\n){{{_SHORTEST_RUN},}}+", re.MULTILINE | re.IGNORECASE)
     reader, content, number = _Reader(text, delimiter, width, select), text.content, text.line_at(start)
+
+    def runs(*fields: str) -> re.Pattern[str]:
+        return re.compile(rf"(?m)^(?: *+{gap.join(fields)}[ \t]*+\n){{{_SHORTEST_RUN},}}+")
+
+    def without_prefix(run: str, number: int) -> None:  # An exponent's letter is never followed by a blank.
+        reader.plain(run.lower().replace("\t", " ").replace(f"{prefix} ", " "), number)
+
+    numbers = [_VERTEX, _VERTEX, weight][:width]
+    shortcuts: list[_Shortcut] = []
+    if prefix:
+        shortcuts = [(runs(f"(?i:{prefix})", *numbers), without_prefix)]
+    elif prefix is not None:
+        word = rf"""[^\s"#%/`{{,;{re.escape(delimiter)}]++"""
+        shortcuts = [(runs(*numbers), reader.plain), (runs(*[word] * width), reader.words)]
     while start < len(content):
         end = content.find("\n", start + _BLOCK) + 1 or len(content)
-        for run in runs.finditer(content, start, end) if prefix is not None else ():
-            reader.one_by_one(start, run.start(), number)
-            number += content.count("\n", start, run.start())
-            numbers = run[0].replace(delimiter, " ")
-            if prefix:  # An exponent's letter is never followed by a blank.
-                numbers = numbers.lower().replace("\t", " ").replace(f"{prefix} ", " ")
-            reader.plain(numbers, number)
-            start, number = run.end(), number + numbers.count("\n")
-        reader.one_by_one(start, end, number)
+        reader.read(start, end, number, shortcuts)
         start, number = end, number + content.count("\n", start, end)
     reader.decimals.check()
     ends, weights, lines = map(np.concatenate, zip(*reader.parts, strict=True))

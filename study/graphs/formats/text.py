@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
+import unicodedata
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,7 +15,7 @@ from study.errors import InputError
 NUMBER = r"[-+]?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?+[0-9]++)?+"
 _INTEGER = re.compile(r"([-+]?[0-9]{1,18})(?:[.,]0*)?")
 _NUMBER = re.compile(NUMBER)
-_CONTENT = re.compile(r"^[^\S\n]*+(?!#|%|//)[,;\t ]*+[^\s,;].*", re.MULTILINE)
+_CONTENT = re.compile(r"^[^\S\n]*+(?!#|%|//|```)[,;\t ]*+[^\s,;].*", re.MULTILINE)
 _REMARK = re.compile(r"\s(?:#|%|//)(?:\s.*)?$|(?<=[0-9])\s+#[^\W\d].*")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
 _LONGEST_LINE = 2**26
@@ -26,6 +27,9 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _PLAIN = {"\r\n": "\n", "\r": "\n", "\ufeff": "", "\u200b": "", "\xa0": " ", "\u202f": " ", "\u2212": "-"}
+_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "backslashreplace") for byte in range(128, 256)
+}
 
 
 class Line(NamedTuple):
@@ -53,7 +57,7 @@ def integer(token: str) -> int | None:
 class Text:
     path: str
     content: str
-    #: The file is not Unicode, and was read as Windows-1252.
+    #: Some bytes were not UTF-8, and were read as Windows-1252.
     encoding_guessed: bool = False
 
     def error(self, line: int, message: str) -> InputError:
@@ -106,13 +110,16 @@ def decode(path: str, data: bytes) -> Text:
             raise InputError(
                 f"{path} is truncated, or is not valid {encoding} text. Save it as UTF-8."
             ) from None
-        content, guessed = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "backslashreplace"), True
+        content, guessed = data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252), True
+    if not content.isascii():
+        content = unicodedata.normalize("NFC", content)
     for odd, plain in _PLAIN.items():
         content = content.replace(odd, plain)
     text = Text(path, content.rstrip("\x1a"), guessed)
     if control := _CONTROL.search(text.content):
         raise text.error(
             text.line_at(control.start()),
-            "found binary data, so the file is damaged or not a graph in a format that is read. Save it as text.",
+            "found binary data, so the file is damaged or not a graph in a format that is read. Save "
+            "it as text.",
         )
     return text

@@ -121,7 +121,7 @@ def anneal_cut(graph: Graph, deadline: Deadline) -> NDArray[np.bool_]:
     degrees = np.bincount(ends, weights, graph.order).astype(np.float64)
     # The weights' spread sets the scale: their mean only keeps the two sides in balance.
     density = 2 * len(graph.edges) / max(graph.order * (graph.order - 1), 1)
-    mean, square = np.mean(graph.weights), np.mean(graph.weights**2)
+    mean, square = float(np.mean(graph.weights)), float(np.mean(graph.weights**2))
     spread = square - density * max(mean, 0) ** 2
     scale = math.sqrt(max(spread, 1e-4 * square) * len(ends) / max(np.count_nonzero(np.bincount(ends)), 1))
     return _anneal(

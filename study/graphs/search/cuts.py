@@ -66,13 +66,13 @@ def _prove(graph: Graph, guess: NDArray[np.bool_], deadline: Deadline) -> NDArra
 
 
 def by_integer_program(graph: Graph, seconds: float) -> NDArray[np.bool_] | None:
-    """A maximum cut for whole weights. There is a variable for each vertex's side and each edge's being cut."""
+    """A maximum cut for whole weights. The variables are the vertices' sides u, and y for each edge cut."""
     positive, vertex = graph.weights > 0, sparse.eye_array(graph.order, format="csr")
     sign = sparse.diags_array(np.where(positive, 1.0, -1.0))
     # Positive edges: y ≤ u + v and y ≤ 2 − u − v. Negative edges: y ≥ |u − v|.
     ends = vertex[graph.edges[:, 0]] + sign @ vertex[graph.edges[:, 1]]
     rows = sparse.block_array([[-ends, sign], [ends, sign]])
-    upper = np.concatenate([np.zeros(len(positive)), 2.0 * positive])
+    upper = np.concatenate([np.zeros(len(positive)), np.where(positive, 2.0, 0.0)])
     solved = highs.maximize(np.concatenate([np.zeros(graph.order), graph.weights]), rows, upper, seconds)
     if solved is None:
         return None

@@ -23,7 +23,7 @@ LEAST_SECONDS = 4.0
 def maximize(
     gains: NDArray[np.float64], rows: Any, upper: NDArray[np.float64], seconds: float
 ) -> tuple[NDArray[np.bool_], float] | None:
-    """Maximise `gains @ x` over binary x with `rows @ x <= upper`: x and an upper bound, if solved in time."""
+    """Maximise `gains @ x` over binary x with `rows @ x <= upper`: x and a bound, if solved in time."""
     # The child leaves when this pipe closes, so it does not outlive a parent that is killed.
     command = [sys.executable, "-P", __file__]
     pipe = subprocess.PIPE

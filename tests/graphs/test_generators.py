@@ -1,0 +1,166 @@
+from itertools import combinations
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from study.errors import InputError
+from study.graphs.instances import instance
+from study.graphs.search.solving import solve
+from tests.graphs.oracles import attained, to_networkx, true_optimum
+from tests.support import SHARED, needs_shared
+
+# Stored results depend on these. A name must give the same graph in every release.
+FINGERPRINTS = {
+    "sanchis100-500-20-s1": "d2d9420522822e887b0b22a23a2d5f28",
+    "sanchis12-55-3-s0": "22b710e24fa66e96b5624eccd01f594f",
+    "sanchis30-20-20-s7": "4012c7c102ca146458aa31945390979c",
+    "planted-cut100-250-s1": "7949b1f3584e104c625de38291e44daf",
+    "planted-cut7-3-s2": "c6bac073ce20403d129e96929cf36fb3",
+    "moon-moser31": "9ba1fae738305d3a83ed516b1d5256e6",
+    "1dc128": "ed3ba7d621c3da43a898fe2f95cd2ecd",
+    "1et128": "9e341e6db3946633608f5b4d29fa78ae",
+    "hamming8-4.c": "706786c8a5ca69b94b9080dd4a6e86a8",
+    "johnson8-4-4": "d097d18f1b1b49c0a33b307a48dd6145",
+}
+
+
+def check_known(found):
+    for task, best in found.known.items():
+        assert (best.certified, best.source) == (True, "construction")
+        assert best.value == attained(found.graph, task, best.vertices) == true_optimum(found.graph, task)
+        exact = solve(found.graph, task, 60, 60)
+        assert (exact.value, exact.certified) == (best.value, True)
+
+
+@pytest.mark.parametrize("name", FINGERPRINTS)
+def test_names_keep_their_graphs(name):
+    assert instance(name).graph.fingerprint == FINGERPRINTS[name]
+
+
+@settings(derandomize=True, deadline=None, max_examples=80)
+@given(st.integers(1, 24), st.data())
+def test_sanchis_graphs_have_the_named_sizes_and_independence_number(order, data):
+    independence = data.draw(st.integers(1, order))
+    most = order * (order - 1) // 2
+    edges = data.draw(
+        st.integers(
+            most - nx.turan_graph(order, independence).size(), most - independence * (independence - 1) // 2
+        )
+    )
+    name = f"sanchis{order}-{edges}-{independence}-s{data.draw(st.integers(0, 9))}"
+    found = instance(name)
+    assert (found.graph.order, len(found.graph.edges)) == (order, edges)
+    assert found.known["independent-set"].value == instance(name + ".c").known["clique"].value == independence
+    check_known(found)
+
+
+def test_degrees_do_not_give_away_the_hidden_set():
+    found = instance("sanchis400-8000-40-s1")
+    degrees = np.bincount(found.graph.edges.ravel())
+    assert degrees[list(found.known["independent-set"].vertices)].mean() == pytest.approx(40, rel=0.05)
+
+
+@pytest.mark.parametrize("order", range(1, 18))
+def test_moon_moser_graphs(order):
+    found = instance(f"moon-moser{order}")
+    most_cliques = [3 ** (order // 3), 4 * 3 ** (order // 3 - 1), 2 * 3 ** (order // 3)][order % 3]
+    assert len(list(nx.find_cliques(to_networkx(found.graph)))) == (most_cliques if order > 1 else 1)
+    assert len(found.known) == 3
+    check_known(found)
+    check_known(instance(f"moon-moser{order}.c"))
+
+
+@settings(derandomize=True, deadline=None, max_examples=40)
+@given(st.integers(4, 18), st.integers(1, 60), st.integers(0, 9))
+def test_planted_cuts_are_optimal_and_not_bipartite(order, triangles, seed):
+    found = instance(f"planted-cut{order}-{triangles}-s{seed}")
+    assert found.known["max-cut"].value == 2 * triangles == 2 * found.graph.weights.sum() / 3
+    assert not nx.is_bipartite(to_networkx(found.graph))
+    check_known(found)
+
+
+def test_seeds_give_different_graphs():
+    for stem in ("sanchis30-100-6", "planted-cut30-75"):
+        assert len({instance(f"{stem}-s{seed}").graph.fingerprint for seed in range(5)}) == 5
+
+
+def distance(first, second):
+    return sum(a != b for a, b in zip(first, second, strict=True))
+
+
+def deletions(word):
+    return {word[:at] + word[at + 1 :] for at in range(len(word))}
+
+
+def swaps(word):
+    inner = {word[:at] + word[at + 1] + word[at] + word[at + 2 :] for at in range(len(word) - 1)}
+    return {word, word[-1] + word[1:-1] + word[0], *inner}
+
+
+@pytest.mark.parametrize(
+    ("name", "ones", "adjacent"),
+    [
+        ("hamming5-3", None, lambda a, b: distance(a, b) >= 3),
+        ("hamming5-3.c", None, lambda a, b: distance(a, b) < 3),
+        ("hamming5-9", None, lambda a, b: False),
+        ("johnson5-2-3", 2, lambda a, b: distance(a, b) >= 3),
+        ("johnson5-3-4.c", 3, lambda a, b: distance(a, b) < 4),
+        ("1dc32", None, lambda a, b: deletions(a) & deletions(b)),
+        ("1et32", None, lambda a, b: swaps(a) & swaps(b)),
+        ("1et32.c", None, lambda a, b: not swaps(a) & swaps(b)),
+    ],
+)
+def test_code_graphs_follow_their_definitions(name, ones, adjacent):
+    words = [word for word in map("{:05b}".format, range(32)) if ones in (None, word.count("1"))]
+    expected = [[u, v] for u, v in combinations(range(len(words)), 2) if adjacent(words[u], words[v])]
+    graph = instance(name).graph
+    assert (graph.order, graph.edges.tolist()) == (len(words), expected)
+
+
+@pytest.mark.parametrize(
+    ("name", "edges"),
+    [
+        ("hamming8-4", 20864),
+        ("johnson16-2-4", 5460),
+        ("1dc512", 9727),
+        ("1et128", 672),
+        ("hamming16-2.c", 2**19),
+    ],
+)
+def test_published_sizes(name, edges):
+    assert len(instance(name).graph.edges) == edges
+
+
+@needs_shared
+def test_1dc64_is_sloanes_file():
+    assert (
+        instance(SHARED / "graphs" / "sloane_1dc_64.gph").graph.fingerprint
+        == instance("1dc64").graph.fingerprint
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("hamming40-2", "limit"),
+        ("hamming16-2", "edges are over the limit"),
+        ("hamming999999999999-2", "limit"),
+        ("johnson64-32-4", "limit"),
+        ("johnson4-9-2", "cannot have 9 ones"),
+        ("1dc100", "power of two"),
+        ("1et1073741824", "limit"),
+        ("moon-moser100000", "limit"),
+        ("moon-moser0", "no vertices"),
+        ("sanchis10-3-2-s1", "from 20 to 44 edges"),
+        ("sanchis10-30-11-s1", "from 1 to N"),
+        ("sanchis100000-50000-50000-s1.c", "complement.*limit"),
+        ("planted-cut3-5-s1", "at least 4"),
+        ("planted-cut100", "planted-cutN-T-sS"),
+    ],
+)
+def test_impossible_parameters_are_refused(name, cause):
+    with pytest.raises(InputError, match=cause):
+        instance(name)

@@ -1,0 +1,132 @@
+import bz2
+import gzip
+import lzma
+import random
+import warnings
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from study.errors import InputError
+from tests.graphs import writers
+
+COMPRESSIONS = [bytes, gzip.compress, bz2.compress, lambda data: lzma.compress(data, preset=0)]
+ALL_WRITERS = [*writers.UNWEIGHTED, *writers.WEIGHTED, writers.tsplib]
+LAYOUTS = ["FULL_MATRIX"] + [
+    f"{half}_{diagonal}{way}"
+    for half in ("UPPER", "LOWER")
+    for diagonal in ("", "DIAG_")
+    for way in ("ROW", "COL")
+]
+JUNK = [
+    *(bytes([byte]) for byte in b'\n\t ,;"-.019eEpc#%<>~|\0\xff'),
+    b"nan",
+    b"1e999",
+    b"9" * 30,
+    b"\xef\xbb\xbf",
+]
+
+
+def random_network(rng, writer, order=None):
+    order = order or rng.choice([2, 3, 4, 5, 8, 9, 17, 64])
+    density = 1 if writer is writers.tsplib else rng.random()
+    network = nx.gnp_random_graph(order, density, seed=rng)
+    network.add_edge(0, 1)
+    weights = rng.choice([[1], [1, -1], [3, -7, 12000], [0.5, -2.25, 1e-7, 1 / 3]])
+    for _, _, data in network.edges(data=True):
+        data["weight"] = 1.0 if writer in writers.UNWEIGHTED else float(rng.choice(weights))
+    return nx.convert_node_labels_to_integers(network, 1)
+
+
+def assert_same(graph, network):
+    assert graph.order == len(network)
+    found = [(u + 1, v + 1, w) for (u, v), w in zip(graph.edges.tolist(), graph.weights, strict=True)]
+    assert found == sorted(writers.weighted_edges(network))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("writer", ALL_WRITERS)
+def test_random_graphs_come_back(read, writer):
+    rng = random.Random(writer.__name__)
+    for _ in range(25):
+        network = random_network(rng, writer)
+        if writer is writers.bare_matrix and len(network) == 3:
+            continue  # It may be an edge list too.
+        assert_same(read(rng.choice(COMPRESSIONS)(writer(network))), network)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("writer", [writer for writer in ALL_WRITERS if writer is not writers.dimacs_binary])
+def test_encodings_and_line_ends_change_nothing(read, writer):
+    network = random_network(random.Random(1), writer, 12)
+    nx.add_path(network, list(network), weight=1.0)  # A last row of one vertex, unended, would look cut off.
+    text = writer(network).decode()
+    for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"):
+        assert_same(read(text.encode(encoding)), network)
+    for line_end in ("\r\n", "\r", " \n\n"):
+        assert_same(read("\n" + text.replace("\n", line_end)), network)
+    assert_same(read(text.rstrip()), network)
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_every_tsplib_layout(read, layout):
+    network = nx.complete_graph(range(1, 7))
+    nx.set_edge_attributes(network, {edge: index for index, edge in enumerate(network.edges)}, "weight")
+    assert_same(read(writers.tsplib(network, layout)), network)
+
+
+def mutate(rng, data):
+    for _ in range(rng.randint(1, 3)):
+        at, lines = rng.randrange(len(data) + 1), data.split(b"\n")
+        line = rng.randrange(len(lines))
+        data = rng.choice(
+            [
+                data[:at],
+                data[:at] + rng.choice(JUNK) + data[at + rng.randint(0, 3) :],
+                data[:at] + data[at + rng.randint(1, 9) :],
+                b"\n".join(lines[:line] + lines[line + 1 :]),
+                b"\n".join([*lines[:line], rng.choice(lines), *lines[line:]]),
+            ]
+        )
+    return data
+
+
+@pytest.mark.parametrize("writer", ALL_WRITERS)
+def test_mutated_files_give_a_graph_or_a_refusal(read, writer, trials=120):
+    rng = random.Random(writer.__name__)
+    formats = [None] * 12 + [
+        "dimacs",
+        "rudy",
+        "tsplib",
+        "mtx",
+        "edge-list",
+        "adjacency-matrix",
+        "graph6",
+        "graphml",
+    ]
+    for _ in range(trials):
+        data = writer(random_network(rng, writer, rng.choice([2, 3, 4, 7])))
+        data = mutate(rng, gzip.compress(data) if rng.random() < 0.05 else data)
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")
+            warnings.simplefilter("ignore", UserWarning)
+            try:
+                graph = read(data, format=rng.choice(formats))
+            except InputError as error:
+                assert "graph" in str(error).split(":")[0], data
+                continue
+        edges = [tuple(edge) for edge in graph.edges.tolist()]
+        assert edges == sorted(set(edges)), data
+        assert all(0 <= u < v < graph.order for u, v in edges), data
+        assert len(set(graph.labels)) == graph.order and np.isfinite(graph.weights).all(), data
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("writer", [writer for writer in ALL_WRITERS if writer is not writers.edge_list])
+def test_a_file_that_lost_its_last_lines_is_refused(read, writer):
+    data = writer(random_network(random.Random(2), writer, 7)).removesuffix(b"EOF\n").rstrip(b"\n ")
+    cuts = [at + 1 for at, byte in enumerate(data) if byte == ord("\n")] or [len(data) - 1]
+    for cut in cuts:
+        with pytest.raises(InputError):
+            read(data[:cut])
