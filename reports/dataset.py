@@ -55,6 +55,7 @@ class Published:
     solver_id: str
     #: Columns instance, formulation and printed, in the paper's order of rows.
     values: pd.DataFrame
+    #: The errata. Those that begin with "Table 2" go under that table, the rest under Table 1.
     notes: list[str]
 
 

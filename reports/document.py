@@ -12,10 +12,11 @@ from reports.findings import caveats, certainty, findings
 from reports.metrics import anytime
 from reports.plots import curves, outcomes, ranks
 from reports.plots.style import Looks
-from reports.rescoring import budget_range
 from reports.tables import instances, listings, overview
 from reports.tables.model import Table
 from reports.wording import BEST_KNOWN, counted, listed
+
+_HOW_SURE = "How sure is that?"
 
 
 @dataclass(frozen=True)
@@ -79,17 +80,13 @@ def compose(analysis: Analysis) -> Document:
     )
 
 
-_HOW_SURE = "How sure is that?"
-
-
 def _best(analysis: Analysis, looks: Looks) -> Section:
     runs = analysis.comparison.runs
     low, high = runs["tolerance"].min(), runs["tolerance"].max()
     tightened = ", less where that would admit the next-best discrete solution" if low < high else ""
     text = (
         "A problem is one graph under one formulation and variant. The gap of a run is "
-        f"(optimum − best) / |optimum|, and a success is a gap of at most {high:g}{tightened}. "
-        f"The budget of a run is {budget_range(runs)}."
+        f"(optimum − best) / |optimum|, and a success is a gap of at most {high:g}{tightened}."
     )
     return Section(
         "Which solver is best?",
@@ -137,48 +134,34 @@ def _budget(analysis: Analysis, looks: Looks) -> Section:
     budget, n = comparison.runs["budget"], comparison.runs["dimension"]
     ladder = ", ".join(f"{100 * gap:g}%" for gap in anytime.LADDER)
     profile = partial(curves.profile, looks=looks)
+    in_gradients, in_dimensions = (budget / (n + 1)).max(), (budget / n).max()
+    ratios, targets = anytime.performance_profile(comparison), anytime.target_ecdf(comparison, traces)
+    data_profile = Plot(
+        "data-profile",
+        "Data profiles (Moré–Wild): the success rate within a budget, in units of n + 1 evaluations.",
+        partial(profile, analysis.data_profile, "Evaluations / (n + 1)", "Success (%)", in_gradients),
+    )
+    performance_profile = Plot(
+        "performance-profile",
+        "Performance profiles (Dolan–Moré): the success rate within a factor of the least expected "
+        "running time of any solver on the problem.",
+        partial(profile, ratios, "Performance ratio", "Success (%)", None),
+    )
+    ecdf = Plot(
+        "ecdf",
+        f"Empirical distribution of the evaluations needed to reach the gaps {ladder} and success.",
+        partial(profile, targets, "Evaluations / n", "Targets reached (%)", in_dimensions),
+    )
+    convergence = Plot(
+        "convergence",
+        f"Convergence: the median gap of the runs, with a band between the quartiles.{_others(looks)}",
+        partial(curves.convergence, anytime.convergence(comparison, traces), looks),
+    )
+    profiles = [data_profile, performance_profile] if len(looks.solvers) > 1 else [data_profile]
     return Section(
         "At what budget?",
         "A run that has ended keeps its last value, and one that failed stays in the denominator.",
-        [
-            Plot(
-                "data-profile",
-                "Data profiles (Moré–Wild): the success rate within a budget, in units of n + 1 evaluations.",
-                partial(
-                    profile,
-                    analysis.data_profile,
-                    "Evaluations / (n + 1)",
-                    "Success (%)",
-                    (budget / (n + 1)).max(),
-                ),
-            ),
-            Plot(
-                "performance-profile",
-                "Performance profiles (Dolan–Moré): the success rate within a factor of the least expected "
-                "running time of any solver on the problem.",
-                partial(
-                    profile, anytime.performance_profile(comparison), "Performance ratio", "Success (%)", None
-                ),
-            ),
-            Plot(
-                "ecdf",
-                f"Empirical distribution of the evaluations needed to reach the gaps {ladder} and success.",
-                partial(
-                    profile,
-                    anytime.target_ecdf(comparison, traces),
-                    "Evaluations / n",
-                    "Targets reached (%)",
-                    (budget / n).max(),
-                ),
-            ),
-            Plot(
-                "convergence",
-                "Convergence: the median gap over problems and runs, with a band between the quartiles. "
-                "Any grey lines are the other solvers' medians.",
-                partial(curves.convergence, anytime.convergence(comparison, traces), looks),
-            ),
-            overview.running_time_table(analysis),
-        ],
+        [*profiles, ecdf, convergence, overview.running_time_table(analysis)],
     )
 
 
@@ -186,7 +169,7 @@ def _weaknesses(analysis: Analysis, looks: Looks) -> Iterator[Table | Plot]:
     if analysis.comparable:
         yield Plot(
             "success-by-dimension",
-            "Success rate against the number of variables. Any grey lines are the other solvers.",
+            "Success rate against the number of variables." + _others(looks),
             partial(curves.success_by_dimension, analysis.breakdowns["dimension"], looks),
         )
         yield overview.breakdown_table(analysis, "dimension")
@@ -201,6 +184,10 @@ def _weaknesses(analysis: Analysis, looks: Looks) -> Iterator[Table | Plot]:
             yield overview.corner_bias_table(analysis)
     for listing in (listings.unsolved_table, listings.failure_table, listings.skipped_table):
         yield from listing(analysis)
+
+
+def _others(looks: Looks) -> str:
+    return " Grey lines are the other solvers." if len(looks.solvers) > 1 else ""
 
 
 def _qualified(analysis: Analysis, item: Table | Plot) -> Table | Plot:

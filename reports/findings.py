@@ -9,6 +9,7 @@ from reports.analysis import Analysis
 from reports.dataset import FAILED, PROBLEM, problem_name
 from reports.metrics.anytime import share_within
 from reports.metrics.significance import FEWEST_GRAPHS, LEVEL, Significance
+from reports.rescoring import budget_range
 from reports.wording import counted, interval, listed, p_clause, percent, signed, whole
 
 
@@ -118,28 +119,30 @@ def _best(analysis: Analysis) -> Iterator[str]:
         if len(table) == 1:
             yield f"On {scope}, {top['solver']} has a success rate of {rate}."
         else:
-            second = f"next is {table.at[1, 'solver']} with {percent(table.at[1, 'success'])}%"
+            next_best = table[np.isclose(table["success"], table.at[1, "success"], rtol=1e-9, atol=0)]
+            second = f"next, with {percent(table.at[1, 'success'])}%: {listed(next_best['solver'], 4)}"
             yield f"On {scope}, {top['solver']} has the highest success rate, {rate}; {second}."
 
 
 def _budget(analysis: Analysis) -> Iterator[str]:
     runs, profile = analysis.comparison.runs, analysis.data_profile
-    if profile.empty:
-        return
-    # The largest round cost that is at most a tenth of a typical budget.
-    cost = 10.0 ** np.floor(np.log10((runs["budget"] / runs["dimension"]).median() / 10))
-    if cost < 1:
-        return
-    early = pd.Series(
-        {name: share_within(own, np.array([cost]))[0] for name, own in profile.groupby("solver")}
-    )
-    within = f"Within the first {'n + 1' if cost == 1 else f'{whole(cost)}(n + 1)'} evaluations"
-    if early.max() == 0:
-        yield f"{within} no run succeeds."
-    else:
-        leaders = listed(early.index[np.isclose(early, early.max())])
-        highest = "highest " if len(analysis.comparison.solvers) > 1 else ""
-        yield f"{within}, the {highest}success rate is {percent(early.max())}% ({leaders})."
+    sentence = f"The budget of a run is {budget_range(runs)}."
+    tenth = (runs["budget"] / runs["dimension"]).median() / 10
+    if len(profile) and tenth >= 1:
+        power = 10.0 ** np.floor(np.log10(tenth))
+        cost = max(digit * power for digit in (1, 2, 5) if digit * power <= tenth)
+        early = pd.Series(
+            {name: share_within(own, np.array([cost]))[0] for name, own in profile.groupby("solver")}
+        )
+        sentence += f" Within the first {'n + 1' if cost == 1 else f'{whole(cost)}(n + 1)'} evaluations"
+        rate, leaders = percent(early.max()), listed(early.index[np.isclose(early, early.max())], 4)
+        if early.max() == 0:
+            sentence += " no run succeeds."
+        elif len(analysis.comparison.solvers) == 1:
+            sentence += f" the success rate is {rate}%."
+        else:
+            sentence += f" the highest success rate is {rate}% ({leaders})."
+    yield sentence
 
 
 def _hardest(analysis: Analysis) -> Iterator[str]:

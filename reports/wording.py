@@ -1,7 +1,6 @@
 """Numbers and lists as a reader sees them."""
 
 import math
-from collections import Counter
 from collections.abc import Iterable
 
 MISSING = "–"
@@ -25,7 +24,8 @@ def fixed(value: float, decimals: int) -> str:
         return MISSING
     if abs(value) >= 1e9:
         return scientific(value)
-    return f"{value:z.{decimals}f}".replace("-", "−")
+    # Equal means that were summed in different orders must print alike.
+    return f"{round(value, 9):z.{decimals}f}".replace("-", "−")
 
 
 def signed(value: float, decimals: int) -> str:
@@ -83,13 +83,3 @@ def interval(low: float, high: float) -> str:
 def code_point(character: str) -> str:
     """What stands for a character that a font lacks."""
     return f"[U+{ord(character):04X}]"
-
-
-def abridged(names: Iterable[str], most: int) -> dict[str, str]:
-    """Each name shortened, and numbered where two would then read the same."""
-    short = {name: shortened(name, most) for name in names}
-    clashing = Counter(short.values())
-    return {
-        name: text if clashing[text] == 1 else f"{text} #{number}"
-        for number, (name, text) in enumerate(short.items(), 1)
-    }

@@ -36,6 +36,7 @@ def profile(steps: pd.DataFrame, xlabel: str, ylabel: str, budget: float | None,
     logarithmic(axes, low, high)
     axes.set(xlabel=xlabel, ylabel=ylabel, ylim=(-0.02 * top, 1.02 * top))
     axes.grid()
+    axes.spines[:].set_visible(True)
     if steps.empty:
         axes.text(0.5, 0.5, "Never reached by any run", ha="center", transform=axes.transAxes)
     _name_at_the_right(axes, {solver: (end / top + 0.02) / 1.04 for solver, end in ends.items()}, looks)
@@ -82,7 +83,7 @@ def _highlighted(
     axes: list[Axes], lines: dict[str, NDArray[np.float64]], looks: Looks, markevery: int | tuple[int, int]
 ) -> Iterator[tuple[str, Axes]]:
     """A panel for each solver, with its own line over the others' in grey."""
-    titles = printable(looks.solvers, 22)
+    titles = printable(looks.solvers, 98 if len(axes) > 2 else 190)
     for solver, panel in zip(looks.solvers, axes, strict=True):
         others = [line for other, line in lines.items() if other != solver]
         panel.add_collection(LineCollection(others, colors=FAINT, linewidths=0.5, zorder=0.5))

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from reports.metrics.comparison import formulation_order
-from reports.plots.style import ROW, Looks, canvas, gap_scale, panels, printable
+from reports.plots.style import ROW, WIDTH, Looks, canvas, fitted, gap_scale, panels, printable, text_width
 from reports.tables.model import flagged
 from reports.wording import percent
 
@@ -22,8 +22,8 @@ def heat_map(breakdowns: dict[str, pd.DataFrame], looks: Looks) -> Figure:
         by: _largest(breakdowns[by].groupby(by, sort=False)["problems"].first())
         for by in ("formulation", "family")
     }
-    longest = max(len(name) for names in shown.values() for name in printable(names, 24).values())
-    figure = canvas(0.2 * len(looks.solvers) + 0.5 + 0.045 * longest)
+    longest = max(text_width(fitted(name, 80)) for names in shown.values() for name in names)
+    figure = canvas(0.2 * len(looks.solvers) + 0.5 + longest / 110)
     axes = figure.subplots(1, 2, width_ratios=[len(names) for names in shown.values()])
     for panel, (by, names) in zip(axes, shown.items(), strict=True):
         table = breakdowns[by]
@@ -44,8 +44,8 @@ def heat_map(breakdowns: dict[str, pd.DataFrame], looks: Looks) -> Figure:
             ax=panel,
         )
         uncertain = table.groupby(by)["best_known_optima"].any()
-        labels = [flagged(text, uncertain[name]) for name, text in printable(names, 24).items()]
-        panel.set_xticks(np.arange(len(names)) + 0.5, labels, rotation=40, ha="right", rotation_mode="anchor")
+        labels = [flagged(text, uncertain[name]) for name, text in printable(names, 80).items()]
+        panel.set_xticks(np.arange(len(names)) + 0.5, labels, rotation=45, ha="right", rotation_mode="anchor")
         panel.set(xlabel="", ylabel="", title=_out_of(by.capitalize(), len(names), len(uncertain)))
         panel.tick_params(length=0)
     axes[0].set_yticks(np.arange(len(looks.solvers)) + 0.5, list(looks.names.values()))
@@ -104,9 +104,12 @@ def corner_bias(rates: pd.DataFrame, looks: Looks) -> Figure:
 
 def _row_panels(titles: list[str], looks: Looks) -> tuple[Figure, list[Axes]]:
     count = len(looks.solvers)
-    figure, axes = panels(len(titles), 5, ROW * count + 0.5)
-    for title, panel in zip(printable(titles, 44).values(), axes, strict=True):
-        panel.set_title(textwrap.fill(title, 16 if len(titles) > 2 else 44, break_on_hyphens=False), y=1)
+    figure, axes = panels(len(titles), 5, ROW * count + 0.5, margin=0.5)
+    across = axes[0].get_subplotspec().get_geometry()[1]  # type: ignore[union-attr]
+    room = (72 * WIDTH - max(map(text_width, looks.names.values())) - 12) / across - 4
+    for title, panel in zip(printable(titles, 3 * room).values(), axes, strict=True):
+        lines = textwrap.wrap(title, int(room / 4), break_on_hyphens=False)
+        panel.set_title("\n".join(fitted(line, room) for line in lines), y=1)
         panel.set_ylim(count - 0.4, -0.6)
         first = panel.yaxis.get_tick_params()["labelleft"]
         panel.set_yticks(range(count) if first else [], list(looks.names.values()) if first else [])

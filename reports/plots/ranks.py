@@ -6,7 +6,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from reports.metrics.significance import Significance
-from reports.plots.style import ROW, Looks, canvas
+from reports.plots.style import ROW, Looks, canvas, text_width
 
 
 def critical_difference(tests: Significance, looks: Looks) -> Figure:
@@ -45,7 +45,8 @@ def critical_difference(tests: Significance, looks: Looks) -> Figure:
     axes.set(
         xlim=(1 - margin, count + margin), ylim=(first_name + left - 0.5, 0), yticks=[], xlabel="Mean rank"
     )
-    axes.set_xticks(range(1, count + 1, math.ceil(count / 16)))
+    most_ticks = 16 if max(map(text_width, looks.names.values())) < 90 else 8
+    axes.set_xticks(range(1, count + 1, math.ceil(count / most_ticks)))
     axes.xaxis.tick_top()
     axes.xaxis.set_label_position("top")
     axes.spines[["left", "bottom"]].set_visible(False)

@@ -1,6 +1,7 @@
 """The look that all figures share."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable
 from functools import cache
 from pathlib import Path
@@ -14,12 +15,14 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
-from reports.wording import abridged, code_point
+from reports.wording import code_point, shortened
 
 #: Inches; 160 mm.
 WIDTH = 6.3
 #: The height of a row that holds one solver's name.
 ROW = 0.17
+#: Points for a name beside an axis.
+NAME_ROOM = 115
 FAINT = "#d4d4d4"
 # Okabe and Ito's palette, with Paul Tol's wine for its yellow, which is too pale for a line.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#E69F00", "#CC79A7", "#56B4E9", "#882255")
@@ -28,9 +31,10 @@ _LINES = ("-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2)))
 _MARKERS = "os^Dv<p"
 # Both ship with matplotlib, so figures are the same everywhere.
 _FONTS = ["STIXGeneral", "DejaVu Sans"]
+_SIZE = 9
 _SETTINGS = {
     "font.family": _FONTS,
-    "font.size": 9,
+    "font.size": _SIZE,
     "axes.titlesize": 9,
     "axes.titlepad": 3,
     "figure.labelsize": 9,
@@ -57,7 +61,7 @@ class Looks:
     def __init__(self, solvers: list[str]) -> None:
         self.solvers = solvers
         self._places = {solver: place for place, solver in enumerate(sorted(solvers))}
-        self.names = printable(solvers, 30)
+        self.names = printable(solvers, NAME_ROOM)
 
     def colour(self, solver: str) -> str:
         return _COLOURS[self._places[solver] % len(_COLOURS)]
@@ -72,14 +76,25 @@ class Looks:
         }
 
 
-def printable(names: Iterable[str], most: int) -> dict[str, str]:
-    """For each name, a short and distinct form that has only characters of the fonts."""
-    glyphs = _glyphs()
-    spelt = {
-        name: "".join(c if ord(c) in glyphs or c.isspace() else code_point(c) for c in name) for name in names
+def printable(names: Iterable[str], room: float) -> dict[str, str]:
+    """Each name fitted into `room` points, and numbered where two would then read the same."""
+    short = {name: fitted(name, room) for name in names}
+    uses = Counter(short.values())
+    return {
+        name: text if uses[text] == 1 else f"{fitted(name, room - 16)} #{number}"
+        for number, (name, text) in enumerate(short.items(), 1)
     }
-    short = abridged(spelt.values(), most)
-    return {name: short[text] for name, text in spelt.items()}
+
+
+def fitted(name: str, room: float) -> str:
+    """The name in characters that the fonts have, with its middle left out if it is wider than `room`."""
+    spelt = "".join(c if c.isspace() or _advance(c) is not None else code_point(c) for c in name)
+    candidates = (shortened(spelt, length) for length in range(int(room), 3, -1))
+    return next((text for text in candidates if text_width(text) <= room), shortened(spelt, 3))
+
+
+def text_width(text: str) -> float:
+    return sum(_advance(character) or 0.0 for character in text)
 
 
 def canvas(height: float) -> Figure:
@@ -139,8 +154,11 @@ def _power_of_ten(value: float, _: int | None) -> str:
 
 
 @cache
-def _glyphs() -> set[int]:
-    fonts = (
-        font_manager.get_font(font_manager.findfont(font_manager.FontProperties([name]))) for name in _FONTS
-    )
-    return {code for font in fonts for code in font.get_charmap() if chr(code).isprintable()}
+def _advance(character: str) -> float | None:
+    """The character's width in points; None if no font has it."""
+    for family in _FONTS if character.isprintable() else []:
+        font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties(family=[family])))
+        if font.get_char_index(ord(character)):
+            font.set_size(_SIZE, 72)
+            return font.load_char(ord(character)).linearHoriAdvance / 65536
+    return None

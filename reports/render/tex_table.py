@@ -2,8 +2,8 @@
 
 import math
 import textwrap
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 from reports.render.tex_text import breakable, tex, width
@@ -20,7 +20,7 @@ _BOLD = 1.17
 _SMALLER_SIZES = ("footnotesize", "scriptsize", "tiny")
 _MOST_LINES_IN_A_FLOAT = 44
 _MOST_LISTED = 40
-_MOST_ROWS_KEPT_TOGETHER = 20
+_MOST_LINES_KEPT_TOGETHER = 20
 _CHARACTERS_IN_A_ROW = 400
 _MATH_HEADINGS = {
     "|V|": "$|V|$",
@@ -42,10 +42,11 @@ class _Laid:
     upper: str
     lower: str
     width: float
-    wrapped: bool
+    #: What its longest entry would take on one line; 0 for a column that is never wrapped.
+    natural: float
 
     def entry(self, text: str, bold: bool = False) -> str:
-        if self.wrapped and width(text) > self.width:
+        if self.natural and width(text) > self.width:
             return rf"\parbox[t]{{{self.width:.1f}em}}{{\raggedright\strut {breakable(text)}\strut}}"
         return rf"\textbf{{{tex(text)}}}" if bold else tex(text)
 
@@ -56,12 +57,12 @@ def tex_table(table: Table) -> str:
     if rows < len(table):
         notes.append(f"The first {rows} of {len(table):,} rows; {table.name}.csv has all.")
     laid = [_lay(column, rows) for column in table.columns]
-    parts = _fit_prose(laid) if table.listing else _split(laid[: table.stub], laid[table.stub :])
+    parts = [laid] if table.listing else _split(laid[: table.stub], laid[table.stub :])
     pieces = ["% Needs \\usepackage{booktabs,longtable}.\n"]
     for number, part in enumerate(parts, 1):
         caption = table.caption + (f" Part {number} of {len(parts)}." if len(parts) > 1 else "")
         label = f"tab:{table.name}" + (f"-{number}" if number > 1 else "")
-        pieces.append(_environment(part, rows, table.block, caption, label, " ".join(notes)))
+        pieces.append(_environment(_widened(part), rows, table.block, caption, label, " ".join(notes)))
     return "".join(pieces)
 
 
@@ -71,10 +72,10 @@ def _lay(column: Column, rows: int) -> _Laid:
     upper, lower = "", column.heading
     if not column.group and widest + 1 < width(lower) <= _WIDEST_GROUP and lower not in _MATH_HEADINGS:
         upper, _, lower = lower.rpartition(" ")
-    wrapped = column.numbers is None and widest > _WIDEST_TEXT
-    widest = _WIDEST_TEXT if wrapped and not column.prose else widest
+    natural = widest if column.numbers is None and widest > _WIDEST_TEXT else 0.0
+    widest = _WIDEST_TEXT if natural else widest
     heading = min(max(width(upper), width(lower)), _WIDEST_GROUP) + 0.2
-    return _Laid(column, upper, lower, max(widest, heading), wrapped)
+    return _Laid(column, upper, lower, max(widest, heading), natural)
 
 
 def _groups(columns: list[_Laid]) -> list[list[_Laid]]:
@@ -103,12 +104,16 @@ def _split(stub: list[_Laid], rest: list[_Laid]) -> list[list[_Laid]]:
     return [stub + part for part in parts]
 
 
-def _fit_prose(columns: list[_Laid]) -> list[list[_Laid]]:
-    for laid in columns:
-        if laid.column.prose:
-            room = _LINE - _span([other for other in columns if other is not laid]) - _PADDING
-            laid.width, laid.wrapped = min(laid.width, max(room, 10.0)), True
-    return [columns]
+def _widened(columns: list[_Laid]) -> list[_Laid]:
+    """Share the rest of the line among the wrapped columns; running text has the first claim."""
+    widened = [replace(laid) for laid in columns]
+    cramped = sorted((laid for laid in widened if laid.natural), key=lambda laid: not laid.column.prose)
+    for place, laid in enumerate(cramped):
+        spare = max(0.0, _LINE - _span(widened) - 2)
+        laid.width = min(
+            laid.natural, laid.width + spare / (1 if laid.column.prose else len(cramped) - place)
+        )
+    return widened
 
 
 def _heading(text: str, room: float, alignment: str) -> str:
@@ -143,8 +148,9 @@ def _body(columns: list[_Laid], rows: int, block: int) -> Iterator[str]:
         together = list(members)
         if block and number:
             yield "\\addlinespace\n"
+        short = _height(columns[block:], together) <= _MOST_LINES_KEPT_TOGETHER
         for row in together:
-            keep = "*" if row < together[-1] and len(together) <= _MOST_ROWS_KEPT_TOGETHER else ""
+            keep = "*" if row < together[-1] and short else ""
             blank = block if row > together[0] else 0
             for line in _lines(columns[blank:], row):
                 yield f"{'& ' * blank}{line} \\\\{keep}\n"
@@ -172,19 +178,19 @@ def _type_size(columns: list[_Laid]) -> str:
     return f"\\small{sizes}\n\\tabcolsep={padding}\\relax\n"
 
 
-def _height(columns: list[_Laid], rows: int) -> float:
+def _height(columns: list[_Laid], rows: Sequence[int]) -> float:
     """In lines of text; ragged lines hold some three quarters of their width."""
-    wrapped = [laid for laid in columns if laid.wrapped]
-    return rows + sum(
+    wrapped = [laid for laid in columns if laid.natural]
+    return len(rows) + sum(
         max((width(laid.column.texts[row]) // laid.width / 0.75 for laid in wrapped), default=0)
-        for row in range(rows)
+        for row in rows
     )
 
 
 def _environment(columns: list[_Laid], rows: int, block: int, caption: str, label: str, notes: str) -> str:
     alignment = "".join("l" if laid.column.numbers is None else "r" for laid in columns)
     size, head, body = _type_size(columns), _head(columns), "".join(_body(columns, rows, block))
-    lines = _height(columns, rows) + body.count(r"\addlinespace") / 2 + len(notes) / 100
+    lines = _height(columns, range(rows)) + body.count(r"\addlinespace") / 2 + len(notes) / 100
     if lines <= _MOST_LINES_IN_A_FLOAT:
         footnote = rf"\footnotesize {breakable(notes)}"
         if width(notes) > _LINE:

@@ -64,10 +64,12 @@ def tex(text: str) -> str:
 def breakable(text: str) -> str:
     """As `tex`, but a word too long for a narrow column may break between any two characters."""
     words = _one_line(text).split(" ")
-    return " ".join(
+    escaped = " ".join(
         r"\hspace{0pt plus .2pt}".join(map(_character, word)) if width(word) > _WIDEST_WORD else tex(word)
         for word in words
     )
+    # Keeps "n = 5" on one line.
+    return re.sub(r"(?<=[ (][np]) ([=+]|\$<\$) (?=\d)", r"~\1~", escaped)
 
 
 @lru_cache(maxsize=4096)

@@ -57,7 +57,7 @@ def instance_tables(analysis: Analysis) -> Iterator[Table]:
             values += _value_columns(formulation, own)
             times += _time_columns(formulation, own)
         if len(cells) < len(rows) * cells["formulation"].nunique():
-            notes.append(f"{MISSING} Not attempted.")
+            notes.append("A dash: not attempted.")
         data = cells[[*PROBLEM, "solver", "dimension", "edges", "optimum", "certified", "runs", "successes"]]
 
         what = "Median over the runs of the best value" if (cells["runs"] > 1).any() else "Best value found"
@@ -76,7 +76,7 @@ def instance_tables(analysis: Analysis) -> Iterator[Table]:
             f"Successful runs and expected running time (ERT) in evaluations: {title}.",
             [flagged_column("Graph", rows["instance"], rows["certified"]), *who, *times],
             data.assign(ert=cells["ert"]),
-            ["∞ Never solved.", *notes],
+            ["∞: never solved.", *notes],
             stub=1 + len(who),
             block=len(who),
         )
@@ -84,8 +84,8 @@ def instance_tables(analysis: Analysis) -> Iterator[Table]:
 
 def paper_tables(analysis: Analysis) -> Iterator[Table]:
     """Tables 1 and 2 of the paper, with our value beside each printed one."""
-    cells = analysis.reproduction
-    if cells is None:
+    cells, published = analysis.reproduction, analysis.dataset.published
+    if cells is None or published is None:
         return
     is_cut = cells["formulation"] == "maxcut"
     for number, task, own in ((1, "independent-set", cells[~is_cut]), (2, "max-cut", cells[is_cut])):
@@ -108,9 +108,9 @@ def paper_tables(analysis: Analysis) -> Iterator[Table]:
         )
         notes = ["Bold marks a difference: ↑ ours is larger, ↓ smaller."]
         if not own["compared"].all():
-            notes.append(f"{MISSING} Not run.")
+            notes.append("A dash: not run.")
         notes += best_known_notes(not rows["certified"].all())
-        notes += analysis.dataset.published.notes if analysis.dataset.published else []
+        notes += [note for note in published.notes if note.startswith("Table 2") == (number == 2)]
         yield Table(f"paper-table-{number}", caption, columns, own, notes, stub)
 
 

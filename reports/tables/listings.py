@@ -11,7 +11,7 @@ from reports.dataset import FAILED, PROBLEM, problem_name
 from reports.tables.model import Column, Table, best_known_notes, flagged_column, number_column, text_column
 from reports.wording import exact, fixed, shortened, whole
 
-_LONGEST_MESSAGE = 400
+_LONGEST_MESSAGE = 300
 _RUN = ["solver", *PROBLEM, "seed", "certified"]
 
 

@@ -31,9 +31,7 @@ def ranking_table(analysis: Analysis) -> Table:
     data = analysis.ranking
     success = flagged("Success (%)", analysis.best_known)
     columns = [text_column("Solver", data["solver"]), number_column(success, data["success"], percent, "max")]
-    notes = [
-        "Bold marks the best entry of a column. Every problem weighs the same, whatever its number of runs."
-    ]
+    notes = [*_bold_notes(analysis), "Every problem weighs the same, whatever its number of runs."]
     if data["success_low"].notna().all():
         texts = list(map(interval, data["success_low"], data["success_high"]))
         columns.append(Column("95% CI", texts, list(data["success_low"])))
@@ -64,14 +62,16 @@ def ranking_table(analysis: Analysis) -> Table:
 def breakdown_table(analysis: Analysis, by: str) -> Table:
     data = analysis.breakdowns[by]
     columns = [text_column("Solver", analysis.comparison.solvers)]
-    for name, own in data.groupby(by, sort=False):
+    for key, own in data.groupby(by, sort=False):
+        name = f"n = {key}" if by == "dimension" else key
         group = f"{flagged(name, own['best_known_optima'].any())} ({own['problems'].iloc[0]:,})"
         columns += [
             number_column("succ.", own["success"], percent, "max", group),
             number_column("gap", own["mean_gap"], _gap, "min", group),
         ]
     notes = [
-        "In parentheses, the number of problems. Bold marks the best entry of a column.",
+        "In parentheses, the number of problems.",
+        *_bold_notes(analysis),
         *best_known_notes(analysis.best_known),
     ]
     return Table(f"by-{by}", f"Success rate and mean gap (%) by {_GROUPINGS[by]}.", columns, data, notes)
@@ -162,6 +162,10 @@ def corner_bias_table(analysis: Analysis) -> Table:
     ]
     caption = "Corner bias: success rate (%) on plain problems and on their variants."
     return Table("corner-bias", caption, columns, data, notes, stub=2 if shared else 1)
+
+
+def _bold_notes(analysis: Analysis) -> list[str]:
+    return ["Bold marks the best entry of a column."] if len(analysis.comparison.solvers) > 1 else []
 
 
 def _overall(analysis: Analysis, table: Table) -> Table:

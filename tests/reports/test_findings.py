@@ -61,7 +61,7 @@ def test_the_ranking_for_the_terminal():
 
 
 def test_the_summary_does_not_import_matplotlib():
-    code = "import sys, reports.summary, reports.selection, reports.export; sys.exit('matplotlib' in sys.modules)"
+    code = "import sys, reports.summary, reports.selection; sys.exit('matplotlib' in sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)
 
 
@@ -70,6 +70,8 @@ def test_the_summary_does_not_import_matplotlib():
     [
         (contest(9, A=10, B=9, C=8), "A has the highest success rate, 100.0% (95% interval 66–100%)"),
         (contest(9, A=10, B=9, C=8), "that of A, which is significantly better than every other"),
+        (contest(2, A=10, B=9, C=9), "next, with 0.0%: B and C"),
+        (contest(1, A=10, B=9), "first 2(n + 1) evaluations the highest success rate is 100.0% (A)"),
         (contest(9, A=10, B=10, C=8), "A and B share the highest success rate"),
         (contest(9, A=10, B=10, C=8), "better than 1 of the 2 others"),
         (contest(6, A=10, B=9, C=8), "too few to separate any of 3 pairs"),

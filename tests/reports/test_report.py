@@ -109,8 +109,8 @@ def browser(tmp_path):
 
 def test_the_page_stands_alone_shows_labels_as_text_and_sorts(report, browser, tmp_path):
     def column(table, place):
-        script = "return [...document.getElementById(arguments[0]).tBodies[0].rows].map(row => row.cells[arguments[1]].textContent)"
-        return browser.execute_script(script, f"table-{table}", place)
+        script = "return [...document.querySelectorAll(arguments[0])].map(cell => cell.textContent)"
+        return browser.execute_script(script, f"#table-{table} td:nth-child({place + 1})")
 
     def click(table, place):
         browser.find_elements("css selector", f"#table-{table} th")[place].click()
