@@ -82,7 +82,8 @@ def owner(module_name: str) -> Bundle | None:
 @contextmanager
 def guarded_search_path() -> Iterator[list[Path]]:
     """Undo additions of the user's folders to `sys.path`, which could hide a library, and list them."""
-    before, added = list(sys.path), []
+    before = list(sys.path)
+    added: list[Path] = []
     try:
         yield added
     finally:
@@ -138,7 +139,7 @@ class _Importer:
     def exec_module(self, module: ModuleType) -> None:
         filename = self.source.path or module.__name__
         if b"numba" in self.source.content and b"cache" in self.source.content:
-            # numba's cache needs a real file, and would go stale beside the original when a neighbour changes.
+            # numba's cache needs a real file, and beside the original would miss a neighbour's edit.
             filename = _copy_on_disk(module.__name__, self.source)
         vars(module)["__builtins__"] = self.bundle.builtins()
         exec(compile(self.source.content, filename, "exec", dont_inherit=True), vars(module))

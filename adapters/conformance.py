@@ -159,9 +159,9 @@ def _obeys_stop(trials: Sequence[Trial]) -> Iterator[Finding]:
             yield Finding(
                 name,
                 False,
-                f"On {trial.case} it swallowed the stop at the end of the budget, and {sequel}. The objective "
-                "ends a run with an exception, which must pass: write `except Exception:`, never `except:` "
-                "or `except BaseException:`.",
+                f"On {trial.case} it swallowed the stop at the end of the budget, and {sequel}. The "
+                "objective ends a run with an exception, which must pass: write `except Exception:`, never "
+                "`except:` or `except BaseException:`.",
             )
             return
     if any(trial.evaluations == trial.case.budget for trial in trials):

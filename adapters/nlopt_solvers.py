@@ -35,7 +35,7 @@ def _optimiser(algorithm: str, objective: Objective, population: int = 0) -> Any
 def _run(
     optimiser: Any, objective: Objective, rng: Generator, function: Callable[[Any], float] | None = None
 ) -> None:
-    """Optimise from a random point. An exception of the objective is carried round NLopt, which loses them."""
+    """Optimise from a random point. The objective's exceptions go round NLopt, which loses them."""
     import nlopt
 
     raised: list[BaseException] = []
@@ -45,10 +45,9 @@ def _run(
 
     def callback(x: Any, gradient: Any) -> float:
         try:
-            return evaluate(x)
+            return math.inf if raised else evaluate(x)  # CRS2 calls on after a forced stop.
         except BaseException as error:
-            if not raised:
-                raised.append(error)
+            raised.append(error)
             running.force_stop()
             return math.inf
 
@@ -62,6 +61,15 @@ def _run(
             raise
     if raised:
         raise raised.pop()
+
+
+def _bobyqa(objective: Objective, xtol_rel: float) -> Any:
+    optimiser = _optimiser("LN_BOBYQA", objective)
+    optimiser.set_xtol_rel(xtol_rel)
+    # NLopt's step for a central start. Near a bound it takes less, and BOBYQA scales each variable by its
+    # step, so a random start would leave the whole search badly scaled.
+    optimiser.set_initial_step((objective.upper - objective.lower) / 4)
+    return optimiser
 
 
 def _model_too_large(dimension: int) -> str | None:
@@ -188,9 +196,7 @@ class BOBYQA(Restarting):
         return _model_too_large(dimension)
 
     def _search(self, objective: Objective, rng: Generator) -> None:
-        optimiser = _optimiser("LN_BOBYQA", objective)
-        optimiser.set_xtol_rel(self.xtol_rel)
-        _run(optimiser, objective, rng)
+        _run(_bobyqa(objective, self.xtol_rel), objective, rng)
 
 
 @dataclass(frozen=True)
@@ -211,10 +217,8 @@ class MLSL(Restarting):
         return _model_too_large(dimension)
 
     def _search(self, objective: Objective, rng: Generator) -> None:
-        local = _optimiser("LN_BOBYQA", objective)
-        local.set_xtol_rel(self.xtol_rel)
         # Sobol's points ignore the seed, so a restart would only repeat them.
         sobol = self.low_discrepancy and objective.evaluations == 0
         optimiser = _optimiser("G_MLSL_LDS" if sobol else "G_MLSL", objective, self.population)
-        optimiser.set_local_optimizer(local)
+        optimiser.set_local_optimizer(_bobyqa(objective, self.xtol_rel))
         _run(optimiser, objective, rng)

@@ -69,13 +69,17 @@ def _annotation(kind: type, option: str) -> Any:
 def _checked(kind: type, option: str, value: Any, name: str) -> Any:
     from pydantic import PydanticUserError, TypeAdapter, ValidationError
 
-    try:
-        text = json.dumps(value, default=_number)
-    except (TypeError, ValueError):  # An object from Python, such as a function, is the solver's business.
+    annotation = _annotation(kind, option)
+    if annotation in (Any, object):
         return value
     try:
+        rule = TypeAdapter(annotation)
+        try:
+            text = json.dumps(value, default=_number)
+        except TypeError:  # An object from Python, such as a function.
+            return rule.validate_python(value, strict=True)
         # Strict JSON rules take a list for a tuple and 1 for 1.0, but never "5" or true for a number.
-        checked = TypeAdapter(_annotation(kind, option)).validate_json(text, strict=True)
+        return rule.validate_json(text, strict=True)
     except PydanticUserError:  # A type that has no rule, such as an array.
         return value
     except ValidationError as error:
@@ -83,7 +87,6 @@ def _checked(kind: type, option: str, value: Any, name: str) -> Any:
         raise LoadError(
             f"Option '{option}' of solver '{name}' cannot be {value!r}. Expected: {' or '.join(wanted)}."
         ) from error
-    return value if _annotation(kind, option) in (Any, object) else checked
 
 
 def _number(value: Any) -> int | float:

@@ -32,7 +32,7 @@ def _problem(objective: Objective) -> Any:
 @dataclass(frozen=True)
 class _Pymoo(Restarting):
     @abstractmethod
-    def _algorithm(self) -> Any:
+    def _algorithm(self, dimension: int) -> Any:
         """A new pymoo algorithm with this solver's options."""
 
     def _termination(self) -> Any:
@@ -45,7 +45,7 @@ class _Pymoo(Restarting):
         from pymoo.config import Config
 
         Config.warnings["not_compiled"] = False
-        algorithm = self._algorithm()
+        algorithm = self._algorithm(objective.dimension)
         algorithm.setup(_problem(objective), termination=self._termination(), seed=draw_seed(rng))
         while algorithm.has_next():
             algorithm.next()
@@ -68,7 +68,7 @@ class GA(_Population):
 
     libraries = _libraries("ga")
 
-    def _algorithm(self) -> Any:
+    def _algorithm(self, dimension: int) -> Any:
         from pymoo.algorithms.soo.nonconvex.ga import GA
 
         return GA(pop_size=self.pop_size)
@@ -92,7 +92,7 @@ class DE(_Population):
         require(self, "F", 0, 2)
         require(self, "CR", 0, 1)
 
-    def _algorithm(self) -> Any:
+    def _algorithm(self, dimension: int) -> Any:
         from pymoo.algorithms.soo.nonconvex.de import DE
 
         return DE(pop_size=self.pop_size, variant=self.variant, F=self.F, CR=self.CR)
@@ -115,7 +115,7 @@ class PSO(_Population):
         for option in ("w", "c1", "c2"):
             require(self, option, 0)
 
-    def _algorithm(self) -> Any:
+    def _algorithm(self, dimension: int) -> Any:
         from pymoo.algorithms.soo.nonconvex.pso import PSO
 
         return PSO(pop_size=self.pop_size, adaptive=self.adaptive, w=self.w, c1=self.c1, c2=self.c2)
@@ -142,8 +142,10 @@ class CMAES(_Pymoo):
 
         return NoTermination()  # cma has its own rules.
 
-    def _algorithm(self) -> Any:
+    def _algorithm(self, dimension: int) -> Any:
         from pymoo.algorithms.soo.nonconvex.cmaes import CMAES
 
-        # Without the last setting, a file in the current folder can change the options in mid-run.
-        return CMAES(sigma=self.sigma, pop_size=self.pop_size, signals_filename="")
+        # cma fails on one variable when it caps the step size.
+        uncapped = {"maxstd": math.inf} if dimension == 1 else {}
+        # Without `signals_filename`, a file in the current folder can change the options in mid-run.
+        return CMAES(sigma=self.sigma, pop_size=self.pop_size, signals_filename="", **uncapped)

@@ -17,7 +17,7 @@ _NUMBERS_PER_BATCH = 16_384
 class RandomSearch(Solver):
     """Independent uniform samples from the box."""
 
-    libraries = ("numpy",)
+    libraries = ("numpy.random",)
 
     def minimize(self, objective: Objective, rng: Generator) -> None:
         shape = max(1, _NUMBERS_PER_BATCH // objective.dimension), objective.dimension

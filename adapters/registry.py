@@ -117,7 +117,7 @@ def _find(spec: str | Path, base: Path) -> tuple[object, str | None]:
 def _checked(found: object, name: str) -> Solver | type[Solver]:
     if not isinstance(found, Solver) and not (isinstance(found, type) and issubclass(found, Solver)):
         raise LoadError(
-            f"'{name}' is not a solver. Derive a class from study.Solver; `study new solver mine.py` writes one."
+            f"'{name}' is not a solver. Derive a class from study.Solver, as `study new solver x.py` does."
         )
     if inspect.isabstract(found):
         raise LoadError(f"Solver '{name}' lacks a method. Define minimize(self, objective, rng).")

@@ -115,7 +115,7 @@ class Collector:
             self.follow(imported)
 
     def follow(self, dotted: str) -> None:
-        """Add a module and the packages above it. A last part of `*` stands for all of a package's modules."""
+        """Add a module and the packages above it. A last part of `*` stands for every module there."""
         parent, _, last = dotted.rpartition(".")
         if dotted in self.sources:
             return

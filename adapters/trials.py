@@ -23,6 +23,7 @@ from adapters.usercode import explain
 DIMENSIONS = (5, 4, 3, 2, 10, 30, 100, 1)
 BUDGET = 601  # A prime, so that the budget ends inside a batch.
 _LOADING_TIME = 120.0
+_SHAPES: dict[Function, str] = {bowl: "a convex", dome: "a concave", flat: "a constant"}
 
 
 class Case(NamedTuple):
@@ -32,8 +33,7 @@ class Case(NamedTuple):
     seed: int
 
     def __str__(self) -> str:
-        shape = {bowl: "a convex", dome: "a concave", flat: "a constant"}[self.function]
-        return f"{shape} function with n = {self.dimension} and a budget of {self.budget}"
+        return f"{_SHAPES[self.function]} function with n = {self.dimension} and a budget of {self.budget}"
 
 
 @dataclass(frozen=True)

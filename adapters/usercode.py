@@ -8,6 +8,7 @@ import pickle
 import sys
 import traceback
 from collections.abc import Callable, Sequence
+from contextlib import redirect_stdout
 from functools import lru_cache
 from importlib.machinery import PathFinder
 from pathlib import Path
@@ -53,7 +54,8 @@ def entry_points(group: str) -> dict[str, EntryPoint]:
 
 def load_entry_point(point: EntryPoint) -> object:
     try:
-        return point.load()
+        with redirect_stdout(sys.stderr):  # A greeting must not end up inside `--json` output.
+            return point.load()
     except (Exception, SystemExit) as error:
         raise LoadError(
             f"The plugin '{point.name}' ({point.value}) failed to import: {explain(error)}. "
@@ -188,9 +190,10 @@ def pack(thing: object) -> bytes:
     try:
         Pickler(stream).dump(thing)
     except Exception as error:
+        name = getattr(thing, "__name__", type(thing).__name__)
         raise LoadError(
-            f"{getattr(thing, '__name__', type(thing).__name__)} cannot be sent to a worker process: {error}. "
-            "Create open files, locks and connections inside its methods, or put the class in a file."
+            f"{name} cannot be sent to a worker process: {error}. "
+            "Create files, locks and connections inside its methods."
         ) from error
     return pickle.dumps((_bundles(Fingerprint(thing)), stream.getvalue()))
 

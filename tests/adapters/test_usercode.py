@@ -55,7 +55,7 @@ LAYOUTS = {
         "lib/near.py": VALUE,
         "mine.py": solver_file(
             "return near.VALUE",
-            "import sys, pathlib\nsys.path.insert(0, str(pathlib.Path(__file__).parent / 'lib'))\nimport near",
+            "import sys, os\nsys.path.insert(0, os.path.dirname(__file__) + '/lib')\nimport near",
         ),
     },
     "named like ours": {"reports.py": VALUE, "mine.py": solver_file("import reports\nreturn reports.VALUE")},

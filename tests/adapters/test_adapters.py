@@ -1,0 +1,169 @@
+"""Every adapter against its real library."""
+
+import dataclasses
+import json
+import warnings
+
+import numpy as np
+import pytest
+
+from adapters import trials
+from adapters.conformance import judge
+from adapters.probe import Probe, bowl, dome
+from adapters.registry import BUILT_IN
+from tests.adapters.helpers import ADAPTERS, python, solver
+
+
+@pytest.mark.parametrize("name", BUILT_IN)
+def test_conformance(name, tmp_path, monkeypatch, capfd):
+    monkeypatch.chdir(tmp_path)
+    built = solver(name)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        done = [trials.run(built, case) for case in trials.cases(built)]
+    findings = judge(built, done)
+    assert [finding for finding in findings if not finding.passed] == []
+    assert len(findings) == 7
+    assert len(done) == 8
+    if name in ADAPTERS:
+        assert [trial.evaluations for trial in done] == [trial.case.budget for trial in done]
+    assert (list(tmp_path.iterdir()), capfd.readouterr(), caught) == ([], ("", ""), [])
+
+
+@pytest.mark.parametrize("name", [name for name in ADAPTERS if name != "random-search"])
+def test_it_minimises_better_than_chance(name):
+    # A ball of squared radius 0.006 has volume 1.1e-6 in six dimensions: chance needs 900,000 points.
+    budget = 30_000 if name == "nlopt-isres" else 2_500
+    assert Probe(bowl, 6, budget).run(solver(name)).best < 0.006
+
+
+def test_random_search_is_uniform():
+    from scipy.stats import kstest
+
+    points = np.array(Probe(bowl, 3, 6000).run(solver("random-search")).points)
+    assert len(np.unique(points, axis=0)) == 6000
+    assert kstest(points.ravel(), "uniform").pvalue > 0.01
+
+
+def test_a_run_imports_nothing_and_ignores_what_ran_before(tmp_path):
+    code = """
+        import importlib, json, sys
+        from adapters import trials
+        from adapters.probe import bowl
+        from adapters.registry import resolve
+        found = {}
+        for name in reversed(json.load(sys.stdin)):
+            solver = resolve(name).solver
+            for library in solver.libraries:
+                importlib.import_module(library)
+            before = set(sys.modules)
+            history = trials.run(solver, trials.Case(bowl, 3, 250, 9)).history
+            found[name] = history, sorted(set(sys.modules) - before)
+        print(json.dumps(found))
+    """
+    elsewhere = json.loads(python(code, tmp_path, json.dumps(ADAPTERS).encode()))
+    here = {name: [trials.run(solver(name), trials.Case(bowl, 3, 250, 9)).history, []] for name in ADAPTERS}
+    assert elsewhere == here
+
+
+class Batches(Probe):
+    def __init__(self, *arguments):
+        super().__init__(*arguments)
+        self.shapes = []
+
+    def __call__(self, x):
+        self.shapes.append(np.shape(x))
+        return super().__call__(x)
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "size"),
+    [
+        ("pymoo-ga", {"pop_size": 30}, 30),
+        ("pymoo-de", {}, 100),
+        ("pymoo-pso", {}, 25),
+        ("pymoo-cmaes", {}, 8),  # Hansen's 4 + floor(3 ln n).
+        ("pymoo-cmaes", {"pop_size": 12}, 12),
+        ("scipy-de", {"updating": "deferred", "popsize": 5}, 20),
+    ],
+)
+def test_a_generation_is_one_batch(name, options, size):
+    assert set(Batches(bowl, 4, 210).run(solver(name, **options)).shapes[1:]) == {(size, 4)}
+
+
+OTHER_VALUES = {
+    "scipy-direct": {"locally_biased": False, "eps": 0.5},
+    "scipy-de": {
+        "strategy": "rand2exp",
+        "popsize": 4,
+        "mutation": 0.3,
+        "recombination": 0.1,
+        "tol": 10,
+        "polish": False,
+        "updating": "deferred",
+    },
+    "scipy-dual-annealing": {"initial_temp": 0.1, "visit": 2, "accept": -5000, "no_local_search": True},
+    "scipy-lbfgsb": {"maxcor": 1, "ftol": 0.1, "gtol": 0.1},
+    "nlopt-direct-l": {},
+    "nlopt-crs2": {"population": 9},
+    "nlopt-isres": {"population": 9},
+    "nlopt-esch": {"population": 9},
+    "nlopt-mlsl": {"population": 9, "xtol_rel": 0.1, "low_discrepancy": True},
+    "nlopt-bobyqa": {"xtol_rel": 0.1},
+    "pymoo-ga": {"pop_size": 9},
+    "pymoo-de": {"pop_size": 9, "variant": "DE/target-to-best/1/exp", "F": 0.9, "CR": 0.9},
+    "pymoo-pso": {"pop_size": 9, "adaptive": False, "w": 0.1, "c1": 0.1, "c2": 0.1},
+    "pymoo-cmaes": {"sigma": 0.3, "pop_size": 9},
+    "random-search": {},
+}
+
+
+def ripples(points):
+    values, gradients = bowl(points)
+    return 1 + values + 0.1 * np.sin(9 * points).sum(axis=-1), gradients + 0.9 * np.cos(9 * points)
+
+
+@pytest.mark.parametrize("name", ADAPTERS)
+def test_every_option_reaches_the_library(name):
+    def history(**options):
+        budget = 400 if name.startswith("scipy") else 130
+        trial = trials.run(solver(name, **options), trials.Case(ripples, 2, budget, 0))
+        assert trial.error is None
+        return trial.history
+
+    assert {field.name for field in dataclasses.fields(solver(name))} - {"restart"} == OTHER_VALUES[
+        name
+    ].keys()
+    default = history()
+    assert [key for key, value in OTHER_VALUES[name].items() if history(**{key: value}) == default] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("scipy-de", {"strategy": "rand2bin", "popsize": 1}),
+        ("pymoo-de", {"variant": "DE/rand/1/bin", "pop_size": 4}),
+        ("pymoo-ga", {"pop_size": 4}),
+        ("pymoo-pso", {"pop_size": 4}),
+        ("pymoo-cmaes", {"pop_size": 4, "sigma": 1}),
+        ("nlopt-crs2", {"population": 3}),
+        ("nlopt-isres", {"population": 2}),
+        ("nlopt-esch", {"population": 2}),
+        ("nlopt-mlsl", {"population": 1}),
+    ],
+)
+@pytest.mark.parametrize("dimension", [1, 2])
+def test_the_smallest_populations_work(name, options, dimension):
+    probe = Probe(dome, dimension, 60).run(solver(name, **options))
+    assert (probe.evaluations, probe.outside) == (60, [])
+
+
+def test_what_would_not_fit_in_memory_is_skipped_with_a_reason():
+    assert [name for name in ADAPTERS if solver(name).skip(800)] == []
+    reasons = {name: solver(name).skip(20_000) for name in ADAPTERS}
+    assert {name for name, reason in reasons.items() if not reason} == {
+        *("scipy-dual-annealing", "scipy-lbfgsb", "nlopt-esch"),
+        *("pymoo-ga", "pymoo-de", "pymoo-pso", "random-search"),
+    }
+    assert all("GB" in reason for reason in reasons.values() if reason)
+    assert "larger than the dimension" in solver("nlopt-crs2", population=10).skip(10)
