@@ -123,7 +123,8 @@ def anneal_cut(graph: Graph, deadline: Deadline) -> NDArray[np.bool_]:
     density = 2 * len(graph.edges) / max(graph.order * (graph.order - 1), 1)
     mean, square = float(np.mean(graph.weights)), float(np.mean(graph.weights**2))
     spread = square - density * max(mean, 0) ** 2
-    scale = math.sqrt(max(spread, 1e-4 * square) * len(ends) / max(np.count_nonzero(np.bincount(ends)), 1))
+    mean_degree = len(ends) / int(np.count_nonzero(np.bincount(ends)))
+    scale = math.sqrt(max(spread, 1e-4 * square) * mean_degree)
     return _anneal(
         graph,
         _cut_sweeps,
