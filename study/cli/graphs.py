@@ -35,8 +35,8 @@ def info(
     from study.graphs.instances import instance
     from study.graphs.optima import optimum
 
-    if not 0 <= time_limit < math.inf:
-        raise InputError(f"--time-limit {time_limit:g}: give a number of seconds, 0 or more.")
+    if not 0 < time_limit < math.inf:
+        raise InputError(f"--time-limit {time_limit:g}: give a positive number of seconds.")
     found = instance(graph, format=format, complement=complement)
     facts: dict[str, Any] = {
         "name": found.name,

@@ -5,12 +5,25 @@ from __future__ import annotations
 import json
 from functools import cache
 from importlib.resources import files
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from study.graphs.graph import Task
 
 GROUPS = {
     "paper": "The graphs of Tables 1 and 2 of the paper",
     "paper-mis": "The independent-set graphs of Table 1",
     "paper-maxcut": "The MAX-CUT graphs of Table 2",
+    "planted": "Generated graphs of 10 to 400 vertices, with optima known by construction",
+}
+
+_PLANTED_ORDERS = (10, 20, 50, 100, 200, 400)
+_PLANTED: dict[str, Task] = {
+    "sanchis10-25-3-s1": "independent-set",
+    "sanchis20-80-5-s1": "independent-set",
+    **{f"sanchis{n}-{5 * n}-{n // 5}-s1": "independent-set" for n in _PLANTED_ORDERS[2:]},
+    **{f"moon-moser{n}": "clique" for n in (12, 30, 90, 300)},
+    **{f"planted-cut{n}-{5 * n // 2}-s1": "max-cut" for n in _PLANTED_ORDERS},
 }
 
 #: The pattern of a family's names, with an example and a description. Capitals stand for numbers.
@@ -34,7 +47,16 @@ def paper_graphs() -> dict[str, dict[str, Any]]:
     return {record["name"]: record for record in records}
 
 
+def group_task(name: str) -> Task:
+    """The task for which a graph is in its groups."""
+    if name in _PLANTED:
+        return _PLANTED[name]
+    return "max-cut" if paper_graphs()[name]["group"] == "paper-maxcut" else "independent-set"
+
+
 def members(group: str) -> list[str]:
+    if group == "planted":
+        return list(_PLANTED)
     return [name for name, record in paper_graphs().items() if group in ("paper", record["group"])]
 
 

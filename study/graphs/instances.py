@@ -16,9 +16,9 @@ from typing import Any
 
 from study.errors import InputError
 from study.graphs.building import TASKS
-from study.graphs.catalogue import FAMILIES, GROUPS, members, paper_graphs
+from study.graphs.catalogue import FAMILIES, GROUPS, group_task, members, paper_graphs
 from study.graphs.formats.reading import read_graph, short_name
-from study.graphs.graph import Graph, Instance, Optimum, Task
+from study.graphs.graph import Graph, Instance, Optimum
 from study.graphs.labels import natural_key
 from study.graphs.named import complement_name, complemented, named
 from study.graphs.objects import graph_of
@@ -133,8 +133,7 @@ def _find(source: Any, base: Path, format: str | None) -> list[Instance]:
 def _group_member(name: str) -> Instance:
     member = named(name)
     assert member is not None
-    task: Task = "max-cut" if paper_graphs()[name]["group"] == "paper-maxcut" else "independent-set"
-    return replace(member, published_for=(task,))
+    return replace(member, published_for=(group_task(name),))
 
 
 def _from_object(source: Any) -> Instance:
