@@ -2,20 +2,28 @@
 
 The separable model of section 4.2 needs, for each coordinate, the two latest other points sampled
 along it. Their values are kept as rises over the base value, which a split along another coordinate
-leaves unchanged. So a child differs from its parent in one `Side`, and shares all the others.
+leaves unchanged. So a child differs from its parent in one side, and shares all the others.
+
+A search holds three boxes for each evaluation. They wait as flat tuples, which are quick to make and
+cost the garbage collector little, and become `Box` objects when a sweep takes them.
 """
 
-from collections.abc import Sequence
 from math import inf
-from operator import attrgetter
+from operator import itemgetter
 
 import numpy as np
 
 from adapters.mcs.evaluator import Vector
 from adapters.mcs.parabola import Parabola
 
-#: A position along one coordinate, and the function's value there less that at the base point.
-Neighbour = tuple[float, float]
+#: A box along one coordinate: the base, the opposite end, and the position and rise of two neighbours.
+Extent = tuple[float, float, float, float, float, float]
+#: How often the coordinate was split, the change that another split is expected to bring, and the extent.
+Side = tuple[int, float, *Extent]
+#: A waiting box: its parent's sides, the coordinate that was split, and its own extent along it.
+Offcut = tuple[tuple[Side, ...], int, *Extent]
+
+_SPLITS, _GAIN, _BASE = itemgetter(0), itemgetter(1), itemgetter(2)
 
 
 def safeguarded_end(base: float, opposite: float) -> float:
@@ -27,71 +35,54 @@ def safeguarded_end(base: float, opposite: float) -> float:
     return reach if opposite > 0 else -reach
 
 
-class Side:
-    """A box's extent along one coordinate, and what is known of the function along it."""
-
-    __slots__ = ("base", "far", "gain", "near", "opposite", "splits")
-
-    def __init__(self, base: float, opposite: float, splits: int, near: Neighbour, far: Neighbour) -> None:
-        self.base = base
-        self.opposite = opposite
-        self.splits = splits
-        self.near = near
-        self.far = far
-        #: The change of value that a split is expected to bring; set by `Box.assess`.
-        self.gain = inf
-
-    @classmethod
-    def whole(cls, base: float, gain: float) -> "Side":
-        """A side never split. The initialisation list stands in for its ends and neighbours."""
-        side = cls(base, base, 0, (base, 0.0), (base, 0.0))
-        side.gain = gain if gain == gain else inf
-        return side
-
-    def forecast(self) -> tuple[float, float]:
-        """The model's best position at a safe distance from the base, and the change there (section 4.2)."""
-        model = Parabola(self.base, 0.0, *self.near, *self.far)
-        end = safeguarded_end(self.base, self.opposite)
-        start = self.base + (end - self.base) / 10
-        position = model.minimizer(start, end) if start < end else model.minimizer(end, start)
-        change = model(position)
-        return position, change if -inf < change < inf else inf
+def forecast(extent: Extent) -> tuple[float, float]:
+    """The model's best position at a safe distance from the base, and the change there (section 4.2)."""
+    base, opposite, near, near_rise, far, far_rise = extent
+    model = Parabola(base, 0.0, near, near_rise, far, far_rise)
+    end = safeguarded_end(base, opposite)
+    start = base + (end - base) / 10
+    position = model.minimizer(start, end) if start < end else model.minimizer(end, start)
+    change = model(position)
+    return position, change if -inf < change < inf else inf
 
 
-_BASE, _GAIN, _SPLITS = attrgetter("base"), attrgetter("gain"), attrgetter("splits")
+def whole_side(base: float, gain: float = 0.0) -> Side:
+    """A side never split. The initialisation list stands in for its ends and neighbours."""
+    return 0, gain if gain == gain else inf, base, base, base, 0.0, base, 0.0
 
 
 class Box:
-    """The parent's sides with one replaced. Most boxes are never looked at, so they own no list."""
+    """A box and its base value, with the two figures that the splitting rules ask for at every level."""
 
-    __slots__ = ("_coordinate", "_inherited", "_side", "expected_value", "fewest_splits", "value")
+    __slots__ = ("expected_value", "fewest_splits", "sides", "value")
 
-    def __init__(self, inherited: Sequence[Side], coordinate: int, side: Side, value: float) -> None:
-        self._inherited = inherited
-        self._coordinate = coordinate
-        self._side = side
+    def __init__(self, sides: tuple[Side, ...], value: float) -> None:
+        self.sides = sides
         self.value = value
-        #: What the splitting rules ask of a box at every level; negative until `assess` has run.
-        self.fewest_splits = -1
-        self.expected_value = inf
+        self.fewest_splits: int = min(map(_SPLITS, sides))
+        self.expected_value: float = value + min(map(_GAIN, sides))
 
-    def sides(self) -> list[Side]:
-        sides = list(self._inherited)
-        sides[self._coordinate] = self._side
-        return sides
+    @classmethod
+    def from_offcut(cls, offcut: Offcut, value: float) -> "Box":
+        sides, i, extent = list(offcut[0]), offcut[1], offcut[2:]
+        sides[i] = _SPLITS(sides[i]) + 1, forecast(extent)[1], *extent
+        return cls(tuple(sides), value)
 
-    def assess(self) -> None:
-        self._side.gain = self._side.forecast()[1]
-        sides = self.sides()
-        self.fewest_splits = min(map(_SPLITS, sides))
-        self.expected_value = self.value + min(map(_GAIN, sides))
+    def base_point(self) -> Vector:
+        return np.fromiter(map(_BASE, self.sides), float, len(self.sides))
 
+    def extent(self, i: int) -> Extent:
+        return self.sides[i][2:]
 
-def base_point(sides: Sequence[Side]) -> Vector:
-    return np.array(list(map(_BASE, sides)))
+    def splits(self, i: int) -> int:
+        return _SPLITS(self.sides[i])
 
+    def least_split(self, order: list[int]) -> int:
+        """The first coordinate in `order` that has been split least often."""
+        sides, fewest = self.sides, self.fewest_splits
+        return next(i for i in order if _SPLITS(sides[i]) == fewest)
 
-def most_promising(sides: Sequence[Side]) -> int:
-    """The first coordinate with the best expected gain."""
-    gains = list(map(_GAIN, sides))
-    return gains.index(min(gains))
+    def most_promising(self) -> int:
+        """The first coordinate with the best expected gain."""
+        gains = list(map(_GAIN, self.sides))
+        return gains.index(min(gains))

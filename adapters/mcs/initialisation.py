@@ -5,7 +5,7 @@ from math import inf
 
 import numpy as np
 
-from adapters.mcs.boxes import Side, safeguarded_end
+from adapters.mcs.boxes import Box, safeguarded_end, whole_side
 from adapters.mcs.evaluator import Evaluator
 from adapters.mcs.levels import Levels
 from adapters.mcs.parabola import Parabola
@@ -39,38 +39,45 @@ def initialise(
     evaluate: Evaluator, lists: Sequence[Sequence[float]], start: Sequence[float], levels: Levels
 ) -> list[int]:
     """Split along each coordinate in turn, going on in the best child. Return the order for rank splits."""
-    sides = [Side.whole(position, 0.0) for position in start]
-    value = evaluate(np.array(start, dtype=float))
-    samples = []
-    for i, positions in enumerate(lists):
-        values = sample_list(evaluate, sides, value, i, positions)
-        samples.append(values)
-        if min(values) < value:
-            value = min(values)
-            sides[i] = Side.whole(positions[values.index(value)], 0.0)
-
-    best = [side.base for side in sides]
-    sides = [
-        Side.whole(position, min(values) - values[positions.index(position)])
-        for position, positions, values in zip(start, lists, samples, strict=True)
+    best, samples = _scan(evaluate, lists, start)
+    if not lists:
+        return []
+    at_start = [
+        values[positions.index(x)] for x, positions, values in zip(start, lists, samples, strict=True)
     ]
-    level, variability = 1, []
+    gains = [min(values) - value for values, value in zip(samples, at_start, strict=True)]
+    box, level = Box(tuple(map(whole_side, start, gains)), at_start[0]), 1
+    variability = []
     for i, (positions, values) in enumerate(zip(lists, samples, strict=True)):
         models = _models(positions, values, evaluate.lower.item(i), evaluate.upper.item(i))
         variability.append(_variability(models))
-        model, low, high = models[min(max(positions.index(best[i]) - 1, 0), len(models) - 1)]
-        children = split_by_list(evaluate, sides, i, positions, values)
+        children = split_by_list(evaluate, box, i, positions, values)
+        if i == len(lists) - 1:
+            levels.add(children, level)
+            break
         # Up to two children have the best point as their base; the model's minimiser chooses between them.
-        around = [child for child in children if child[0].sides()[i].base == best[i]]
+        around = [k for k, (_, (_, _, base, *_), _) in enumerate(children) if base == best[i]]
+        model, low, high = models[min(max(positions.index(best[i]) - 1, 0), len(models) - 1)]
         downhill = model.minimizer(low, high)
         leftwards = downhill < best[i] or (downhill == best[i] and best[i] != positions[0])
-        chosen, climb = around[0] if leftwards else around[-1]
-        for box, box_climb in children:
-            if box is not chosen or i == len(lists) - 1:
-                levels.add(box, level + box_climb)
-        chosen.assess()
-        sides, level = chosen.sides(), level + climb
+        value, offcut, climb = children.pop(around[0] if leftwards else around[-1])
+        levels.add(children, level)
+        box, level = Box.from_offcut(offcut, value), level + climb
     return _rank_order(variability)
+
+
+def _scan(
+    evaluate: Evaluator, lists: Sequence[Sequence[float]], start: Sequence[float]
+) -> tuple[list[float], list[list[float]]]:
+    """Sample each list from the best point so far. Return the last best point, and each list's values."""
+    point = np.array(start, dtype=float)
+    value, samples = evaluate(point), []
+    for i, positions in enumerate(lists):
+        samples.append(values := sample_list(evaluate, point, value, i, positions))
+        if min(values) < value:
+            value = min(values)
+            point[i] = positions[values.index(value)]
+    return point.tolist(), samples
 
 
 def _models(

@@ -1,9 +1,10 @@
 """The method as a whole: initialise, then sweep through the levels until a rule says stop (section 3)."""
 
 from collections.abc import Callable
+from math import inf
 
 from adapters.mcs.basket import Basket
-from adapters.mcs.boxes import Box, base_point, most_promising
+from adapters.mcs.boxes import Box, forecast
 from adapters.mcs.evaluator import Evaluator, SearchOver, Stop, Vector
 from adapters.mcs.initialisation import initialise
 from adapters.mcs.levels import Levels
@@ -25,62 +26,57 @@ class Search:
         self._settings = settings
         self._levels = Levels(settings.levels)
         self._rank_order: list[int] = []
+        self._record = inf
+        self._idle_sweeps = 0
 
     def run(self, after_sweep: Callable[[], None] | None = None) -> Stop:
         try:
             return self._run(after_sweep)
         except SearchOver as over:
-            return over.reason
+            # A search that was only kept going by its period of grace has not been cut short.
+            return Stop.STALLED if over.reason is Stop.BUDGET and self._stalled() else over.reason
 
     def _run(self, after_sweep: Callable[[], None] | None) -> Stop:
         settings, evaluate = self._settings, self.evaluate
         self._rank_order = initialise(evaluate, settings.lists, settings.start, self._levels)
-        initial_value = evaluate.best_value
-        idle_sweeps = 0
+        self._record = initial_value = evaluate.best_value
         while self._levels:
-            before = evaluate.best_value
             self.sweeps += 1
             self._sweep()
             for box in self._levels.take_finished():
-                self._shop(base_point(box.sides()), box.value, initial_value)
+                self._shop(box.base_point(), box.value, initial_value)
             if after_sweep:
                 after_sweep()
-            idle_sweeps = 0 if evaluate.best_value < before else idle_sweeps + 1
+            self._idle_sweeps = 0 if evaluate.best_value < self._record else self._idle_sweeps + 1
+            self._record = evaluate.best_value
             under_way = evaluate.best_value < initial_value or evaluate.count >= settings.grace_evals
-            if under_way and idle_sweeps >= settings.stall_sweeps:
+            if under_way and self._stalled():
                 return Stop.STALLED
         return Stop.EXHAUSTED
+
+    def _stalled(self) -> bool:
+        return self._idle_sweeps >= self._settings.stall_sweeps and self.evaluate.best_value == self._record
 
     def _sweep(self) -> None:
         """Split the best box of each level, by rank or by expected gain, or else move it up (section 4)."""
         levels, evaluate = self._levels, self.evaluate
         levels_per_round = 2 * len(self._rank_order)
-        for level, entry in levels.sweep():
-            box = entry[2]
-            if box.fewest_splits < 0:
-                box.assess()
+        for level, box in levels.sweep():
             by_rank = level > levels_per_round * (box.fewest_splits + 1)
             worthwhile = by_rank or box.expected_value < evaluate.best_value
             if worthwhile and (children := self._split(box, by_rank)):
-                for child, climb in children:
-                    levels.add(child, level + climb)
+                levels.add(children, level)
             else:
-                levels.place(entry, level + 1)
+                levels.promote(box, level)
 
     def _split(self, box: Box, by_rank: bool) -> Children:
-        """The children; none if the side is too short for floating point to hold another position."""
-        sides = box.sides()
-        if by_rank:
-            i = next(i for i in self._rank_order if sides[i].splits == box.fewest_splits)
-        else:
-            i = most_promising(sides)
-        side = sides[i]
-        if side.splits == 0:
+        i = box.least_split(self._rank_order) if by_rank else box.most_promising()
+        if box.splits(i) == 0:
             positions = self._settings.lists[i]
-            values = sample_list(self.evaluate, sides, box.value, i, positions)
-            return split_by_list(self.evaluate, sides, i, positions, values)
-        position = rank_position(side) if by_rank else side.forecast()[0]
-        return split_at(self.evaluate, sides, box.value, i, position) if position != side.base else []
+            values = sample_list(self.evaluate, box.base_point(), box.value, i, positions)
+            return split_by_list(self.evaluate, box, i, positions, values)
+        extent = box.extent(i)
+        return split_at(self.evaluate, box, i, rank_position(extent) if by_rank else forecast(extent)[0])
 
     def _shop(self, point: Vector, value: float, initial_value: float) -> None:
         """Search locally from a finished box, unless it lies in a known valley (section 5.4)."""

@@ -119,8 +119,8 @@ def triple_search(
     """
     model = Model(evaluate, point, value, pattern)
     free = [i for i in range(len(point)) if not inward_sign(evaluate, point, i)]
-    if len(free) == 1:
-        # There is only one line to search, both ways, so a model need do no more than point along it.
+    if len(free) == 1 < len(point):
+        # On an edge of the box the authors' program fits nothing, and leaves the work to the line search.
         model.gradient[free[0]] = model.hessian[free[0]][free[0]] = 1.0
         return model
     for i in free:
