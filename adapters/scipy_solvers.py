@@ -35,8 +35,7 @@ class Direct(Solver):
     libraries = _LIBRARIES
 
     locally_biased: bool = True
-    # SciPy's 1e-4 forbids refining by less than that fraction, so a run would stall just short of success.
-    eps: float = 0.0
+    eps: float = 1e-4
 
     def __post_init__(self) -> None:
         require(self, "eps", 0)

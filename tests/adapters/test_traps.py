@@ -22,12 +22,12 @@ def test_scipy_direct_outlasts_its_volume_tolerance():
     assert Probe(dome, 30, 4000).run(solver("scipy-direct")).evaluations == 4000
 
 
-def test_scipy_direct_refines_past_the_tolerance_of_success():
+def test_scipy_direct_keeps_its_threshold_on_refinement_unless_told():
     def gap(**options):
         lowest = -(0.7**2 + 0.55**2 + 0.8**2)  # At the farthest corner.
         return 1 - Probe(dome, 3, 1500).run(solver("scipy-direct", **options)).best / lowest
 
-    assert gap() < 1e-6 < 1e-5 < gap(eps=1e-4)
+    assert gap(eps=0) < 1e-6 < 1e-5 < gap()
 
 
 class Interrupted(Probe):
