@@ -86,7 +86,7 @@ def _best(analysis: Analysis, looks: Looks) -> Section:
     tightened = ", less where that would admit the next-best discrete solution" if low < high else ""
     text = (
         "A problem is one graph under one formulation and variant. The gap of a run is "
-        f"(optimum − best) / |optimum|, and a success is a gap of at most {high:g}{tightened}."
+        f"(optimum − best) / |optimum|, and a success is a gap of at most {high:.3g}{tightened}."
     )
     return Section(
         "Which solver is best?",
@@ -157,7 +157,9 @@ def _budget(analysis: Analysis, looks: Looks) -> Section:
         f"Convergence: the median gap of the runs, with a band between the quartiles.{_others(looks)}",
         partial(curves.convergence, anytime.convergence(comparison, traces), looks),
     )
-    profiles = [data_profile, performance_profile] if len(looks.solvers) > 1 else [data_profile]
+    profiles = (
+        [data_profile, performance_profile] if len(looks.solvers) > 1 and len(ratios) else [data_profile]
+    )
     return Section(
         "At what budget?",
         "A run that has ended keeps its last value, and one that failed stays in the denominator.",
@@ -166,12 +168,13 @@ def _budget(analysis: Analysis, looks: Looks) -> Section:
 
 
 def _weaknesses(analysis: Analysis, looks: Looks) -> Iterator[Table | Plot]:
-    if analysis.comparable:
+    if analysis.comparison.ranked["dimension"].nunique() > 1:
         yield Plot(
             "success-by-dimension",
             "Success rate against the number of variables." + _others(looks),
             partial(curves.success_by_dimension, analysis.breakdowns["dimension"], looks),
         )
+    if analysis.comparable:
         yield overview.breakdown_table(analysis, "dimension")
         yield overview.breakdown_table(analysis, "family")
         if len(analysis.corner_bias):

@@ -10,7 +10,7 @@ from reports.dataset import FAILED, PROBLEM, problem_name
 from reports.metrics.anytime import share_within
 from reports.metrics.significance import FEWEST_GRAPHS, LEVEL, Significance
 from reports.rescoring import budget_range
-from reports.wording import counted, interval, listed, p_clause, percent, signed, whole
+from reports.wording import counted, interval, listed, p_clause, part_of, percent, signed, whole
 
 
 def findings(analysis: Analysis) -> list[str]:
@@ -101,11 +101,11 @@ def _best(analysis: Analysis) -> Iterator[str]:
     top = table.iloc[0]
     scope = f"{counted(top['problems'], 'problem')} from {counted(analysis.graphs, 'graph')}"
     if analysis.comparison.runs["best"].isna().all():
-        yield f"No run scored a single point on the {scope}."
+        yield f"No run scored a single point on {scope}."
     elif top["success"] == 0:
         closest = table.loc[np.isclose(table["mean_gap"], top["mean_gap"]), "solver"]
         yield (
-            f"No run succeeded on the {scope}. The least mean gap, {percent(top['mean_gap'], 2)}%, "
+            f"No run succeeded on {scope}. The least mean gap, {percent(top['mean_gap'], 2)}%, "
             f"is that of {listed(closest)}."
         )
     else:
@@ -198,7 +198,7 @@ def _records(analysis: Analysis) -> Iterator[str]:
     runs, problems = analysis.comparison.all_runs, analysis.comparison.problems
     if uncertain := int((~problems["certified"]).sum()):
         yield (
-            f"For {uncertain:,} of {counted(len(problems), 'problem')} the optimum is only the best known "
+            f"For {part_of(uncertain, len(problems), 'problem')} the optimum is only the best known "
             "value (marked †), and success means reaching that."
         )
     if len(records := runs[runs["record"]]):

@@ -11,6 +11,10 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def part_of(count: int, total: int, noun: str) -> str:
+    return f"every {noun}" if count == total else f"{count:,} of {counted(total, noun)}"
+
+
 def listed(names: Iterable[str], most: int = 6) -> str:
     """'a, b and c', or the first few and how many more."""
     items = list(names)

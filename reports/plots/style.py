@@ -50,6 +50,7 @@ _SETTINGS = {
     "lines.markersize": 3.5,
     "lines.solid_capstyle": "butt",
     "pdf.fonttype": 42,
+    "text.hinting": "no_hinting",
     "text.parse_math": False,
 }
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")

@@ -57,7 +57,8 @@ def tex_table(table: Table) -> str:
     if rows < len(table):
         notes.append(f"The first {rows} of {len(table):,} rows; {table.name}.csv has all.")
     laid = [_lay(column, rows) for column in table.columns]
-    parts = [laid] if table.listing else _split(laid[: table.stub], laid[table.stub :])
+    stub, rest = laid[: table.stub], laid[table.stub :]
+    parts = _split(stub, rest) if rest and not table.listing else [laid]
     pieces = ["% Needs \\usepackage{booktabs,longtable}.\n"]
     for number, part in enumerate(parts, 1):
         caption = table.caption + (f" Part {number} of {len(parts)}." if len(parts) > 1 else "")

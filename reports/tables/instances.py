@@ -97,7 +97,6 @@ def paper_tables(analysis: Analysis) -> Iterator[Table]:
         columns = _graph_columns(rows, rows["optimum"], optimum)
         if task == "max-cut":
             del columns[2]  # The graphs are complete, and the paper gives no |E|.
-        stub = len(columns)
         for name in sorted(own["formulation"].unique(), key=formulation_order):
             pairs = own[own["formulation"] == name].set_index("instance").reindex(rows["instance"])
             group = "MCS" if task == "max-cut" else f"({EQUATIONS[name]})" if name in EQUATIONS else name
@@ -111,7 +110,7 @@ def paper_tables(analysis: Analysis) -> Iterator[Table]:
             notes.append("A dash: not run.")
         notes += best_known_notes(not rows["certified"].all())
         notes += [note for note in published.notes if note.startswith("Table 2") == (number == 2)]
-        yield Table(f"paper-table-{number}", caption, columns, own, notes, stub)
+        yield Table(f"paper-table-{number}", caption, columns, own, notes, stub=len(columns))
 
 
 def _beside_printed(pairs: pd.DataFrame, group: str, show: Callable[[float], str]) -> list[Column]:

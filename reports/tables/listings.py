@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from reports.analysis import Analysis
@@ -59,7 +60,8 @@ def failure_table(analysis: Analysis) -> Iterator[Table]:
     if data.empty:
         return
     # One of each kind comes first, so that the start of a long list hides none.
-    shown = data.iloc[data.groupby(["solver", "status"]).cumcount().argsort(kind="stable")]
+    kinds = [data.groupby(["solver", "status", *more]).cumcount() for more in ([], ["message"])]
+    shown = data.iloc[np.lexsort(kinds)]
     columns = [
         text_column("Solver", shown["solver"]),
         _problem_column(shown),

@@ -39,7 +39,7 @@ class Table:
     #: The numbers in full, for the CSV file.
     data: pd.DataFrame
     notes: list[str] = field(default_factory=list)
-    #: How many leading columns identify a row, and so are repeated when the table is split by width.
+    #: How many leading columns are in every part of a table that is split by width; all, to keep it whole.
     stub: int = 1
     #: How many leading columns are printed only where they change.
     block: int = 0

@@ -17,6 +17,7 @@ from reports.wording import (
     interval,
     p_clause,
     p_value,
+    part_of,
     percent,
     signed,
     whole,
@@ -174,7 +175,7 @@ def _overall(analysis: Analysis, table: Table) -> Table:
     if not analysis.best_known:
         return replace(table, data=data)
     note = (
-        f"{BEST_KNOWN} For {analysis.best_known:,} of {counted(len(analysis.comparison.ranked), 'problem')} "
+        f"{BEST_KNOWN} For {part_of(analysis.best_known, len(analysis.comparison.ranked), 'problem')} "
         "the optimum is a best known value, not a certified one."
     )
     return replace(table, caption=table.caption + BEST_KNOWN, data=data, notes=[*table.notes, note])

@@ -81,7 +81,7 @@ def test_the_summary_does_not_import_matplotlib():
         (contest(5, A=10, B=1), "too little data for a test of significance (5 graphs"),
         (
             contest(2, A=8, B=9),
-            "No run succeeded on the 2 problems from 2 graphs. The least mean gap, 10.00%",
+            "No run succeeded on 2 problems from 2 graphs. The least mean gap, 10.00%",
         ),
         (contest(1, A=10), "With one solver there is nothing to test"),
         ([run(trace=(), status="error")], "No run scored a single point"),
