@@ -44,6 +44,7 @@ def synthetic(size: int) -> Dataset:
             "task": "independent-set",
             "formulation": FORMULATIONS[problem % len(FORMULATIONS)],
             "variant": "plain",
+            "function_id": "",
             "solver": np.char.add("solver ", solver.astype(str)),
             "solver_id": solver.astype(str),
             "seed": run % SEEDS,

@@ -25,7 +25,7 @@ _MEASURES = [
     "decoded_value",
     "decoded_optimum",
 ]
-_REQUIRED = [*_TEXT, *_FLAGS, *_COUNTS, *_MEASURES, "gradient_cost", "decoded_success"]
+_REQUIRED = ["function_id", *_TEXT, *_FLAGS, *_COUNTS, *_MEASURES, "gradient_cost", "decoded_success"]
 
 
 class ReportError(ValueError):

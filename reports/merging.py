@@ -24,10 +24,16 @@ _MUST_AGREE: list[tuple[list[str], str, str, str]] = [
     (["instance"], "graph", "the name '{instance}' stands for two graphs", "Give one of them another label."),
     (["formulation"], "task", "the name '{formulation}' stands for two formulations", "Rename one of them."),
     (
+        ["graph", "formulation", "variant"],
+        "function_id",
+        "'{formulation}' ({variant}) is another function in each: its source or its ripples differ",
+        "Rename one formulation, or run both with one optimum.",
+    ),
+    (
         ["dimension"],
         "budget",
         "the budgets differ, {first} against {second} evaluations at n = {dimension}",
-        "Run them with one budget.",
+        "Run them with one budget, or re-score them at the smaller with --budget.",
     ),
     (
         ["dimension"],

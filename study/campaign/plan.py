@@ -45,6 +45,8 @@ class PlannedProblem:
     budget: int
     gradient_cost: int
     target: float
+    #: Hashes of the function alone, of it with the settings of a run, and of what seeds a run.
+    function_id: str
     id: str
     stream: str
 
@@ -77,6 +79,8 @@ class Plan:
     problems: list[PlannedProblem]
     solvers: list[PlannedSolver]
     runs: list[PlannedRun]
+    #: The warnings about graphs and optima, which the report repeats.
+    notes: list[str]
 
     def missing(self, stored: Container[str]) -> dict[str, PlannedRun]:
         """The runs still to do, by key, with the long ones first so that no worker idles at the end."""
@@ -104,7 +108,14 @@ class Plan:
 
 def make_plan(campaign: Campaign) -> Plan:
     solvers = _solvers(campaign)
-    problems = _problems(campaign)
+    with warnings.catch_warnings(record=True) as raised:
+        warnings.simplefilter("always", UserWarning)
+        problems = _problems(campaign)
+    notes = list(
+        dict.fromkeys(str(each.message) for each in raised if issubclass(each.category, UserWarning))
+    )
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
     seeds = {
         solver: 1 if solver.loaded.solver.deterministic else campaign.settings.seeds for solver in solvers
     }
@@ -120,7 +131,7 @@ def make_plan(campaign: Campaign) -> Plan:
         for solver in solvers
         for seed in range(seeds[solver])
     ]
-    return Plan(campaign, problems, solvers, runs)
+    return Plan(campaign, problems, solvers, runs, notes)
 
 
 def plan_solver(entry: Any, base: Path) -> PlannedSolver:
@@ -246,11 +257,12 @@ def _problem(
     if settings.stop_at_optimum:
         target = float(scoring.target(optimum, scoring.tightened(scoring.TOLERANCE, next_best_gap)))
     stream = identity.digest(instance.graph.fingerprint, formula.name, variant)
-    # A variant may be built around the known solution, which is then part of the function.
-    anchor = None if variant == "plain" else [float(known.value), [int(v) for v in known.vertices or ()]]
+    # Ripples scale with the optimum and may be laid around its solution, so these are part of the function.
+    anchor = None
+    if "rippled" in variants.parse(variant).changes:
+        anchor = [optimum, None if formula.maximal_at_indicator else [int(v) for v in known.vertices or ()]]
+    function_id = identity.digest(stream, formula.identity, anchor)
     limits = [budget, gradient_cost, settings.time_limit, settings.memory_limit]
-    stop = float(known.value) if settings.stop_at_optimum else None
-    key = identity.digest(stream, formula.identity, anchor, limits, stop)
-    return PlannedProblem(
-        instance, formula, variant, known, optimum, next_best_gap, budget, gradient_cost, target, key, stream
-    )
+    key = identity.digest(function_id, limits, float(known.value) if settings.stop_at_optimum else None)
+    scores = optimum, next_best_gap, budget, gradient_cost, target
+    return PlannedProblem(instance, formula, variant, known, *scores, function_id, key, stream)

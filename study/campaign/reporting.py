@@ -5,15 +5,21 @@ from pathlib import Path
 
 import pandas as pd
 
-from reports.dataset import Dataset, Published
-from study.errors import StudyError
+from reports.dataset import Dataset, Published, ReportError
+from study.errors import InputError, StudyError
+
+
+def with_published(dataset: Dataset) -> Dataset:
+    return replace(dataset, published=_published(dataset.runs))
 
 
 def write(dataset: Dataset, folder: Path) -> Path:
     from reports.build import write_report  # Matplotlib is slow to import, and `study.load` needs none.
 
     try:
-        write_report(replace(dataset, published=_published(dataset.runs)), folder)
+        write_report(dataset, folder)
+    except ReportError as error:
+        raise InputError(str(error)) from None
     except OSError as error:
         raise StudyError(
             f"Cannot write the report to {folder}: {error.strerror}. The results are safe: "
@@ -24,12 +30,12 @@ def write(dataset: Dataset, folder: Path) -> Path:
 
 def _published(runs: pd.DataFrame) -> Published | None:
     """The paper's tables, if the runs repeat its experiment: default MCS, 50n² evaluations, no early stop."""
+    if runs["stop_at_optimum"].all():
+        return None
     from study.campaign.plan import plan_solver
     from study.graphs.instances import resolve
     from study.graphs.printed import ERRATA, printed_values
 
-    if runs["stop_at_optimum"].all():
-        return None
     solver_id = plan_solver("mcs", Path()).id
     values = pd.DataFrame(printed_values(), columns=["instance", "formulation", "printed"])
     ours = runs[(runs["solver_id"] == solver_id) & (runs["variant"] == "plain")]

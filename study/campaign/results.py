@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from reports.dataset import Dataset
 from study.campaign.jobs import unpack_point
-from study.campaign.reporting import write
+from study.campaign.reporting import with_published, write
 from study.campaign.store.reader import reading
 from study.campaign.tables import read_dataset
 from study.errors import InputError
@@ -51,7 +51,7 @@ class Results:
 
     def report(self, out: str | os.PathLike[str] | None = None) -> Path:
         """Write the report, by default beside the store, and return its folder."""
-        return write(self._loaded, self.folder / "report" if out is None else Path(out))
+        return write(with_published(self._loaded), self.folder / "report" if out is None else Path(out))
 
     def _dataset(self) -> Dataset:
         return self._loaded

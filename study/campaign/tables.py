@@ -19,9 +19,9 @@ ROUNDING = 1e-11
 
 _RUNS = """
 SELECT run, instance, formulation, variant, label AS solver, seed, dimension, budget, evaluations, best,
-       optimum, seconds, status, message, graph, family, task, edges, solver_id, certified, next_best_gap,
-       stop_at_optimum, gradient_cost, time_limit, decoded_value, known_value AS decoded_optimum,
-       decoded_vertices, improvements, known_source
+       optimum, seconds, status, message, graph, family, task, edges, function_id, solver_id, certified,
+       next_best_gap, stop_at_optimum, gradient_cost, time_limit, decoded_value,
+       known_value AS decoded_optimum, decoded_vertices, improvements, known_source
 FROM current
 JOIN problems ON problems.id = problem
 JOIN solvers ON solvers.id = solver
@@ -127,11 +127,12 @@ def _setup(connection: sqlite3.Connection, finished: int) -> Setup:
         machines.add(environment.get("machine"))
         for library, version in environment.get("versions", {}).items():
             versions[library].add(version)
-    name, text = connection.execute("SELECT name, text FROM campaign").fetchone()
+    name, text, notes = connection.execute("SELECT name, text, notes FROM campaign").fetchone()
     (planned,) = connection.execute("SELECT count(*) FROM plan").fetchone()
     (superseded,) = connection.execute(
         "SELECT count(*) FROM results WHERE id NOT IN (SELECT id FROM current)"
     ).fetchone()
+    kept = f"Superseded runs, kept in the store but not reported: {superseded:,}."
     return Setup(
         name=name,
         campaign_text=text,
@@ -140,5 +141,5 @@ def _setup(connection: sqlite3.Connection, finished: int) -> Setup:
         versions={library: sorted(versions[library]) for library in sorted(versions)},
         machines=sorted(machines - {None}),
         solvers=dict(connection.execute("SELECT label, description FROM solvers ORDER BY id")),
-        notes=[f"Superseded runs, kept in the store but not reported: {superseded:,}."] if superseded else [],
+        notes=json.loads(notes) + ([kept] if superseded else []),
     )

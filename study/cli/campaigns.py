@@ -49,7 +49,9 @@ def run(
         from study.campaign.runner import default_folder, execute, missing_runs
         from study.cli import screen
 
-        plan = make_plan(read_campaign(campaign))
+        source = read_campaign(campaign)
+        with screen.busy("Reading the graphs and finding their optima"):
+            plan = make_plan(source)
         folder = out or default_folder(plan.campaign)
         if dry_run:
             screen.show_plan(plan, missing_runs(plan, folder, retry_failed))
@@ -82,10 +84,11 @@ def report(
 
     count = None if budget is None else Count(budget)
     with _as_bad_input():
-        dataset = merge([read_dataset(folder) for folder in folders])
+        parts = [read_dataset(folder) for folder in folders]
+        # Folders with unlike budgets can be merged once all are cut to one.
+        dataset = merge([rescore(part, count) for part in parts] if len(parts) > 1 else parts)
         dataset = select(dataset, solver or (), formulation or (), instance or (), variant or ())
-        if count is not None or tolerance is not None:
-            dataset = rescore(dataset, count, tolerance)
+        dataset = rescore(dataset, count, tolerance)
     _present(dataset, out or folders[0] / "report")
 
 
@@ -124,13 +127,16 @@ def verify(folder: Folder) -> None:
 
 
 def _present(dataset: Dataset, report_folder: Path | None) -> None:
-    from study.campaign.reporting import write
+    from study.campaign.reporting import with_published, write
     from study.cli import screen
 
     with _as_bad_input():
+        dataset = with_published(dataset)
         screen.show_summary(dataset)
         if report_folder is not None:
-            print(f"Report: {write(dataset, report_folder) / 'index.html'}")
+            with screen.busy("Writing the report"):
+                write(dataset, report_folder)
+            print(f"Report: {report_folder / 'index.html'}")
 
 
 @contextmanager

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 import textwrap
 from collections.abc import Mapping
+from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING
 
 from rich import box
@@ -20,6 +21,11 @@ if TYPE_CHECKING:
 
 _MOST_MESSAGES = 3
 _WIDTH_OFF_TERMINAL = 120
+
+
+def busy(task: str) -> AbstractContextManager[object]:
+    """A spinner, on a terminal only."""
+    return Console(stderr=True).status(task) if sys.stderr.isatty() and sys.stdout.isatty() else nullcontext()
 
 
 def show_plan(plan: Plan, missing: Mapping[str, PlannedRun]) -> None:

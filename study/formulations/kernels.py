@@ -73,8 +73,8 @@ def _cut(rows: Rows, weights: Vector, x: Vector) -> float:
     for i in range(x.size):
         across = 0.0
         for k in range(rows[2 * i], rows[2 * i + 2]):
-            across += weights[k] * (1.0 - x[rows[k]])
-        total += x[i] * across
+            across += weights[k] * x[rows[k]]
+        total += across * (1.0 - x[i])  # (xᵀW)(e − x): the formula read from left to right.
     return total
 
 

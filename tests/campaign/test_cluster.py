@@ -94,7 +94,8 @@ def test_a_cluster_that_loses_a_worker_equals_the_local_result(cluster, tmp_path
     (tmp_path / "marks").mkdir()
     solver, mark = json.dumps(f"{SOLVERS}:Stuck"), json.dumps(str(tmp_path / "marks"))
     (tmp_path / "c.toml").write_text(
-        f'instances = "g10-1"\nformulations = "bomze"\nsolvers = [{{ use = {solver}, options.mark = {mark} }}]'
+        'instances = "g10-1"\nformulations = "bomze"\n'
+        f"solvers = [{{ use = {solver}, options.mark = {mark} }}]"
     )
     with start(
         "run", tmp_path / "c.toml", "--out", tmp_path / "stuck", "--scheduler", client.scheduler.address

@@ -1,12 +1,14 @@
 import csv
+import html
 import json
 import subprocess
 import sys
 
 import pytest
 
+from study import run
 from study.cli import main
-from tests.campaign.helpers import cli
+from tests.campaign.helpers import campaign, cli
 
 
 @pytest.fixture
@@ -127,3 +129,36 @@ def test_from_templates_to_report_and_export(study, tmp_path):
         ),
         *("optimum", "gap", "success", "evaluations_to_success", "seconds", "status", "message"),
     }
+
+
+def test_folders_merge_only_when_they_are_comparable(study, tmp_path, monkeypatch):
+    monkeypatch.setattr("study.campaign.reporting.write", lambda dataset, folder: folder)
+
+    def stored(name, factor, budget):
+        (tmp_path / "own.py").write_text(
+            "import study\nclass Own(study.Formulation):\n    task = 'independent-set'\n"
+            f"    def value(self, x, a): return x.sum() - {factor} * x @ a @ x\n"
+        )
+        solver = {"use": "random-search", "label": name}
+        run(campaign(formulations=["own.py:Own"], solvers=[solver], budget=budget), name, jobs=1)
+
+    stored("base", 1, 100)
+    stored("longer", 1, 200)
+    stored("edited", 2, 100)
+    assert "budgets differ" in study("report", "base", "longer")[1]
+    status, printed = study("report", "base", "longer", "--budget", "100")
+    assert (status, "Re-scored" in printed) == (0, True)
+    assert "another function" in study("report", "base", "edited")[1]
+
+
+def test_the_papers_experiment_is_set_beside_its_table_and_warnings_reach_the_report(study, tmp_path):
+    (tmp_path / "c.toml").write_text(
+        'instances = ["G5-1", { name = "G5-2", best_known = { max-cut = 38 } }]\n'
+        'formulations = ["maxcut"]\nsolvers = ["mcs"]\nstop_at_optimum = false\n'
+    )
+    with pytest.warns(UserWarning, match="38") as raised:
+        status, printed = study("run", "c.toml", "--jobs", 1)
+    assert (status, "on 2 of" in printed) == (0, True), printed
+    report = tmp_path / "results/c/report"
+    assert "125" in (report / "tables/paper-table-2.tex").read_text()
+    assert str(raised[0].message) in html.unescape((report / "index.html").read_text())

@@ -1,11 +1,9 @@
 """The printed values of Balasundaram and Butenko. `benchmarks/mcs.py --paper` runs all 118 functions."""
 
-import numpy as np
 import pytest
 
 import study
 from benchmarks.mcs import negated
-from study.graphs.instances import instance
 from study.graphs.printed import printed_values
 
 PRINTED = {(name, formulation): value for name, formulation, value in printed_values()}
@@ -19,15 +17,5 @@ def test_table_1(name, formulation):
 
 
 @pytest.mark.parametrize("name", [name for name, formulation in PRINTED if formulation == "maxcut"])
-def test_table_2_with_the_formula_summed_from_left_to_right(name):
-    graph = instance(name).graph
-    weights = np.zeros((graph.order, graph.order))
-    weights[tuple(graph.edges.T)] = graph.weights
-    weights += weights.T
-
-    def cut(x):
-        # (xᵀW)(e − x), term by term: the last bit decides ties, and BLAS sums in an order of its own.
-        return np.cumsum(np.cumsum(x[:, None] * weights, axis=0)[-1] * (1 - x))[-1]
-
-    result = study.mcs(lambda x: -cut(x), [(0, 1)] * graph.order)
-    assert -result.fun == pytest.approx(PRINTED[name, "maxcut"], abs=5e-5)
+def test_table_2(name):
+    assert -study.mcs(*negated(name, "maxcut")).fun == pytest.approx(PRINTED[name, "maxcut"], abs=5e-5)

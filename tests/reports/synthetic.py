@@ -22,6 +22,7 @@ def run(solver="A", instance="g", trace=((1, 10.0),), **given):
         "variant": "plain",
         "solver": solver,
         "solver_id": f"id of {solver}",
+        "function_id": "function",
         "seed": 0,
         "dimension": 4,
         "edges": 3,

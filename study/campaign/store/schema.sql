@@ -5,7 +5,8 @@ CREATE TABLE campaign (
     name TEXT NOT NULL,
     text TEXT NOT NULL,
     stop_at_optimum INTEGER NOT NULL,
-    time_limit REAL
+    time_limit REAL,
+    notes TEXT NOT NULL -- JSON: the warnings given while planning
 );
 CREATE TABLE instances (
     name TEXT PRIMARY KEY,
@@ -20,6 +21,7 @@ CREATE TABLE problems (
     formulation TEXT NOT NULL,
     builtin INTEGER NOT NULL,
     variant TEXT NOT NULL,
+    function_id TEXT NOT NULL,
     budget INTEGER NOT NULL,
     gradient_cost INTEGER NOT NULL,
     optimum REAL NOT NULL,

@@ -35,7 +35,15 @@ class StoreWriter:
         problem_ids = {problem: number for number, problem in enumerate(plan.problems)}
         solver_ids = {solver: number for number, solver in enumerate(plan.solvers)}
         tables: dict[str, list[tuple[Any, ...]]] = {
-            "campaign": [(campaign.name, campaign.text, settings.stop_at_optimum, settings.time_limit)],
+            "campaign": [
+                (
+                    campaign.name,
+                    campaign.text,
+                    settings.stop_at_optimum,
+                    settings.time_limit,
+                    json.dumps(plan.notes),
+                )
+            ],
             "instances": [
                 (name, each.family, each.graph.fingerprint, json.dumps(each.graph.labels, default=_plain))
                 for name, each in instances.items()
@@ -43,7 +51,14 @@ class StoreWriter:
             "problems": [
                 (
                     *(number, p.instance.name, p.formula.task, p.formula.name, p.formula.builtin, p.variant),
-                    *(p.budget, p.gradient_cost, p.optimum, p.next_best_gap, bool(p.known.certified)),
+                    *(
+                        p.function_id,
+                        p.budget,
+                        p.gradient_cost,
+                        p.optimum,
+                        p.next_best_gap,
+                        bool(p.known.certified),
+                    ),
                     *(float(p.known.value), json.dumps(p.known.vertices, default=_plain), p.known.source),
                 )
                 for p, number in problem_ids.items()
