@@ -51,7 +51,7 @@ class CountedObjective:
         self._best = -math.inf
         self._recorder = recorder
         self._words = recorder.words
-        self._lock = threading.Lock()  # A solver may evaluate from several threads.
+        self._lock = threading.RLock()  # A solver may evaluate from several threads.
         self._forked = False
         self._words[STARTED] = time.monotonic_ns()
 
@@ -61,7 +61,9 @@ class CountedObjective:
 
     def __call__(self, x: ArrayLike) -> Any:
         point = ascontiguousarray(x, float64)
-        with self._lock:
+        lock = self._lock
+        lock.acquire()  # Measurably cheaper than `with` on this, the hot path.
+        try:
             words = self._words
             if words[CLOSED]:
                 self._refuse()
@@ -74,6 +76,8 @@ class CountedObjective:
             if count >= self._budget:
                 self._stop("budget")
             return -value
+        finally:
+            lock.release()
 
     def gradient(self, x: ArrayLike) -> NDArray[np.float64]:
         point = ascontiguousarray(x, float64)
@@ -143,7 +147,7 @@ class CountedObjective:
     def _disown(self) -> None:
         """Called in a forked child, whose evaluations would otherwise race with its parent's."""
         self._forked = True
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
         self._let_go()
 
     def _let_go(self) -> None:
