@@ -94,7 +94,7 @@ def _row(name: str, origin: str) -> dict[str, Any]:
         "description": "" if summary.startswith(f"{kind.__name__}(") else summary,
         "deterministic": template.deterministic is True,
         "uses_gradient": template.uses_gradient is True,
-        "libraries": list(dict.fromkeys(module.partition(".")[0] for module in template.libraries)),
+        "libraries": sorted({module.partition(".")[0] for module in template.libraries} - {"adapters"}),
         "options": options,
     }
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from adapters.contract import Objective, Solver
-    from adapters.mcs import mcs
+    from adapters.mcs.api import mcs
     from study.campaign.results import Results, load
     from study.campaign.runner import run
     from study.errors import InputError, StudyError
@@ -37,7 +37,7 @@ _HOMES = {
     "Solver": "adapters.contract",
     "StudyError": "study.errors",
     "load": "study.campaign.results",
-    "mcs": "adapters.mcs",
+    "mcs": "adapters.mcs.api",
     "problem": "study.formulations.problems",
     "run": "study.campaign.runner",
 }

@@ -1,14 +1,17 @@
 """MCS as a solver for campaigns."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from math import inf
-from typing import ClassVar
-
-import numpy as np
+from typing import TYPE_CHECKING, ClassVar
 
 from adapters.contract import Objective, Solver
-from adapters.mcs.search import Search
-from adapters.mcs.settings import Settings, configure
+
+if TYPE_CHECKING:  # Listing the solvers must not wait for NumPy.
+    import numpy as np
+
+    from adapters.mcs.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -16,7 +19,7 @@ class MCS(Solver):
     """Multilevel Coordinate Search (Huyer and Neumaier), with its own stopping rule."""
 
     deterministic: ClassVar[bool] = True
-    libraries: ClassVar[tuple[str, ...]] = ("numpy",)
+    libraries: ClassVar[tuple[str, ...]] = ("numpy", "adapters.mcs.search")
 
     #: Steps of each local search; 0 turns local search off.
     local_steps: int = 50
@@ -30,10 +33,14 @@ class MCS(Solver):
     stop_on_stall: bool = True
 
     def __post_init__(self) -> None:
+        import numpy as np
+
         # A bad option is refused when the campaign is read, not once in every run.
         self._settings(np.zeros(1), np.ones(1))
 
     def minimize(self, objective: Objective, rng: np.random.Generator) -> None:
+        from adapters.mcs.search import Search
+
         settings = self._settings(objective.lower, objective.upper)
         if len(settings.free) == objective.dimension:
             Search(objective, settings).run()
@@ -41,6 +48,8 @@ class MCS(Solver):
             Search(lambda point: objective(settings.embed(point)), settings).run()
 
     def _settings(self, lower: np.ndarray, upper: np.ndarray) -> Settings:
+        from adapters.mcs.settings import configure
+
         return configure(
             lower,
             upper,

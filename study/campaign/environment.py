@@ -16,7 +16,7 @@ _ALWAYS = ("graph-solver-study", "numpy", "scipy", "numba")
 @cache
 def describe(libraries: tuple[str, ...]) -> str:
     """JSON for a run whose solver uses these imported modules."""
-    names = {*_ALWAYS, *(library.partition(".")[0] for library in libraries)}
+    names = {*_ALWAYS, *(library.partition(".")[0] for library in libraries)} - {"adapters"}
     versions = {name: version for name in names if (version := _version(name))}
     versions["python"] = platform.python_version()
     return json.dumps({"machine": _machine(), "versions": versions}, sort_keys=True)
