@@ -9,7 +9,7 @@ import pandas as pd
 from reports import scoring
 from reports.dataset import BROKEN, PROBLEM, Dataset, ReportError, problem_name
 from reports.traces import Traces
-from reports.wording import whole
+from reports.wording import counted, whole
 
 
 def rescore(
@@ -76,7 +76,7 @@ def first_stopped_short(runs: pd.DataFrame) -> pd.Series | None:
 def budget_range(runs: pd.DataFrame) -> str:
     low, high = runs.loc[runs["budget"].idxmin()], runs.loc[runs["budget"].idxmax()]
     if low["budget"] == high["budget"]:
-        return f"{whole(low['budget'])} evaluations"
+        return counted(low["budget"], "evaluation")
     return (
         f"from {whole(low['budget'])} evaluations at n = {low['dimension']} "
         f"to {whole(high['budget'])} at n = {high['dimension']}"

@@ -13,9 +13,8 @@ def gap(best: Any, optimum: Any) -> Any:
 
 
 def tightened(tolerance: float, next_best_gap: Any) -> Any:
-    """The tolerance, or half the gap of the next-best discrete solution where it would admit that one."""
-    admits = tolerance >= next_best_gap * (1 - 1e-9)
-    return np.where(admits, next_best_gap / 2, tolerance)
+    """The tolerance, held clear of the next-best discrete solution. A looser one never admits less."""
+    return np.minimum(tolerance, 0.99 * next_best_gap)
 
 
 def target(optimum: Any, tolerance: Any) -> Any:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 MISSING = "–"
 BEST_KNOWN = "†"
+_SMALL = 0.01
 
 
 def counted(count: int, noun: str) -> str:
@@ -30,6 +31,18 @@ def fixed(value: float, decimals: int) -> str:
         return scientific(value)
     # Equal means that were summed in different orders must print alike.
     return f"{round(value, 9):z.{decimals}f}".replace("-", "−")
+
+
+def as_shown(value: float) -> float:
+    """The value that `function_value` prints."""
+    return float(f"{value:.3e}") if abs(value) < _SMALL else round(value, 4)
+
+
+def function_value(value: float) -> str:
+    """Four decimals, as in the paper, or four digits where weights are so small that those would be zeros."""
+    return (
+        f"{value:.3e}".replace("e-0", "e-").replace("-", "−") if 0 < abs(value) < _SMALL else fixed(value, 4)
+    )
 
 
 def signed(value: float, decimals: int) -> str:

@@ -169,7 +169,7 @@ def _own_list(name: str, given: Any, lower: float, upper: float) -> list[float]:
 
 
 def _start(x0: Any, lower: Vector, upper: Vector) -> Vector:
-    start = numbers("x0", x0)
+    start = np.atleast_1d(numbers("x0", x0))
     if start.shape != lower.shape:
         raise SettingError(
             f"x0 has shape {start.shape}; give one number for each of the {len(lower)} variables"

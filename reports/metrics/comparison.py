@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from reports import scoring
 from reports.dataset import BROKEN, FAILED, PROBLEM, Dataset
 
 #: The gap of a run that scored nothing, and the most that any run is charged. The empty set has this
@@ -95,13 +96,25 @@ def _charged(runs: pd.DataFrame) -> pd.DataFrame:
     unsolved = runs["evaluations"].mask(failed, runs["budget"])
     decoded = runs["decoded_success"].fillna(False).astype(float).mask(runs["status"].isin(BROKEN), 0.0)
     unknown = runs["decoded_success"].isna()
+    loss = _losses(runs)
     return runs.assign(
         failed=failed,
-        loss=charged_gap(runs["gap"], runs["success"], runs["tolerance"]),
+        loss=loss,
+        closed=loss == 0,
         spent=runs["evaluations_to_success"].where(runs["success"], unsolved),
         decoded=np.nan if unknown.all() or (unknown & runs["best"].notna() & ~failed).any() else decoded,
         value=runs["best"].fillna(-np.inf),
     )
+
+
+def _losses(runs: pd.DataFrame) -> np.ndarray:
+    """The charged gaps: to the record, where runs were free to pass a best-known value and one did."""
+    problem = runs["problem"]
+    record = runs["best"].where(runs["record"]).groupby(problem).transform("max")
+    raised = (record > runs["optimum"]) & ~runs["stop_at_optimum"].groupby(problem).transform("any")
+    gap = runs["gap"].mask(raised, scoring.gap(runs["best"], record))
+    closed = runs["success"] & (~raised | (gap <= runs["tolerance"]))
+    return charged_gap(gap, closed, runs["tolerance"])
 
 
 def _cells(attempts: pd.DataFrame) -> pd.DataFrame:
@@ -111,6 +124,7 @@ def _cells(attempts: pd.DataFrame) -> pd.DataFrame:
         successes=("success", "sum"),
         success=("success", "mean"),
         gap=("loss", "mean"),
+        closed=("closed", "mean"),
         failed=("failed", "sum"),
         seconds=("seconds", "mean"),
         decoded=("decoded", "mean"),

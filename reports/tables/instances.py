@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -20,9 +19,8 @@ from reports.tables.model import (
     number_column,
     text_column,
 )
-from reports.wording import MISSING, counted, exact, fixed, whole
+from reports.wording import MISSING, as_shown, counted, exact, function_value, whole
 
-_value = partial(fixed, decimals=4)
 #: For each task, its name and the heading of its optimum.
 _TASKS = {
     "independent-set": ("maximum independent set", "α(G)"),
@@ -100,7 +98,7 @@ def paper_tables(analysis: Analysis) -> Iterator[Table]:
         for name in sorted(own["formulation"].unique(), key=formulation_order):
             pairs = own[own["formulation"] == name].set_index("instance").reindex(rows["instance"])
             group = "MCS" if task == "max-cut" else f"({EQUATIONS[name]})" if name in EQUATIONS else name
-            columns += _beside_printed(pairs, group, exact if task == "max-cut" else _value)
+            columns += _beside_printed(pairs, group, exact if task == "max-cut" else function_value)
         caption = (
             f"Table {number} of Balasundaram and Butenko ({title}) beside our values: "
             f"{own['agrees'].sum()} of {counted(own['compared'].sum(), 'cell')} agree to four decimals."
@@ -145,13 +143,15 @@ def _graph_columns(rows: pd.DataFrame, optima: pd.Series, heading: str) -> list[
 
 def _value_columns(formulation: str, cells: pd.DataFrame) -> Iterator[Column]:
     attempted, best = cells["runs"].notna(), cells["median_best"]
-    values = number_column(formulation, best, lambda value: "none" if value == -np.inf else _value(value))
-    if not np.allclose(cells["optimum"][attempted], cells["decoded_optimum"][attempted]):
-        yield number_column("maximum", cells["optimum"], _value, group=formulation)
+    values = number_column(
+        formulation, best, lambda value: "none" if value == -np.inf else function_value(value)
+    )
+    if not np.allclose(cells["optimum"][attempted], cells["decoded_optimum"][attempted], atol=0):
+        yield number_column("maximum", cells["optimum"], function_value, group=formulation)
         values = replace(values, heading="found", group=formulation)
     # Within the tolerance all values tie, and so do those that print alike.
-    solved = cells["successes"] > cells["runs"] / 2
-    yield _contest(cells, best.round(4).mask(solved, np.finfo(float).max), values)
+    solved = cells["closed"] > 0.5
+    yield _contest(cells, best.map(as_shown).mask(solved, np.finfo(float).max), values)
 
 
 def _time_columns(formulation: str, cells: pd.DataFrame) -> Iterator[Column]:

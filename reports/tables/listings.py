@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,7 @@ import pandas as pd
 from reports.analysis import Analysis
 from reports.dataset import FAILED, PROBLEM, problem_name
 from reports.tables.model import Column, Table, best_known_notes, flagged_column, number_column, text_column
-from reports.wording import exact, fixed, shortened, whole
+from reports.wording import exact, function_value, shortened, whole
 
 _LONGEST_MESSAGE = 300
 _RUN = ["solver", *PROBLEM, "seed", "certified"]
@@ -39,12 +38,11 @@ def record_table(analysis: Analysis) -> Iterator[Table]:
 def unsolved_table(analysis: Analysis) -> Iterator[Table]:
     data = analysis.unsolved
     if len(data):
-        value = partial(fixed, decimals=4)
         columns = [
             _problem_column(data),
             number_column("n", data["dimension"], whole),
-            number_column("Optimum", data["optimum"], value),
-            number_column("Best found", data["best"], value),
+            number_column("Optimum", data["optimum"], function_value),
+            number_column("Best found", data["best"], function_value),
         ]
         notes = best_known_notes(not data["certified"].all())
         yield Table(

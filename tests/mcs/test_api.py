@@ -91,6 +91,10 @@ def test_other_lists_find_the_global_minimum(init):
     assert study.mcs(camel, CAMEL_BOX, init=init).fun == pytest.approx(-1.0316284535)
 
 
+def test_one_variable_takes_a_scalar_start():
+    assert study.mcs(bowl, [(0, 1)], x0=0.5).x == pytest.approx([0.3])
+
+
 def test_x0_is_evaluated_first():
     function = Recorded(bowl)
     study.mcs(function, SQUARE, x0=[0.25, 2])

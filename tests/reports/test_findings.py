@@ -7,10 +7,12 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
+from reports import scoring
 from reports.analysis import Analysis
 from reports.dataset import Published
 from reports.document import compose
 from reports.summary import summary
+from reports.tables.instances import instance_tables
 from reports.tables.model import Table
 from reports.wording import percent
 from tests.reports.synthetic import dataset, ending, run, tournament
@@ -199,3 +201,30 @@ def test_the_papers_tables():
     assert "Oops." in first.notes
     assert "A gives the value printed in the paper on 3 of 5 functions" in said(rows, published=published)
     assert "paper-table-1" not in tables(dataset(rows[:1], published=published))
+
+
+@pytest.mark.parametrize(
+    ("stopped", "gaps", "bold"), [(False, [0, 0.2], [True, False]), (True, [0, 0], [True, True])]
+)
+def test_a_record_decides_gaps_unless_runs_were_stopped_at_the_old_value(stopped, gaps, bold):
+    shared = {"certified": False, "stop_at_optimum": stopped}
+    analysis = Analysis(
+        dataset(ending("Z", "g", 12.5, record=True, **shared) + ending("ties", "g", 10, **shared))
+    )
+    ranking = analysis.ranking.set_index("solver").loc[["Z", "ties"]]
+    assert ranking["mean_gap"].tolist() == pytest.approx(gaps)
+    assert ranking["success"].tolist() == [1, 1]
+    assert next(instance_tables(analysis)).columns[-1].marked == bold
+
+
+def test_tiny_values_keep_their_digits_and_their_order():
+    shared = {"optimum": 1e-5, "decoded_optimum": 1e-5}
+    analysis = Analysis(dataset(ending("A", "g", 9.6e-6, **shared) + ending("B", "g", 8.8e-6, **shared)))
+    values = next(instance_tables(analysis)).columns[-1]
+    assert (values.texts, values.marked) == (["9.600e−6", "8.800e−6"], [True, False])
+
+
+def test_a_looser_tolerance_never_admits_less_nor_the_next_best_solution():
+    held = [scoring.tightened(tolerance, 0.2) for tolerance in (1e-4, 0.1, 0.19, 0.2, 0.5)]
+    assert held[:3] == [1e-4, 0.1, 0.19]
+    assert held == sorted(held) and held[-1] < 0.2

@@ -158,7 +158,7 @@ def test_the_same_budget_changes_nothing():
 def test_a_looser_tolerance_is_met_earlier_but_never_admits_the_next_best_solution():
     rows = [run(trace=CLIMB), run(instance="h", trace=((5, 9.0),))]
     runs = rescore(dataset(rows), None, 0.2).runs
-    assert list(runs["tolerance"]) == [0.05, 0.05]
+    assert list(runs["tolerance"]) == pytest.approx([0.099, 0.099])
     assert list(runs["success"]) == [True, False]
     assert runs.at[0, "evaluations_to_success"] == 30
 
