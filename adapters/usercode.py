@@ -8,7 +8,7 @@ import pickle
 import sys
 import traceback
 from collections.abc import Callable, Sequence
-from contextlib import redirect_stdout
+from contextlib import chdir, redirect_stdout
 from functools import lru_cache
 from importlib.machinery import PathFinder
 from pathlib import Path
@@ -118,7 +118,8 @@ def _run(shown: str, roots: Sequence[Path], name: str, path: Path | None) -> Mod
         collector.follow(name.rpartition(".")[0] if path else name)
         bundle = Bundle(collector.sources, entry)
         bundle.install()
-        with guarded_search_path() as added:
+        # The module may change folder, but the command's paths are relative to where it was typed.
+        with guarded_search_path() as added, chdir(Path.cwd()):
             module = bundle.import_module(entry)
     except (Exception, SystemExit) as error:
         raise LoadError(f"Cannot import {shown}: {explain(error)}. {_remedy(error)}") from error

@@ -46,14 +46,15 @@ def connected(scheduler: Any) -> Iterator[Any]:
             f"No Dask scheduler answered at {scheduler} within {_CONNECT_SECONDS} seconds. "
             "Check the address, and that the scheduler is running."
         ) from None
-    log = logging.getLogger("distributed")
-    level = log.level
-    log.setLevel(logging.CRITICAL)  # Dask logs a traceback for what we report in one line.
+    levels = {log: log.level for log in map(logging.getLogger, ("distributed", "asyncio", "tornado"))}
+    for log in levels:
+        log.setLevel(logging.CRITICAL)  # They log tracebacks for what we report in one line.
     try:
         with client:
             yield client
     finally:
-        log.setLevel(level)
+        for log, level in levels.items():
+            log.setLevel(level)
 
 
 def execute_on_cluster(jobs: Iterator[Job], client: Any, deliver: Deliver) -> None:

@@ -14,12 +14,14 @@ _ALWAYS = ("graph-solver-study", "numpy", "scipy", "numba")
 
 
 @cache
-def describe(libraries: tuple[str, ...]) -> str:
-    """JSON for a run whose solver uses these imported modules."""
+def describe(libraries: tuple[str, ...], loose_files: tuple[tuple[str, str], ...]) -> str:
+    """JSON for a run whose solver uses these imported modules, and ran these files outside its snapshot."""
     names = {*_ALWAYS, *(library.partition(".")[0] for library in libraries)} - {"adapters"}
     versions = {name: version for name in names if (version := _version(name))}
     versions["python"] = platform.python_version()
-    return json.dumps({"machine": _machine(), "versions": versions}, sort_keys=True)
+    return json.dumps(
+        {"machine": _machine(), "versions": versions, "files": dict(loose_files)}, sort_keys=True
+    )
 
 
 def _version(name: str) -> str | None:

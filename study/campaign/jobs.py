@@ -32,6 +32,7 @@ class Job(NamedTuple):
     target: float
     time_limit: float | None
     memory_limit: int | None
+    has_user_code: bool
 
 
 @dataclass

@@ -103,6 +103,7 @@ class Plan:
                 target=problem.target,
                 time_limit=settings.time_limit,
                 memory_limit=settings.memory_limit,
+                has_user_code=bool(solver.loaded.source_hash) or not problem.formula.builtin,
             )
 
 

@@ -12,7 +12,7 @@ from reports.dataset import Dataset
 from study.campaign.jobs import unpack_point
 from study.campaign.reporting import with_published, write
 from study.campaign.store.reader import reading
-from study.campaign.tables import read_dataset
+from study.campaign.tables import read_store
 from study.errors import InputError
 
 _NAMING_COLUMNS = ("instance", "formulation", "variant", "solver")
@@ -22,8 +22,8 @@ class Results:
     """The runs of the campaign in a folder, as they were when it was loaded."""
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
-        self.folder = Path(folder).absolute()
-        self._loaded = read_dataset(Path(folder))
+        self.folder = Path(folder).expanduser().absolute()
+        self._loaded, self._result_ids = read_store(Path(folder).expanduser())
 
     @cached_property
     def runs(self) -> pd.DataFrame:
@@ -41,17 +41,18 @@ class Results:
 
     def best_point(self, run: int) -> NDArray[np.float64] | None:
         """Where the run with this number in `runs` reached its best value; None if nothing scored."""
-        with reading(self.folder) as connection:
-            found = connection.execute(
-                "SELECT point FROM current JOIN details ON result = id WHERE run = ?", [int(run)]
-            ).fetchone()
-        if found is None:
+        if run not in self._result_ids:
             raise InputError(f"{self.folder} has no finished run {run}. Use a number from the column 'run'.")
-        return unpack_point(found[0]) if found[0] else None
+        with reading(self.folder) as connection:
+            query = "SELECT point FROM details WHERE result = ?"
+            (point,) = connection.execute(query, [self._result_ids[run]]).fetchone()
+        return unpack_point(point) if point else None
 
     def report(self, out: str | os.PathLike[str] | None = None) -> Path:
         """Write the report, by default beside the store, and return its folder."""
-        return write(with_published(self._loaded), self.folder / "report" if out is None else Path(out))
+        return write(
+            with_published(self._loaded), self.folder / "report" if out is None else Path(out).expanduser()
+        )
 
     def _dataset(self) -> Dataset:
         return self._loaded

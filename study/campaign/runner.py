@@ -42,7 +42,7 @@ def run(
     from study.campaign.results import load  # The command line needs no pandas before the runs end.
 
     source = read_campaign(campaign, keys)
-    folder = default_folder(source) if out is None else Path(out)
+    folder = default_folder(source) if out is None else Path(out).expanduser()
     execute(make_plan(source), folder, jobs, scheduler, retry_failed, progress)
     results = load(folder)
     for library, versions in results._dataset().setups[0].versions.items():
@@ -70,14 +70,19 @@ def execute(
     retry_failed: bool = False,
     progress: bool = False,
     announce: Callable[[Mapping[str, PlannedRun]], None] = lambda missing: None,
+    reports_after: bool = False,
 ) -> None:
     if jobs is not None and (isinstance(jobs, bool) or not isinstance(jobs, int) or jobs < 1):
         raise InputError(f"jobs must be a whole number of at least 1, not {jobs!r}.")
     if jobs is not None and scheduler is not None:
         warnings.warn("With a scheduler its workers set the number of jobs.", stacklevel=3)
     with nullcontext() if scheduler is None else connected(scheduler) as client, writing(folder) as store:
-        store.adopt(plan)
+        changed = store.adopt(plan)
         missing = missing_runs(plan, folder, retry_failed)
+        if (changed or missing) and not reports_after and (folder / "report").is_dir():
+            warnings.warn(
+                f"{folder / 'report'} is now out of date. Write it again with 'study report'.", stacklevel=3
+            )
         announce(missing)
         if not missing:
             return

@@ -89,10 +89,10 @@ class Supervisor:
             raise _Lost(worker.cause_of_death()) from None
         sent = time.monotonic()
         outcome: Outcome
-        outcome, threads = _await_answer(worker, cancelled, lambda: _enforce_limits(worker, job, sent))
+        outcome, spoilt = _await_answer(worker, cancelled, lambda: _enforce_limits(worker, job, sent))
         outcome.chatter += worker.take_chatter()
         leaking = worker.memory() > self._fresh_memory + _LEAKED_BYTES or worker.open_files() > _LEAKED_FILES
-        if leaking or threads > 1:
+        if leaking or spoilt:
             self.close()
         return outcome
 

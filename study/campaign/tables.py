@@ -11,7 +11,7 @@ import pandas as pd
 from reports import scoring
 from reports.dataset import Dataset, Setup
 from study.campaign.jobs import unpack_trace
-from study.campaign.store.format import FILE_NAME, damaged
+from study.campaign.store.format import FILE_NAME, checked
 from study.campaign.store.reader import reading
 
 #: Relative differences this small between two sums of floats are rounding.
@@ -21,7 +21,7 @@ _RUNS = """
 SELECT run, instance, formulation, variant, label AS solver, seed, dimension, budget, evaluations, best,
        optimum, seconds, status, message, graph, family, task, edges, function_id, solver_id, certified,
        next_best_gap, stop_at_optimum, gradient_cost, time_limit, decoded_value,
-       known_value AS decoded_optimum, decoded_vertices, improvements, known_source
+       known_value AS decoded_optimum, decoded_vertices, improvements, known_source, current.id AS result
 FROM current
 JOIN problems ON problems.id = problem
 JOIN solvers ON solvers.id = solver
@@ -43,21 +43,24 @@ _LEADING = [
 
 
 def read_dataset(folder: Path) -> Dataset:
-    with reading(folder) as connection:
+    return read_store(folder)[0]
+
+
+def read_store(folder: Path) -> tuple[Dataset, dict[int, int]]:
+    """The tables, and each run's row in the store, which stays when another campaign renumbers the runs."""
+    with reading(folder) as connection, checked(connection, folder / FILE_NAME):
         cursor = connection.execute(_RUNS)
         runs = pd.DataFrame(cursor.fetchall(), columns=[column[0] for column in cursor.description])
         runs = runs.astype(_TYPES)
         runs["tolerance"] = scoring.tightened(scoring.TOLERANCE, runs["next_best_gap"].to_numpy())
         targets = scoring.target(runs["optimum"].to_numpy(), runs["tolerance"].to_numpy())
-        try:
-            traces, runs["evaluations_to_success"] = _traces(connection, runs, targets)
-            runs["decoded_vertices"] = _labelled_vertices(connection, runs)
-            setup = _setup(connection, len(runs))
-        except (ValueError, LookupError) as error:
-            raise damaged(folder / FILE_NAME, error) from None
+        traces, runs["evaluations_to_success"] = _traces(connection, runs, targets)
+        runs["decoded_vertices"] = _labelled_vertices(connection, runs)
+        setup = _setup(connection, len(runs))
     _score(runs, targets)
-    rest = runs.columns.drop([*_LEADING, "improvements", "known_source"])
-    return Dataset(runs[[*_LEADING, *rest]], traces, (setup,))
+    rest = runs.columns.drop([*_LEADING, "improvements", "known_source", "result"])
+    result_ids = dict(zip(runs["run"].tolist(), runs["result"].tolist(), strict=True))
+    return Dataset(runs[[*_LEADING, *rest]], traces, (setup,)), result_ids
 
 
 def beats(value: np.ndarray | float, optimum: np.ndarray | float) -> np.ndarray:

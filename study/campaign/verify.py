@@ -12,7 +12,7 @@ import numpy as np
 
 from reports import scoring
 from study.campaign.jobs import unpack_point, unpack_trace
-from study.campaign.store.format import FILE_NAME, check_pages
+from study.campaign.store.format import FILE_NAME, checked
 from study.campaign.store.reader import read_graph, reading
 from study.campaign.tables import beats
 from study.formulations import registry
@@ -38,8 +38,7 @@ class Verification:
 
 def verify(folder: Path) -> Verification:
     found = Verification()
-    with reading(folder) as connection:
-        check_pages(connection, folder / FILE_NAME)
+    with reading(folder) as connection, checked(connection, folder / FILE_NAME):
         spans = connection.execute("SELECT problem, min(run), max(run) FROM plan GROUP BY problem")
         span = {problem: (first, last, problem) for problem, first, last in spans}
         graph_of = lru_cache(maxsize=1)(partial(read_graph, connection))

@@ -10,7 +10,8 @@ import signal
 import sys
 import threading
 import traceback
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -18,15 +19,18 @@ from typing import cast
 
 import numpy as np
 
+from adapters import loose_files
 from adapters.contract import Solver, StopRun
 from adapters.shipping import unpack
 from study.campaign import environment
 from study.campaign.jobs import Job, Outcome, Parcel, Status, unpack_point
 from study.campaign.journal import Journal, Recorder
 from study.campaign.objective import CountedObjective
+from study.campaign.process_state import ProcessState
 from study.formulations.problems import Problem, build
 
 _LONGEST_MESSAGE = 1000
+_ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 class Worker:
@@ -35,8 +39,10 @@ class Worker:
     def __init__(self, journal: Journal) -> None:
         self._journal = journal
         self._problem: Problem | bytes = b""
-        self._solvers: dict[str, Solver | bytes] = {}
+        #: Each with the state of the process that importing it left.
+        self._solvers: dict[str, tuple[Solver, ProcessState] | bytes] = {}
         self._objective: CountedObjective | None = None
+        self._clean = ProcessState()
         self._pid = os.getpid()
         os.register_at_fork(after_in_child=self._after_fork)
 
@@ -46,22 +52,28 @@ class Worker:
             self._problem = job.problem.content
         if job.solver.content is not None:
             self._solvers[job.solver.name] = job.solver.content
+        files = loose_files.watch() if job.has_user_code else {}
         outcome = killed
         libraries: tuple[str, ...] = ()
         try:
-            problem, solver = self._open_problem(), self._open_solver(job.solver)
-            libraries = tuple(solver.libraries)
-            outcome = outcome or self._run(job, problem, solver)
+            problem = self._open_problem()
+            try:
+                solver = self._open_solver(job.solver, job.has_user_code)
+                libraries = tuple(solver.libraries)
+                outcome = outcome or self._run(job, problem, solver)
+            finally:
+                if job.has_user_code:
+                    self._clean.restore()
             _decode(problem, outcome)
         except (Exception, SystemExit) as error:
-            traceback.print_exc()
+            _log_traceback()
             if outcome is None:
                 outcome = Outcome("error", f"The run could not be set up. {_explain(error)}")
             else:
                 outcome.message = (
                     f"{outcome.message} The best point was not decoded. {_explain(error)}".strip()
                 )
-        outcome.environment = environment.describe(libraries)
+        outcome.environment = environment.describe(libraries, tuple(files.items()))
         return outcome
 
     def _open_problem(self) -> Problem:
@@ -77,18 +89,18 @@ class Worker:
             self._problem = problem
         return self._problem
 
-    def _open_solver(self, parcel: Parcel) -> Solver:
-        solver = self._solvers[parcel.name]
-        if isinstance(solver, bytes):
-            solver = unpack(solver)
+    def _open_solver(self, parcel: Parcel, with_its_state: bool) -> Solver:
+        held = self._solvers[parcel.name]
+        if isinstance(held, bytes):
+            solver = unpack(held)
             for library in solver.libraries:
                 import_module(library)
-            self._solvers[parcel.name] = solver
-        return copy.deepcopy(solver)  # What a run leaves on its solver must not reach the next run.
+            held = self._solvers[parcel.name] = solver, ProcessState()
+        if with_its_state:
+            held[1].restore()
+        return copy.deepcopy(held[0])  # What a run leaves on its solver must not reach the next run.
 
     def _run(self, job: Job, problem: Problem, solver: Solver) -> Outcome:
-        if reason := solver.skip(job.dimension):
-            return Outcome("skipped", str(reason))
         # A solver that forgets `rng` and uses a global generator is still repeatable.
         random.seed(job.entropy)
         np.random.seed(job.entropy % 2**32)
@@ -99,12 +111,16 @@ class Worker:
         status: Status = "converged"
         message = ""
         try:
-            solver.minimize(objective, rng)
+            with self._deadline(job.time_limit):
+                if reason := solver.skip(job.dimension):
+                    status, message = "skipped", str(reason)
+                else:
+                    solver.minimize(objective, rng)
         except StopRun:
             pass
         except BaseException as error:
             if not self._journal.header().closed:  # Some libraries turn the stop into an error of their own.
-                traceback.print_exc()
+                _log_traceback()
                 status, message = "error", _explain(error)
         if os.getpid() != self._pid:
             os._exit(0)  # A child that the solver forked has no business answering.
@@ -113,9 +129,32 @@ class Worker:
             message = "The solver made no evaluation."
         return self._journal.outcome(job.dimension, status, message)
 
+    @contextmanager
+    def _deadline(self, seconds: float | None) -> Iterator[None]:
+        """The supervisor watches the time too, but not while the command is suspended with Ctrl-Z."""
+        if seconds is None:
+            yield
+            return
+        timer = threading.Timer(min(seconds, threading.TIMEOUT_MAX), self._journal.halt)
+        timer.start()
+        try:
+            yield
+        finally:
+            if os.getpid() == self._pid:
+                timer.cancel()
+                timer.join()
+
     def _after_fork(self) -> None:
+        for number in _ENDING_SIGNALS:  # A solver must be able to terminate its own children.
+            signal.signal(number, signal.SIG_DFL)
         if self._objective is not None:
             self._objective._disown()
+
+
+def _log_traceback() -> None:
+    """Past `sys.stderr`, which the solver may have closed."""
+    with suppress(OSError):
+        os.write(2, traceback.format_exc().encode(errors="replace"))
 
 
 def _decode(problem: Problem, outcome: Outcome) -> None:
@@ -129,14 +168,24 @@ def _explain(error: BaseException) -> str:
     if isinstance(error, SystemExit):
         text = f"SystemExit: the solver called sys.exit({error.code!r})"
     else:
-        text = traceback.format_exception_only(error)[-1].strip()
+        text = " ".join("".join(traceback.format_exception_only(error)).split())
     return text[:_LONGEST_MESSAGE].encode(errors="replace").decode()
+
+
+def _is_spoilt() -> bool:
+    """Whether a solver left something that only a new process cures: a thread, or output that is cut off."""
+    try:
+        sys.stdout.flush()
+        sys.stderr.flush()
+        return threading.active_count() > 1 or not os.path.sameopenfile(1, 2)
+    except (OSError, ValueError):
+        return True
 
 
 def main(channel: int, journal: int) -> None:
     faulthandler.enable()
     # A batch system signals every process of a job. Dying of that would be stored as a solver's crash.
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+    for number in _ENDING_SIGNALS:
         signal.signal(number, lambda *_: None)
     with suppress(OSError):  # When memory runs out, the kernel should take this process, not the campaign.
         Path("/proc/self/oom_score_adj").write_text("1000")
@@ -151,6 +200,4 @@ def main(channel: int, journal: int) -> None:
         except (EOFError, ConnectionError):
             os._exit(0)
         outcome = worker.handle(job, killed)
-        with suppress(OSError, ValueError):
-            sys.stdout.flush()
-        connection.send((outcome, threading.active_count()))
+        connection.send((outcome, _is_spoilt()))

@@ -1,5 +1,6 @@
 """The `study` command. Each command imports what it needs when it runs, so that help is instant."""
 
+import faulthandler
 import os
 import signal
 import sys
@@ -44,6 +45,7 @@ def main() -> None:
 
 
 def _prepare_process() -> None:
+    faulthandler.enable()  # A solver file that crashes while it is imported at least shows where.
     warnings.showwarning = _show_warning
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]

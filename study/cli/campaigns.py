@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -57,7 +58,7 @@ def run(
             screen.show_plan(plan, missing_runs(plan, folder, retry_failed))
             return
         execute(
-            plan, folder, jobs, scheduler, retry_failed, True, lambda missing: screen.show_plan(plan, missing)
+            plan, folder, jobs, scheduler, retry_failed, True, partial(screen.show_plan, plan), not no_report
         )
 
         from study.campaign.tables import read_dataset

@@ -9,6 +9,7 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
@@ -16,6 +17,8 @@ from rich.text import Text
 from study.campaign.jobs import FAILURES
 
 if TYPE_CHECKING:
+    from pandas import DataFrame
+
     from reports.dataset import Dataset
     from study.campaign.plan import Plan, PlannedRun
 
@@ -45,12 +48,7 @@ def show_summary(dataset: Dataset) -> None:
     found = summary(dataset)
     console = Console(width=None if sys.stdout.isatty() else _WIDTH_OFF_TERMINAL, highlight=False)
     if len(found.ranking):
-        table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-        for position, column in enumerate(found.ranking.columns):
-            table.add_column(Text(str(column)), justify="right" if position else "left", overflow="fold")
-        for row in found.ranking.itertuples(index=False):
-            table.add_row(*(Text(str(cell)) for cell in row))  # As Text, a label is never read as markup.
-        console.print(table)
+        console.print("", _fitted(found.ranking, console.width), "")
     for finding in found.findings:
         print(textwrap.fill(finding, console.width, break_on_hyphens=False))
     runs = dataset.runs
@@ -69,6 +67,22 @@ def show_summary(dataset: Dataset) -> None:
         for library, versions in setup.versions.items():
             if len(versions) > 1:
                 print(f"Warning: the runs used several versions of {library}: {', '.join(versions)}.")
+
+
+def _fitted(ranking: DataFrame, width: int) -> Table:
+    """Headings wrap and names do not; a narrow terminal loses the last columns, which the report has."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for position, heading in enumerate(ranking.columns):
+        needed = max(map(cell_len, [*heading.split(), *ranking[heading]]))
+        width -= needed + 2
+        if position > 1 and width < 0:
+            break
+        table.add_column(
+            Text(heading), justify="right" if position else "left", width=needed, overflow="fold"
+        )
+    for row in ranking.iloc[:, : len(table.columns)].itertuples(index=False):
+        table.add_row(*map(Text, row))  # As Text, a label is never read as markup.
+    return table
 
 
 def _many(count: int, noun: str) -> str:

@@ -2,11 +2,14 @@
 
 import contextlib
 import ctypes
+import multiprocessing
 import os
+import signal
 import subprocess
 import sys
 import threading
 import time
+import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -66,8 +69,50 @@ class Bad(study.Solver):
                     objective(origin)
                     return
                 os.waitpid(child, 0)
+            case "terminate":
+                child = multiprocessing.get_context("fork").Process(target=time.sleep, args=[1000])
+                child.start()
+                time.sleep(0.3)
+                child.terminate()
+                child.join(30)
+                assert not child.is_alive()
+            case "note":
+                error = KeyError("cause")
+                error.add_note("a note")
+                raise error
+            case "close":
+                sys.stdout.close()
+            case "meddle":
+                np.seterr(all="raise")
+                warnings.simplefilter("error")
+                signal.setitimer(signal.ITIMER_REAL, 0.2)
+                os.environ["MEDDLED"] = "yes"
+                os.chdir("/")
+                with Path(os.devnull).open("w") as sys.stdout:
+                    pass
             case "thread":
                 threading.Thread(target=lambda: (time.sleep(0.05), objective(origin)), daemon=True).start()
+
+
+@dataclass(frozen=True)
+class Bystander(study.Solver):
+    """Fails in a process that another solver has meddled with."""
+
+    folder: str = ""
+
+    def minimize(self, objective, rng):
+        time.sleep(0.4)
+        print(np.ones(1) / 0)
+        assert (str(Path.cwd()), os.environ.get("MEDDLED")) == (self.folder, None)
+
+
+@dataclass(frozen=True)
+class Undecided(study.Solver):
+    def skip(self, dimension):
+        spin_in_c()
+
+    def minimize(self, objective, rng):
+        objective(objective.lower)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import pytest
 
 import study
 from study.campaign.verify import verify
-from tests.campaign.helpers import SOLVERS, campaign, gone, odd, start, wait_until
+from tests.campaign.helpers import SOLVERS, campaign, cli, gone, odd, start, wait_until
 
 HARM = {
     "raise": ("error", "ZeroDivisionError: the step is zero"),
@@ -20,6 +20,8 @@ HARM = {
     "segfault": ("crashed", "SIGSEGV"),
     "hoard": ("crashed", "memory limit of 700 MB"),
     "chatter": ("converged", ""),
+    "terminate": ("converged", ""),
+    "note": ("error", "KeyError: 'cause' a note"),
     "fork": ("converged", ""),
     "thread": ("converged", ""),
 }
@@ -54,11 +56,43 @@ def test_each_kind_of_bad_solver_keeps_its_progress_and_the_campaign_goes_on(tmp
 
 
 def test_the_time_limit_stops_a_slow_solver_and_kills_one_that_holds_the_gil(tmp_path):
-    solvers = [odd("Bad", how, how=how) for how in ("slow", "spin")]
-    slow, spin = study.run(campaign(solvers=solvers, time_limit=1), tmp_path, jobs=2).runs.itertuples()
+    solvers = [*(odd("Bad", how, how=how) for how in ("slow", "spin")), odd("Undecided")]
+    slow, spin, undecided = study.run(
+        campaign(solvers=solvers, time_limit=1), tmp_path, jobs=2
+    ).runs.itertuples()
     assert (slow.status, slow.best, slow.message) == ("timeout", 1, "The time limit was reached.")
     assert (spin.status, spin.best, spin.evaluations) == ("timeout", 1, 3)
     assert "was killed" in spin.message
+    assert undecided.status == "timeout"
+
+
+def test_what_a_solver_does_to_its_process_does_not_reach_the_next(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    solvers = [
+        odd("Bad", how="meddle"),
+        odd("Bad", "closer", how="close"),
+        odd("Bystander", folder=str(tmp_path)),
+    ]
+    for order, out in ((solvers[::2], "meddled"), (solvers[1:], "closed")):
+        assert study.run(campaign(solvers=order), out, jobs=1).runs["status"].tolist() == ["converged"] * 2
+
+
+def test_the_time_limit_holds_while_the_command_is_suspended(tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "import os, signal, time, study\n"
+        "class Mine(study.Solver):\n"
+        "    def minimize(self, objective, rng):\n"
+        "        os.kill(os.getppid(), signal.SIGSTOP)\n"
+        "        try:\n"
+        "            while True: time.sleep(0.1); objective(objective.lower)\n"
+        "        finally:\n"
+        "            os.kill(os.getppid(), signal.SIGCONT)\n"
+    )
+    (tmp_path / "c.toml").write_text(
+        'instances = "g7-1"\nformulations = "bomze"\nsolvers = "mine.py:Mine"\n'
+        "seeds = 1\nbudget = 100\ntime_limit = 0.5"
+    )
+    assert "1 timeout" in cli("run", "c.toml", "--no-report", cwd=tmp_path).stdout
 
 
 def test_workers_are_reused_until_they_have_leaked(tmp_path):

@@ -93,6 +93,33 @@ def test_only_new_work_runs_and_an_edited_solver_is_never_stale(tmp_path):
     assert study.run(keys, out, 1).runs.equals(first)
 
 
+def test_an_edit_to_a_file_that_is_run_by_path_repeats_the_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    home = tmp_path / "home"
+    home.mkdir()
+    (home / "mine.py").write_text(
+        "import os, runpy, study\n"
+        "os.chdir(os.path.dirname(__file__))\n"
+        "class Mine(study.Solver):\n"
+        "    def minimize(self, objective, rng):\n"
+        "        count = runpy.run_path(__file__.replace('mine.py', 'helper.py'))['COUNT']\n"
+        "        objective(rng.random((count, objective.dimension)))\n"
+    )
+    keys = campaign(solvers=["home/mine.py:Mine", "random-search"])
+    (home / "helper.py").write_text("COUNT = 3")
+    first = study.run(keys, "out", 1)
+    point = first.best_point(0)
+    assert study.run(keys, "out", 1).runs.equals(first.runs)
+
+    (home / "helper.py").write_text("COUNT = 50")
+    (tmp_path / "out" / "report").mkdir()
+    with pytest.warns(UserWarning, match="report is now out of date"):
+        edited = study.run(keys, "out", 1)
+    assert edited.runs["evaluations"].tolist() == [50, 100]
+    assert edited.runs["seconds"][1] == first.runs["seconds"][1]
+    assert edited.best_point(0).tolist() != first.best_point(0).tolist() == point.tolist()
+
+
 def test_failures_are_repeated_only_on_request(tmp_path):
     keys = campaign(solvers=[odd("NeedsFile", path=str(tmp_path / "licence")), "random-search"])
     failed = study.run(keys, tmp_path, 1).runs

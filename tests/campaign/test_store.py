@@ -81,6 +81,18 @@ def test_a_file_that_cannot_be_read_is_named_and_left_alone(folder, harm, words)
     assert path.read_bytes() == data
 
 
+def test_no_damaged_page_passes_for_a_smaller_campaign(folder, original):
+    path = folder / "results.sqlite"
+    whole, refusals = path.read_bytes(), 0
+    for start in range(4096 + 3900, len(whole), 4096):
+        path.write_bytes(whole[:start] + bytes(196) + whole[start + 196 :])
+        try:
+            assert len(study.load(folder).runs) == len(original.runs)
+        except study.StudyError:
+            refusals += 1
+    assert refusals
+
+
 def test_a_disk_that_fills_loses_nothing_stored(tmp_path):
     (tmp_path / "c.toml").write_text(TOML + "seeds = 200")
     arguments = ["run", tmp_path / "c.toml", "--out", tmp_path / "out", "--jobs", 1, "--no-report"]

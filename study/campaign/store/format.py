@@ -42,6 +42,16 @@ def check_pages(connection: sqlite3.Connection, path: Path) -> None:
         raise damaged(path, verdict.splitlines()[-1])
 
 
+@contextmanager
+def checked(connection: sqlite3.Connection, path: Path) -> Iterator[None]:
+    """For reading a whole store: a query passes over some damage, and SQLite sees none within a value."""
+    check_pages(connection, path)
+    try:
+        yield
+    except (ValueError, TypeError, LookupError) as error:
+        raise damaged(path, error) from error
+
+
 def damaged(path: Path, cause: object) -> StudyError:
     return StudyError(
         f"{path} is damaged ({cause}), and was left as it is. Restore a copy, salvage it with "

@@ -1,5 +1,6 @@
 """Reading a store. Nothing here writes to it, and it may be written to meanwhile."""
 
+import json
 import shutil
 import sqlite3
 import tempfile
@@ -10,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from adapters import loose_files
 from study.campaign.store.format import FILE_NAME, explained, is_empty
 from study.errors import InputError
 from study.graphs.graph import Graph
@@ -56,9 +58,17 @@ def stored_statuses(folder: Path) -> dict[str, str]:
     """The newest status under each key; none where there is no store yet."""
     try:
         with reading(folder) as connection:
-            return dict(connection.execute("SELECT key, status FROM results ORDER BY id"))
+            stale = stale_environments(connection)
+            rows = connection.execute("SELECT key, status, environment FROM results ORDER BY id")
+            return {key: status for key, status, environment in rows if environment not in stale}
     except NoResultsError:
         return {}
+
+
+def stale_environments(connection: sqlite3.Connection) -> set[int]:
+    """Those in which a file of the user's ran that has been edited since."""
+    rows = connection.execute("SELECT id, description FROM environments")
+    return {number for number, text in rows if loose_files.changed(json.loads(text).get("files", {}))}
 
 
 def read_graph(connection: sqlite3.Connection, fingerprint: str) -> Graph:

@@ -45,7 +45,8 @@ CREATE TABLE plan (
     key TEXT NOT NULL
 );
 
--- The rest only grows. A planned run's result is the newest row with its key.
+-- The rest only grows. A planned run's result is the newest row with its key; a result whose
+-- environment names a file that has since been edited gets the prefix 'stale ' on its key.
 CREATE TABLE graphs (
     fingerprint TEXT PRIMARY KEY,
     dimension INTEGER NOT NULL,
@@ -55,7 +56,7 @@ CREATE TABLE graphs (
 );
 CREATE TABLE environments (
     id INTEGER PRIMARY KEY,
-    description TEXT NOT NULL UNIQUE -- JSON: machine, versions
+    description TEXT NOT NULL UNIQUE -- JSON: machine, versions, and hashes of files run outside a snapshot
 );
 CREATE TABLE results (
     id INTEGER PRIMARY KEY,

@@ -15,6 +15,7 @@ import numpy as np
 from study.campaign.jobs import Outcome
 from study.campaign.plan import Plan, PlannedRun
 from study.campaign.store.format import FILE_NAME, check_pages, create_tables, explained, is_empty
+from study.campaign.store.reader import stale_environments
 from study.errors import InputError, StudyError
 from study.graphs.graph import Graph
 
@@ -28,8 +29,8 @@ class StoreWriter:
         self._path = path
         self._synced = time.monotonic()
 
-    def adopt(self, plan: Plan) -> None:
-        """Make this the campaign that the store reports. No result is removed."""
+    def adopt(self, plan: Plan) -> bool:
+        """Make this the campaign that the store reports, and say if its runs differ. No result is removed."""
         campaign, settings = plan.campaign, plan.campaign.settings
         instances = {problem.instance.name: problem.instance for problem in plan.problems}
         problem_ids = {problem: number for number, problem in enumerate(plan.problems)}
@@ -70,11 +71,17 @@ class StoreWriter:
             ],
         }
         with explained(self._path), self._connection as connection:
+            before = [key for (key,) in connection.execute("SELECT key FROM plan ORDER BY run")]
+            connection.executemany(
+                "UPDATE results SET key = 'stale ' || key WHERE environment = ? AND key NOT LIKE 'stale %'",
+                [[number] for number in stale_environments(connection)],
+            )
             for table, rows in tables.items():
                 connection.execute(f"DELETE FROM {table}")
                 connection.executemany(f"INSERT INTO {table} VALUES ({','.join('?' * len(rows[0]))})", rows)
             for instance in instances.values():
                 self._add_graph(instance.graph)
+        return before != [run.key for run in plan.runs]
 
     def add(self, run: PlannedRun, outcome: Outcome) -> None:
         problem = run.problem
