@@ -48,7 +48,7 @@ def cities(kind, *rows, order=None):
         ("sep=;\nMy graph;;\n;;\nFrom;To;Cost\n1;2;1,5\n1;3;-2\n2;3;0\n3;4;1200\n", WEIGHTED),
         (',weight,target,source\n0,1.5,2,1\n1,-2,3,1\n2,0,3,2\n3,"1200",4,3\n', WEIGHTED),
         (
-            "1 2 {'weight': 1.5}\n1 3 {'weight': -2}\n2 3 {'weight': 0, 'a': 1}\n3 4 {'weight': 1200}\n",
+            "1 2 {'weight': 1.5}\n1 3 {'weight': -2}\n2 3 {'weight': 0}\n3 4 {'weight': 1200}\n",
             WEIGHTED,
         ),
         ("1 2 {}\n1 3 {}\n2 3 {}\n3 4 {}\n", PAW),

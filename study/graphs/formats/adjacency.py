@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from study.graphs.assembly import Listed, symmetric_graph
-from study.graphs.formats.fields import Decimals, is_number, split
+from study.graphs.formats.fields import BLANKS, Decimals, counts_up, is_number, split
 from study.graphs.formats.table import Row, Table
-from study.graphs.formats.text import integer, shown
+from study.graphs.formats.text import Text, integer, shown
 from study.graphs.graph import Graph
 from study.graphs.labels import typed
 from study.graphs.limits import check_size
@@ -21,9 +23,18 @@ def _is_entry(field: str) -> bool:
     return is_number(field) or field.lower() in _TRUTH
 
 
-def _counts(fields: list[str]) -> bool:
-    """Are these 0, 1, 2, … or 1, 2, 3, …?"""
-    return any(list(map(integer, fields)) == list(range(first, first + len(fields))) for first in (0, 1))
+def with_blanks_filled(table: Table) -> Table:
+    """The first rows with zeros in their empty cells, if a header and row names mark out a matrix."""
+    for index, header in enumerate(table.rows[:20] if table.delimiter != BLANKS else []):
+        width, names, body = len(header.fields), set(header.fields[1:]), table.rows[index + 1 :]
+        is_labelled = 1 < len(body) < width and all(row.fields[0] in names for row in body)
+        if is_labelled and not _is_entry(header.fields[0]):
+            filled = [
+                Row(line, [cell or "0" for cell in fields] + ["0"] * (width - len(fields)))
+                for line, fields in body
+            ]
+            return replace(table, rows=table.rows[: index + 1] + filled)
+    return table
 
 
 def _names_rows(header: Row, body: list[Row], width: int) -> bool:
@@ -42,7 +53,7 @@ def _top(table: Table) -> tuple[Row | None, list[Row]]:
         fields, body = row.fields, rows[index + 1 :]
         if _names_rows(row, body, width) and (len(fields) < width or not _is_entry(fields[0])):
             return row, body
-        if len(fields) == width > 1 and _counts(fields) and _count_lines(table, row.line.end) == width:
+        if len(fields) == width > 1 and counts_up(fields) and _count_lines(table, row.line.end) == width:
             return row, body  # Columns numbered, as pandas does.
         is_size = len(fields) <= 2 < width + (len(fields) == 1) and integer(fields[0]) in (width, width - 1)
         if not is_size and any(map(_is_entry, fields)) and (len(fields) == width or _is_entry(fields[0])):
@@ -85,15 +96,42 @@ def _labels(table: Table, header: Row | None, names: list[str], lines: list[int]
 
 def _has_index(header: Row | None, top: list[Row], width: int) -> bool:
     """Is a first column of numbers made of labels?"""
-    if header is None:
-        return False
+    first = [row.fields[0] for row in top]
+    if header is None:  # Or else this is a matrix that lost its last row.
+        diagonal = [cell for at, row in enumerate(top, 1) for cell in row.fields[at : at + 1]]
+        zeros = sum(integer(_TRUTH.get(cell.lower(), cell)) == 0 for cell in diagonal)
+        return len(set(map(integer, first)) - {None}) == len(top) > 2 and 2 * zeros > len(top)
     has_corner = len(header.fields) < width or not header.fields[0]
-    return _names_rows(header, top, width) or (has_corner and _counts([row.fields[0] for row in top]))
+    return _names_rows(header, top, width) or (has_corner and counts_up(first))
+
+
+class _Blanks:
+    """An empty cell is no edge, unless zeros say that: then it is a missing value."""
+
+    def __init__(self, text: Text) -> None:
+        self._text = text
+        self._blank = self._zero = 0
+
+    def fill(self, line: int, row: int, cells: list[str]) -> list[str]:
+        values = set(cells[:row] + cells[row + 1 :])
+        if not self._blank and "" in values:
+            self._blank = line
+        if not self._zero and any(integer(_TRUTH.get(value.lower(), value)) == 0 for value in values):
+            self._zero = line
+        return [cell or "0" for cell in cells]
+
+    def check(self, weights: NDArray[np.float64]) -> None:
+        if self._blank and self._zero:
+            message = f"an empty cell looks like a missing value, as line {self._zero} has a zero."
+            raise self._text.error(self._blank, f"{message} Fill in every entry.")
+        if self._blank and np.any(weights != 1):
+            self._text.warn(self._blank, "empty cells are taken as no edge. Fill in any missing weight.")
 
 
 def read_adjacency(table: Table) -> Graph:
-    text = table.text
-    header, top = _top(table)
+    text, filled = table.text, with_blanks_filled(table)
+    header, top = _top(filled)
+    blanks = _Blanks(text)
     width, count = len(top[0].fields), _count_lines(table, top[0].line.start)
     named_rows = not all(_is_entry(row.fields[0]) for row in top[:2])
     labelled = int(count == width - 1 and (named_rows or _has_index(header, top, width)))
@@ -107,13 +145,13 @@ def read_adjacency(table: Table) -> Graph:
     decimals = Decimals(text, table.delimiter)
     names, lines, ends, weights, entries = [], [], [], [], 0
     for row, line in enumerate(text.lines(top[0].line.start)):
-        fields = split(text, line, table.delimiter)
+        fields = split(text, line, table.delimiter, keep=width)
         if len(fields) != width:
             raise text.error(
                 line.number, f"the row has {len(fields)} fields, the first {width}. Fill in every entry."
             )
         names += fields[:labelled]
-        cells = fields[labelled:]
+        cells = fields[labelled:] if filled is table else blanks.fill(line.number, row, fields[labelled:])
         columns = np.array([column for column, cell in enumerate(cells) if cell != "0"], dtype=np.int32)
         tokens = [_TRUTH.get(cells[column].lower(), cells[column]) for column in columns.tolist()]
         values = decimals.read(tokens, [line.number] * len(tokens))
@@ -124,6 +162,7 @@ def read_adjacency(table: Table) -> Graph:
         ends.append(np.column_stack([np.full_like(columns, row), columns]))
         weights.append(values[values != 0])
     decimals.check()
+    blanks.check(np.concatenate(weights))
     pairs = np.concatenate(ends)
     labels = _labels(table, header, names, lines)
     listed = Listed(text.path, labels, pairs, np.concatenate(weights), np.array(lines)[pairs[:, 0]])

@@ -9,9 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from study.graphs.assembly import simple_graph
-from study.graphs.formats.fields import is_number
+from study.graphs.formats import doubts
+from study.graphs.formats.fields import BLANKS, is_number
+from study.graphs.formats.header import (
+    IF_AN_EDGE,
+    WEIGHT,
+    Header,
+    find_header,
+    plain_name,
+    recurs,
+)
 from study.graphs.formats.rows import Rows, read_rows
-from study.graphs.formats.table import WEIGHT, Table, plain_name
+from study.graphs.formats.table import Table
 from study.graphs.formats.text import Line, Text, integer, shown
 from study.graphs.formats.vertices import check_lone_vertices, index_vertices
 from study.graphs.graph import Graph
@@ -29,35 +38,59 @@ class _Layout:
     #: The columns of the two ends, and of the weight if there is one.
     columns: list[int]
     width: int
-    has_header: bool
+    header: list[str] | None = None
 
 
-def _named_layout(table: Table, index: int, source: int, target: int) -> _Layout:
-    line, names = table.rows[index]
-    body = [row.fields for row in table.rows[index + 1 :] if len(row.fields) > 1]
+def _starts_with_number(line: Line) -> bool:
+    """Also where the row has another delimiter than the table."""
+    return re.match(r'[\s"]*[0-9]', line.text) is not None
+
+
+def _named_layout(table: Table, header: Header) -> _Layout:
+    index, names, source, target, doubt = header
+    line = table.rows[index].line
+    body = [fields for fields in table.below(index) if len(fields) > 1 and fields != names]
+    for title, fields in table.rows[:index]:
+        if len(fields) == len(names) or _starts_with_number(title) or recurs(fields, body):
+            table.text.warn(
+                title.number,
+                f"{shown(title.text.strip())} is taken as a title. If it is data, move it below the header.",
+            )
+    if doubt:
+        table.text.warn(line.number, doubt)
     if body and all(len(fields) == len(names) + 1 for fields in body):
         raise table.text.error(
             line.number, "the rows have one field more than this header. Name every column."
         )
-    others = [column for column, name in enumerate(names) if name and column not in (source, target)]
+    others = [
+        column
+        for column, name in enumerate(names)
+        if column not in (source, target) and (name or column > source)
+    ]
     weights = [column for column in others if plain_name(names[column]).startswith(("weight", "edgeweight"))]
     weights = weights or [column for column in others if WEIGHT.fullmatch(plain_name(names[column]))]
     if len(weights) > 1:
         raise table.text.error(
             line.number, "several columns could be the weight. Name just one of them `weight`."
         )
-    third_is_numeric = all(is_number(fields[2]) for fields in body if len(fields) > 2)
-    if not weights and others == [2] and third_is_numeric and plain_name(names[2]) != "id":
-        weights = others
-        table.text.warn(line.number, f"the column {shown(names[2])} is taken as the weight.")
-    if ignored := [names[column] for column in others if column not in weights]:
+    third = max(source, target) + 1
+    third_is_numeric = all(is_number(fields[third]) for fields in body if len(fields) > third)
+    if (
+        not weights
+        and others[-1:] == [third] == [len(names) - 1]
+        and third_is_numeric
+        and plain_name(names[third]) != "id"
+    ):
+        weights = [third]
+        table.text.warn(line.number, f"the column {shown(names[third])} is taken as the weight.")
+    if ignored := [names[column] or f"column {column + 1}" for column in others if column not in weights]:
         table.text.warn(line.number, f"these columns are ignored: {shown(', '.join(ignored))}.")
-    return _Layout(line.end, [source, target, *weights], len(names), True)
+    return _Layout(line.end, [source, target, *weights], len(names), table.rows[index].fields)
 
 
 def _layout(table: Table) -> _Layout:
-    if header := table.edge_header():
-        return _named_layout(table, *header)
+    if header := find_header(table):
+        return _named_layout(table, header)
     text, rows, width = table.text, table.rows, table.width
     if width > 3:
         raise text.error(
@@ -67,33 +100,58 @@ def _layout(table: Table) -> _Layout:
         )
     numbered = all(is_number(field) for row in rows[len(rows) // 2 :] for field in row.fields[:2])
     for index, (line, fields) in enumerate(rows):
-        if _starts_data(fields, [row.fields for row in rows[index + 1 :]], width, numbered):
-            return _Layout(line.start, list(range(width)), width, index > 0)
-        if len(fields) == width or not numbered or any(map(is_number, fields)):
-            text.warn(line.number, f"{shown(line.text.strip())} is taken as a title or a header.")
+        if _starts_data(fields, table.below(index), width, numbered):
+            return _Layout(line.start, list(range(width)), width)
+        is_prose = len(fields) == 1 or (table.delimiter == BLANKS and len(fields) > width)
+        if not (numbered and is_prose) or any(map(is_number, fields)) or _starts_with_number(line):
+            text.warn(
+                line.number, f"{shown(line.text.strip())} is taken as a title or a header. {IF_AN_EDGE}"
+            )
     raise text.error(rows[-1].line.number, "no row looks like an edge. Check the file and its format.")
 
 
 def _starts_data(fields: list[str], below: list[list[str]], width: int, numbered: bool) -> bool:
     """Is this row, which has only titles above it, more than a title?"""
+    if len(fields) <= width and recurs(fields, below) and (not numbered or len(fields) == width):
+        return True
     if numbered:
-        has_number = any(map(is_number, fields[:2]))
-        return all(map(is_number, fields[:2])) or (has_number and len(fields) == width)
-    recurs = any(field in row[:2] for field in fields[:2] for row in below)
-    if not below or (recurs and len(fields) <= width):
+        # `Graph 1` is a title, but `l 2` or `1 x` is rather a damaged edge.
+        is_damaged = any(map(is_number, fields[:2])) and not re.match(r"[^\W\d]{3}", fields[0])
+        return all(map(is_number, fields[:2])) or (is_damaged and len(fields) == width)
+    if not below or (len(fields) <= width and any(field in row[:2] for field in fields[:2] for row in below)):
         return True
     if len(fields) == width:
         return width == 2 or is_number(fields[2])
     return len(fields) == 1 and " " not in fields[0]
 
 
-def read_edge_list(table: Table, insisted: bool) -> Graph:
-    """`insisted` says that the user named the format, which settles what would be ambiguous."""
+def _without_repeats(text: Text, start: int, header: list[str]) -> Text:
+    """The text with further copies of its header blanked, which files that were joined have."""
+    gap = r'[ \t",;|]*+'
+    copy = re.compile(
+        rf"\n{gap}{gap.join(map(re.escape, filter(None, header)))}{gap}(?![^\n])", re.IGNORECASE
+    )
+    if any(map(is_number, header)) or (repeat := copy.search(text.content, start)) is None:
+        return text
+    text.warn(
+        text.line_at(repeat.end()),
+        "the header is repeated, and skipped. All rows make one graph: split the file if it holds several.",
+    )
+    return replace(text, content=text.content[:start] + copy.sub("\n", text.content[start:]))
+
+
+def read_edge_list(table: Table, insisted: bool, hinted: bool = False) -> Graph:
+    """`insisted` says that the user named the format, which settles what would be ambiguous.
+
+    `hinted` says that the extension chose it over another, which settles only that.
+    """
     text, layout = table.text, _layout(table)
     if _KONECT_BIPARTITE.match(text.content):
         raise text.error(
             1, "in a `bip` file each side has its own vertex numbers. Renumber one, and drop this line."
         )
+    if layout.header:
+        text = _without_repeats(text, layout.start, layout.header)
     alone: dict[str, int] = {}
 
     def edge_fields(line: Line, fields: list[str]) -> list[str] | None:
@@ -113,23 +171,21 @@ def read_edge_list(table: Table, insisted: bool) -> Graph:
         text, layout.start, len(layout.columns), table.delimiter, edge_fields, "" if in_place else None
     )
     sizes = _commented_sizes(text, layout.start)
-    if not insisted and sizes is None and (sizes := _leading_sizes(rows)):
+    if not insisted and sizes is None and not layout.header and (sizes := _leading_sizes(rows)):
         text.warn(sizes.line, "this row is taken as the numbers of vertices and edges.")
         rows = rows.without_first()
+    doubts.check_stray_headers(rows, insisted)
     labels, ends, lone = index_vertices(rows, alone, insisted)
     if not insisted:
         check_lone_vertices(rows, labels, ends, dict(zip(lone.tolist(), alone.values(), strict=True)))
-    if (
-        not layout.has_header
-        and len(ends) > 2
-        and isinstance(labels[0], str)
-        and np.isin(ends, ends[0]).sum() == 2
-    ):
-        text.warn(
-            rows.lines[0],
-            "this row is taken as an edge. If it is a header, name the columns source and target.",
-        )
     graph = simple_graph(rows.listed(labels, ends))
+    if not layout.header:
+        doubts.check_commented_header(table, layout.start)
+    if not layout.header and len(ends) > 1 and (sizes is None or sizes.edges != len(ends)):
+        if isinstance(labels[0], str):
+            doubts.check_first_names(rows, str(labels[ends[0, 0]]), ends)
+        elif (numbers := np.array(labels)).dtype == np.int64:
+            doubts.check_first_numbers(table, rows, numbers[ends], insisted or hinted)
     return _with_sizes(text, graph, len(ends), sizes) if sizes else _without_sizes(text, graph, layout.start)
 
 

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from study.graphs.formats.text import NUMBER, Line, Text, shown
+from study.graphs.formats.text import NUMBER, Line, Text, integer, shown
 
 BLANKS = " "
 
@@ -22,6 +22,7 @@ _QUOTED = re.compile(r'"[^"]*"')
 _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 # What networkx's write_edgelist puts after the two ends.
 _ATTRIBUTES = re.compile(r"\{(?:'.*)?\}\s*$")
+_OTHER_ATTRIBUTE = re.compile(r"(?:\{|, )'(?!weight')([^']*)': ")
 _WEIGHT_ATTRIBUTE = re.compile(r"'weight': (?:np\.\w+\()?([^,})]*)")
 
 
@@ -29,8 +30,35 @@ def is_number(token: str) -> bool:
     return _NUMERIC.fullmatch(token.replace(",", ".")) is not None
 
 
+def counts_up(fields: list[str]) -> bool:
+    """Are these 0, 1, 2, … or 1, 2, 3, …?"""
+    return any(list(map(integer, fields)) == list(range(first, first + len(fields))) for first in (0, 1))
+
+
+def ignored_attribute(line: Line) -> str | None:
+    """The first of an edge's networkx attributes that `split` drops."""
+    attributes = _ATTRIBUTES.search(line.text)
+    other = _OTHER_ATTRIBUTE.search(attributes[0]) if attributes else None
+    return other[1] if other else None
+
+
+def _has_empty_corner(lines: Sequence[Line]) -> bool:
+    """Is there a header whose first field is empty, above rows that are split by tabs?"""
+    last = lines[-1].text
+    return not last[0].isspace() and any(
+        line.text[0] == "\t"
+        and line.text.count("\t") == last.count("\t") > 1
+        and all(
+            not row.text[0].isspace() and row.text.count("\t") == last.count("\t") for row in lines[at + 1 :]
+        )
+        for at, line in enumerate(lines[:20])
+    )
+
+
 def find_delimiter(lines: Sequence[Line]) -> str:
     """The delimiter of a table, judged by its later lines since a title may come first."""
+    if _has_empty_corner(lines):
+        return "\t"
     rows = [_QUOTED.sub("x", _ATTRIBUTES.sub("", line.text)).strip(" ") for line in lines[len(lines) // 2 :]]
     rows = [row for row in rows if re.search(r"[\s;|,]", row)] or [line.text for line in lines[:1]]
     for delimiter in ";|\t,":
@@ -49,8 +77,8 @@ def find_delimiter(lines: Sequence[Line]) -> str:
     return BLANKS
 
 
-def split(text: Text, line: Line, delimiter: str) -> list[str]:
-    """The fields of a line, without quotes, padding or empty ones at the end."""
+def split(text: Text, line: Line, delimiter: str, keep: int = 0) -> list[str]:
+    """The fields of a line, without quotes, padding, or empty ones at the end beyond the first `keep`."""
     row = line.text
     if "{" in row and (attributes := _ATTRIBUTES.search(row)):
         weight = _WEIGHT_ATTRIBUTE.search(attributes[0])
@@ -68,7 +96,7 @@ def split(text: Text, line: Line, delimiter: str) -> list[str]:
     else:
         fields = row.split(delimiter)
     fields = [field.strip() for field in fields]
-    while fields and not fields[-1]:
+    while len(fields) > keep and not fields[-1]:
         fields.pop()
     return fields
 

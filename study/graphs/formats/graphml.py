@@ -11,6 +11,7 @@ import numpy as np
 
 from study.graphs.assembly import Listed, simple_graph
 from study.graphs.formats.fields import BLANKS, Decimals
+from study.graphs.formats.header import WEIGHT, plain_name
 from study.graphs.formats.text import Text, shown
 from study.graphs.graph import Graph
 from study.graphs.labels import typed
@@ -108,7 +109,9 @@ class _Reader:
             self._notes.setdefault("vertex weights are ignored.", self._line)
         elif is_weight and scope in ("edge", "all"):
             self._weight_keys.add(self._key)
-        elif scope == "edge" and attributes.get("attr.type") in _NUMERIC_TYPES:
+        elif scope in ("edge", "all") and (
+            attributes.get("attr.type") in _NUMERIC_TYPES or WEIGHT.fullmatch(plain_name(name))
+        ):
             self._other_numeric_key = self._line, name
 
     def _end(self, _: str) -> None:

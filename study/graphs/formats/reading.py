@@ -12,11 +12,12 @@ import numpy as np
 
 from study.errors import InputError
 from study.graphs.formats import dimacs, graph6, market
-from study.graphs.formats.adjacency import has_row_labels, read_adjacency
+from study.graphs.formats.adjacency import has_row_labels, read_adjacency, with_blanks_filled
 from study.graphs.formats.counted import read_rudy, rudy_sizes
 from study.graphs.formats.edge_list import read_edge_list
 from study.graphs.formats.fields import is_number
 from study.graphs.formats.graphml import read_graphml
+from study.graphs.formats.header import find_header
 from study.graphs.formats.rows import read_rows
 from study.graphs.formats.table import Row, Table, read_table
 from study.graphs.formats.text import Text, decode, integer
@@ -94,13 +95,16 @@ def read_graph(path: Path, format: str | None = None) -> Graph:
     hint = next(filter(None, reversed(hints)), None)
     fitting = _by_shape(table, hint)
     if len(fitting) > 1 and hint not in fitting:
+        cause = ", as the first row may count vertices and edges or be an edge" * ("rudy" in fitting)
         raise text.error(
             table.rows[0].line.number,
-            f"the format is ambiguous: it could be {' or '.join(fitting)}. "
+            f"the format is ambiguous: it could be {' or '.join(fitting)}{cause}. "
             f'Name it with --format {fitting[0]}, or format = "{fitting[0]}" in a campaign or from Python.',
         )
     format = hint if hint and hint in fitting else fitting[0]
-    return read_edge_list(table, insisted=False) if format == "edge-list" else _READERS[format](table.text)
+    if format == "edge-list":
+        return read_edge_list(table, insisted=False, hinted=len(fitting) > 1)
+    return _READERS[format](table.text)
 
 
 def _by_marks(text: Text) -> str | None:
@@ -137,9 +141,10 @@ def _is_remark(line: str) -> bool:
 
 def _by_shape(table: Table, hint: str | None) -> list[str]:
     """The formats that a bare table could be in."""
+    table = with_blanks_filled(table)
     if table.complete and has_row_labels(table):
         return ["adjacency-matrix"]
-    if table.edge_header():
+    if find_header(table):
         return ["edge-list"]
     rows = [row for row in table.rows if is_number(row.fields[0])]
     width = table.width
@@ -167,17 +172,20 @@ def _counted_pairs(table: Table, first: Row, order: int, declared: int) -> list[
     sample = [
         integer(field) for row in table.rows if row.line.number > first.line.number for field in row.fields
     ]
-    if order < 1 or not all(vertex is not None and 0 <= vertex <= order for vertex in sample):
+    strays = sum(vertex is None or not 0 <= vertex <= order for vertex in sample)
+    if order < 1 or (strays and (order < 3 or declared <= order or 4 * strays > len(sample))):
         return []
     try:
         ends = read_rows(table.text, first.line.end, 2, table.delimiter).numbers()
     except InputError:
-        return ["rudy", "edge-list"] if declared > order + 1 and len(sample) > 20 else []
+        return ["rudy", "edge-list"] if declared > order + 1 and len(sample) > 20 and not strays else []
     highest = ends.max(initial=0)
     if highest <= order and len(ends) in (declared, 2 * declared):
         if declared > order + 1 and ends.min() == 0 and highest < order and len(ends) == declared:
             return ["edge-list"]  # Its reader knows such a header.
         return ["rudy"] if declared > order + 1 and ends.min() >= 1 else ["rudy", "edge-list"]
+    if order < highest < declared == len(ends):  # The count fits, but a vertex is out of range.
+        return ["rudy", "edge-list"]
     # A header over a truncated list would pass for an edge to a vertex beyond all others.
     cut_short = highest <= order < declared - 1 and len(ends) > 3
     return ["rudy", "edge-list"] if cut_short or (order > 2 and len(ends) == 0) else []

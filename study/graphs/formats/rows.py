@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from study.graphs.assembly import Listed
-from study.graphs.formats.fields import BLANKS, Decimals, split
+from study.graphs.formats.fields import BLANKS, Decimals, ignored_attribute, split
 from study.graphs.formats.text import NUMBER, Line, Text, integer, shown
 from study.graphs.limits import MAX_EDGES, MAX_VERTICES
 
@@ -76,6 +76,7 @@ class _Reader:
         self.tokens: dict[str, int] = {}
         self.parts = [(np.empty((0, 2), np.int64), np.empty(0), np.empty(0, np.int32))]
         self.count = 0
+        self.warned = False
 
     def add(
         self, ends: NDArray[np.int64], weights: NDArray[np.float64] | None, lines: NDArray[np.int32]
@@ -127,6 +128,13 @@ class _Reader:
         ends, weights, lines, tokens = [], [], [], self.tokens
         for line in self.text.lines(start, end, number):
             fields: list[str] | None = split(self.text, line, self.delimiter)
+            if "{" in line.text and not self.warned and (name := ignored_attribute(line)):
+                self.warned = True
+                self.text.warn(
+                    line.number,
+                    f"edge attributes other than `weight` are ignored, such as {shown(name)}. "
+                    "Name one `weight` to use it.",
+                )
             if fields and self.select:
                 fields = self.select(line, fields)
             if not fields:

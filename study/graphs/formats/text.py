@@ -15,7 +15,9 @@ from study.errors import InputError
 NUMBER = r"[-+]?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?+[0-9]++)?+"
 _INTEGER = re.compile(r"([-+]?[0-9]{1,18})(?:[.,]0*)?")
 _NUMBER = re.compile(NUMBER)
-_CONTENT = re.compile(r"^[^\S\n]*+(?!#|%|//|```)[,;\t ]*+[^\s,;].*", re.MULTILINE)
+#: What a spreadsheet writes for a broken formula; it starts no comment.
+BROKEN_CELL = r"#(?:N/A|DIV/0!|NAME\?|(?:NULL|NUM|REF|VALUE)!)"
+_CONTENT = re.compile(rf"^[^\S\n]*+(?!(?!{BROKEN_CELL})#|%|//|```)[,;\t ]*+[^\s,;].*", re.MULTILINE)
 _REMARK = re.compile(r"\s(?:#|%|//)(?:\s.*)?$|(?<=[0-9])\s+#[^\W\d].*")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
 _LONGEST_LINE = 2**26

@@ -12,13 +12,14 @@ from numpy.typing import NDArray
 
 from study.graphs.formats.fields import is_number
 from study.graphs.formats.rows import Rows
-from study.graphs.formats.text import integer, shown
+from study.graphs.formats.text import BROKEN_CELL, Text, integer, shown
 from study.graphs.labels import natural_key, typed
 from study.graphs.limits import check_size
 
 #: Missing values, and what is left of a row that was split in the wrong place.
 _NO_NAME = re.compile(
     r"NaN|nan|#?N/?A|NULL|None|[(\[{][^)\]}]*|[^(\[{]*[)\]}]|[0-9]+[:;,.]|[0-9]+[\s,;][-+.,;\s0-9]+"
+    f"|{BROKEN_CELL}"
 )
 _INSIST = "say that the format is edge-list"
 
@@ -48,6 +49,22 @@ def index_vertices(
     return labels, indices[: rows.ends.size].reshape(-1, 2), indices[rows.ends.size :]
 
 
+def _check_comments(text: Text, words: set[str]) -> None:
+    """A row that starts with a name such as `#python` was skipped as a comment."""
+    doubtful = None
+    for row in re.finditer(
+        rf"(?m)^ *(?!{BROKEN_CELL})([#%][^\s,;|]+)(?:[ \t,;|]+([^\s,;|]+))?", text.content
+    ):
+        if row[1] in words:
+            message = f"the name {shown(row[1])} starts the row, which makes it a comment. Put it in quotes."
+            raise text.error(text.line_at(row.start()), message)
+        if not doubtful and row[2] in words and row[1][1:] not in words and row[1][1].isalpha():
+            doubtful = row
+    if doubtful:
+        message = f"this row is taken as a comment. If {shown(doubtful[1])} is a vertex, put it in quotes."
+        text.warn(text.line_at(doubtful.start()), message)
+
+
 def _check_names(
     rows: Rows, tokens: list[str], alone: dict[str, int], names: list[str], insisted: bool
 ) -> None:
@@ -58,13 +75,7 @@ def _check_names(
         rows.text.warn(line_of(odd), f"the file is not UTF-8; as Windows-1252, this name reads {shown(odd)}.")
     words = [token for token in tokens if not token.isdigit() and integer(token) is None]
     spellings: dict[str, str] = {}
-    if like_comments := {word for word in words if word[0] in "#%"}:
-        for start in re.finditer(r"(?m)^ *([#%][^\s,;|]+)", rows.text.content):
-            if start[1] in like_comments:
-                message = (
-                    f"the name {shown(start[1])} starts the row, which makes it a comment. Put it in quotes."
-                )
-                raise rows.text.error(rows.text.line_at(start.start()), message)
+    _check_comments(rows.text, set(words))
     twins = [
         (word, other)
         for word in words
