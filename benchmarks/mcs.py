@@ -121,7 +121,8 @@ def own_time(solve: Callable[[Function], Any], function: Function) -> tuple[floa
         return time.process_time() - start
 
     solve(recorded)
-    return 1e6 * min(replay() for _ in range(5)) / len(values), len(values)
+    rounds = max(5, 20_000 // len(values))  # A short search is over within one slow spell of the machine.
+    return 1e6 * min(replay() for _ in range(rounds)) / len(values), len(values)
 
 
 def _timed_cases() -> Iterator[tuple[str, Function, Box]]:

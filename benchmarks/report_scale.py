@@ -43,7 +43,7 @@ def main() -> None:
             campaign.write_text(CAMPAIGN.format(solvers=solvers, seeds=seeds))
             measure("run", campaign, "--out", out, "--no-report")
             runs, improvements = map(int, subprocess.check_output([sys.executable, "-c", COUNT, out]).split())
-            seconds, peak = measure("report", out)
+            seconds, peak = measure("report", out, "--out", Path(scratch, "report"))
             print(
                 f"{runs:,} runs, {improvements:,} improvements: {seconds:.1f} s, {peak / 1e6:,.0f} MB",
                 flush=True,

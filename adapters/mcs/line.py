@@ -26,9 +26,14 @@ class Line:
         self.shortest, self.longest = -inf, inf
         #: The least step that changes a coordinate by its own size, or by 1 where it is 0.
         self.natural_step = inf
-        for i in direction.nonzero()[0].tolist():
+        self._axis: tuple[int, float, float, float] | None = None
+        moving = direction.nonzero()[0].tolist()
+        for i in moving:
             position, speed = origin.item(i), direction.item(i)
-            ends = (evaluate.lower.item(i) - position) / speed, (evaluate.upper.item(i) - position) / speed
+            low, high = evaluate.lower.item(i), evaluate.upper.item(i)
+            if len(moving) == 1:
+                self._axis = i, speed, low, high
+            ends = (low - position) / speed, (high - position) / speed
             self.shortest, self.longest = max(self.shortest, min(ends)), min(self.longest, max(ends))
             self.natural_step = min(self.natural_step, abs((position or 1.0) / speed))
 
@@ -42,10 +47,17 @@ class Line:
         return len(self.steps)
 
     def point(self, step: float) -> Vector:
-        return self._evaluate.clip(self._origin + step * self._direction)
+        if self._axis is None:
+            return self._evaluate.clip(self._origin + step * self._direction)
+        # Along an axis, four array operations would be the larger part of a sample.
+        i, speed, low, high = self._axis
+        point = self._origin.copy()
+        position = point.item(i) + step * speed
+        point[i] = low if position < low else high if position > high else position
+        return point
 
     def clamp(self, step: float) -> float:
-        return min(max(step, self.shortest), self.longest)
+        return self.shortest if step < self.shortest else self.longest if step > self.longest else step
 
     def sample(self, step: float) -> float:
         """The value at a step, evaluated unless it is known. A step that is not finite is refused."""
@@ -81,13 +93,16 @@ class Line:
 
     def minima(self) -> list[int]:
         """The indices of the local minima. A level stretch counts once, if the function rises after it."""
-        rises, falls = self._trend()
-        return [k for k, ends in enumerate(zip([True, *falls], [*rises, True], strict=True)) if all(ends)]
+        values, last = self.values, len(self.values) - 1
+        found = [0] if values[0] < values[1] else []
+        found += [k for k in range(1, last) if values[k - 1] >= values[k] < values[k + 1]]
+        return [*found, last] if values[last - 1] > values[last] else found
 
     def falls_to_boundary(self) -> bool:
+        if self.steps[self.best()] not in (self.shortest, self.longest):
+            return False
         rises, falls = self._trend()
-        monotone = not any(rises) or not any(falls)
-        return monotone and self.steps[self.best()] in (self.shortest, self.longest)
+        return not any(rises) or not any(falls)
 
     def is_convex(self) -> bool:
         return len(self.minima()) <= 1 and not any(self.around(k).bend < 0 for k in range(1, len(self) - 1))

@@ -7,35 +7,31 @@ import sys
 import warnings
 from typing import Any, NoReturn
 
-import typer
+import click
 
 from adapters.errors import LoadError
 from study.cli import campaigns, catalogue, graphs, solvers
 from study.errors import InputError, StudyError
 
-app = typer.Typer(
+app = click.Group(
     help="Compare global optimisers on graph-based test functions with known optima.",
-    no_args_is_help=True,
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
+    commands=[
+        *(campaigns.run, campaigns.report, campaigns.export, campaigns.verify),
+        *(catalogue.list_names, catalogue.new, graphs.info, graphs.show, solvers.check_solver),
+    ],
 )
-app.command()(campaigns.run)
-app.command()(campaigns.report)
-app.command()(campaigns.export)
-app.command()(campaigns.verify)
-app.command("list")(catalogue.list_names)
-app.command()(graphs.info)
-app.command()(graphs.show)
-app.command()(solvers.check_solver)
-app.command()(catalogue.new)
 
 
 def main() -> None:
     _prepare_process()
     try:
-        app(prog_name="study")
+        sys.exit(app(prog_name="study", standalone_mode=False) or 0)
+    except click.ClickException as error:
+        error.show()
+        sys.exit(error.exit_code)
+    except click.Abort:
+        sys.exit(130)
     except (InputError, LoadError) as error:
         _fail(error, 2)
     except StudyError as error:

@@ -6,12 +6,11 @@ import shlex
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from enum import StrEnum
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-from typer import Argument, Exit, Option
+import click
 
 from study.errors import InputError, StudyError
 
@@ -20,30 +19,32 @@ if TYPE_CHECKING:
 
 _MOST_FAULTS_SHOWN = 20
 
-Folder = Annotated[Path, Argument(metavar="DIR", help="A folder that 'study run' wrote.")]
-Names = Annotated[list[str] | None, Option(metavar="NAME", help="Keep only this one. May be repeated.")]
+_PATH = click.Path(path_type=Path)
+_folder = click.argument("folder", metavar="DIR", type=_PATH)
+_only = partial(click.option, multiple=True, metavar="NAME", help="Keep only this one. May be repeated.")
 
 
-class ExportFormat(StrEnum):
-    csv = "csv"
-    parquet = "parquet"
-    ioh = "ioh"
-
-
+@click.command()
+@click.argument("campaign")
+@click.option("--out", type=_PATH, metavar="DIR", help="The results folder [default: results/NAME].")
+@click.option("--jobs", type=click.IntRange(1), metavar="N", help="Worker processes [default: all cores].")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
+@click.option("--dry-run", is_flag=True, help="Check the campaign and print its size.")
+@click.option("--no-report", is_flag=True, help="Do not write the report.")
+@click.option("--retry-failed", is_flag=True, help="Repeat the runs that failed.")
 def run(
-    campaign: Annotated[str, Argument(help="A bundled campaign or a TOML file.")],
-    out: Annotated[
-        Path | None, Option(metavar="DIR", help="The results folder [default: results/NAME].")
-    ] = None,
-    jobs: Annotated[
-        int | None, Option(min=1, metavar="N", help="Worker processes [default: all cores].")
-    ] = None,
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
-    dry_run: Annotated[bool, Option("--dry-run", help="Check the campaign and print its size.")] = False,
-    no_report: Annotated[bool, Option("--no-report", help="Do not write the report.")] = False,
-    retry_failed: Annotated[bool, Option("--retry-failed", help="Repeat the runs that failed.")] = False,
+    campaign: str,
+    out: Path | None,
+    jobs: int | None,
+    scheduler: str | None,
+    dry_run: bool,
+    no_report: bool,
+    retry_failed: bool,
 ) -> None:
-    """Run a campaign, or what is missing of it, and report."""
+    """Run a campaign, or what is missing of it.
+
+    CAMPAIGN is a bundled name or a TOML file.
+    """
     with _resumable():
         from study.campaign.file import read_campaign
         from study.campaign.plan import make_plan
@@ -68,17 +69,26 @@ def run(
         _present(dataset, None if no_report else folder / "report")
 
 
+@click.command()
+@click.argument("folders", metavar="DIR...", nargs=-1, required=True, type=_PATH)
+@click.option("--out", type=_PATH, help="The report folder [default: report in the first DIR].")
+@_only("--solver")
+@_only("--formulation")
+@_only("--instance")
+@_only("--variant")
+@click.option("--budget", metavar="EXPR", help="Re-score at this smaller budget.")
+@click.option("--tolerance", type=float, metavar="GAP", help="Re-score at this tolerance.")
 def report(
-    folders: Annotated[list[Path], Argument(metavar="DIR...", help="Result folders; several are merged.")],
-    out: Annotated[Path | None, Option(metavar="PATH", help="[default: report in the first DIR]")] = None,
-    solver: Names = None,
-    formulation: Names = None,
-    instance: Names = None,
-    variant: Names = None,
-    budget: Annotated[str | None, Option(metavar="EXPR", help="Re-score at this smaller budget.")] = None,
-    tolerance: Annotated[float | None, Option(metavar="GAP", help="Re-score at this tolerance.")] = None,
+    folders: tuple[Path, ...],
+    out: Path | None,
+    budget: str | None,
+    tolerance: float | None,
+    **only: tuple[str, ...],
 ) -> None:
-    """Write the tables, figures, HTML page and LaTeX report."""
+    """Write the tables, figures, HTML page and LaTeX report.
+
+    Several result folders are merged.
+    """
     from reports.selection import merge, rescore, select
     from study.campaign.budget import Count
     from study.campaign.tables import read_dataset
@@ -88,16 +98,16 @@ def report(
         parts = [read_dataset(folder) for folder in folders]
         # Folders with unlike budgets can be merged once all are cut to one.
         dataset = merge([rescore(part, count) for part in parts] if len(parts) > 1 else parts)
-        dataset = select(dataset, solver or (), formulation or (), instance or (), variant or ())
+        dataset = select(dataset, only["solver"], only["formulation"], only["instance"], only["variant"])
         dataset = rescore(dataset, count, tolerance)
     _present(dataset, out or folders[0] / "report")
 
 
-def export(
-    folder: Folder,
-    to: Annotated[Path, Option(metavar="PATH", help="The file to write; for ioh, the folder.")],
-    format: Annotated[ExportFormat, Option()] = ExportFormat.csv,
-) -> None:
+@click.command()
+@_folder
+@click.option("--format", type=click.Choice(["csv", "parquet", "ioh"]), default="csv", show_default=True)
+@click.option("--to", type=_PATH, required=True, help="The file to write; for ioh, the folder.")
+def export(folder: Path, format: str, to: Path) -> None:
     """Write the runs as CSV, Parquet or IOHprofiler data."""
     from reports.export import export as write
     from study.campaign.store.format import FILE_NAME
@@ -107,11 +117,13 @@ def export(
         raise InputError(f"--to {to} would overwrite a store. Choose another name.")
     dataset = read_dataset(folder)
     with _as_bad_input():
-        write(dataset, format.value, to)
+        write(dataset, format, to)
     print(f"Exported {len(dataset.runs):,} runs to {to}")
 
 
-def verify(folder: Folder) -> None:
+@click.command()
+@_folder
+def verify(folder: Path) -> None:
     """Check stored points, budgets and optima independently."""
     from study.campaign.verify import verify as check
 
@@ -157,4 +169,4 @@ def _resumable() -> Iterator[None]:
     except KeyboardInterrupt:
         command = shlex.join(["study", *sys.argv[1:]])
         print(f"\nInterrupted. Finished runs are stored. To resume, run again: {command}", file=sys.stderr)
-        raise Exit(130) from None
+        raise click.Abort from None

@@ -1,43 +1,31 @@
 """The commands that list what is there, and start something new."""
 
 import json
-from enum import StrEnum
 from importlib import import_module, resources
 from pathlib import Path
-from typing import Annotated
 
-from typer import Argument, Option
+import click
 
 from study.errors import InputError
 
-AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
-
-
-class Listed(StrEnum):
-    solvers = "solvers"
-    formulations = "formulations"
-    instances = "instances"
-    campaigns = "campaigns"
-
-
-class Template(StrEnum):
-    campaign = "campaign"
-    solver = "solver"
-
+json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 _LISTINGS = {
-    Listed.solvers: "adapters.registry",
-    Listed.formulations: "study.formulations.registry",
-    Listed.instances: "study.graphs.catalogue",
-    Listed.campaigns: "study.campaign.bundled",
+    "solvers": "adapters.registry",
+    "formulations": "study.formulations.registry",
+    "instances": "study.graphs.catalogue",
+    "campaigns": "study.campaign.bundled",
 }
 _TEMPLATES = {
-    Template.campaign: ("study.cli", "campaign.toml.txt", ".toml", "study run {}"),
-    Template.solver: ("adapters", "templates/solver.py.txt", ".py", "study check-solver {}:Mine"),
+    "campaign": ("study.cli", "campaign.toml.txt", ".toml", "study run {}"),
+    "solver": ("adapters", "templates/solver.py.txt", ".py", "study check-solver {}:Mine"),
 }
 
 
-def list_names(what: Annotated[Listed, Argument()], as_json: AsJson = False) -> None:
+@click.command("list")
+@click.argument("what", type=click.Choice(list(_LISTINGS)))
+@json_flag
+def list_names(what: str, as_json: bool) -> None:
     """List the solvers, formulations, instances or campaigns."""
     rows = import_module(_LISTINGS[what]).listing()
     if as_json:
@@ -48,11 +36,14 @@ def list_names(what: Annotated[Listed, Argument()], as_json: AsJson = False) -> 
         print(f"{row['name']:<{width}}  {row['description']}".rstrip())
 
 
-def new(what: Annotated[Template, Argument()], path: Annotated[Path, Argument()]) -> None:
+@click.command()
+@click.argument("what", type=click.Choice(list(_TEMPLATES)))
+@click.argument("path", type=click.Path(path_type=Path))
+def new(what: str, path: Path) -> None:
     """Write a working campaign or solver to start from."""
     package, resource, suffix, next_step = _TEMPLATES[what]
     if path.suffix != suffix:
-        raise InputError(f"{path}: the name of a {what.value} file ends in {suffix}.")
+        raise InputError(f"{path}: the name of a {what} file ends in {suffix}.")
     if path.exists():
         raise InputError(f"{path} exists already, and was not changed. Choose another name.")
     path.parent.mkdir(parents=True, exist_ok=True)

@@ -3,35 +3,39 @@
 import json
 import math
 import re
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Any
 
-from typer import Argument, Option
+import click
 
-from study.cli.catalogue import AsJson
+from study.cli.catalogue import json_flag
 from study.errors import InputError
 
-GraphName = Annotated[str, Argument(help="An instance name or a file.")]
-Format = Annotated[str | None, Option(metavar="NAME", help="The file's format [default: by content].")]
-Complement = Annotated[bool, Option("--complement", help="Use the graph's complement.")]
+if TYPE_CHECKING:
+    from study.graphs.graph import Task
+
+_format = click.option("--format", metavar="NAME", help="The file's format [default: by content].")
+_complement = click.option("--complement", is_flag=True, help="Use the graph's complement.")
 
 
-class Solved(StrEnum):
-    independent_set = "independent-set"
-    clique = "clique"
-    max_cut = "max-cut"
-
-
+@click.command()
+@click.argument("graph")
+@click.option(
+    "--solve", type=click.Choice(["independent-set", "clique", "max-cut"]), help="Find this optimum."
+)
+@json_flag
+@_format
+@_complement
+@click.option(
+    "--time-limit", default=60.0, metavar="SECONDS", show_default=True, help="For the exact search."
+)
 def info(
-    graph: GraphName,
-    solve: Annotated[Solved | None, Option(help="Also find this optimum.")] = None,
-    as_json: AsJson = False,
-    format: Format = None,
-    complement: Complement = False,
-    time_limit: Annotated[float, Option(metavar="SECONDS", help="For the exact search.")] = 60,
+    graph: str, solve: "Task | None", as_json: bool, format: str | None, complement: bool, time_limit: float
 ) -> None:
-    """Print a graph's size, and its optimum if asked."""
+    """Print a graph's size, and its optimum if asked.
+
+    GRAPH is an instance name or a file.
+    """
     from study.graphs.instances import instance
     from study.graphs.optima import optimum
 
@@ -45,7 +49,7 @@ def info(
         "total_weight": _tidy(math.fsum(found.graph.weights)),
     }
     if solve is not None:
-        best = optimum(found, solve.value, time_limit)
+        best = optimum(found, solve, time_limit)
         solution = None if best.vertices is None else [found.graph.labels[vertex] for vertex in best.vertices]
         facts |= {"optimum": _tidy(best.value), "certified": best.certified, "solution": solution}
     if as_json:
@@ -58,13 +62,15 @@ def info(
         print(f"{name.replace('_', ' '):<14}{value}")
 
 
+@click.command()
+@click.argument("graph")
+@click.argument("formulation")
+@click.option("--variant", default="plain", metavar="NAME", help="A variant, or a chain of them.")
+@click.option("--out", type=click.Path(path_type=Path), metavar="FILE", help="[default: a PNG in results/]")
+@_format
+@_complement
 def show(
-    graph: GraphName,
-    formulation: Annotated[str, Argument(help="A formulation, or a sum or product of them.")],
-    variant: Annotated[str, Option(metavar="NAME", help="A variant, or a chain of them.")] = "plain",
-    out: Annotated[Path | None, Option(metavar="FILE", help="[default: a PNG in results/]")] = None,
-    format: Format = None,
-    complement: Complement = False,
+    graph: str, formulation: str, variant: str, out: Path | None, format: str | None, complement: bool
 ) -> None:
     """Draw a graph's solution beside a slice of the landscape."""
     from study.formulations.landscape import draw

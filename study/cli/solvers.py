@@ -1,15 +1,19 @@
 """The command that checks a solver."""
 
 from pathlib import Path
-from typing import Annotated
 
-from typer import Argument
+import click
 
 from study.errors import StudyError
 
 
-def check_solver(solver: Annotated[str, Argument(help="A registered name, or file.py:Class.")]) -> None:
-    """Run the conformance suite on a solver."""
+@click.command("check-solver")
+@click.argument("solver")
+def check_solver(solver: str) -> None:
+    """Run the conformance suite on a solver.
+
+    SOLVER is a registered name, or file.py:Class.
+    """
     from adapters.conformance import check
     from adapters.registry import resolve
 

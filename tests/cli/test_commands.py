@@ -40,8 +40,8 @@ def test_listing_imports_no_heavy_library(what):
     command = [sys.executable, "-X", "importtime", "-m", "study", "list", what]
     imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     imported = {line.rpartition("|")[2].strip() for line in imports.splitlines()}
-    assert "typer" in imported
-    assert not imported & {"scipy", "pandas", "numba", "networkx", "pymoo", "nlopt", "matplotlib"}
+    assert "click" in imported
+    assert not imported & {"scipy", "pandas", "numba", "networkx", "pymoo", "nlopt", "matplotlib", "pydantic"}
 
 
 def test_info(study):
