@@ -1,7 +1,7 @@
 """Describe an object by what it does, for code that has no file, such as a class from a notebook.
 
 The walk mirrors cloudpickle: what can be imported is noted by name, the rest is taken apart. Unlike a
-pickle, the result holds no address, file name or line number, so it is the same in every session.
+pickle, the result holds no address, file name or line number, so it is the same in every process.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ from typing import Any
 from adapters.bundles import PREFIX
 from adapters.sources import absolute
 
-# Python's own bookkeeping, which either repeats what the methods say or changes with the session.
+# Python's own bookkeeping, which either repeats what the methods say or changes with the process.
 _BOOKKEEPING = frozenset(
     {
         "__abstractmethods__",

@@ -101,15 +101,11 @@ class Line:
     def falls_to_boundary(self) -> bool:
         if self.steps[self.best()] not in (self.shortest, self.longest):
             return False
-        rises, falls = self._trend()
-        return not any(rises) or not any(falls)
+        values = self.values
+        rises = any(map(lt, values, values[1:]))
+        # A level gap counts as a fall, unless it is the last.
+        falls = any(map(ge, values, values[1:-1])) or values[-2] > values[-1]
+        return not (rises and falls)
 
     def is_convex(self) -> bool:
         return len(self.minima()) <= 1 and not any(self.around(k).bend < 0 for k in range(1, len(self) - 1))
-
-    def _trend(self) -> tuple[list[bool], list[bool]]:
-        """Which gaps rise and which fall. A level gap falls, unless it is the last."""
-        values = self.values
-        falls = list(map(ge, values, values[1:]))
-        falls[-1] = values[-2] > values[-1]
-        return list(map(lt, values, values[1:])), falls
