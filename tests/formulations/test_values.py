@@ -61,7 +61,7 @@ def test_sums_run_in_the_order_that_the_paper_writes():
             "mis-product": total(x[i] * np.cumprod(1 - x[around[i]])[-1] for i in range(40)),
             "mis-quadratic": total(x) - pairs,
             "mis-fractional": total(x[i] / (1 + total(x[around[i]])) for i in range(40)),
-            "maxcut": total(x[i] * total(weights[i] * (1 - x)) for i in range(40)),
+            "maxcut": total(total(x * weights[i]) * (1 - x[i]) for i in range(40)),
         }
         assert {name: problem_on(graph, name, optimum=made_up)(x) for name in expected} == expected
 
