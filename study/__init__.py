@@ -7,6 +7,8 @@ command line answers without importing the numerical libraries.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from study_reports import __version__ as __version__
+
 if TYPE_CHECKING:
     from study.campaign.compare import compare as compare
     from study.campaign.results.results import Results as Results

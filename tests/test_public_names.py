@@ -48,6 +48,7 @@ def test_the_reference_lists_exactly_the_commands_with_their_flags():
 
 
 def test_the_version_is_that_of_the_package_and_the_citation():
-    version = metadata.version("graph-solver-study")
+    version = study.__version__
+    assert metadata.version("graph-solver-study") == version
     assert cli("--version").stdout == f"graph-solver-study {version}\n"
     assert f"\nversion: {version}\n" in (ROOT / "CITATION.cff").read_text()

@@ -11,6 +11,7 @@ from typing import Any, NoReturn
 
 import click
 
+from study import __version__
 from study.cli import campaigns, catalogue, graphs, model, results, solvers
 from study.errors import InputError, StudyError
 
@@ -23,7 +24,7 @@ app = click.Group(
         solvers.replay,
     ],
 )
-click.version_option(package_name="graph-solver-study", message="%(package)s %(version)s")(app)
+click.version_option(__version__, message="graph-solver-study %(version)s")(app)
 
 
 def main() -> None:
