@@ -1,15 +1,23 @@
 import csv
+import json
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from study_reports.data.dataset import ReportError
+import study
+from study.campaign.planning.suites import suite_named
+from study.campaign.results.exporting import export_folders
+from study.campaign.results.folders import archive
+from study_reports.data.dataset import PROBLEM, ReportError, problem_name
 from study_reports.export.formats import export
+from study_reports.export.ioh_ids import function_ids
 from tests.reports.synthetic import HOSTILE, dataset, run
 from tests.reports.tools import module
 
+#: Pinned, because exports of different releases must agree.
+HASHED_ID = 6268
 ROWS = [
     run(HOSTILE, "../g.dat", ((1, -2.5), (7, 1 / 3), (20, 10.0))),
     run(HOSTILE, "../g.dat", ((5, 1e-7),), seed=1),
@@ -62,8 +70,8 @@ def test_ioh_export_loads_in_iohinspector_with_the_same_runs_and_values(tmp_path
     assert loaded == [
         [(1, 10)],
         [(1, -2.5), (7, 1 / 3), (20, 10)],
-        [(1, -np.inf), (5, 1e-7), (100, 1e-7)],
-        [(1, -np.inf)],
+        [(1, pytest.approx(-14)), (5, 1e-7), (100, 1e-7)],
+        [(1, -14)],
         [(1, -4), (100, -4)],
     ]
 
@@ -72,7 +80,66 @@ def test_draws_are_the_instances_of_one_ioh_function(tmp_path):
     manager = module("iohinspector").DataManager()
     export(dataset([run(draw=draw, seed=seed) for seed in (0, 1) for draw in (0, 2)]), "ioh", tmp_path)
     manager.add_folder(str(tmp_path))
-    assert manager.overview.select("function_id", "instance").rows() == [(1, 1), (1, 1), (1, 3), (1, 3)]
+    assert manager.overview["instance"].to_list() == [1, 1, 3, 3]
+    assert manager.overview["function_id"].n_unique() == 1
+
+
+def test_iohinspector_computes_running_times_that_count_the_runs_that_never_scored(tmp_path):
+    iohinspector = module("iohinspector")
+    traces = [((5, -3.0), (40, 10.0)), (), (), ()]
+    export(dataset([run(trace=trace, seed=seed) for seed, trace in enumerate(traces)]), "ioh", tmp_path)
+    manager = iohinspector.DataManager()
+    manager.add_folder(str(tmp_path))
+    data = manager.load(monotonic=True, include_meta_data=True)
+    assert data.filter(data["raw_y"] > data["unscored_y"])["raw_y"].to_list() == [-3, 10]
+    times = iohinspector.metrics.aggregate_running_time(
+        data, maximization=True, scale_f_log=False, eval_max=100
+    )
+    high = times[times["raw_y"].between(0, 9)]
+    assert set(zip(high["success_ratio"], high["ERT"], strict=True)) == {(1 / 4, 40 + 3 * 100)}
+
+
+def exported_ids(folder):
+    indexes = [json.loads(path.read_text()) for path in folder.rglob("*.json")]
+    return {index["function_name"]: index["function_id"] for index in indexes}
+
+
+def test_separate_exports_give_a_function_the_same_id_whatever_its_graph_is_called(tmp_path):
+    export(dataset([run(instance=name) for name in "abc"]), "ioh", tmp_path / "first")
+    rows = [run(instance="z", graph="graph of c", draw=10**9), run(instance="a", graph="another")]
+    export(dataset(rows), "ioh", tmp_path / "second")
+    first, second = exported_ids(tmp_path / "first"), exported_ids(tmp_path / "second")
+    assert first["c (mis-quadratic)"] == second["z (mis-quadratic)"] == HASHED_ID
+    assert len({*first.values(), *second.values()}) == 4
+
+
+def test_functions_with_one_hash_get_different_ids_and_a_warning():
+    runs = dataset([run(instance=str(number)) for number in range(1000)]).typed_runs()
+    with pytest.warns(UserWarning, match="name them all in one export"):
+        ids = function_ids(runs, None)
+    assert len(set(ids)) == 1000 and 1000 < min(ids) < max(ids) < 2**16
+
+
+def test_the_quick_part_of_a_suite_has_the_ids_of_the_whole_suite(tmp_path):
+    def one_point(objective, rng):
+        objective(rng.random(objective.dimension))
+
+    study.compare(one_point, suite="classic", quick=True, out=tmp_path / "quick", jobs=1)
+    export_folders([tmp_path / "quick"], "ioh", tmp_path / "ioh")
+    runs = archive(suite_named("classic")).dataset.runs
+    problems = sorted(set(runs[PROBLEM].itertuples(index=False, name=None)))
+    whole = {problem_name(*problem): number for number, problem in enumerate(problems, 1)}
+    quick = exported_ids(tmp_path / "ioh")
+    assert (len(quick), len(whole)) == (62, 118)
+    assert quick.items() <= whole.items()
+
+
+def test_several_folders_go_into_one_export(tmp_path):
+    for name in ("g7-1", "g10-1"):
+        given = {"instances": [name], "formulations": ["maxcut"], "solvers": ["random-search"], "seeds": 1}
+        study.run("quick", tmp_path / name, jobs=1, **given)
+    assert export_folders([tmp_path / "g7-1", tmp_path / "g10-1"], "ioh", tmp_path / "ioh") == 2
+    assert sorted(exported_ids(tmp_path / "ioh")) == ["g10-1 (maxcut)", "g7-1 (maxcut)"]
 
 
 def test_ioh_export_stays_in_its_folder_and_replaces_a_former_one(tmp_path):

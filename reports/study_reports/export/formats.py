@@ -1,4 +1,4 @@
-"""Hand the runs and traces to other programs."""
+"""Export the runs and traces for other programs."""
 
 from pathlib import Path
 
@@ -7,13 +7,16 @@ from study_reports.export.ioh import write_ioh
 from study_reports.render.spreadsheet import write_csv
 
 
-def export(dataset: Dataset, format: str, path: Path) -> None:
-    """Write the runs to the file `path` (csv, parquet), or runs and traces to the folder `path` (ioh)."""
+def export(dataset: Dataset, format: str, path: Path, suite: Dataset | None = None) -> None:
+    """Write the runs to the file `path` (csv, parquet), or runs and traces to the folder `path` (ioh).
+
+    `suite` is the archive of the runs' suite, which fixes the function ids of the format ioh.
+    """
     path = Path(path)
     if format not in ("csv", "parquet", "ioh"):
         raise ReportError(f"There is no export format '{format}'. Choose csv, parquet or ioh.")
     if format == "ioh":
-        write_ioh(dataset, path)
+        write_ioh(dataset, path, suite)
         return
     if path.is_dir():
         raise ReportError(

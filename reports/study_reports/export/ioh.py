@@ -1,55 +1,65 @@
-"""The IOHprofiler format, which IOHanalyzer and iohinspector read."""
+"""Write the IOHprofiler format, which IOHanalyzer and iohinspector read."""
 
 import json
+import math
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from study_reports.data.dataset import PROBLEM, Dataset, ReportError, problem_name
+from study_reports.data.dataset import Dataset, ReportError, problem_name
 from study_reports.data.traces import Traces
+from study_reports.export.ioh_ids import LARGEST_ID, function_ids
 from study_reports.files import replacing, slug
 
 _FORMAT_VERSION = "0.3.18"
 
 
-def write_ioh(dataset: Dataset, folder: Path) -> None:
-    """A folder for each solver, with an index and a data file for each problem.
+def write_ioh(dataset: Dataset, folder: Path, suite: Dataset | None = None) -> None:
+    """Write a folder for each solver, with an index and a data file for each function.
 
     Draws are the instances of a function, which the format counts from 1. Skipped runs are left out.
+    `suite` is the whole archive of the suite that the runs belong to, if there is one.
     """
     runs = dataset.typed_runs()
-    runs["function"] = runs.groupby(PROBLEM).ngroup() + 1
-    runs = runs[runs["status"] != "skipped"].sort_values(["solver", "function", "draw", "seed"])
+    runs = runs[runs["status"] != "skipped"]
     if runs.empty:
         raise ReportError("There is no finished run to export. Run the campaign first.")
+    runs = runs.assign(function=function_ids(runs, suite)).sort_values(["solver", "function", "draw", "seed"])
     traces = Traces(dataset.traces, runs["run"])
-    runs = runs.assign(start=traces.start, stop=traces.stop)
+    runs = runs.assign(
+        start=traces.start, stop=traces.stop, first=traces.best_within(traces.first_reaching(-np.inf))
+    )
+    # The format needs a value at evaluation 1, and its readers fail on an infinite one. A run that has not
+    # scored yet therefore gets a value well below all those that are recorded for its function.
+    lowest = runs.groupby("function")["first"].transform("min").fillna(0).clip(upper=0)
+    runs["unscored"] = np.floor(lowest - runs["optimum"].abs().clip(lower=1))
     descriptions = {label: text for setup in dataset.setups for label, text in setup.solvers.items()}
+    suite_name = "graph-solver-study" + ("" if suite is None else f" {suite.setups[0].name}")
     with replacing(folder, "export") as draft:
         for number, (label, own) in enumerate(runs.groupby("solver"), 1):
             functions: dict[int, list[Any]] = {}
             for run in own.itertuples():
                 functions.setdefault(run.function, []).append(run)
-            algorithm = {"name": label, "info": descriptions.get(label, "")}
+            common = {"suite": suite_name, "algorithm": {"name": label, "info": descriptions.get(label, "")}}
             for repetitions in functions.values():
-                _write_function(draft / f"{number}-{slug(label)}", algorithm, repetitions, traces)
+                _write_function(draft / f"{number}-{slug(label)}", common, repetitions, traces)
 
 
-def _write_function(folder: Path, algorithm: dict[str, str], runs: list[Any], traces: Traces) -> None:
+def _write_function(folder: Path, common: dict[str, Any], runs: list[Any], traces: Traces) -> None:
     first = runs[0]
     name = problem_name(first.instance, first.formulation, first.variant)
     stem = f"f{first.function}_{slug(name)}"
     data = f"data_{stem}/IOHprofiler_f{first.function}_DIM{first.dimension}.dat"
     (folder / data).parent.mkdir(parents=True)
-    (folder / data).write_text("".join(_data_block(run, traces) for run in runs))
+    (folder / data).write_text("".join(_data_block(run, place, traces) for place, run in enumerate(runs)))
     index = {
         "version": _FORMAT_VERSION,
-        "suite": "graph-solver-study",
+        **common,
         "function_id": first.function,
         "function_name": name,
         "maximization": True,
-        "algorithm": algorithm,
+        "experiment_attributes": [{"unscored_y": repr(first.unscored)}],
         "attributes": ["evaluations", "raw_y"],
         "scenarios": [
             {"dimension": first.dimension, "path": data, "runs": [_entry(run, traces) for run in runs]}
@@ -65,15 +75,18 @@ def _entry(run: Any, traces: Traces) -> dict[str, Any]:
         "y": float(traces.best[run.stop - 1]) if scored else None,
         "x": [],
     }
-    return {"instance": run.draw + 1, "evals": run.evaluations, "best": best, "seed": run.seed}
+    return {"instance": run.draw % LARGEST_ID + 1, "evals": run.evaluations, "best": best, "seed": run.seed}
 
 
-def _data_block(run: Any, traces: Traces) -> str:
+def _data_block(run: Any, place: int, traces: Traces) -> str:
+    """Return the lines of one run, which is number `place` in its file."""
     rows = slice(run.start, run.stop)
     points = list(zip(traces.evaluations[rows].tolist(), traces.best[rows].tolist(), strict=True))
     # Readers find the start of a run by its evaluation 1, and its length by its last line.
     if not points or points[0][0] > 1:
-        points.insert(0, (1, -np.inf))
+        # iohinspector drops a line that repeats the value before it, even across runs. Of two successive
+        # runs that never scored it would lose the second, so their values differ in the last bit.
+        points.insert(0, (1, math.nextafter(run.unscored, -math.inf) if place % 2 else run.unscored))
     if points[-1][0] < run.evaluations:
         points.append((run.evaluations, points[-1][1]))
     return "evaluations raw_y\n" + "".join(f"{count} {value!r}\n" for count, value in points)

@@ -1,0 +1,54 @@
+"""Number the functions for the IOHprofiler format, so that separate exports agree.
+
+IOHprofiler's tools match functions by number, not by name, and iohinspector holds the number in 16 bits.
+"""
+
+import hashlib
+import warnings
+
+import pandas as pd
+
+from study_reports.data.dataset import PROBLEM, Dataset, ReportError, problem_name
+from study_reports.wording import listed
+
+#: What makes a function, whatever name a campaign gives to its graph.
+FUNCTION = ["graph", "formulation", "variant"]
+LARGEST_ID = 2**16 - 1
+#: The ids below this one are reserved for the functions of a suite.
+_FIRST_HASHED = 1001
+_HASHED_IDS = LARGEST_ID - _FIRST_HASHED + 1
+
+
+def function_ids(runs: pd.DataFrame, suite: Dataset | None) -> list[int]:
+    """Return the function id of each run.
+
+    The functions of `suite` are numbered from 1 in alphabetical order. Every other function gets a hash of
+    its graph, formulation and variant. If that id is taken, it gets the next free one, with a warning.
+    """
+    frozen = [] if suite is None else _keys(suite.typed_runs().sort_values(PROBLEM))
+    ids = {key: number for number, key in enumerate(dict.fromkeys(frozen), 1)}
+    names = dict(zip(keys := _keys(runs), runs[PROBLEM].itertuples(index=False), strict=True))
+    if len(names) > _HASHED_IDS:
+        raise ReportError(f"An ioh export holds at most {_HASHED_IDS:,} functions. Use the format parquet.")
+    hashes = {key: _hash(key) for key in sorted(names.keys() - ids.keys())}
+    owners = {number: key for key, number in reversed(hashes.items())}
+    for key, number in hashes.items():
+        while owners.setdefault(number, key) != key:
+            number = number + 1 if number < LARGEST_ID else _FIRST_HASHED
+        ids[key] = number
+    if moved := [problem_name(*names[key]) for key in hashes if ids[key] != hashes[key]]:
+        warnings.warn(
+            f"Other exports may give another function id to {listed(moved)}, because the usual id is "
+            "taken. To compare several folders, name them all in one export.",
+            stacklevel=1,
+        )
+    return [ids[key] for key in keys]
+
+
+def _keys(runs: pd.DataFrame) -> list[tuple[str, ...]]:
+    return list(runs[FUNCTION].itertuples(index=False, name=None))
+
+
+def _hash(key: tuple[str, ...]) -> int:
+    digest = hashlib.sha256("\n".join(key).encode()).digest()
+    return _FIRST_HASHED + int.from_bytes(digest[:8]) % _HASHED_IDS
