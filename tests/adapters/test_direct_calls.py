@@ -15,6 +15,19 @@ from study_adapters.libraries.common import draw_seed
 from tests.adapters.helpers import solver
 
 MINION = {"minion-lshade": "LSHADE", "minion-lsrtde": "LSRTDE"}
+#: The settings of each method's paper at n = 2, and minionpy's nearest rule to L-SHADE's for the bounds.
+PUBLISHED = {
+    "minion-lshade": {
+        "population_size": 36,
+        "minimum_population_size": 4,
+        "reduction_strategy": "linear",
+        "memory_size": 6,
+        "archive_size_ratio": 2.6,
+        "mutation_strategy": "current_to_pbest_A_1bin",
+        "bound_strategy": "reflect-random",
+    },
+    "minion-lsrtde": {"population_size": 40, "memory_size": 5, "success_rate": 0.5},
+}
 
 
 def assert_same_points(name, function, budget, call):
@@ -67,16 +80,23 @@ def test_shgo_skips_more_than_ten_variables():
 
 
 @pytest.mark.parametrize("name", MINION)
-def test_minion_on_the_schedule_of_the_budget(name):
+def test_minion_with_the_published_settings_on_the_schedule_of_the_budget(name):
     import minionpy
 
     def call(f, rng):
         method = getattr(minionpy, MINION[name])
-        method(
-            lambda points: [f(x) for x in points], [(0, 1)] * 2, maxevals=400, seed=draw_seed(rng)
-        ).optimize()
+        settings = {"maxevals": 400, "seed": draw_seed(rng), "options": PUBLISHED[name]}
+        method(lambda points: [f(x) for x in points], [(0, 1)] * 2, **settings).optimize()
 
     assert_same_points(name, dome, 400, call)
+
+
+def test_lshade_closes_in_on_a_corner_unless_it_redraws_what_leaves_the_box():
+    def distance(**options):
+        probe = Probe(lambda x: (x.sum(axis=-1), np.ones_like(x)), 20, 20_000)
+        return np.sum(probe.run(solver("minion-lshade", **options)).points, axis=1).min()
+
+    assert distance() < 1e-4 and distance(bound_strategy="random") > 1e-2
 
 
 @pytest.mark.parametrize("name", MINION)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 from study_adapters.contract import Objective
 from study_adapters.libraries.common import LARGEST_C_INT, Restarting, draw_seed, require, too_large
@@ -28,6 +28,9 @@ class _Shrinking(Restarting):
         # A generation also passes through lists of Python's floats, at four numbers' room for each.
         return too_large("its population", 12 * (self.population_size or 20 * dimension) * dimension)
 
+    def _options(self) -> dict[str, Any]:
+        return {"population_size": self.population_size or 0}  # 0 asks for the published size.
+
     def _search(self, objective: Objective, rng: Generator) -> None:
         import minionpy
 
@@ -45,7 +48,7 @@ class _Shrinking(Restarting):
             list(zip(objective.lower.tolist(), objective.upper.tolist(), strict=True)),
             maxevals=min(int(objective.budget - objective.evaluations), LARGEST_C_INT),
             seed=draw_seed(rng),
-            options={"population_size": self.population_size or 0},
+            options=self._options(),
         )
         try:
             optimiser.optimize()
@@ -63,6 +66,14 @@ class LSHADE(_Shrinking):
     """L-SHADE, the winner of CEC 2014: differential evolution that adapts to its history of successes."""
 
     _algorithm = "LSHADE"
+
+    # The published method puts a variable that leaves the box halfway between its parent and the bound.
+    # minionpy lacks that rule. "reflect-random" also lands near the bound, at half the overshoot on average.
+    # The library's default, "random", lands anywhere, so the population cannot close in on a bound.
+    bound_strategy: Literal["reflect-random", "reflect", "clip", "random"] = "reflect-random"
+
+    def _options(self) -> dict[str, Any]:
+        return super()._options() | {"bound_strategy": self.bound_strategy}
 
 
 @dataclass(frozen=True)
