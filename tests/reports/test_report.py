@@ -17,8 +17,8 @@ import pytest
 from study_reports.data.dataset import ReportError
 from study_reports.document.contents import compose
 from study_reports.metrics.analysis import Analysis
-from study_reports.plots.looks import Looks
 from study_reports.plots.style import drawn
+from study_reports.plots.theme import Theme
 from study_reports.render.forking import do_all
 from study_reports.render.report import write_report
 from tests.reports.synthetic import FORMULATIONS, HOSTILE, dataset, ending, run, tournament
@@ -158,10 +158,10 @@ def test_no_text_of_a_figure_is_clipped_or_overlaps_another(width):
 
 
 def test_sixteen_solvers_look_different_and_keep_their_looks_in_any_order():
-    looks, reordered = Looks(LABELS), Looks(LABELS[::-1])
-    assert len({looks.line(label)["color"] for label in LABELS}) == 16
-    assert len(set(looks.names.values())) == 16
-    assert all(looks.line(label) == reordered.line(label) for label in LABELS)
+    theme, reordered = Theme(LABELS), Theme(LABELS[::-1])
+    assert len({theme.line(label)["color"] for label in LABELS}) == 16
+    assert len(set(theme.names.values())) == 16
+    assert all(theme.line(label) == reordered.line(label) for label in LABELS)
 
 
 DEGENERATE = {

@@ -12,7 +12,7 @@ from study_reports.metrics import anytime
 from study_reports.metrics.analysis import Analysis
 from study_reports.metrics.standing import featured
 from study_reports.plots import curves, outcomes, ranks
-from study_reports.plots.looks import WIDTH, Looks
+from study_reports.plots.theme import WIDTH, Theme
 from study_reports.tables import certainty, instances, listings, overview, standing
 from study_reports.tables.definitions import definition_tables
 from study_reports.tables.model import Table, with_baselines, with_challengers
@@ -24,16 +24,16 @@ _CHAINS = "Two solvers have dots on one vertical line if and only if they do not
 def compose(analysis: Analysis, width: float = WIDTH) -> Document:
     """`width` is that of the figures, in millimetres."""
     comparison = analysis.comparison
-    looks = Looks(
+    theme = Theme(
         comparison.solvers, comparison.baselines, width, comparison.challengers, featured(comparison)
     )
-    sections = [_standing(analysis, looks)] if comparison.challengers else []
+    sections = [_standing(analysis, theme)] if comparison.challengers else []
     if analysis.comparable:
-        sections += [_best(analysis, looks), _certainty(analysis, looks), _budget(analysis, looks)]
+        sections += [_best(analysis, theme), _certainty(analysis, theme), _budget(analysis, theme)]
     paper = Section("The paper's tables", [], list(instances.paper_tables(analysis)))
     sections.insert(0 if len(analysis.comparison.solvers) == 1 else len(sections), paper)
     sections += [
-        Section("Where do the solvers fail?", [], list(_weaknesses(analysis, looks))),
+        Section("Where do the solvers fail?", [], list(_weaknesses(analysis, theme))),
         Section("Records", [], list(listings.record_table(analysis))),
         Section("Definitions", methods.statistics(analysis), list(definition_tables(analysis))),
         Section(
@@ -49,7 +49,7 @@ def compose(analysis: Analysis, width: float = WIDTH) -> Document:
         findings(analysis),
         caveats(analysis),
         [
-            replace(section, items=[_qualified(analysis, looks, item) for item in section.items])
+            replace(section, items=[_qualified(analysis, theme, item) for item in section.items])
             for section in sections
             if section.items
         ],
@@ -57,25 +57,25 @@ def compose(analysis: Analysis, width: float = WIDTH) -> Document:
     )
 
 
-def _standing(analysis: Analysis, looks: Looks) -> Section:
+def _standing(analysis: Analysis, theme: Theme) -> Section:
     items: list[Table | Plot] = [standing.weak_spots_table(analysis)]
     if analysis.tests:
-        items = [_ranking(analysis, looks), standing.standing_table(analysis), *items]
+        items = [_ranking(analysis, theme), standing.standing_table(analysis), *items]
     return Section(
-        f"Where {'do your solvers' if looks.challengers[1:] else 'does your solver'} stand?", [], items
+        f"Where {'do your solvers' if theme.challengers[1:] else 'does your solver'} stand?", [], items
     )
 
 
-def _ranking(analysis: Analysis, looks: Looks) -> Plot:
+def _ranking(analysis: Analysis, theme: Theme) -> Plot:
     return Plot(
         "ranking",
         f"Success rate and anytime score, with 95% intervals. {_CHAINS} in that measure (sign-flip tests, "
         "Holm, 5%).",
-        partial(ranks.ranking, analysis.ranking, analysis.tests, looks),
+        partial(ranks.ranking, analysis.ranking, analysis.tests, theme),
     )
 
 
-def _best(analysis: Analysis, looks: Looks) -> Section:
+def _best(analysis: Analysis, theme: Theme) -> Section:
     return Section(
         "Which solver is best?",
         [methods.success(analysis)],
@@ -84,48 +84,48 @@ def _best(analysis: Analysis, looks: Looks) -> Section:
             Plot(
                 "success-heat-map",
                 "Success rate (%) of each solver, by formulation and by graph family; darker is better.",
-                partial(outcomes.heat_map, analysis.breakdowns, looks),
+                partial(outcomes.heat_map, analysis.breakdowns, theme),
             ),
             overview.breakdown_table(analysis, "formulation"),
             Plot(
                 "gap-distributions",
                 "Mean gaps of the problems: boxes span the quartiles, whiskers the range, and a diamond "
                 "marks the median. The scale is linear up to 1% and logarithmic beyond.",
-                partial(outcomes.gap_distributions, analysis.comparison, looks),
+                partial(outcomes.gap_distributions, analysis.comparison, theme),
             ),
         ],
     )
 
 
-def _certainty(analysis: Analysis, looks: Looks) -> Section:
+def _certainty(analysis: Analysis, theme: Theme) -> Section:
     text = [" ".join(claims.certainty(analysis))]
     items: list[Table | Plot] = [certainty.sensitivity_table(analysis)]
     if analysis.tests:
         text.append(claims.ranks_by_gap(analysis))
         items = [
-            *([] if looks.challengers else [_ranking(analysis, looks)]),
+            *([] if theme.challengers else [_ranking(analysis, theme)]),
             *items,
             certainty.differences_table(analysis),
             Plot(
                 "critical-difference",
                 f"Critical-difference diagram: mean ranks by gap, best first. {_CHAINS} in their gaps "
                 "(Wilcoxon tests, Holm, 5%).",
-                partial(ranks.critical_difference, analysis.rank_tests, looks),
+                partial(ranks.critical_difference, analysis.rank_tests, theme),
             ),
-            *([certainty.friedman_table(analysis)] if len(looks.solvers) > 2 else []),
+            *([certainty.friedman_table(analysis)] if len(theme.solvers) > 2 else []),
             certainty.pairwise_table(analysis),
         ]
     return Section("How sure is that?", text, items)
 
 
-def _budget(analysis: Analysis, looks: Looks) -> Section:
+def _budget(analysis: Analysis, theme: Theme) -> Section:
     comparison, traces = analysis.comparison, analysis.dataset.traces
     budget, n = comparison.runs["budget"], comparison.runs["dimension"]
-    profile = partial(curves.profile, looks=looks)
+    profile = partial(curves.profile, theme=theme)
     in_gradients, in_dimensions = (budget / (n + 1)).max(), (budget / n).max()
     ratios, targets = anytime.performance_profile(comparison), anytime.target_ecdf(comparison, traces)
-    panels = " Each panel has some of the solvers, and the others in grey." if curves.crowded(looks) else ""
-    panels += (_featured(looks) + _others(looks)) * (looks.featured != looks.solvers)
+    panels = " Each panel has some of the solvers, and the others in grey." if curves.crowded(theme) else ""
+    panels += (_featured(theme) + _others(theme)) * (theme.featured != theme.solvers)
     data_profile = Plot(
         "data-profile",
         "Data profiles (Moré–Wild): the success rate within a budget, in units of n + 1 evaluations."
@@ -147,11 +147,11 @@ def _budget(analysis: Analysis, looks: Looks) -> Section:
     )
     convergence = Plot(
         "convergence",
-        f"Convergence: the median gap of the runs, with a band between the quartiles.{_others(looks)}",
-        lambda: curves.convergence(anytime.convergence(comparison, traces), looks),
+        f"Convergence: the median gap of the runs, with a band between the quartiles.{_others(theme)}",
+        lambda: curves.convergence(anytime.convergence(comparison, traces), theme),
     )
     profiles = (
-        [data_profile, performance_profile] if len(looks.solvers) > 1 and len(ratios) else [data_profile]
+        [data_profile, performance_profile] if len(theme.solvers) > 1 and len(ratios) else [data_profile]
     )
     return Section(
         "At what budget?",
@@ -160,15 +160,15 @@ def _budget(analysis: Analysis, looks: Looks) -> Section:
     )
 
 
-def _weaknesses(analysis: Analysis, looks: Looks) -> Iterator[Table | Plot]:
+def _weaknesses(analysis: Analysis, theme: Theme) -> Iterator[Table | Plot]:
     ranked = analysis.comparison.ranked
     several_tasks = ranked["task"].nunique() > 1
     if ranked["dimension"].nunique() > 1:
         yield Plot(
             "success-by-dimension",
             "Success rate against the number of variables"
-            + (", with a line for each task." if several_tasks else f".{_others(looks)}"),
-            partial(curves.success_by_dimension, analysis.by_task_and_dimension, looks),
+            + (", with a line for each task." if several_tasks else f".{_others(theme)}"),
+            partial(curves.success_by_dimension, analysis.by_task_and_dimension, theme),
         )
     if analysis.comparable:
         yield overview.breakdown_table(analysis, "dimension")
@@ -181,7 +181,7 @@ def _weaknesses(analysis: Analysis, looks: Looks) -> Iterator[Table | Plot]:
                 "Corner bias: success on plain problems (open) and on the same problems in a variant "
                 "(filled), with 95% intervals. Two marks far apart show a solver that depends on how the "
                 "problem is posed.",
-                partial(outcomes.corner_bias, analysis.corner_bias, looks),
+                partial(outcomes.corner_bias, analysis.corner_bias, theme),
             )
             yield overview.corner_bias_table(analysis)
     yield from listings.unsolved_table(analysis)
@@ -190,31 +190,31 @@ def _weaknesses(analysis: Analysis, looks: Looks) -> Iterator[Table | Plot]:
     yield from listings.skipped_table(analysis)
 
 
-def _featured(looks: Looks) -> str:
-    shown, total = sum(solver in looks.featured for solver in looks.challengers), len(looks.challengers)
+def _featured(theme: Theme) -> str:
+    shown, total = sum(solver in theme.featured for solver in theme.challengers), len(theme.challengers)
     yours = (
         "your solver" + "s" * (total > 1) if shown == total else f"the best {shown} of your {total} solvers"
     )
     return f" Named are {yours}, the nearest and the best rivals by success rate, and the best baseline."
 
 
-def _others(looks: Looks) -> str:
-    return " Grey lines are the other solvers." if len(looks.solvers) > 1 else ""
+def _others(theme: Theme) -> str:
+    return " Grey lines are the other solvers." if len(theme.solvers) > 1 else ""
 
 
-def _qualified(analysis: Analysis, looks: Looks, item: Table | Plot) -> Table | Plot:
+def _qualified(analysis: Analysis, theme: Theme, item: Table | Plot) -> Table | Plot:
     """A table or figure may be used alone, so each repeats what limits it."""
     limits = ["Partial results: the campaign is unfinished."] if analysis.unfinished else []
     limits += [f"Suite: {suite}." for suite in analysis.dataset.suites] + narrowing(analysis)
     if isinstance(item, Table):
-        item = with_challengers(with_baselines(item, analysis.comparison.baselines), looks.challengers)
+        item = with_challengers(with_baselines(item, analysis.comparison.baselines), theme.challengers)
         return replace(item, notes=[*item.notes, *limits])
     if analysis.comparison.baselines.intersection(analysis.comparison.solvers):
         limits.insert(0, BASELINE_NOTE)
     if analysis.best_known:
         limits.append(f"{BEST_KNOWN} Some optima are only best known values.")
     draw = item.draw
-    return Plot(item.name, " ".join([item.caption, *limits]), lambda: looks.emphasised(draw()))
+    return Plot(item.name, " ".join([item.caption, *limits]), lambda: theme.emphasised(draw()))
 
 
 def _campaign(setup: Setup) -> Campaign:

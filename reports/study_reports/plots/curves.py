@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from study_reports.metrics.anytime import share_within
 from study_reports.metrics.comparison import natural_order
 from study_reports.plots.lettering import printable, text_width
-from study_reports.plots.looks import FAINT, MARKERS, Looks, panels
 from study_reports.plots.style import gap_scale, logarithmic
+from study_reports.plots.theme import FAINT, MARKERS, Theme, panels
 
 _POINTS = 600
 #: More curves than this cannot be told apart in one panel.
@@ -23,21 +23,21 @@ _MOST_CURVES = 8
 _TASK_LINES = ("-", "--", ":", "-.")
 
 
-def crowded(looks: Looks) -> bool:
-    return len(looks.featured) > _MOST_CURVES
+def crowded(theme: Theme) -> bool:
+    return len(theme.featured) > _MOST_CURVES
 
 
-def profile(steps: pd.DataFrame, xlabel: str, ylabel: str, budget: float | None, looks: Looks) -> Figure:
+def profile(steps: pd.DataFrame, xlabel: str, ylabel: str, budget: float | None, theme: Theme) -> Figure:
     """Shares against cost, up to the largest budget; without one the cost is a ratio, which starts at 1."""
     least, most = (steps["cost"].min(), steps["cost"].max()) if len(steps) else (1.0, 1.0)
     low, high = (1.0, max(2 * most, 10)) if budget is None else (min(least / 1.2, budget / 10), budget)
     costs = np.geomspace(low, high, _POINTS)
-    shares = {name: 100 * share_within(steps[steps["solver"] == name], costs) for name in looks.solvers}
+    shares = {name: 100 * share_within(steps[steps["solver"] == name], costs) for name in theme.solvers}
     order = sorted(shares, key=lambda solver: -round(shares[solver][-1], 9))
     top = min(100.0, 10 * np.ceil(shares[order[0]][-1] / 10 + 0.01)) if len(steps) else 100.0
-    named = [solver for solver in order if solver in looks.featured]
+    named = [solver for solver in order if solver in theme.featured]
     batches = np.array_split(np.array(named, object), math.ceil(len(named) / _MOST_CURVES))
-    figure = looks.canvas(len(batches) * (2.3 if crowded(looks) else 2.8))
+    figure = theme.canvas(len(batches) * (2.3 if crowded(theme) else 2.8))
     for part, batch in zip(figure.subfigures(len(batches), squeeze=False).flat, batches, strict=True):
         axes = part.subplots()
         for other in (solver for solver in order if solver not in batch):
@@ -45,44 +45,44 @@ def profile(steps: pd.DataFrame, xlabel: str, ylabel: str, budget: float | None,
         for place, solver in enumerate(batch):
             # Staggered, so that the markers of coinciding curves do not hide each other.
             marks = (round((place + 0.5) / len(batch) * _POINTS / 4), _POINTS // 4)
-            axes.plot(costs, shares[solver], drawstyle="steps-post", markevery=marks, **looks.line(solver))
+            axes.plot(costs, shares[solver], drawstyle="steps-post", markevery=marks, **theme.line(solver))
         logarithmic(axes, low, high)
         axes.set(xlabel=xlabel, ylabel=ylabel, ylim=(-0.02 * top, 1.02 * top))
         axes.grid()
         axes.spines[:].set_visible(True)
         if steps.empty:
             axes.text(0.5, 0.5, "Never reached by any run", ha="center", transform=axes.transAxes)
-        if looks.narrow:
-            names = [looks.names[solver] for solver in batch]
+        if theme.narrow:
+            names = [theme.names[solver] for solver in batch]
             part.legend(axes.lines[-len(batch) :], names, loc="outside upper center", ncols=2)
         else:
-            _name_at_the_right(axes, {name: (shares[name][-1] / top + 0.02) / 1.04 for name in batch}, looks)
+            _name_at_the_right(axes, {name: (shares[name][-1] / top + 0.02) / 1.04 for name in batch}, theme)
     return figure
 
 
-def convergence(quartiles: pd.DataFrame, looks: Looks) -> Figure:
+def convergence(quartiles: pd.DataFrame, theme: Theme) -> Figure:
     curves = dict(list(quartiles.groupby("solver")))
     medians = {solver: np.column_stack([own["cost"], 100 * own["median"]]) for solver, own in curves.items()}
-    figure, axes = _solver_panels(looks, "Evaluations / n", "Gap (%)")
-    _highlight(axes, medians, looks, markevery=(4, 11))
+    figure, axes = _solver_panels(theme, "Evaluations / n", "Gap (%)")
+    _highlight(axes, medians, theme, markevery=(4, 11))
     for solver, panel in axes.items():
         own = curves[solver]
         panel.fill_between(
-            own["cost"], 100 * own["lower"], 100 * own["upper"], color=looks.colour(solver), alpha=0.2, lw=0
+            own["cost"], 100 * own["lower"], 100 * own["upper"], color=theme.colour(solver), alpha=0.2, lw=0
         )
-        logarithmic(panel, own["cost"].min(), own["cost"].max(), int(_panel_room(looks) // 20))
+        logarithmic(panel, own["cost"].min(), own["cost"].max(), int(_panel_room(theme) // 20))
         gap_scale(panel, panel.yaxis)
     return figure
 
 
-def success_by_dimension(rates: pd.DataFrame, looks: Looks) -> Figure:
+def success_by_dimension(rates: pd.DataFrame, theme: Theme) -> Figure:
     classes = sorted(rates["dimension"].unique(), key=natural_order)
     rates = rates.assign(place=rates["dimension"].map(classes.index), rate=100 * rates["success"])
     lines = {key: own[["place", "rate"]].to_numpy() for key, own in rates.groupby(["task", "solver"])}
     tasks = list(rates["task"].unique())
-    figure, axes = _solver_panels(looks, "Dimension n", "Success (%)")
+    figure, axes = _solver_panels(theme, "Dimension n", "Success (%)")
     if len(tasks) == 1:
-        _highlight(axes, {solver: line for (_, solver), line in lines.items()}, looks, markevery=1)
+        _highlight(axes, {solver: line for (_, solver), line in lines.items()}, theme, markevery=1)
     else:
         for solver, panel in axes.items():
             for place, task in enumerate(tasks):
@@ -93,9 +93,9 @@ def success_by_dimension(rates: pd.DataFrame, looks: Looks) -> Figure:
                 fill = "white" if place % 2 else "black"
                 panel.plot(*lines[task, solver].T, color="black", mfc=fill, mew=0.6, lw=0.8, **style)
         names = list(printable(tasks, 90).values())
-        figure.legend(panel.lines, names, loc="outside upper center", ncols=2 if looks.narrow else 4)
+        figure.legend(panel.lines, names, loc="outside upper center", ncols=2 if theme.narrow else 4)
         figure.set_figheight(figure.get_figheight() + 0.2)
-    room = _panel_room(looks) / len(classes)
+    room = _panel_room(theme) / len(classes)
     for panel in axes.values():
         upright = max(map(text_width, classes)) + 3 > room
         panel.set_xticks(range(len(classes)), classes, rotation=90 if upright else 0, size=min(8.5, room))
@@ -103,24 +103,24 @@ def success_by_dimension(rates: pd.DataFrame, looks: Looks) -> Figure:
     return figure
 
 
-def _across(looks: Looks) -> int:
-    count = len(looks.featured)
-    most = max(1, int(looks.width // (75 if crowded(looks) and looks.narrow else 100)))
+def _across(theme: Theme) -> int:
+    count = len(theme.featured)
+    most = max(1, int(theme.width // (75 if crowded(theme) and theme.narrow else 100)))
     return math.ceil(count / math.ceil(count / most))
 
 
-def _panel_room(looks: Looks) -> float:
-    return (looks.width - 30) / _across(looks) - 5
+def _panel_room(theme: Theme) -> float:
+    return (theme.width - 30) / _across(theme) - 5
 
 
-def _solver_panels(looks: Looks, xlabel: str, ylabel: str) -> tuple[Figure, dict[str, Axes]]:
-    room, count = _panel_room(looks), len(looks.featured)
+def _solver_panels(theme: Theme, xlabel: str, ylabel: str) -> tuple[Figure, dict[str, Axes]]:
+    room, count = _panel_room(theme), len(theme.featured)
     height = min(2.2, max(0.85, room / 90))
-    figure, axes = panels(looks, count, _across(looks), height, margin=0.6)
+    figure, axes = panels(theme, count, _across(theme), height, margin=0.6)
     figure.supxlabel(xlabel)
     figure.supylabel(ylabel)
     size = 9 if room > 80 else 7
-    titles, by_solver = looks.names_within(room * 9 / size), dict(zip(looks.featured, axes, strict=True))
+    titles, by_solver = theme.names_within(room * 9 / size), dict(zip(theme.featured, axes, strict=True))
     for solver, panel in by_solver.items():
         panel.set_title(titles[solver], y=1, size=size)
     return figure, by_solver
@@ -129,19 +129,19 @@ def _solver_panels(looks: Looks, xlabel: str, ylabel: str) -> tuple[Figure, dict
 def _highlight(
     axes: dict[str, Axes],
     lines: dict[str, NDArray[np.float64]],
-    looks: Looks,
+    theme: Theme,
     markevery: int | tuple[int, int],
 ) -> None:
     """In each solver's panel, its own line over the others' in grey."""
     for solver, panel in axes.items():
         others = [line for other, line in lines.items() if other != solver]
         panel.add_collection(LineCollection(others, colors=FAINT, linewidths=0.5, zorder=0.5))
-        panel.plot(*lines[solver].T, markevery=markevery, **looks.line(solver))
+        panel.plot(*lines[solver].T, markevery=markevery, **theme.line(solver))
 
 
-def _name_at_the_right(axes: Axes, ends: dict[str, float], looks: Looks) -> None:
+def _name_at_the_right(axes: Axes, ends: dict[str, float], theme: Theme) -> None:
     """A legend with each entry tied to its curve. `ends` has their heights, the highest first."""
-    order, spacing = list(ends), 0.085 if crowded(looks) else 0.075
+    order, spacing = list(ends), 0.085 if crowded(theme) else 0.075
     heights = np.array([ends[solver] for solver in order])
     for place in range(len(order)):
         heights[place] = min(heights[place], heights[place - 1] - spacing if place else 0.98)
@@ -152,9 +152,9 @@ def _name_at_the_right(axes: Axes, ends: dict[str, float], looks: Looks) -> None
     beside = blended_transform_factory(points, axes.transAxes)
     outside: dict[str, Any] = {"transform": beside, "clip_on": False, "in_layout": False}
     # Unseen, and as long as the longest name of any panel, so that all panels are equally wide.
-    longest = max(text_width(looks.names[solver]) for solver in looks.featured)
+    longest = max(text_width(theme.names[solver]) for solver in theme.featured)
     axes.plot([0, 39 + longest], [0.5, 0.5], transform=beside, clip_on=False, alpha=0)
     for solver, height in zip(order, heights, strict=True):
-        axes.plot([0, 14], [ends[solver], height], color=looks.colour(solver), lw=0.4, **outside)
-        axes.plot([14, 25, 36], [height] * 3, markevery=[1], **looks.line(solver), **outside)
-        axes.text(39, height, looks.names[solver], transform=beside, va="center", size=8.5)
+        axes.plot([0, 14], [ends[solver], height], color=theme.colour(solver), lw=0.4, **outside)
+        axes.plot([14, 25, 36], [height] * 3, markevery=[1], **theme.line(solver), **outside)
+        axes.text(39, height, theme.names[solver], transform=beside, va="center", size=8.5)

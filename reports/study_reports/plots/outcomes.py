@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 
 from study_reports.metrics.comparison import Comparison
 from study_reports.plots.lettering import fitted, printable, text_width
-from study_reports.plots.looks import ROW, Looks, panels
 from study_reports.plots.style import gap_scale
+from study_reports.plots.theme import ROW, Theme, panels
 from study_reports.tables.model import flagged
 from study_reports.wording import percent
 
@@ -20,7 +20,7 @@ _MOST_GROUPS = 10
 _CELL, _PANEL = 16, 60
 
 
-def heat_map(breakdowns: dict[str, pd.DataFrame], looks: Looks) -> Figure:
+def heat_map(breakdowns: dict[str, pd.DataFrame], theme: Theme) -> Figure:
     import seaborn as sns  # It takes as long as two figures, and the others can be drawn meanwhile.
 
     shown = {
@@ -28,13 +28,13 @@ def heat_map(breakdowns: dict[str, pd.DataFrame], looks: Looks) -> Figure:
         for by in ("formulation", "family")
     }
     longest = max(text_width(fitted(name, 80)) for names in shown.values() for name in names)
-    counts, height = [len(names) for names in shown.values()], ROW * len(looks.solvers) + 0.5 + longest / 110
-    stacked = _CELL * (sum(counts) + 1) > _room_beside_names(looks)
-    figure = looks.canvas(height * (1 + stacked))
+    counts, height = [len(names) for names in shown.values()], ROW * len(theme.solvers) + 0.5 + longest / 110
+    stacked = _CELL * (sum(counts) + 1) > _room_beside_names(theme)
+    figure = theme.canvas(height * (1 + stacked))
     axes = figure.subplots(2, 1) if stacked else figure.subplots(1, 2, width_ratios=counts)
     for panel, (by, names) in zip(axes, shown.items(), strict=True):
         table = breakdowns[by]
-        rates = table.pivot(index="solver", columns=by, values="success").loc[looks.solvers, names]
+        rates = table.pivot(index="solver", columns=by, values="success").loc[theme.solvers, names]
         texts = rates.map(lambda rate: percent(rate, 0))
         sns.heatmap(
             rates,
@@ -56,21 +56,21 @@ def heat_map(breakdowns: dict[str, pd.DataFrame], looks: Looks) -> Figure:
         panel.set(xlabel="", ylabel="", title=_out_of(by.capitalize(), len(names), len(uncertain)))
         panel.tick_params(length=0)
         if stacked or panel is axes[0]:
-            panel.set_yticks(np.arange(len(looks.solvers)) + 0.5, list(looks.names.values()))
+            panel.set_yticks(np.arange(len(theme.solvers)) + 0.5, list(theme.names.values()))
     return figure
 
 
-def gap_distributions(comparison: Comparison, looks: Looks) -> Figure:
+def gap_distributions(comparison: Comparison, theme: Theme) -> Figure:
     """A problem is one observation, so that solvers with unlike numbers of seeds are treated alike."""
     cells = comparison.cells
     sizes = cells["formulation"].value_counts()
     names = _largest(sizes[sorted(sizes.index, key=comparison.glossary.formulation_order)])
-    figure, axes = _row_panels(names, looks)
+    figure, axes = _row_panels(names, theme)
     for name, panel in zip(names, axes, strict=True):
         own = cells[cells["formulation"] == name]
         spread = (100 * own["gap"]).groupby(own["solver"]).quantile([0, 0.25, 0.5, 0.75, 1]).unstack()
-        least, lower, median, upper, most = spread.loc[looks.solvers].to_numpy().T
-        rows, colours = np.arange(len(looks.solvers)), [looks.colour(solver) for solver in looks.solvers]
+        least, lower, median, upper, most = spread.loc[theme.solvers].to_numpy().T
+        rows, colours = np.arange(len(theme.solvers)), [theme.colour(solver) for solver in theme.solvers]
         panel.hlines(rows, least, most, colours, linewidth=0.7)
         panel.hlines(rows, lower, upper, colours, linewidth=6)
         panel.scatter(median, rows, marker="D", s=11, color="white", edgecolor="black", lw=0.6, zorder=3)
@@ -79,13 +79,13 @@ def gap_distributions(comparison: Comparison, looks: Looks) -> Figure:
     return figure
 
 
-def corner_bias(rates: pd.DataFrame, looks: Looks) -> Figure:
+def corner_bias(rates: pd.DataFrame, theme: Theme) -> Figure:
     sizes = rates.groupby("variant", sort=False)["problems"].first()
     names = _largest(sizes)
-    figure, axes = _row_panels(names, looks)
+    figure, axes = _row_panels(names, theme)
     for name, panel in zip(names, axes, strict=True):
         own = rates[rates["variant"] == name]
-        colours, dots = [looks.colour(solver) for solver in own["solver"]], []
+        colours, dots = [theme.colour(solver) for solver in own["solver"]], []
         for form, shift, fill in (("plain", -0.2, "white"), ("variant", 0.2, colours)):
             rows = np.arange(len(own)) + shift
             panel.hlines(rows, 100 * own[f"{form}_low"], 100 * own[f"{form}_high"], colours, linewidth=0.6)
@@ -93,7 +93,7 @@ def corner_bias(rates: pd.DataFrame, looks: Looks) -> Figure:
             dots.append(
                 panel.scatter(rate, rows, s=12, facecolors=fill, edgecolors=colours, lw=0.8, zorder=3)
             )
-        few = len(names) <= 2 and not looks.narrow
+        few = len(names) <= 2 and not theme.narrow
         panel.set(xlim=(-7, 107), xticks=[0, 25, 50, 75, 100] if few else [0, 50, 100])
     legend = figure.legend(dots, ["plain", "variant"], loc="outside upper right", ncols=2)
     for handle, fill in zip(legend.legend_handles, ("white", "black"), strict=True):
@@ -104,17 +104,17 @@ def corner_bias(rates: pd.DataFrame, looks: Looks) -> Figure:
     return figure
 
 
-def _row_panels(titles: list[str], looks: Looks) -> tuple[Figure, list[Axes]]:
-    count, most_across = len(looks.solvers), max(1, int(_room_beside_names(looks) // _PANEL))
-    figure, axes = panels(looks, len(titles), most_across, ROW * count + 0.5, margin=0.5)
+def _row_panels(titles: list[str], theme: Theme) -> tuple[Figure, list[Axes]]:
+    count, most_across = len(theme.solvers), max(1, int(_room_beside_names(theme) // _PANEL))
+    figure, axes = panels(theme, len(titles), most_across, ROW * count + 0.5, margin=0.5)
     across = axes[0].get_subplotspec().get_geometry()[1]  # type: ignore[union-attr]
-    room = _room_beside_names(looks) / across - 4
+    room = _room_beside_names(theme) / across - 4
     for title, panel in zip(printable(titles, 3 * room).values(), axes, strict=True):
         lines = textwrap.wrap(title, int(room / 4), break_on_hyphens=False)
         panel.set_title("\n".join(fitted(line, room) for line in lines), y=1)
         panel.set_ylim(count - 0.4, -0.6)
         first = panel.yaxis.get_tick_params()["labelleft"]
-        panel.set_yticks(range(count) if first else [], list(looks.names.values()) if first else [])
+        panel.set_yticks(range(count) if first else [], list(theme.names.values()) if first else [])
         panel.hlines(range(count), 0, 100, "#eeeeee", linewidth=0.5, zorder=0)
         panel.tick_params(left=False)
         panel.spines["left"].set_visible(False)
@@ -122,8 +122,8 @@ def _row_panels(titles: list[str], looks: Looks) -> tuple[Figure, list[Axes]]:
     return figure, axes
 
 
-def _room_beside_names(looks: Looks) -> float:
-    return looks.width - max(map(text_width, looks.names.values())) - 12
+def _room_beside_names(theme: Theme) -> float:
+    return theme.width - max(map(text_width, theme.names.values())) - 12
 
 
 def _largest(sizes: pd.Series) -> list[str]:

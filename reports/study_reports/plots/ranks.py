@@ -8,21 +8,21 @@ from matplotlib.ticker import MaxNLocator
 
 from study_reports.metrics.significance import Family
 from study_reports.plots.lettering import text_width
-from study_reports.plots.looks import ROW, Looks
+from study_reports.plots.theme import ROW, Theme
 
 _INK = "#333333"
 
 
-def ranking(table: pd.DataFrame, tests: dict[str, Family], looks: Looks) -> Figure:
-    rows, across = (2, 1) if looks.narrow else (1, 2)
-    figure = looks.canvas(rows * _height(looks))
+def ranking(table: pd.DataFrame, tests: dict[str, Family], theme: Theme) -> Figure:
+    rows, across = (2, 1) if theme.narrow else (1, 2)
+    figure = theme.canvas(rows * _height(theme))
     titles = {"success": "Success (%)", "anytime": "Anytime score (%)"}
     parts = figure.subfigures(rows, across, squeeze=False).flat
     for part, (measure, title) in zip(parts, titles.items(), strict=True):
         family = tests[measure]
-        axes = _ordered(part, family, 100 * family.scores, looks, looks.width / across)
+        axes = _ordered(part, family, 100 * family.scores, theme, theme.width / across)
         own = table.set_index("solver").loc[family.scores.index]
-        colours = list(map(looks.colour, own.index))
+        colours = list(map(theme.colour, own.index))
         axes.hlines(
             range(len(own)), 100 * own[f"{measure}_low"], 100 * own[f"{measure}_high"], colours, lw=0.9
         )
@@ -31,29 +31,29 @@ def ranking(table: pd.DataFrame, tests: dict[str, Family], looks: Looks) -> Figu
     return figure
 
 
-def critical_difference(tests: Family, looks: Looks) -> Figure:
-    figure = looks.canvas(_height(looks))
-    axes = _ordered(figure, tests, tests.scores, looks, looks.width)
+def critical_difference(tests: Family, theme: Theme) -> Figure:
+    figure = theme.canvas(_height(theme))
+    axes = _ordered(figure, tests, tests.scores, theme, theme.width)
     count = len(tests.scores)
     axes.set(xlabel="Mean rank by gap", xlim=(1 - 0.04 * count, 1.04 * count))
-    axes.xaxis.set_major_locator(MaxNLocator(5 if looks.narrow else 12, integer=True))
+    axes.xaxis.set_major_locator(MaxNLocator(5 if theme.narrow else 12, integer=True))
     return figure
 
 
-def _height(looks: Looks) -> float:
-    return ROW * len(looks.solvers) + 0.55
+def _height(theme: Theme) -> float:
+    return ROW * len(theme.solvers) + 0.55
 
 
-def _ordered(figure: FigureBase, family: Family, values: pd.Series, looks: Looks, width: float) -> Axes:
+def _ordered(figure: FigureBase, family: Family, values: pd.Series, theme: Theme, width: float) -> Axes:
     """A row for each solver with its value, and beside them a vertical chain for each group."""
     groups, count = family.groups(), len(values)
-    names = looks.names_within(min(115, 0.38 * width))
+    names = theme.names_within(min(115, 0.38 * width))
     room = width - max(map(text_width, names.values())) - 16
     share = min(7 * (len(groups) + 1) / room, 0.4)
     axes, chains = figure.subplots(1, 2, width_ratios=[1 - share, share])
     for row, (solver, value) in enumerate(values.items()):
         axes.plot(
-            value, row, markersize=8 if solver in looks.challengers else 4.5, zorder=3, **looks.marker(solver)
+            value, row, markersize=8 if solver in theme.challengers else 4.5, zorder=3, **theme.marker(solver)
         )
     axes.set_yticks(range(count), [names[solver] for solver in values.index])
     axes.tick_params(left=False)

@@ -8,15 +8,16 @@ from study_reports.document.model import Document
 from study_reports.files import replacing
 from study_reports.metrics.analysis import Analysis
 from study_reports.plots.style import save
+from study_reports.plots.theme import WIDTH
 from study_reports.render.forking import do_all
 from study_reports.render.pages import write_html, write_tex
 from study_reports.render.spreadsheet import write_csv
 from study_reports.render.tex_table import tex_table
 
 
-def write_report(analysis: Analysis, folder: Path, processes: int = 1) -> None:
+def write_report(analysis: Analysis, folder: Path, processes: int = 1, width: float = WIDTH) -> None:
     """Replace the files of a former report in `folder`, and leave all others alone."""
-    document = compose(analysis)
+    document = compose(analysis, width)
     with replacing(Path(folder), "report") as draft:
         tables, figures = draft / "tables", draft / "figures"
         tables.mkdir()

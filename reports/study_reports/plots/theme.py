@@ -34,7 +34,7 @@ _LINES = ("-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2)))
 MARKERS = "os^Dv<p"
 
 
-class Looks:
+class Theme:
     """The width, and each solver's name, colour, line and marker. Only on a suite do they follow rank."""
 
     def __init__(
@@ -97,12 +97,12 @@ class _Figure(Figure):
 
 
 def panels(
-    looks: Looks, count: int, most_across: int, height: float, margin: float
+    theme: Theme, count: int, most_across: int, height: float, margin: float
 ) -> tuple[Figure, list[Axes]]:
     """An even grid of panels, each `height` inches tall, with tick labels on its outside only."""
     rows = math.ceil(count / most_across)
     across = math.ceil(count / rows)
-    figure = looks.canvas(rows * height + margin)
+    figure = theme.canvas(rows * height + margin)
     axes = [figure.add_subplot(rows, across, place + 1) for place in range(count)]
     for place, panel in enumerate(axes):
         panel.tick_params(labelleft=place % across == 0, labelbottom=place + across >= count)
