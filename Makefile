@@ -1,35 +1,42 @@
+# A second Python needs a folder of its own: make test PYTHON=python3.14 VENV=.venv-3.14
 PYTHON ?= python3
-BIN := .venv/bin
+VENV := .venv
+BIN := $(VENV)/bin
 
-.PHONY: demo install test lint bench archives
+.PHONY: demo install test lint docs bench archives
 
-demo: .venv/has-nothing
+demo: $(VENV)/has-nothing
 	$(BIN)/study run quick
 
-install: .venv/has-cluster
+install: $(VENV)/has-cluster
 
-test: .venv/has-test
+test: $(VENV)/has-test
 	$(BIN)/python -m pytest -n auto --dist worksteal
 
-lint: .venv/has-check
+lint: $(VENV)/has-check
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: .venv/has-bench
+# ruff must be on the PATH, to format the signatures of the API page.
+docs: $(VENV)/has-docs
+	PATH="$(abspath $(BIN)):$$PATH" NO_MKDOCS_2_WARNING=1 mkdocs build
+	@echo "Manual: site/index.html"
+
+bench: $(VENV)/has-bench
 	$(BIN)/python -m benchmarks $(ONLY)
 
 # Hours of computing, which resume if stopped.
-archives: .venv/has-cec
+archives: $(VENV)/has-cec
 	for suite in core-1 classic-1; do \
 	  $(BIN)/study run $$suite --no-report && $(BIN)/python -m study.campaign.store.packing results/$$suite || exit; \
 	done
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
+	$(PYTHON) -m venv $(VENV)
 
 # One stamp for each extra of pyproject.toml, and one for none.
-.venv/has-%: pyproject.toml constraints.txt reports/study_reports/__init__.py | $(BIN)/python
+$(VENV)/has-%: pyproject.toml constraints.txt reports/study_reports/__init__.py | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.$(subst [nothing],,[$*])'
 	@touch $@

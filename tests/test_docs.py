@@ -1,4 +1,4 @@
-"""The manual's snippets run, page by page, and its links lead somewhere."""
+"""The manual's snippets run, page by page, its links lead somewhere, and it stays short."""
 
 import re
 import shlex
@@ -57,3 +57,7 @@ def test_snippets_run(page, tmp_path):
 def test_links_resolve(page):
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_manual_has_at_most_28_000_words():
+    assert sum(len(page.read_text().split()) for page in PAGES) <= 28_000

@@ -52,3 +52,8 @@ def test_the_version_is_that_of_the_package_and_the_citation():
     assert metadata.version("graph-solver-study") == version
     assert cli("--version").stdout == f"graph-solver-study {version}\n"
     assert f"\nversion: {version}\n" in (ROOT / "CITATION.cff").read_text()
+
+
+def test_the_api_page_shows_exactly_the_public_names():
+    shown = re.findall(r"(?m)^::: study\.(\w+)$", (ROOT / "docs" / "api.md").read_text())
+    assert sorted(shown) == sorted(study.__all__)

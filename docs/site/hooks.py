@@ -1,0 +1,59 @@
+"""MkDocs hooks: the README as the home page, links to files outside docs/, and typeset formulas."""
+
+import html
+import posixpath
+import re
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from latex2mathml.converter import convert
+from mkdocs.exceptions import PluginError
+from mkdocs.structure.files import File, Files
+
+_ROOT = Path(__file__).parents[2]
+_LINK = re.compile(r"(?<=\]\()(?!https?:|#)[^)#\s]+")
+_FORMULA = re.compile(r'<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>', re.DOTALL)
+_CODE = re.compile(r"<code.*?</code>", re.DOTALL)
+_FONT = "STIXTwoMath-Regular.ttf"
+
+
+def on_files(files: Files, config: Any) -> Files:
+    """Add the README, the font of the formulas, and the repository's files that the pages link to."""
+
+    def relinked(text: str, folder: str) -> str:
+        def target(link: re.Match[str]) -> str:
+            path = posixpath.normpath(f"{folder}/{link[0]}")
+            if path == "README.md":
+                return "index.md"
+            if path.startswith("docs/") or not (_ROOT / path).is_file():
+                return path.removeprefix("docs/")  # MkDocs reports it if it is missing.
+            copy = f"files/{path}.txt"  # With this ending, a browser shows the file and does not save it.
+            if copy not in files.src_uris:
+                files.append(File.generated(config, copy, abs_src_path=str(_ROOT / path)))
+            return copy
+
+        return _LINK.sub(target, text)
+
+    for page in files.documentation_pages():
+        page.content_string = relinked(page.content_string, "docs")
+    readme = relinked((_ROOT / "README.md").read_text(encoding="utf-8"), ".")
+    files.append(File.generated(config, "index.md", content=readme))
+    font = (resources.files("ziamath.fonts") / _FONT).read_bytes()
+    files.append(File.generated(config, f"site/{_FONT}", content=font))
+    return files
+
+
+def on_page_content(content: str, page: Any, **_: Any) -> str:
+    """Replace each formula by MathML, which browsers typeset without a script."""
+
+    def typeset(formula: re.Match[str]) -> str:
+        mathml = convert(html.unescape(formula[2]), display="block" if formula[1] == "div" else "inline")
+        if unknown := re.search(r"\\[a-zA-Z]+|&(?=<)", mathml):
+            raise PluginError(f"{page.file.src_uri}: cannot typeset {unknown[0]} in {formula[2]}")
+        return mathml
+
+    content = _FORMULA.sub(typeset, content)
+    if stray := re.search(r".{0,40}\$.{0,40}", _CODE.sub("", content)):
+        raise PluginError(f"{page.file.src_uri}: unpaired $, or $$ without blank lines around it: {stray[0]}")
+    return content
