@@ -1,6 +1,7 @@
 """Adapters that evaluate the points of a direct call, as a library's manual would write it."""
 
 import gc
+import subprocess
 import sys
 import weakref
 from contextlib import suppress
@@ -81,7 +82,7 @@ def test_shgo_skips_more_than_ten_variables():
 
 @pytest.mark.parametrize("name", MINION)
 def test_minion_with_the_published_settings_on_the_schedule_of_the_budget(name):
-    import minionpy
+    from study_adapters.libraries.minion_import import minionpy
 
     def call(f, rng):
         method = getattr(minionpy, MINION[name])
@@ -108,6 +109,19 @@ def test_minion_restarts_when_it_has_converged_and_lets_the_objective_go(name):
     del probe
     gc.collect()
     assert reference() is None
+
+
+@pytest.mark.parametrize("before", ["", "import matplotlib.ft2font"], ids=["minionpy first", "minionpy last"])
+def test_minionpy_leaves_the_exceptions_of_matplotlib_alone(before):
+    script = f"""{before}
+from study_adapters.libraries.minion_solvers import LSHADE
+for library in LSHADE.libraries:
+    __import__(library)
+import matplotlib.ft2font
+assert not hasattr(matplotlib.ft2font, "__path__")
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
 
 
 def test_without_minionpy_its_solvers_are_listed_with_the_remedy(monkeypatch):

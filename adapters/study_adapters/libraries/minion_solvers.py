@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 class _Shrinking(Restarting):
     """Differential evolution whose population shrinks on a schedule that ends with the budget."""
 
-    libraries = ("minionpy", "numpy.random")
+    libraries = ("study_adapters.libraries.minion_import", "minionpy", "numpy.random")  # In this order.
     _algorithm: ClassVar[str]
 
     population_size: int | None = None
@@ -32,7 +32,7 @@ class _Shrinking(Restarting):
         return {"population_size": self.population_size or 0}  # 0 asks for the published size.
 
     def _search(self, objective: Objective, rng: Generator) -> None:
-        import minionpy
+        from study_adapters.libraries.minion_import import minionpy
 
         raised: list[BaseException] = []
 

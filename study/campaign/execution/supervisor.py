@@ -1,5 +1,6 @@
 """Runs jobs in a worker process, holds them to their limits, and replaces the process when it must."""
 
+import re
 import select
 import time
 from collections.abc import Callable
@@ -36,9 +37,32 @@ class Supervisor:
         self._problem_held = ""
         self._solvers_held: set[str] = set()
         self._fresh_memory = 0
+        #: The kinds of failure that solvers have shown in a process that no other solver had used.
+        self._own_failures: set[tuple[str, str]] = set()
 
     def run(self, job: Job, cancelled: Callable[[], bool]) -> Outcome:
-        """The outcome of the job, whatever its solver does."""
+        """Return the outcome of the job, whatever its solver does.
+
+        An imported library cannot be unloaded, and it may break another solver. So a run that fails in a
+        process that other solvers have used is repeated in a new one, unless its solver has already failed
+        in the same way alone.
+        """
+        shared = bool(self._solvers_held - {job.solver.name})
+        outcome = self._attempt(job, cancelled)
+        failure = _kind_of_failure(job, outcome)
+        if failure is None or failure in self._own_failures:
+            return outcome
+        if not shared:
+            self._own_failures.add(failure)
+            return outcome
+        if self._solvers_held - {job.solver.name}:  # After a crash the process is new already.
+            self.close()
+        repeated = self.run(job, cancelled)
+        if _kind_of_failure(job, repeated) != failure:
+            repeated.output += f"The run was repeated. After other solvers it failed: {outcome.message}\n"
+        return repeated
+
+    def _attempt(self, job: Job, cancelled: Callable[[], bool]) -> Outcome:
         while True:
             used = self._worker is not None
             worker = self._worker or self._start(cancelled)
@@ -107,6 +131,12 @@ class Supervisor:
         self._problem_held = problem.name
         self._solvers_held.add(solver.name)
         return job._replace(problem=problem, solver=solver)
+
+
+def _kind_of_failure(job: Job, outcome: Outcome) -> tuple[str, str] | None:
+    """Return the solver and the message without its numbers, or None if the run did not fail."""
+    failed = outcome.status in ("error", "crashed")
+    return (job.solver.name, re.sub(r"\d+", "", outcome.message)) if failed else None
 
 
 def _await_answer(worker: WorkerProcess, cancelled: Callable[[], bool], watch: Callable[[], None]) -> Any:
