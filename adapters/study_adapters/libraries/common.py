@@ -83,6 +83,12 @@ def too_large(what: str, numbers: float) -> str | None:
     return f"{what} would take about {8 * numbers / 1e9:.1f} GB, and the limit is {MEMORY / 1e9:.0f} GB"
 
 
+def require_room(form: StandardForm, numbers_per_row: float) -> None:
+    """Skip the problem if a solver that stores this many numbers for each constraint would pass `MEMORY`."""
+    if reason := too_large(f"its arrays for {form.size:,} constraints", form.size * numbers_per_row):
+        raise Unsuitable(reason)
+
+
 def out_of_room(objective: Objective) -> MemoryError:
     return MemoryError(
         f"DIRECT keeps every point, and has no more room after {objective.evaluations} evaluations. "

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from study_adapters.constraints import TOLERANCE
-from study_adapters.libraries.common import Unsuitable, too_large
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -44,10 +43,6 @@ class StandardForm:
 
     def jacobian(self, x: Array) -> Array:
         return self._remembered(self._jacobian, x)
-
-    def require_room(self, numbers_per_row: float) -> None:
-        if reason := too_large(f"its arrays for {self.size:,} constraints", self.size * numbers_per_row):
-            raise Unsuitable(reason)
 
     def excess(self, values: Array) -> Array:
         """Positive where a row is not met. Chance never meets an equality, so each row has some slack."""

@@ -17,6 +17,7 @@ from study_adapters.libraries.common import (
     finite,
     out_of_room,
     require,
+    require_room,
     too_large,
 )
 from study_adapters.libraries.nlopt_calls import new_optimiser, run, run_from
@@ -249,7 +250,7 @@ class AugmentedLagrangian(Constrained):
 
     def _search(self, objective: Objective, rng: Generator) -> None:
         if form := self._constraints(objective):
-            form.require_room(5 * objective.dimension)
+            require_room(form, 5 * objective.dimension)
         repeats = _Repeats(form)
 
         def until_stalled(x: Any, gradient: Any) -> float:

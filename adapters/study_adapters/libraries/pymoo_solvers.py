@@ -16,6 +16,7 @@ from study_adapters.libraries.common import (
     Restarting,
     draw_seed,
     require,
+    require_room,
     too_large,
 )
 
@@ -85,7 +86,7 @@ class _Population(_Pymoo):
 class _FeasibleFirst(Constrained, _Population):
     def _problem(self, objective: Objective) -> Any:
         if form := self._constraints(objective):
-            form.require_room(8 * self.pop_size)
+            require_room(form, 8 * self.pop_size)
         return _problem(objective, form)
 
 

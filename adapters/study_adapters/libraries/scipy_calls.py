@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-from study_adapters.libraries.common import LARGEST_C_INT, Unsuitable
+from study_adapters.libraries.common import LARGEST_C_INT, Unsuitable, require_room
 
 if TYPE_CHECKING:
     from study_adapters.contract import Objective
@@ -58,7 +58,7 @@ def until_idle(objective: Objective) -> Callable[[Any], None]:
 
 
 def require_slsqp(form: StandardForm, dimension: int) -> None:
-    form.require_room(8 * dimension)
+    require_room(form, 8 * dimension)
     if form.equalities > dimension:
         raise Unsuitable(f"SLSQP takes no more equalities than variables, and there are {form.equalities}")
 

@@ -19,6 +19,7 @@ from study_adapters.libraries.common import (
     Restarting,
     out_of_room,
     require,
+    require_room,
     too_large,
 )
 from study_adapters.libraries.scipy_calls import (
@@ -154,7 +155,7 @@ class DifferentialEvolution(Constrained):
         from scipy.optimize import NonlinearConstraint
 
         members = max(self.popsize * objective.dimension, 6)
-        form.require_room(5 * members + 8 * objective.dimension)
+        require_room(form, 5 * members + 8 * objective.dimension)
 
         # SciPy tries the constraints first, and would pass over infeasible points for ever at no cost. So
         # every point is evaluated, and only once: it asks about its whole population again and again.
