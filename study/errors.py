@@ -1,4 +1,4 @@
-"""The two errors that reach the user as one message, and the suggestion for a misspelt name."""
+"""The two errors that users see as a one-line message, and suggestions for misspelt names."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -24,8 +24,8 @@ class InputError(ValueError):
 class StudyError(RuntimeError):
     """Work that could not be finished, or a check that failed. The command exits with status 1.
 
-    The input was sound: the cause is a full disk, a damaged store or a lost cluster, for example.
-    Finished runs are kept, and the same call resumes.
+    The input was valid. The cause is a full disk, a damaged store or a lost cluster, for example.
+    Finished runs are kept, and repeating the call resumes the work.
 
     Examples
     --------
@@ -37,7 +37,10 @@ class StudyError(RuntimeError):
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
-    """A sentence with the known name nearest to `name`, or else with the known names if they are few."""
+    """Return a sentence that suggests the known name nearest to `name`.
+
+    If no name is near, the sentence lists the known names, or is empty if there are too many.
+    """
     names = list(known)
     folded = [candidate.lower() for candidate in names]
     if nearest := get_close_matches(name, names, 1, 0.8):

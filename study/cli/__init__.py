@@ -1,4 +1,4 @@
-"""The `study` command. Each command imports what it needs when it runs, so that help is instant."""
+"""The `study` command. Each subcommand imports its libraries when it runs, so that help appears at once."""
 
 import atexit
 import faulthandler
@@ -28,6 +28,7 @@ click.version_option(__version__, message="graph-solver-study %(version)s")(app)
 
 
 def main() -> None:
+    """Run the command line, and turn each expected error into a message and an exit status."""
     _prepare_process()
     try:
         sys.exit(app(prog_name="study", standalone_mode=False) or 0)
@@ -45,16 +46,17 @@ def main() -> None:
 
 
 def _prepare_process() -> None:
-    faulthandler.enable()  # A solver file that crashes while it is imported at least shows where.
+    """Set up warnings, signals, threads and garbage collection for a command-line process."""
+    faulthandler.enable()  # Print a traceback if a solver's file crashes the interpreter on import.
     warnings.showwarning = _show_warning
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    # A shell starts background jobs with SIGINT ignored, and an explicit one should still stop us.
+    # A shell starts background jobs with SIGINT ignored, but `kill -INT` should still stop the command.
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    # Nothing here gains from BLAS threads, and starting them is a good part of the start-up time.
+    # BLAS threads speed up nothing here, and starting them takes much of the start-up time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Libraries and figures are many lasting objects, which are slow to search for garbage, also at the end.
+    # Libraries and figures create many long-lived objects. Collect garbage rarely, and not at exit.
     gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)
 

@@ -1,4 +1,4 @@
-"""The commands that list what is there, and start something new."""
+"""The commands `study list` and `study new`."""
 
 import json
 import shlex
@@ -46,11 +46,11 @@ def new(what: str, path: Path, bundled: str | None) -> None:
     """Write a working campaign or solver to start from."""
     template, suffix, next_step = _TEMPLATES[what]
     if path.suffix != suffix:
-        raise InputError(f"{path}: the name of a {what} file ends in {suffix}.")
+        raise InputError(f"{path}: the name of a {what} file must end in {suffix}.")
     if path.exists():
         raise InputError(f"{path} exists already, and was not changed. Choose another name.")
     if bundled is not None and what != "campaign":
-        raise InputError("--from names a bundled campaign, and does not go with a solver. Leave it out.")
+        raise InputError("--from applies only to a campaign, not to a solver. Leave it out.")
     source = resources.files("study.cli") / "templates" / template if bundled is None else _bundled(bundled)
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(source.read_bytes())
@@ -58,6 +58,7 @@ def new(what: str, path: Path, bundled: str | None) -> None:
 
 
 def _bundled(name: str) -> Path:
+    """Return the file of the bundled campaign with this name."""
     from study.campaign.planning.bundled import campaigns
 
     if name not in (known := campaigns()):

@@ -21,13 +21,16 @@ _OPERATORS: dict[type, Callable[[float, float], float]] = {
 
 @dataclass(frozen=True)
 class Count:
-    """Calling it with a dimension gives the number of evaluations, rounded down."""
+    """A number of evaluations that depends on the dimension, such as "50 * n^2".
+
+    Call it with a dimension to get the number, rounded down. A number below `least` is an error.
+    """
 
     text: str
     least: int = 1
 
     def __post_init__(self) -> None:
-        self._value(math.nan)  # Any fault of syntax shows now, before the graphs are read.
+        self._value(math.nan)  # Report a syntax error now, before the graphs are read.
 
     def __call__(self, dimension: int) -> int:
         value = self._value(dimension)
@@ -49,10 +52,11 @@ class Count:
                 'Use numbers, n, + - * / ^ and parentheses, as in "50 * n^2".'
             ) from None
         except (ArithmeticError, ValueError) as error:
-            raise InputError(f"'{self.text}' has no value: {error}.") from None
+            raise InputError(f"'{self.text}' cannot be evaluated: {error}.") from None
 
 
 def _evaluate(node: ast.expr, n: float) -> float:
+    """Return the value of a parsed expression. Raise SyntaxError for anything but arithmetic in n."""
     match node:
         case ast.Constant(value=int() | float() as number) if not isinstance(number, bool):
             return float(number)

@@ -1,4 +1,4 @@
-"""Turn whatever a library raises on a damaged file into a refusal."""
+"""Turn the exceptions that a library raises on a damaged file into an InputError."""
 
 import warnings
 from collections.abc import Iterator
@@ -9,7 +9,10 @@ from study.errors import InputError
 
 @contextmanager
 def read_by_library(path: str, format: str) -> Iterator[None]:
-    """The libraries name no set of exceptions for bad input, and warn of matters that are not the graph's."""
+    """Report any exception inside the block as an unreadable file, and silence warnings.
+
+    The libraries do not document their exceptions for bad input, and their warnings are not about the graph.
+    """
     try:
         with warnings.catch_warnings(action="ignore"):
             yield

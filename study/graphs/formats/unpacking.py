@@ -1,4 +1,4 @@
-"""The bytes of a file, decompressed within limits."""
+"""Read the bytes of a file, and decompress them within limits on their size."""
 
 import bz2
 import copy
@@ -22,15 +22,16 @@ _COMPRESSIONS: dict[bytes, Callable[[Any], Any]] = {
     rb"\xfd7zXZ\x00": lzma.open,
 }
 _BLOCK = 2**20
-#: Beyond this size, data that has shrunk by more than the ratio is taken for a compression bomb.
+#: Data counts as a compression bomb if it expands both beyond this size and by more than the ratio.
 _ALWAYS_EXPANDED = 64 * 2**20
 _HIGHEST_RATIO = 200
 
 
 def unpack(path: Path) -> bytes:
+    """Return the content of a file, decompressed if it is gzip, bzip2 or xz data."""
     try:
         if path.is_dir():
-            raise InputError(f"{path} is a folder. Name a file, or in a campaign all of them as {path}/*.")
+            raise InputError(f"{path} is a folder. Name a file. In a campaign, {path}/* names all files.")
         if path.stat().st_size > MAX_BYTES:
             raise too_large(path)
         with path.open("rb") as file:
@@ -48,10 +49,12 @@ def unpack(path: Path) -> bytes:
 
 
 def expansion_limit(compressed: int) -> int:
+    """Return the number of bytes to which data of this compressed size may expand."""
     return min(MAX_BYTES, max(_ALWAYS_EXPANDED, _HIGHEST_RATIO * compressed))
 
 
 def too_large(path: Path | str, limit: int = MAX_BYTES) -> InputError:
+    """Return the error for a file that exceeds `limit`, the absolute limit or an expansion limit."""
     if limit == MAX_BYTES:
         return InputError(f"{path} holds more than the limit of {MAX_BYTES >> 20} MiB. Use a smaller graph.")
     return InputError(
@@ -80,7 +83,7 @@ def _decompress(path: Path, data: bytes, opener: Callable[[Any], Any]) -> bytes:
 
 
 def zip_names(data: bytes) -> list[str]:
-    """Empty for what is not a whole zip archive."""
+    """Return the names in a zip archive, or an empty list if the data is not a complete archive."""
     try:
         return zipfile.ZipFile(io.BytesIO(data)).namelist() if data.startswith(b"PK\x03\x04") else []
     except (zipfile.BadZipFile, ValueError, NotImplementedError):
@@ -88,12 +91,12 @@ def zip_names(data: bytes) -> list[str]:
 
 
 def open_zip(path: str, data: bytes) -> zipfile.ZipFile:
-    """The archive, once its members have been seen to expand within the limits."""
+    """Open a zip archive, after checking that its members expand within the limits."""
     archive, limit = zipfile.ZipFile(io.BytesIO(data)), expansion_limit(len(data))
     if sum(member.file_size for member in archive.infolist()) > limit:
         raise too_large(path, limit)
     for member in archive.infolist():
-        # zipfile cuts a member off at its announced size, but only after expanding all that it was asked for.
+        # zipfile truncates a member to its declared size only after expanding it, so measure it in blocks.
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise InputError(f"{path} is compressed in an unusual way. Save it again.")
         unbounded = copy.copy(member)
@@ -101,6 +104,6 @@ def open_zip(path: str, data: bytes) -> zipfile.ZipFile:
         with archive.open(unbounded) as file:
             if sum(map(len, iter(partial(file.read, _BLOCK), b""))) != member.file_size:
                 raise InputError(
-                    f"{path} is damaged: a part of it is not of its announced size. Fetch it again."
+                    f"{path} is damaged: a part of it does not have its announced size. Fetch it again."
                 )
     return archive

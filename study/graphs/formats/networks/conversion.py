@@ -1,4 +1,4 @@
-"""From what networkx read of a file to a graph, by the rules that hold for GraphML."""
+"""Convert a graph that networkx read from a file, with the same rules as for GraphML."""
 
 import re
 import warnings
@@ -16,10 +16,11 @@ from study.graphs.labels import typed
 from study.graphs.listed_edges import Listed, simple_graph
 from study.graphs.vertex_weights import Weighed, with_vertex_weights
 
-_NOT_MEASURES = ("id", "label", "key")
+_IDENTIFIERS = ("id", "label", "key")
 
 
 def _number(value: Any) -> Any:
+    """Convert an integer or a numeric string to a float, and return other values as they are."""
     if isinstance(value, int):  # It may be beyond a float's range.
         value = str(value)
     return number_or_text(value.strip()) if isinstance(value, str) else value
@@ -30,12 +31,16 @@ def _names(attributes: Iterable[dict[str, Any]]) -> list[str]:
 
 
 def _weight_name(names: list[str], owner: str) -> str | None:
-    """`weight` itself wins over `Weight`, and that over `edge_weight` and the like."""
+    """Return the attribute that holds the weight, or None.
+
+    `weight` is preferred to `Weight`, and `Weight` to names such as `edge_weight`.
+    """
     fitting = [name for name in names if re.fullmatch(f"(?:{owner})?weights?", plain_name(name))]
     return min(fitting, key=lambda name: (name != "weight", name.lower() != "weight"), default=None)
 
 
-def _has_one_value_an_edge(edges: list[tuple[Any, Any, dict[str, Any]]], name: str) -> bool:
+def _has_one_value_per_edge(edges: list[tuple[Any, Any, dict[str, Any]]], name: str) -> bool:
+    """Return whether the attribute is numeric, with the same value on all parallel edges."""
     values: dict[frozenset[Any], Any] = {}
     for first, second, data in edges:
         value = _number(data.get(name, 1))
@@ -45,21 +50,25 @@ def _has_one_value_an_edge(edges: list[tuple[Any, Any, dict[str, Any]]], name: s
 
 
 def _edge_weight_name(path: str, edges: list[tuple[Any, Any, dict[str, Any]]], customary: str) -> str | None:
+    """Return the edge attribute to use as the weight, and warn if a likely one is ignored.
+
+    `customary` is the format's usual name for a weight. It is used if no attribute is named like a weight.
+    """
     attributes = [data for _, _, data in edges]
     names = _names(attributes)
     chosen = _weight_name(names, "edge")
     if chosen is None and customary in names:
-        fits = _has_one_value_an_edge(edges, customary)
+        fits = _has_one_value_per_edge(edges, customary)
         outcome = (
             "taken as the weight" if fits else "ignored, as it is not one number for each pair of vertices"
         )
         warnings.warn(f"{path}: the edge attribute {customary!r} is {outcome}.", stacklevel=2)
         return customary if fits else None
-    for name in (name for name in names if name not in (chosen, *_NOT_MEASURES)):
-        is_measure = chosen is None and all(
+    for name in (name for name in names if name not in (chosen, *_IDENTIFIERS)):
+        is_numeric = chosen is None and all(
             isinstance(_number(each.get(name, 0)), float) for each in attributes
         )
-        if is_measure or WEIGHT.fullmatch(plain_name(name)):
+        if is_numeric or WEIGHT.fullmatch(plain_name(name)):
             remedy = f"The weight is {shown(chosen)}." if chosen else "Name it `weight` to use it."
             warnings.warn(f"{path}: the edge attribute {shown(name)} is ignored. {remedy}", stacklevel=2)
             break
@@ -67,7 +76,7 @@ def _edge_weight_name(path: str, edges: list[tuple[Any, Any, dict[str, Any]]], c
 
 
 def _labels(network: Any) -> Sequence[Hashable]:
-    """The nodes' labels if they tell the nodes apart, and else their ids."""
+    """Return the nodes' labels if they are all present and distinct, and otherwise their ids."""
     for names in ([label for _, label in network.nodes(data="label")], list(network)):
         if None not in names and "" not in names and len(set(map(str, names))) == len(network):
             return typed(list(map(str, names)))
@@ -75,7 +84,7 @@ def _labels(network: Any) -> Sequence[Hashable]:
 
 
 def from_network(path: str, network: Any, is_directed: bool, customary_weight: str = "") -> Graph:
-    """`network` is a multigraph, so that nothing has been merged yet."""
+    """Convert a networkx multigraph, in which repeated edges are not yet merged, to a `Graph`."""
     index, labels = {node: at for at, node in enumerate(network)}, _labels(network)
     edges = list(network.edges(data=True))
     name = _edge_weight_name(path, edges, customary_weight)

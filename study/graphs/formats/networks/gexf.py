@@ -1,4 +1,4 @@
-"""Gephi's GEXF, read by networkx once all that it would trip over or silently merge is settled."""
+"""Read Gephi's GEXF with networkx, after handling what networkx would fail on or silently merge."""
 
 import io
 import re
@@ -15,7 +15,7 @@ from study.graphs.graph import Graph
 from study.graphs.limits import check_size
 
 _ROOT = re.compile(r"\s*+(?:(?:<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>]*+>)\s*+)*+<(?:\w+:)?gexf\b", re.DOTALL)
-#: Of the many that files have, networkx knows few.
+#: Files use many namespaces and networkx accepts only a few, so every document gets this one.
 _NAMESPACE = "http://www.gexf.net/1.2draft"
 
 
@@ -24,7 +24,7 @@ def is_gexf(text: Text) -> bool:
 
 
 def _tree(text: Text) -> ElementTree.Element:
-    """The document, without namespaces."""
+    """Parse the XML document, and remove the namespaces from its tags."""
     if (entity := text.content.find("<!ENTITY")) >= 0:
         raise text.error(text.line_at(entity), "XML entities are not read. Remove the declaration.")
     check_size(text.path, max(text.content.count("<node "), 1), text.content.count("<edge ") // 2)
@@ -42,7 +42,10 @@ def _tree(text: Text) -> ElementTree.Element:
 
 
 def _check_elements(path: str, graph: ElementTree.Element) -> None:
-    """networkx merges nodes of one id, invents those that edges name, and reads only the first list."""
+    """Refuse nested graphs, repeated node ids and undeclared nodes.
+
+    networkx would read only the first list of nodes, merge nodes with the same id, and add undeclared ones.
+    """
     if graph.find(".//node//node") is not None or any(
         len(graph.findall(f".//{tag}s")) > 1 for tag in ("node", "edge")
     ):
@@ -59,8 +62,8 @@ def _check_elements(path: str, graph: ElementTree.Element) -> None:
                 raise InputError(f"{path}: the node {shown(str(end))} is not declared. Add its <node>.")
 
 
-def _settle_attributes(path: str, graph: ElementTree.Element, owner: str) -> None:
-    """Make every attribute plain text, with its default filled in, which networkx leaves out."""
+def _normalise_attributes(path: str, graph: ElementTree.Element, owner: str) -> None:
+    """Make every attribute a static string, and fill in the defaults, which networkx ignores."""
     titles, defaults = {"weight": "weight"}, {}
     for group in graph.findall(f"attributes[@class='{owner}']"):
         group.set("mode", "static")
@@ -94,10 +97,10 @@ def read_gexf(text: Text) -> Graph:
     (graph,) = graphs
     _check_elements(text.path, graph)
     for owner in ("node", "edge"):
-        _settle_attributes(text.path, graph, owner)
+        _normalise_attributes(text.path, graph, owner)
     default = graph.get("defaultedgetype")
-    # Without their ids, which are keys to networkx, no edge replaces another.
     kinds = {edge.attrib.pop("type", default) for edge in graph.iter("edge")}
+    # networkx uses an edge's id as its key, so an edge with a repeated id would replace another.
     for edge in graph.iter("edge"):
         edge.attrib.pop("id", None)
     if graph.get("mode") == "dynamic":

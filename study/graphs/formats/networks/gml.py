@@ -1,4 +1,4 @@
-"""GML, read by networkx once the text is in the dialect that it understands."""
+"""Read GML with networkx, after rewriting the text into the dialect that networkx accepts."""
 
 import re
 
@@ -21,12 +21,12 @@ def is_gml(text: Text) -> bool:
 
 
 def _on_one_line(match: re.Match[str]) -> str:
-    """Drop a comment. Move the line breaks of a string behind it, which keeps the numbers of lines."""
+    """Remove a comment, or move a string's line breaks after the string, which keeps the line numbers."""
     return "" if match[0][0] == "#" else match[0].replace("\n", " ") + "\n" * match[0].count("\n")
 
 
 def _chosen_graph(text: Text, choice: Choice, content: str) -> str:
-    """One graph, marked as a multigraph since networkx refuses a repeated edge otherwise."""
+    """Return the text of the chosen graph, marked as a multigraph so that networkx accepts repeated edges."""
     starts, sizes, depth = [], [], 0
     ends: list[int] = []
     for match in _BRACKET.finditer(content):
@@ -42,7 +42,7 @@ def _chosen_graph(text: Text, choice: Choice, content: str) -> str:
     if not starts or depth:
         cause = "its brackets do not match" if starts else "it has no `graph [`"
         raise text.error(
-            text.last_line, f"this is not whole GML: {cause}. Fetch it again if it is truncated."
+            text.last_line, f"the GML is incomplete: {cause}. Fetch it again if it is truncated."
         )
     index = choice.by_number(len(starts))
     check_size(text.path, sizes[index]["node"], sizes[index]["edge"] // 2)

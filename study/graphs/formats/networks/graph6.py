@@ -1,6 +1,8 @@
-"""McKay's graph6 and sparse6: a graph a line, six bits to a character, starting with the order.
+"""Read McKay's graph6 and sparse6 formats.
 
-graph6 holds the upper triangle by columns, and is unpacked here since networkx takes a step for every pair.
+Each line is a graph. It has six bits in each character, and starts with the number of vertices. graph6 holds
+the upper triangle of the adjacency matrix by columns. It is unpacked here, because networkx loops over all
+pairs of vertices.
 """
 
 import re
@@ -24,13 +26,13 @@ _LINE = re.compile(r">>(graph6|sparse6)<<\S*|:?[?-~]++")
 
 def is_graph6(text: Text) -> bool:
     lines = [line.text.strip() for line in islice(text.lines(), 200)]
-    # A bar in graph6 is no delimiter; there, all that fits the characters is taken for graph6.
+    # `|` is a graph6 character, but also a delimiter. Lines that look like a table must have graph6's length.
     is_table = all(line.count("|") in (1, 2) and line[0] != ":" for line in lines[1:] or [""])
     return all(map(_LINE.fullmatch, lines)) and (not is_table or all(map(_fits, lines)))
 
 
 def _split(code: str) -> tuple[int, NDArray[np.uint8]]:
-    """The order, and the digits that follow it."""
+    """Return the number of vertices, and the six-bit digits that follow it."""
     code = code.removeprefix(":")
     digits = np.frombuffer(code.encode(), np.uint8) - np.uint8(63)
     first, last = (2, 8) if code.startswith("~~") else (1, 4) if code.startswith("~") else (0, 1)
@@ -39,11 +41,13 @@ def _split(code: str) -> tuple[int, NDArray[np.uint8]]:
 
 
 def _fits(code: str) -> bool:
+    """Return whether a graph6 line has the right length for its number of vertices."""
     order, body = _split(_HEADER.sub("", code))
     return len(body) == -(-pair_count(order) // 6)
 
 
 def _codes(text: Text) -> Iterator[Line]:
+    """Yield the lines that encode graphs, without their headers."""
     for line in text.lines():
         if code := _HEADER.sub("", line.text.strip()):
             if not re.fullmatch(":?[?-~]++", code):
@@ -52,12 +56,12 @@ def _codes(text: Text) -> Iterator[Line]:
 
 
 def read_graph6(text: Text, choice: Choice) -> Graph:
-    """Either format, as one file may have lines of both."""
+    """Read the chosen graph. One file may have lines of both graph6 and sparse6."""
     first = next(_codes(text), None)
     if first is None:
         raise text.error(text.last_line, "no graph follows the header. Fetch the file again.")
     if first.text[0] != ":" and not _fits(first.text):
-        return _dense(text, first)  # Which refuses it, rather than call a list of words several graphs.
+        return _dense(text, first)  # This raises, so that a list of words is not reported as several graphs.
     if first.text[0] == ":":
         choice = replace(choice, format="sparse6")
     line = next(islice(_codes(text), choice.by_number(sum(1 for _ in _codes(text))), None))
@@ -86,7 +90,7 @@ def _sparse(text: Text, line: Line) -> Graph:
     import networkx as nx
 
     place, (order, body) = f"{text.path}, line {line.number}", _split(line.text)
-    # Each step of so many bits is an edge, or moves on to a later vertex.
+    # Each group of bits either is an edge or moves on to a later vertex.
     steps = 6 * len(body) // (max(order - 1, 1).bit_length() + 1)
     check_size(place, order, steps - order)
     pairs = np.array(list(nx.from_sparse6_bytes(line.text.encode()).edges()), np.int64).reshape(-1, 2)

@@ -1,4 +1,4 @@
-"""GraphML. It is read with expat, as networkx gives no line numbers and invents undeclared nodes."""
+"""Read GraphML with expat. networkx gives no line numbers, and silently adds undeclared nodes."""
 
 import re
 from dataclasses import dataclass, field
@@ -28,14 +28,15 @@ class _Edges:
 
 class _Reader:
     def __init__(self, text: Text, wanted: str) -> None:
-        """`wanted` is the number of the graph to keep."""
+        """Parse the text, and collect the nodes and edges of the graph with the number `wanted`."""
         self.text, self._wanted = text, wanted
         self.nodes: dict[str, int] = {}
         self.edges = _Edges()
         self._notes: dict[str, int] = {}
         self._open: list[str] = []
-        #: What the weight is called, for "node" and for "edge", and the names of their weight-like keys.
+        #: The name of the weight attribute, for "node" and for "edge".
         self._weight_names: dict[str, str] = {}
+        #: The name of each key that may be a weight, by owner and key.
         self._names: dict[tuple[str, str], str] = {}
         self._defaults: dict[str, str] = {}
         self.node_weights: list[tuple[int, str]] = []
@@ -112,6 +113,7 @@ class _Reader:
             self._refuse("nested graphs and hyperedges are not read. Export a plain graph.")
 
     def _declare(self, attributes: dict[str, str]) -> None:
+        """Handle a <key> element, which may declare a weight."""
         self._key, scope = attributes["id"], attributes.get("for", "all")
         name = attributes.get("attr.name", self._key)
         if re.fullmatch("((edge|node|vertex)[ _]?)?weights?", name.lower()):
@@ -124,7 +126,10 @@ class _Reader:
             self._other_numeric_key = self._line, name
 
     def _offer_weight(self, owner: str, name: str) -> None:
-        """Of several names for a weight, `weight` itself wins. networkx declares it once for each type."""
+        """Record an attribute that may be the weight. Among several, the name `weight` is preferred.
+
+        One name can have several keys, because networkx writes a key for each type of value.
+        """
         self._names[owner, self._key] = name
         chosen = self._weight_names.setdefault(owner, name)
         if name != chosen:
@@ -152,7 +157,7 @@ class _Reader:
 
 
 def is_xml(text: Text) -> bool:
-    """The reader names the root of any other XML."""
+    """Return whether the text is XML. If it is not GraphML, the reader's error names its root element."""
     return (
         re.match(r"\s*<(\?xml|!|(\w+:)?graphml|graph\b|gxl)", text.content[:HEAD], re.IGNORECASE) is not None
     )

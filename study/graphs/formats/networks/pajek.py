@@ -1,7 +1,8 @@
-"""Pajek networks and projects.
+"""Read Pajek networks and projects.
 
-networkx reads them a section at a time. Given a whole file, it merges vertices of one label, takes all that
-follows `*Arcs` or `*Edges` for pairs, even the next heading, and keeps one edge of each row of a list.
+networkx gets one section at a time. Given a whole file, it merges vertices with the same label, reads
+everything after `*Arcs` or `*Edges` as edges (even the next heading), and keeps only one edge from each row
+of a list.
 """
 
 import re
@@ -52,7 +53,7 @@ def _sections(text: Text) -> Iterator[_Section]:
 
 
 def _chosen_sections(text: Text, choice: Choice) -> list[_Section]:
-    """`*Vertices` and the links of one network, or of one relation if the network has several."""
+    """Return the `*Vertices` section and the edge sections of the chosen network or relation."""
     networks: list[tuple[_Section, dict[str, list[_Section]]]] = []
     previous = ""
     for section in _sections(text):
@@ -89,7 +90,7 @@ def _vertex(text: Text, line: Line, token: str, order: int) -> int:
 
 
 def _pairs(text: Text, section: _Section, order: int) -> Iterator[str]:
-    """The rows of a section as `U V` or `U V WEIGHT`. networkx would pass over what is neither."""
+    """Yield the edges of a section as `U V` or `U V WEIGHT`. Refuse bad rows, which networkx would skip."""
     for line in text.lines(section.start, section.end, section.line):
         first, *others = line.text.split()
         vertex = _vertex(text, line, first, order)
@@ -107,7 +108,10 @@ def _pairs(text: Text, section: _Section, order: int) -> Iterator[str]:
 
 
 def _matrix_pairs(text: Text, section: _Section, order: int, first_mode: int) -> tuple[list[str], bool]:
-    """Its entries as rows, and whether they have directions. Rows and columns may be two sets of vertices."""
+    """Return the entries of a matrix as rows `U V WEIGHT`, and whether the edges are directed.
+
+    In a two-mode network, the first `first_mode` vertices are the rows and the others are the columns.
+    """
     shape = (first_mode, order - first_mode) if first_mode else (order, order)
     check_size(f"{text.path}, line {section.line}", order, shape[0] * shape[1] // 2)
     matrix = read_numbers(text, section.start, section.end, shape[0] * shape[1]).values.reshape(shape)
@@ -118,6 +122,7 @@ def _matrix_pairs(text: Text, section: _Section, order: int, first_mode: int) ->
 
 
 def _add_vertices(text: Text, section: _Section, network: Any) -> None:
+    """Copy the labels and attributes of a `*Vertices` section to the nodes of `network`."""
     import networkx as nx
 
     for line in text.lines(section.start, section.end, section.line):

@@ -1,1 +1,1 @@
-"""What all text formats share: decompression, encodings, fields, numbers and rows of edges."""
+"""Code that all text formats share: encodings, fields, numbers and rows of edges."""

@@ -1,4 +1,4 @@
-"""A file as text, whatever its encoding and line ends, with line numbers for every message."""
+"""Decode a file in any common encoding, and keep line numbers for messages."""
 
 import codecs
 import re
@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 from study.errors import InputError
 
-#: How far into a text the mark of its format is looked for.
+#: The number of leading characters that are searched to recognise a format.
 HEAD = 2**20
 NUMBER = r"[-+]?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?+[0-9]++)?+"
 _INTEGER = re.compile(r"([-+]?[0-9]{1,18})(?:[.,]0*)?")
 _NUMBER = re.compile(NUMBER)
-#: What a spreadsheet writes for a broken formula; it starts no comment.
+#: A spreadsheet's error value. Its `#` does not start a comment.
 BROKEN_CELL = r"#(?:N/A|DIV/0!|NAME\?|(?:NULL|NUM|REF|VALUE)!)"
-#: Around code that was copied from Markdown. graph6 for 33 vertices can start in the same way.
+#: A code fence copied from Markdown. A graph6 line for 33 vertices can also start with three backticks.
 _FENCE = "```(?![?-~]{80})"
 _CONTENT = re.compile(rf"^[^\S\n]*+(?!(?!{BROKEN_CELL})#|%|//|{_FENCE})[,;\t ]*+[^\s,;].*", re.MULTILINE)
 _REMARK = re.compile(r"\s(?:#|%|//)(?:\s.*)?$|(?<=[0-9])\s+#[^\W\d].*")
@@ -45,11 +45,12 @@ class Line(NamedTuple):
 
 
 def shown(text: str) -> str:
+    """Quote text for a message, shortened to 50 characters."""
     return repr(text if len(text) <= 50 else text[:47] + "...")
 
 
 def integer(token: str) -> int | None:
-    """The whole number that a token spells, also as `3.0` or `3.000e+00`."""
+    """Return the integer that a token stands for, also if written as `3.0` or `3.000e+00`, or else None."""
     if match := _INTEGER.fullmatch(token):
         return int(match[1])
     if _NUMBER.fullmatch(token) and abs(value := float(token)) < 2**53 and value.is_integer():
@@ -59,6 +60,8 @@ def integer(token: str) -> int | None:
 
 @dataclass(frozen=True)
 class Text:
+    """The decoded content of a file, with `\\n` as the only line end."""
+
     path: str
     content: str
     #: Some bytes were not UTF-8, and were read as Windows-1252.
@@ -78,7 +81,10 @@ class Text:
         return self.line_at(len(self.content) - 1)
 
     def lines(self, start: int = 0, end: int | None = None, number: int | None = None) -> Iterator[Line]:
-        """The lines that are neither blank nor comments. `number` is that of the line at `start`."""
+        """Yield the lines between two offsets, without blank lines and comments.
+
+        `number` is the line number at `start`, if the caller knows it.
+        """
         content = self.content
         number = self.line_at(start) if number is None else number
         for match in _CONTENT.finditer(content, start, len(content) if end is None else end):
@@ -93,6 +99,7 @@ class Text:
 
 
 def _encoding(data: bytes) -> str:
+    """Return the encoding that a byte order mark, zero bytes or an XML declaration shows, or else UTF-8."""
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding
@@ -106,6 +113,7 @@ def _encoding(data: bytes) -> str:
 
 
 def decode(path: str, data: bytes) -> Text:
+    """Decode the bytes, and normalise line ends, spaces and minus signs. Refuse binary data."""
     encoding, guessed = _encoding(data), False
     try:
         content = data.decode(encoding)
@@ -123,7 +131,6 @@ def decode(path: str, data: bytes) -> Text:
     if control := _CONTROL.search(text.content):
         raise text.error(
             text.line_at(control.start()),
-            "found binary data, so the file is damaged or not a graph in a format that is read. Save "
-            "it as text.",
+            "found binary data, so the file is damaged or its format is not supported. Save it as text.",
         )
     return text

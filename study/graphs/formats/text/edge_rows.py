@@ -1,6 +1,6 @@
-"""Read rows of two vertices and perhaps a weight: the body of most formats.
+"""Read rows of two vertices and an optional weight, which are the body of most formats.
 
-Runs of plain lines are converted at once, and only the others one at a time.
+For speed, consecutive plain lines are converted together. The other lines are read one at a time.
 """
 
 from __future__ import annotations
@@ -22,9 +22,9 @@ _BLOCK = 2**18
 _SHORTEST_RUN = 8
 _VERTEX = "(?:0|[1-9][0-9]{0,14}+)"
 
-#: Takes a line's fields and gives those of its edge, or None for a line that holds no edge.
+#: Takes a line and its fields, and returns the fields of its edge, or None if the line has no edge.
 Select = Callable[[Line, list[str]], list[str] | None]
-#: Finds runs of lines that need no care, and converts one given its first line's number.
+#: A pattern for consecutive plain lines, and a function that converts them, given the first line's number.
 _Shortcut = tuple[re.Pattern[str], Callable[[str, int], None]]
 
 
@@ -39,16 +39,18 @@ class Rows:
     tokens: list[str]
 
     def line_of(self, token: int) -> int:
+        """Return the first line on which `tokens[token]` occurs."""
         return int(self.lines[(self.ends == ~token).any(axis=1).argmax()])
 
     def without_first(self) -> Rows:
         return Rows(self.text, self.numbers()[1:], self.weights[1:], self.lines[1:], [])
 
     def listed(self, labels: Sequence[Hashable], ends: NDArray[Any]) -> Listed:
+        """Return these edges with the given vertex labels and with `ends` as indices into them."""
         return Listed(self.text.path, labels, ends, self.weights, self.lines)
 
     def numbers(self) -> NDArray[np.int64]:
-        """The ends, which must all be whole numbers."""
+        """Return the ends as integers. Refuse an end that is not an integer."""
         values = [integer(token) for token in self.tokens]
         if None in values:
             token = values.index(None)
@@ -59,6 +61,7 @@ class Rows:
         return ends
 
     def numbered_from_one(self, order: int) -> Listed:
+        """Return the edges of a format that numbers the vertices from 1 to `order`."""
         ends = self.numbers()
         for row, column in np.argwhere((ends < 1) | (ends > order))[:1]:
             raise self.text.error(
@@ -89,6 +92,7 @@ class _Reader:
             raise self.text.error(lines[-1], f"the graph is over the limit of {limits}. Use a smaller one.")
 
     def plain(self, run: str, number: int) -> None:
+        """Convert consecutive lines that hold only numbers. `number` is the first line's number."""
         if (point := run.find(".")) >= 0:
             self.decimals.saw_point(
                 number + run.count("\n", 0, point), run[: run.find("\n", point)].split()[-1]
@@ -101,6 +105,7 @@ class _Reader:
         )
 
     def words(self, run: str, number: int) -> None:
+        """Convert consecutive lines whose vertices are unquoted names."""
         fields = run.split()
         lines = np.arange(number, number + len(fields) // self.width, dtype=np.int32)
         weights = None
@@ -112,7 +117,7 @@ class _Reader:
         self.add(~np.fromiter(map(self.tokens.__getitem__, fields), np.int64).reshape(-1, 2), weights, lines)
 
     def read(self, start: int, end: int, number: int, shortcuts: list[_Shortcut]) -> None:
-        """Use the first shortcut wherever it applies, and the others in between."""
+        """Read the lines between two offsets, each with the first shortcut that applies to it."""
         if not shortcuts:
             self.one_by_one(start, end, number)
             return
@@ -125,6 +130,7 @@ class _Reader:
         self.read(start, end, number, shortcuts[1:])
 
     def one_by_one(self, start: int, end: int, number: int) -> None:
+        """Read lines separately, which handles quotes, comments and networkx's attributes."""
         ends, weights, lines, tokens = [], [], [], self.tokens
         for line in self.text.lines(start, end, number):
             fields: list[str] | None = split(self.text, line, self.delimiter)
@@ -163,7 +169,11 @@ def read_rows(
     select: Select | None = None,
     prefix: str | None = "",
 ) -> Rows:
-    """The rows from the offset `start` on. Plain rows begin with `prefix`; None says that no row is plain."""
+    """Read the rows of `width` fields from the offset `start` to the end.
+
+    Rows that begin with `prefix` and are otherwise plain are converted together, without a call of `select`.
+    If `prefix` is None, every row is read separately.
+    """
     gap = r"[ \t]++" if delimiter in " \t" else rf"[ \t]*+{re.escape(delimiter)}[ \t]*+"
     weight = NUMBER if delimiter != ";" else "[-+]?+[0-9]++"
     reader, content, number = _Reader(text, delimiter, width, select), text.content, text.line_at(start)

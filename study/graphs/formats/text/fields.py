@@ -29,24 +29,24 @@ def is_number(token: str) -> bool:
 
 
 def number_or_text(token: str) -> float | str:
-    """For a value whose fault need not refuse the file."""
+    """Return the token as a float, or unchanged if it is not a number."""
     return float(token) if re.fullmatch(NUMBER, token) else token
 
 
 def counts_up(fields: list[str]) -> bool:
-    """Are these 0, 1, 2, … or 1, 2, 3, …?"""
+    """Return whether the fields are 0, 1, 2, … or 1, 2, 3, …."""
     return any(list(map(integer, fields)) == list(range(first, first + len(fields))) for first in (0, 1))
 
 
 def ignored_attribute(line: Line) -> str | None:
-    """The first of an edge's networkx attributes that `split` drops."""
+    """Return the first networkx edge attribute on the line that `split` drops, or None."""
     attributes = _ATTRIBUTES.search(line.text)
     other = _OTHER_ATTRIBUTE.search(attributes[0]) if attributes else None
     return other[1] if other else None
 
 
 def _has_empty_corner(lines: Sequence[Line]) -> bool:
-    """Is there a header whose first field is empty, above rows that are split by tabs?"""
+    """Return whether tab-separated rows have a header whose first field is empty."""
     last = lines[-1].text
     return not last[0].isspace() and any(
         line.text[0] == "\t"
@@ -59,7 +59,7 @@ def _has_empty_corner(lines: Sequence[Line]) -> bool:
 
 
 def find_delimiter(lines: Sequence[Line]) -> str:
-    """The delimiter of a table, judged by its later lines since a title may come first."""
+    """Return the delimiter of a table. Only the later lines count, because a title may come first."""
     if _has_empty_corner(lines):
         return "\t"
     rows = [_QUOTED.sub("x", _ATTRIBUTES.sub("", line.text)).strip(" ") for line in lines[len(lines) // 2 :]]
@@ -81,7 +81,10 @@ def find_delimiter(lines: Sequence[Line]) -> str:
 
 
 def split(text: Text, line: Line, delimiter: str, keep: int = 0) -> list[str]:
-    """The fields of a line, without quotes, padding, or empty ones at the end beyond the first `keep`."""
+    """Return the fields of a line without quotes or padding.
+
+    Empty fields at the end are dropped, except among the first `keep`.
+    """
     row = line.text
     if "{" in row and (attributes := _ATTRIBUTES.search(row)):
         weight = _WEIGHT_ATTRIBUTE.search(attributes[0])
@@ -105,16 +108,17 @@ def split(text: Text, line: Line, delimiter: str, keep: int = 0) -> list[str]:
 
 
 class Decimals:
-    """Reads the numbers of one file, and refuses marks that might separate thousands."""
+    """A reader for the numbers of one file, which may use a decimal point or a decimal comma."""
 
     def __init__(self, text: Text, delimiter: str) -> None:
         self._text = text
-        #: Where these delimiters are usual, this mark is the one for thousands.
+        #: The likely thousands separator: countries that delimit by semicolons use the point for it.
         self._suspect = "." if delimiter == ";" else ","
         self._first: dict[str, tuple[int, str]] = {}
         self._surely_decimal: set[str] = set()
 
     def read(self, tokens: Sequence[str], lines: Sequence[int]) -> NDArray[np.float64]:
+        """Convert tokens to floats, and record their decimal marks. `lines` has each token's line number."""
         joined = "\n".join([*tokens, ""])
         for mark in ".,":
             if mark in joined and mark not in self._surely_decimal:
@@ -133,10 +137,11 @@ class Decimals:
         return np.array(joined.split(), dtype=np.float64)
 
     def saw_point(self, line: int, token: str) -> None:
-        """Note a number that was read elsewhere."""
+        """Record a number with a decimal point that was converted without `read`."""
         self._first.setdefault(".", (line, token))
 
     def check(self) -> None:
+        """Refuse a file that mixes points and commas, or whose mark might be a thousands separator."""
         if len(self._first) == 2:
             (early_line, early), (line, token) = sorted(self._first.values())
             raise self._text.error(
@@ -148,6 +153,6 @@ class Decimals:
             line, token = self._first[self._suspect]
             raise self._text.error(
                 line,
-                f"{shown(token)} is ambiguous: the mark may be a decimal one or separate thousands. "
+                f"{shown(token)} is ambiguous: it may have a decimal mark or a thousands separator. "
                 f"Write {token.replace(self._suspect, '')} or {token}0.",
             )

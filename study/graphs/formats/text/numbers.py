@@ -1,4 +1,4 @@
-"""A section that is a stream of numbers, with line breaks anywhere."""
+"""Read a section that is a stream of numbers, with line breaks anywhere."""
 
 from dataclasses import dataclass
 
@@ -18,7 +18,7 @@ class Numbers:
 
 
 def read_numbers(text: Text, start: int, end: int, count: int) -> Numbers:
-    """Exactly `count` numbers from between two offsets."""
+    """Read exactly `count` numbers between two offsets, each with its line number."""
     decimals = Decimals(text, BLANKS)
     values, lines = [np.empty(0)], [np.empty(0, np.int32)]
     tokens: list[str] = []
@@ -36,7 +36,7 @@ def read_numbers(text: Text, start: int, end: int, count: int) -> Numbers:
         found, last = found + len(fields), line.number
         if found > count:
             raise text.error(
-                last, f"the header's size calls for {count} numbers, but more follow. Correct it."
+                last, f"the size in the header requires {count} numbers, but more follow. Correct it."
             )
         tokens += fields
         places += [last] * len(fields)
@@ -47,7 +47,7 @@ def read_numbers(text: Text, start: int, end: int, count: int) -> Numbers:
     if found < count:
         raise text.error(
             last,
-            f"the data ends after {found} of the {count} numbers that the header's size calls for. "
+            f"the data ends after {found} of the {count} numbers that the size in the header requires. "
             "It looks truncated: fetch the file again, or correct the header.",
         )
     return Numbers(np.concatenate(values), np.concatenate(lines))
