@@ -9,6 +9,8 @@ BASELINE = "‡"
 BASELINE_NOTE = f"{BASELINE} A baseline: a simple rule that a solver ought to beat."
 #: What is tested, as a sentence names it.
 MEASURES = {"success": "success rate", "anytime": "anytime score", "gap": "mean gap"}
+#: The least and the greatest width of figures and tables, in millimetres.
+WIDTHS = (70, 600)
 _SMALL = 0.01
 
 
@@ -25,12 +27,12 @@ def part_of(count: int, total: int, noun: str) -> str:
     return f"every {noun}" if count == total else f"{count:,} of {plural(total, noun)}"
 
 
-def listed(names: Iterable[str], most: int = 6) -> str:
+def listed(names: Iterable[str], most: int = 6, conjunction: str = "and") -> str:
     """'a, b and c', or the first few and how many more."""
     items = list(names)
     if len(items) > most:
         items = [*items[: most - 1], f"{len(items) - most + 1:,} more"]
-    return " and ".join([", ".join(items[:-1]), items[-1]]) if len(items) > 1 else "".join(items)
+    return f" {conjunction} ".join([", ".join(items[:-1]), items[-1]]) if len(items) > 1 else "".join(items)
 
 
 def fixed(value: float, decimals: int) -> str:

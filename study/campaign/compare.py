@@ -1,4 +1,4 @@
-"""Running users' solvers on a frozen suite, to be set against its archive."""
+"""Run the user's solvers on a frozen suite, and open their results with the suite's stored runs."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ from study.campaign.store.reader import reading
 from study.errors import InputError
 
 if TYPE_CHECKING:
+    from study.campaign.results.reporting import Rivals, Sources
     from study.campaign.results.results import Results
 
 
@@ -23,6 +24,7 @@ def compare(
     *solvers: Any,
     suite: str = "core",
     quick: bool = False,
+    against: Rivals = (),
     out: str | os.PathLike[str] | None = None,
     jobs: int | None = None,
     scheduler: Any = None,
@@ -38,9 +40,12 @@ def compare(
         Anything that a campaign takes under `solvers`: functions, classes, "mine.py:solve", or dicts with
         a label, options, a sweep or a command. With none, the result is the stored runs alone.
     suite
-        "core" or "classic", or a version of one, such as "core-1".
+        "core", "landscapes" or "classic", or a version of one, such as "core-1".
     quick
-        Only the first draw of the functions with at most 20 variables.
+        Run only a small part of the suite, to try a solver out.
+    against
+        The rivals to show: labels of stored solvers, or other people's results folders on the same suite.
+        By default all stored solvers are shown. The tests correct for all of them in either case.
     out
         The folder of your runs; `results/compare-<suite>` by default. Runs that it holds are not repeated.
     jobs, scheduler, retry_failed, rerun, progress
@@ -60,15 +65,39 @@ def compare(
     >>> len(results.table("ranking"))
     28
     """
-    from study.campaign.results.folders import archive
     from study.campaign.results.results import Results
 
     chosen = suite_named(suite, quick)
     folder = default_folder(chosen, solvers) if out is None else Path(out).expanduser()
     if not solvers:
-        return Results.__new__(Results)._hold([archive(chosen)], folder)
-    execute(suite_plan(chosen, solvers), folder, jobs, scheduler, retry_failed, progress, rerun=rerun)
-    return Results(folder)
+        return Results(stored_runs(chosen, folder).against(against or ()))
+    plan = suite_plan(chosen, solvers)
+    if against:
+        entrants(chosen, folder, plan, against)
+    execute(plan, folder, jobs, scheduler, retry_failed, progress, rerun=rerun)
+    return Results(own_runs(folder).against(against or ()))
+
+
+def stored_runs(suite: Suite, folder: Path) -> Sources:
+    """Return the suite's archive alone, to be reported in `folder`."""
+    from study.campaign.results.folders import archive  # Late, so that the runs start without pandas.
+    from study.campaign.results.reporting import Sources
+
+    return Sources(folder, [archive(suite)])
+
+
+def own_runs(folder: Path) -> Sources:
+    """Return the runs in the folder, with the archive of their suite if they have one."""
+    from study.campaign.results.folders import opened
+    from study.campaign.results.reporting import Sources
+
+    return Sources(folder, opened([folder]))
+
+
+def entrants(suite: Suite, folder: Path, plan: Plan, against: Rivals) -> list[str]:
+    """Return the labels of all solvers to be compared. A bad rival raises its error here, before any run."""
+    own = [solver.label for solver in plan.solvers]
+    return [*own, *stored_runs(suite, folder).against(against, own).dataset.runs["solver"].unique()]
 
 
 def default_folder(suite: Suite, solvers: Sequence[Any]) -> Path:
@@ -76,6 +105,7 @@ def default_folder(suite: Suite, solvers: Sequence[Any]) -> Path:
 
 
 def suite_plan(suite: Suite, solvers: Sequence[Any]) -> Plan:
+    """Return the plan of these solvers' runs on the suite, or on its quick part."""
     campaign = read_campaign(suite.version, {"solvers": list(solvers)})
     plan = make_plan(replace(campaign, name=suite.name, suite=suite.name))
     with reading(suite.archive) as archive:

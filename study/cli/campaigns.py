@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from study.cli.results import present
+from study.cli.results import new_names, present, presentation_options
 
 if TYPE_CHECKING:
     from study.campaign.planning.plan import Plan, PlannedRun
@@ -62,6 +62,7 @@ def run(
     CAMPAIGN is a bundled name or a TOML file.
     """
     with _resumable(), _head_start(not dry_run and scheduler is None):
+        from study.campaign.compare import own_runs
         from study.campaign.planning.file import with_solvers
         from study.campaign.planning.plan import make_plan
         from study.campaign.runner import default_folder, execute, keys_to_rerun, missing_runs
@@ -76,15 +77,20 @@ def run(
             return
         announce = partial(_announce, plan)
         execute(plan, folder, jobs, scheduler, retry_failed, True, announce, not no_report, rerun)
-        _present(folder, no_report)
+        print(f"Results: {folder}")
+        present(own_runs(folder), None if no_report else folder / "report")
 
 
 @click.command()
 @click.argument("solvers", metavar="[SOLVER]...", nargs=-1)
 @click.option(
-    "--suite", default="core", metavar="NAME", help="core [default] or classic, or a version of one."
+    "--suite",
+    default="core",
+    metavar="NAME",
+    help="core [default], landscapes or classic, or a version of one.",
 )
-@click.option("--quick", is_flag=True, help="Only the first draw of the functions with at most 20 variables.")
+@click.option("--quick", is_flag=True, help="Run only a small part of the suite, to try a solver out.")
+@presentation_options
 @_out(help="The results folder [default: results/compare-SUITE].")
 @_jobs
 @_scheduler
@@ -95,6 +101,9 @@ def compare(
     solvers: tuple[str, ...],
     suite: str,
     quick: bool,
+    against: tuple[str, ...],
+    rename: tuple[str, ...],
+    width: int,
     out: Path | None,
     jobs: int | None,
     scheduler: str | None,
@@ -108,7 +117,7 @@ def compare(
     mine.py:solve or ./program. With none, the stored results are reported alone.
     """
     with _resumable(), _head_start(bool(solvers) and scheduler is None):
-        from study.campaign.compare import default_folder, suite_plan
+        from study.campaign.compare import default_folder, entrants, own_runs, stored_runs, suite_plan
         from study.campaign.planning.suites import suite_named
         from study.campaign.runner import execute
 
@@ -116,13 +125,13 @@ def compare(
         folder = out or default_folder(frozen, solvers)
         if solvers:
             plan = suite_plan(frozen, solvers)
+            if against or rename:
+                new_names(rename, entrants(frozen, folder, plan, against))
             announce = partial(_announce, plan)
             execute(plan, folder, jobs, scheduler, retry_failed, True, announce, not no_report, rerun)
-            _present(folder, no_report)
-        else:
-            from study.campaign.results.folders import archive
-
-            present(archive(frozen).dataset, None if no_report else folder / "report")
+            print(f"Results: {folder}")
+        sources = own_runs(folder) if solvers else stored_runs(frozen, folder)
+        present(sources.against(against), None if no_report else folder / "report", rename, width)
 
 
 def _head_start(wanted: bool) -> AbstractContextManager[None]:
@@ -136,15 +145,6 @@ def _announce(plan: Plan, missing: Mapping[str, PlannedRun]) -> None:
 
     screen.show_plan(plan, missing)
     import_module("study_reports.document.summary")  # Now, while the first worker is still starting.
-
-
-def _present(folder: Path, no_report: bool) -> None:
-    from study.campaign.results.folders import opened
-    from study.campaign.results.reporting import chosen, merged
-
-    dataset = chosen(merged(opened([folder])))
-    print(f"Results: {folder}")
-    present(dataset, None if no_report else folder / "report")
 
 
 @contextmanager

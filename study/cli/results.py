@@ -2,29 +2,52 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from study.errors import InputError, StudyError
-from study_reports.wording import plural
+from study_reports.wording import WIDTHS, plural
 
 if TYPE_CHECKING:
-    from study_reports.data.dataset import Dataset
+    from study.campaign.results.reporting import Sources
 
 _MOST_FAULTS_SHOWN = 20
 #: Processes that draw figures at once.
 _MOST_DRAWING = 4
 
 _PATH = click.Path(path_type=Path)
-_folder = click.argument("folder", metavar="DIR", type=_PATH)
+_folders = click.argument("folders", metavar="DIR...", nargs=-1, required=True, type=_PATH)
 _only = partial(click.option, multiple=True, metavar="NAME", help="Keep only this one. May be repeated.")
 
 
+def presentation_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the options `--against`, `--rename` and `--width` to a command."""
+    against = click.option(
+        "--against",
+        multiple=True,
+        metavar="RIVAL",
+        help="Show only this rival: a stored solver, or someone else's results folder. May be repeated.",
+    )
+    rename = click.option(
+        "--rename", multiple=True, metavar="LABEL=NAME", help="Print this name for a solver. May be repeated."
+    )
+    width = click.option(
+        "--width",
+        type=click.IntRange(*WIDTHS),
+        default=160,
+        metavar="MM",
+        help="The width of figures and tables, 160 by default. One column of a journal has 84.",
+    )
+    return against(rename(width(command)))
+
+
 @click.command()
-@click.argument("folders", metavar="DIR...", nargs=-1, required=True, type=_PATH)
+@_folders
 @click.option("--out", type=_PATH, help="The report folder [default: report in the first DIR].")
 @_only("--solver")
 @_only("--formulation")
@@ -32,46 +55,45 @@ _only = partial(click.option, multiple=True, metavar="NAME", help="Keep only thi
 @_only("--variant")
 @click.option("--budget", metavar="EXPR", help="Re-score at this smaller budget.")
 @click.option("--tolerance", type=float, metavar="GAP", help="Re-score at this tolerance.")
+@presentation_options
 def report(
     folders: tuple[Path, ...],
     out: Path | None,
     budget: str | None,
-    tolerance: float | None,
-    **only: tuple[str, ...],
+    against: tuple[str, ...],
+    **options: Any,
 ) -> None:
     """Write the tables, figures, HTML page and LaTeX report.
 
     Several result folders are merged.
     """
     from study.campaign.results.folders import opened
-    from study.campaign.results.reporting import chosen, merged
+    from study.campaign.results.reporting import Sources
 
-    parts = opened(folders)
-    dataset = merged(parts, budget if len(parts) > 1 else None)
-    present(chosen(dataset, budget=budget, tolerance=tolerance, **only), out or folders[0] / "report")
+    sources = Sources(folders[0], opened(folders)).against(against)
+    sources = replace(sources, budget=budget if len(sources.parts) > 1 else None)
+    present(sources, out or folders[0] / "report", budget=budget, **options)
 
 
 @click.command()
-@_folder
+@_folders
 @click.option("--format", type=click.Choice(["csv", "parquet", "ioh"]), default="csv", show_default=True)
 @click.option("--to", type=_PATH, required=True, help="The file to write; for ioh, the folder.")
-def export(folder: Path, format: str, to: Path) -> None:
-    """Write the runs as CSV, Parquet or IOHprofiler data."""
-    from study.campaign.results.reporting import as_bad_input
-    from study.campaign.results.tables import read_dataset
+def export(folders: tuple[Path, ...], format: str, to: Path) -> None:
+    """Write the runs as CSV, Parquet or IOHprofiler data.
+
+    Several result folders are merged.
+    """
+    from study.campaign.results.exporting import export_folders
     from study.campaign.store.format import FILE_NAME
-    from study_reports.export.formats import export as write
 
     if to.resolve().name.startswith(FILE_NAME):
         raise InputError(f"--to {to} would overwrite a store. Choose another name.")
-    dataset = read_dataset(folder)
-    with as_bad_input():
-        write(dataset, format, to)
-    print(f"Exported {len(dataset.runs):,} runs to {to}")
+    print(f"Exported {export_folders(folders, format, to):,} runs to {to}")
 
 
 @click.command()
-@_folder
+@click.argument("folder", metavar="DIR", type=_PATH)
 def verify(folder: Path) -> None:
     """Check stored points, budgets and optima independently.
 
@@ -93,15 +115,40 @@ def verify(folder: Path) -> None:
     print(f"Verified {found.runs:,} runs: values, domains, budgets, traces, solutions and optima agree.")
 
 
-def present(dataset: Dataset, report_folder: Path | None) -> None:
+def present(
+    sources: Sources,
+    report_folder: Path | None,
+    rename: Iterable[str] = (),
+    width: float = 160,
+    **selection: Any,
+) -> None:
+    """Print the summary of the selected runs, and write their report if it has a folder."""
     from study.campaign.execution.local import available_cores
-    from study.campaign.results.reporting import analysed, as_bad_input, write
+    from study.campaign.results.reporting import as_bad_input, write
     from study.cli import screen
 
     with as_bad_input():
-        analysis = analysed(dataset)
+        own, rivals = sources.dataset.roster
+        analysis = sources.analysis(rename=new_names(rename, [*own, *rivals]), **selection)
         screen.show_summary(analysis)
         if report_folder is not None:
             with screen.busy("Writing the report"):
-                write(analysis, report_folder, min(available_cores(), _MOST_DRAWING))
+                write(analysis, report_folder, min(available_cores(), _MOST_DRAWING), width)
             print(f"Report: {report_folder / 'index.html'}")
+
+
+def new_names(options: Iterable[str], labels: Collection[str]) -> dict[str, str]:
+    """Return the checked values of `--rename` as a dict. A label of a sweep has equals signs of its own."""
+    from study.campaign.results.reporting import as_bad_input
+    from study_reports.data.selection import new_labels
+
+    names = {}
+    for option in options:
+        if "=" not in option:
+            raise InputError(f"--rename takes LABEL=NAME, as in nlopt-bobyqa=BOBYQA, but got '{option}'.")
+        matching = [label for label in labels if option.startswith(f"{label}=")]
+        label = max(matching, key=len, default=option.partition("=")[0])
+        names[label] = option[len(label) + 1 :]
+    with as_bad_input():
+        new_labels(names, labels)
+    return names

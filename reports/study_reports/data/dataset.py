@@ -1,7 +1,10 @@
-"""What the analysis takes in: the two tidy tables, and how they came about."""
+"""The input of the analysis: the tables of runs and traces, and the campaigns that produced them."""
 
+from __future__ import annotations
+
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -50,6 +53,12 @@ class Glossary:
     formulas: Mapping[str, str] = field(default_factory=dict)
     #: What each link of a variant's chain does, in a sentence.
     changes: Mapping[str, str] = field(default_factory=dict)
+    #: The variants that are landscapes, in order, each with a noun phrase for what it tests.
+    landscapes: Mapping[str, str] = field(default_factory=dict)
+
+    def landscape(self, variant: str) -> str:
+        """Return the landscape among the links of a variant's chain, or "" if there is none."""
+        return next((link for link in re.findall(r"[\w-]+", variant) if link in self.landscapes), "")
 
     def formulation_order(self, name: str) -> tuple[float, str]:
         return self.equations.get(name, float("inf")), name
@@ -74,6 +83,19 @@ class Setup:
     #: The frozen suite that it ran, if any, and whether these are the stored runs of the suite's rivals.
     suite: str = ""
     archived: bool = False
+    #: Whether these are someone else's results, which were named as rivals.
+    rival: bool = False
+    #: The labels of the solvers that are not built in.
+    user_code: frozenset[str] = frozenset()
+    #: The `solver_id` of each built-in solver. These work as designed, and are not diagnosed.
+    built_in: frozenset[str] = frozenset()
+
+
+class Roster(NamedTuple):
+    """The labels of all solvers, in an order that depends on no result, selection or renaming."""
+
+    own: tuple[str, ...] = ()
+    rivals: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +120,12 @@ class Dataset:
     #: Sentences on what was merged, selected or re-scored since the runs were made.
     history: tuple[str, ...] = ()
     glossary: Glossary = field(default_factory=Glossary)
+    #: The part of the history that changes what a figure means, in short. Every table repeats it.
+    narrowed: tuple[str, ...] = ()
+    #: The roster before any selection or renaming changed the solvers.
+    first_roster: Roster | None = None
+    #: On a suite, the same problems with the solvers that a selection hides. The tests correct for them too.
+    all_solvers: Dataset | None = None
 
     def __post_init__(self) -> None:
         for name, required in (("runs", _REQUIRED), ("traces", ["run", "evaluations", "best"])):
@@ -108,8 +136,30 @@ class Dataset:
     def suites(self) -> list[str]:
         return list(dict.fromkeys(setup.suite for setup in self.setups if setup.suite))
 
+    @property
+    def roster(self) -> Roster:
+        """The user's own solvers and their rivals, with those that a selection hides.
+
+        On a suite, the user's solvers are those that the user ran. Elsewhere they are those not built in.
+        """
+        if self.first_roster:
+            return self.first_roster
+        own: set[str] = set()
+        for setup in self.setups:
+            if not setup.archived and not setup.rival and (setup.suite or not self.suites):
+                own.update(setup.solvers if setup.suite else setup.user_code)
+        stored = {label for setup in self.setups if setup.archived for label in setup.solvers}
+        others = {label for setup in self.setups for label in setup.solvers} - own
+        return Roster(tuple(sorted(own)), (*sorted(others & stored), *sorted(others - stored)))
+
+    def noting(self, change: str, caveat: str = "") -> Dataset:
+        """Return the dataset with a sentence on how it was selected or re-scored, and any caveat to that."""
+        return replace(
+            self, history=(*self.history, f"{change} {caveat}".strip()), narrowed=(*self.narrowed, change)
+        )
+
     def typed_runs(self) -> pd.DataFrame:
-        """A copy of the runs with one type for each known column, however the table arrived.
+        """Return a copy of the runs with one type for each known column, however the table arrived.
 
         `folder` and `folder_run` say where a run is stored, which merging would otherwise lose.
         """

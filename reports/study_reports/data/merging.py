@@ -81,6 +81,7 @@ def merge(datasets: Iterable[Dataset]) -> Dataset:
         next((part.published for part in parts if part.published is not None), None),
         tuple(history),
         parts[0].glossary,
+        tuple(dict.fromkeys(sentence for part in parts for sentence in part.narrowed)),
     )
 
 

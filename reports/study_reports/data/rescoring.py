@@ -1,6 +1,7 @@
 """Score stored runs again, at a smaller budget or another tolerance."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -16,28 +17,28 @@ from study_reports.wording import plural, whole
 def rescore(
     dataset: Dataset, budget: Callable[[int], int] | None = None, tolerance: float | None = None
 ) -> Dataset:
-    """The runs as they stood after `budget(dimension)` evaluations, judged with `tolerance`."""
+    """Return the runs as they stood after `budget(dimension)` evaluations, scored with `tolerance`."""
     if tolerance is not None and not (isinstance(tolerance, int | float | np.number) and 0 <= tolerance < 1):
         raise ReportError(f"The tolerance is {tolerance!r}. Give a relative gap from 0 to below 1, as 1e-3.")
     if (budget is None and tolerance is None) or dataset.runs.empty:
         return dataset
     runs = dataset.typed_runs().sort_values("run", ignore_index=True)
-    traces, history = dataset.traces, list(dataset.history)
+    traces = dataset.traces
     if budget is not None:
         budgets = _budgets(runs, budget)
         if (budgets < runs["budget"]).any():
             traces = Traces(traces, runs["run"]).renumbered(runs["run"], budgets)
             runs = cut_short(runs, Traces(traces, runs["run"]), budgets)
-            history.append(
-                f"Re-scored from the traces at a smaller budget, {budget_range(runs)}. Times and success "
-                "after decoding are unknown there, and a solver that plans by its budget might have "
-                "spent the smaller one differently."
+            dataset = dataset.noting(
+                f"Re-scored from the traces at a smaller budget, {budget_range(runs)}.",
+                "Times and success after decoding are unknown at a smaller budget, and a solver that plans "
+                "by its budget might have spent it differently.",
             )
     if tolerance is not None:
         runs["tolerance"] = success_rule.tightened(tolerance, runs["next_best_gap"].to_numpy())
-        history.append(
-            f"Re-scored from the traces with a tolerance of {tolerance:g}. It is tightened wherever it "
-            "would admit the next-best discrete solution."
+        dataset = dataset.noting(
+            f"Re-scored from the traces with a tolerance of {tolerance:g}.",
+            "The tolerance is tightened wherever it would admit the next-best discrete solution.",
         )
     runs = judged(runs, traces)
     if (run := first_stopped_short(runs)) is not None:
@@ -46,7 +47,11 @@ def rescore(
             f"{problem_name(*run[PROBLEM])} at a gap of {run['gap']:.2g}, and might have gone further. "
             "Choose a larger tolerance, or run the campaign with stop_at_optimum = false."
         )
-    return replace(dataset, runs=runs, traces=traces, history=tuple(history))
+    all_solvers = None
+    # If a hidden solver's traces are too short, its pairs stay in the correction, with a p-value of 1.
+    with suppress(ReportError):
+        all_solvers = dataset.all_solvers and rescore(dataset.all_solvers, budget, tolerance)
+    return replace(dataset, runs=runs, traces=traces, all_solvers=all_solvers)
 
 
 def first_stopped_short(runs: pd.DataFrame) -> pd.Series | None:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from study_reports.metrics.analysis import Analysis
-from study_reports.metrics.significance import FEWEST_BLOCKS, LEVEL, Family
+from study_reports.metrics.significance import FEWEST_BLOCKS, LEVEL, Family, family_sizes
 from study_reports.wording import MEASURES, blocks, listed, p_clause, percent, plural
 
 
@@ -26,6 +26,23 @@ def certainty(analysis: Analysis) -> Iterator[str]:
         for measure, family in analysis.tests.items():
             yield f"In {MEASURES[measure]}, {_lead(family, 2 if measure == 'gap' else 1)}{method}."
             method = ""
+
+
+def correction(analysis: Analysis) -> str:
+    """Return the sentence that says which pairs of solvers Holm's method corrects for."""
+    roster, shown = analysis.tested, analysis.comparison.solvers
+    own, others = family_sizes(roster)
+    families = [f"the {plural(others, 'pair')} of {'other ' * bool(own)}solvers"] if others else []
+    if own:
+        named = set(roster.own) <= set(shown) and len(roster.own) < 4
+        subject = (
+            listed(roster.own, conjunction="or")
+            if named
+            else f"the {plural(len(roster.own), 'solver')} under test"
+        )
+        families.insert(0, f"the {plural(own, 'pair')} with {subject}")
+    hidden = ", including the solvers that are not shown" * (len(shown) < sum(map(len, roster)))
+    return f"Holm's method corrects for {', and separately for '.join(families) or 'all pairs'}{hidden}."
 
 
 def ranks_by_gap(analysis: Analysis) -> str:

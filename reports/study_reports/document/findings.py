@@ -1,6 +1,7 @@
 """The findings in sentences: which solver is best, how surely, at what budget, and where they fail."""
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from study_reports.document.claims import baselines, certainty, conventions
 from study_reports.document.standing import standing
 from study_reports.metrics.analysis import Analysis
 from study_reports.metrics.anytime import share_within
+from study_reports.metrics.standing import featured
 from study_reports.wording import interval, listed, part_of, percent, plural, signed, whole
 
 
@@ -23,6 +25,24 @@ def findings(analysis: Analysis) -> list[str]:
     return [sentence for part in parts for sentence in part(analysis)]
 
 
+@dataclass(frozen=True)
+class Verdict:
+    problems: list[str]
+    answer: list[str]
+    advice: list[str]
+    details: list[str]
+    shown: list[str]
+
+
+def verdict(analysis: Analysis) -> Verdict:
+    problems, answer = (
+        list(_partial(analysis)),
+        standing(analysis) or list(_best(analysis) if analysis.comparable else []),
+    )
+    details = [sentence for sentence in findings(analysis) if sentence not in problems + answer]
+    return Verdict(problems, answer, [], details, featured(analysis.comparison))
+
+
 def lead(analysis: Analysis) -> list[str]:
     """What comes before all else: that runs are missing, and where the user's own solvers stand."""
     own = standing(analysis)
@@ -31,11 +51,7 @@ def lead(analysis: Analysis) -> list[str]:
 
 def narrowing(analysis: Analysis) -> list[str]:
     """What was selected or re-scored, in short."""
-    return [
-        line.split(". ")[0].rstrip(".") + "." if line.startswith("Re-scored") else line
-        for line in analysis.dataset.history
-        if line.startswith(("Selected", "Re-scored"))
-    ]
+    return list(analysis.dataset.narrowed)
 
 
 def caveats(analysis: Analysis) -> list[str]:

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from study_reports.document.claims import correction
 from study_reports.metrics.analysis import Analysis
 from study_reports.metrics.standing import places
-from study_reports.wording import MEASURES, blocks, interval, listed, percent, place, plural
+from study_reports.wording import MEASURES, blocks, interval, listed, percent, place
 
 _MOST_DESCRIBED = 2
 _MOST_NAMED = 5
@@ -22,9 +23,8 @@ def standing(analysis: Analysis) -> list[str]:
         others = listed(f"{solver} {_nth(table['success'], solver)}" for solver in rest)
         sentences.append(f"By success rate, your other solvers are: {others}.")
     if own and analysis.tests:
-        pairs = plural(len(analysis.tests["success"].pairs), "pair")
         units = blocks(analysis.blocks, analysis.graphs)
-        sentences.append(f"The tests flip signs over {units}, at 5% with Holm's correction for all {pairs}.")
+        sentences.append(f"The tests flip signs over {units}, at 5%. {correction(analysis)}")
     return sentences
 
 
@@ -34,8 +34,9 @@ def _place(analysis: Analysis, solver: str) -> str:
     limits = row["success_low"], row["success_high"]
     sure = f" (95% interval {interval(*limits)}%)" if analysis.blocks > 1 else ""
     return (
-        f"{solver} is {_nth(table['success'], solver)} of {len(table)} solvers on "
-        f"{listed(analysis.dataset.suites)} by success rate, with {percent(row['success'])}%{sure}, and "
+        f"{solver} is {_nth(table['success'], solver)} of {len(table)} solvers"
+        f"{' on ' * bool(analysis.dataset.suites)}{listed(analysis.dataset.suites)} "
+        f"by success rate, with {percent(row['success'])}%{sure}, and "
         f"{_nth(table['anytime'], solver)} by anytime score, with {percent(row['anytime'])}%."
     )
 

@@ -1,18 +1,23 @@
 """The results of the metrics that several parts of a report share, each computed once."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import pandas as pd
 
-from study_reports.data.dataset import Dataset
+from study_reports.data.dataset import PROBLEM, Dataset, Roster
 from study_reports.metrics import anytime, rates, standing
-from study_reports.metrics.comparison import compare
+from study_reports.metrics.comparison import Comparison, compare
 from study_reports.metrics.published import reproduction
 from study_reports.metrics.sensitivity import sensitivity
-from study_reports.metrics.significance import Family, RankTests, can_test, mean_tests, rank_tests
+from study_reports.metrics.significance import Correction, Family, RankTests, can_test, mean_tests, rank_tests
+
+_TESTED = {"success": "success", "anytime": "anytime", "gap": "loss"}
 
 
 class Analysis:
+    """The metrics of one dataset, each computed when it is first needed."""
+
     def __init__(self, dataset: Dataset) -> None:
         self.dataset = dataset
         self.comparison = compare(dataset)
@@ -30,15 +35,47 @@ class Analysis:
 
     @cached_property
     def tests(self) -> dict[str, Family]:
-        """For success, anytime and gap; none if there are too few blocks or solvers."""
-        if not self.comparable or not can_test(gaps := self.comparison.sample("loss")):
+        """The tests of success, anytime score and gap. It is empty with too few blocks or solvers."""
+        if not self.comparable or not can_test(self.comparison.sample("loss")):
             return {}
-        merits = {name: mean_tests(self.comparison.sample(name), True) for name in ("success", "anytime")}
-        return merits | {"gap": mean_tests(gaps, False)}
+        return {
+            measure: mean_tests(self.comparison.sample(column), measure != "gap", self._correction(column))
+            for measure, column in _TESTED.items()
+        }
 
     @cached_property
     def rank_tests(self) -> RankTests:
-        return rank_tests(self.comparison.sample("loss"))
+        return rank_tests(self.comparison.sample("loss"), self._correction("loss"))
+
+    @cached_property
+    def tested(self) -> Roster:
+        """The solvers whose pairs the tests correct for: on a suite all, and elsewhere those ranked."""
+        if self.dataset.suites:
+            return self.dataset.roster
+        ranked = self.comparison.solvers
+        return Roster(*(tuple(label for label in side if label in ranked) for side in self.dataset.roster))
+
+    @cached_property
+    def with_hidden(self) -> Comparison:
+        """The comparison on the same problems and draws, with the hidden solvers that ran all of them."""
+        if (dataset := self.dataset.all_solvers) is None or not self.comparable:
+            return self.comparison
+        keys = [*PROBLEM, "draw"]
+        draws = self.comparison.runs[keys].drop_duplicates()
+        runs = dataset.typed_runs().merge(draws)
+        attempted = runs.drop_duplicates(["solver", *keys])["solver"].value_counts()
+        return compare(replace(dataset, runs=runs[runs["solver"].map(attempted) == len(draws)]))
+
+    def _correction(self, column: str) -> Correction:
+        return Correction(self.tested, self.with_hidden.sample(column))
+
+    @cached_property
+    def unplaced(self) -> frozenset[str]:
+        """The solvers that get no place in the verdict, because none of their runs ended with a score."""
+        runs = self.comparison.runs
+        return frozenset(runs["solver"]) - frozenset(
+            runs.loc[runs["best"].notna() & ~runs["failed"], "solver"]
+        )
 
     @cached_property
     def sensitivity(self) -> pd.DataFrame:
@@ -50,7 +87,10 @@ class Analysis:
 
     @cached_property
     def breakdowns(self) -> dict[str, pd.DataFrame]:
-        return {by: rates.breakdown(self.comparison, by) for by in ("formulation", "family", "dimension")}
+        groupings = ["formulation", "family", "dimension"]
+        if (self.comparison.ranked["landscape"] != "").any():
+            groupings.append("landscape")
+        return {by: rates.breakdown(self.comparison, by) for by in groupings}
 
     @cached_property
     def standing_by_group(self) -> pd.DataFrame:

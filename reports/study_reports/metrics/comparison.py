@@ -17,7 +17,8 @@ from study_reports.metrics.targets import anytime_scores, hitting_times
 #: gap, while (5) goes so far below zero that one bad run would otherwise decide a mean.
 WORST_GAP = 1.0
 _DRAW = ["problem", "draw"]
-_FACTS = ["graph", "family", "task", "dimension", "edges", "optimum", "decoded_optimum", "certified"]
+_FACTS = ["graph", "family", "task", "landscape", "dimension", "edges"]
+_FACTS += ["optimum", "decoded_optimum", "certified"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +41,14 @@ class Comparison:
     #: The runs that count for nothing, since another solver lacks their draw.
     unmatched: pd.DataFrame
     glossary: Glossary
-    #: The user's own solvers on a suite, best first. The report leads with them.
-    challengers: list[str]
+    #: The user's own solvers that are ranked, best first. The report leads with them.
+    own: list[str]
+    on_suite: bool
+
+    @property
+    def challengers(self) -> list[str]:
+        """The user's own solvers, if they have a rival."""
+        return self.own if len(self.own) < len(self.solvers) else []
 
     @property
     def ranked(self) -> pd.DataFrame:
@@ -70,6 +77,8 @@ class Comparison:
 def compare(dataset: Dataset) -> Comparison:
     all_runs = dataset.typed_runs()
     all_runs["problem"] = all_runs.groupby(PROBLEM).ngroup()
+    variants = all_runs["variant"]
+    all_runs["landscape"] = variants.map({name: dataset.glossary.landscape(name) for name in set(variants)})
     problems = all_runs.groupby("problem")[[*PROBLEM, *_FACTS]].first()
     problems["block"] = _blocks(all_runs).groupby(all_runs["problem"]).first()
     # A suite is the same for all: no solver may shrink it by declining what it finds hard.
@@ -87,7 +96,7 @@ def compare(dataset: Dataset) -> Comparison:
     draws = runs.groupby("problem")["draw"].transform("nunique")
     seeds = runs.groupby([*_DRAW, "solver"])["run"].transform("size")
     solvers = _best_first(cells, all_cells)
-    own = {label for setup in dataset.setups if setup.suite and not setup.archived for label in setup.solvers}
+    own = set(dataset.roster.own)
     return Comparison(
         all_runs,
         problems,
@@ -98,7 +107,8 @@ def compare(dataset: Dataset) -> Comparison:
         frozenset(all_runs.loc[all_runs["baseline"], "solver"]),
         attempts[unmatched],
         dataset.glossary,
-        [solver for solver in solvers if solver in own] if set(solvers) - own and len(cells) else [],
+        [solver for solver in solvers if solver in own] if len(cells) else [],
+        bool(dataset.suites),
     )
 
 

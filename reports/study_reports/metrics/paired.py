@@ -1,7 +1,7 @@
 """Tests of two solvers, by flipping the signs of their differences on whole blocks."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import combinations
 
 import numpy as np
@@ -20,12 +20,14 @@ PairedTest = Callable[[NDArray[np.float64], NDArray[np.float64]], tuple[float, f
 
 def all_pairs(sample: Sample, test: PairedTest) -> NDArray[np.float64]:
     """A row (effect, p) for each pair in the order of `combinations`; the effect is first minus second."""
-    results = []
-    for pair in combinations(range(len(sample.solvers)), 2):
-        outcomes = [test(view[:, 0] - view[:, 1], sample.sizes) for view in sample.views(pair)]
-        effect = outcomes[0][0]
-        results.append((effect, max(p if other * effect > 0 else 1.0 for other, p in outcomes)))
-    return np.array(results)
+    return np.array([one_pair(sample, test, pair) for pair in combinations(range(len(sample.solvers)), 2)])
+
+
+def one_pair(sample: Sample, test: PairedTest, pair: Sequence[int]) -> tuple[float, float]:
+    """Return the effect, and the largest p-value over the views of the sample. It is 1 if they disagree."""
+    outcomes = [test(view[:, 0] - view[:, 1], sample.sizes) for view in sample.views(pair)]
+    effect = outcomes[0][0]
+    return effect, max(p if other * effect > 0 else 1.0 for other, p in outcomes)
 
 
 def mean_test(differences: NDArray[np.float64], sizes: NDArray[np.float64]) -> tuple[float, float]:

@@ -39,13 +39,15 @@ def ranking(comparison: Comparison) -> pd.DataFrame:
 
 
 def breakdown(comparison: Comparison, by: str, task: str | None = None) -> pd.DataFrame:
-    """A row for each group of problems (by formulation, family or dimension) and solver, in order."""
+    """Return a row for each solver and group of problems, by formulation, family, dimension or landscape."""
     cells = comparison.cells
     groups = _dimension_classes(cells[by]) if by == "dimension" else cells[by]
     if task is not None:
         groups = groups[cells["task"] == task]
     in_order = comparison.glossary.formulation_order if by == "formulation" else natural_order
     names = sorted(groups.unique(), key=in_order)
+    if by == "landscape":
+        names = [name for name in comparison.glossary.landscapes if name in names]
     table = (
         cells.assign(group=groups, best_known=~cells["certified"])
         .groupby(["group", "solver"])
@@ -55,6 +57,7 @@ def breakdown(comparison: Comparison, by: str, task: str | None = None) -> pd.Da
             success=("success", "mean"),
             decoded_success=("decoded", "mean"),
             mean_gap=("gap", "mean"),
+            **({"anytime": ("anytime", "mean")} if by == "landscape" else {}),
         )
     )
     order = pd.MultiIndex.from_product([names, comparison.solvers], names=[by, "solver"])

@@ -1,13 +1,23 @@
 """Families of tests: of each measure in the ranking, and of the ranks by gap."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import KW_ONLY, dataclass, field
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from study_reports.metrics.paired import RESOLUTION, PairedTest, all_pairs, holm, mean_test, signed_rank_test
+from study_reports.data.dataset import Roster
+from study_reports.metrics.paired import (
+    RESOLUTION,
+    PairedTest,
+    all_pairs,
+    holm,
+    mean_test,
+    one_pair,
+    signed_rank_test,
+)
 from study_reports.metrics.sample import Sample
 
 LEVEL = 0.05
@@ -16,19 +26,79 @@ FEWEST_BLOCKS = 6
 
 
 @dataclass(frozen=True, eq=False)
+class Correction:
+    """Holm's correction in two families: the pairs with a solver of the user's, and all other pairs."""
+
+    #: The solvers whose pairs count, also those that are not shown. If it is empty, those shown count.
+    roster: Roster = field(default_factory=Roster)
+    #: The measure for the hidden solvers too. A pair that is missing here counts with a p-value of 1.
+    all_solvers: Sample | None = None
+
+    def apply(
+        self, sample: Sample, test: PairedTest, p: NDArray[np.float64]
+    ) -> tuple[NDArray[np.float64], NDArray[np.intp]]:
+        """Return each pair's corrected p-value, and the number of non-significant pairs in its family."""
+        shown, own = set(sample.solvers), set(self.roster.own)
+        entered = [*self.roster.own, *self.roster.rivals]
+        hidden = [pair for pair in combinations(entered, 2) if not shown.issuperset(pair)]
+        raw = np.append(p, [self._hidden_p(test, pair) for pair in hidden])
+        is_own = np.array([not own.isdisjoint(pair) for pair in [*combinations(sample.solvers, 2), *hidden]])
+        corrected, remaining = np.ones(len(raw)), np.zeros(len(raw), np.intp)
+        for family in (is_own, ~is_own):
+            corrected[family] = holm(raw[family])
+            remaining[family] = (corrected[family] >= LEVEL).sum()
+        return corrected[: len(p)], remaining[: len(p)]
+
+    def _hidden_p(self, test: PairedTest, pair: tuple[str, str]) -> float:
+        sample = self.all_solvers
+        if sample is None or not all(solver in sample.solvers for solver in pair):
+            return 1.0
+        return one_pair(sample, test, sorted(map(sample.solvers.index, pair)))[1]
+
+
+_ONE_FAMILY = Correction()
+
+
+def family_sizes(roster: Roster) -> tuple[int, int]:
+    """Return the number of pairs with a solver of the user's, and the number of other pairs."""
+    others = math.comb(len(roster.rivals), 2)
+    return math.comb(len(roster.own) + len(roster.rivals), 2) - others, others
+
+
+@dataclass(frozen=True, eq=False)
 class Family:
-    """The tests of all pairs of solvers on one measure, corrected together."""
+    """The corrected tests of all pairs of the solvers shown, on one measure."""
 
     blocks: int
     #: The measure by solver, best first.
     scores: pd.Series
     #: A row a pair, the better-placed solver first. A positive effect is in its favour.
     pairs: pd.DataFrame
+    #: For each pair, the factor by which Holm's method would multiply the next p-value of its family.
+    factors: NDArray[np.intp] | int = 1
 
     @property
     def can_separate(self) -> bool:
-        """Whether a clean sweep of the blocks would survive Holm's correction."""
-        return len(self.pairs) * 2.0 ** (1 - self.blocks) < LEVEL
+        """Whether a solver that won on every block would be significantly better after the correction."""
+        return bool(np.min(self.factors) * 2.0 ** (1 - self.blocks) < LEVEL)
+
+    def of(self, solver: str) -> pd.DataFrame:
+        """Return the solver's tests, indexed by its opponents, with the best first.
+
+        The `outcome` is "better", "worse", "no difference", or "too few" if the two solvers differ on so few
+        blocks that the test would not be significant even if one solver had won all of them.
+        """
+        pairs = self.pairs
+        first, least_p = pairs["solver"] == solver, 2.0 ** (1 - pairs["wins"] - pairs["losses"])
+        significant, ahead = pairs["significant"], (pairs["effect"] > 0) == first
+        cases = [significant & ahead, significant, least_p * self.factors >= LEVEL]
+        outcomes = np.select(cases, ["better", "worse", "too few"], "no difference")
+        table = (
+            pairs[["p_holm"]]
+            .assign(outcome=outcomes)
+            .set_axis(pairs["against"].where(first, pairs["solver"]))
+        )
+        return table[(first | (pairs["against"] == solver)).to_numpy()]
 
     def beats(self) -> pd.DataFrame:
         """Whether the solver of the row is significantly better than that of the column."""
@@ -62,6 +132,7 @@ class Family:
 
 @dataclass(frozen=True, eq=False)
 class RankTests(Family):
+    _: KW_ONLY
     #: Friedman's statistic and p-value; NaN for two solvers, whom the one pairwise test compares.
     statistic: float
     p: float
@@ -71,20 +142,22 @@ def can_test(sample: Sample) -> bool:
     return len(sample.sizes) >= FEWEST_BLOCKS and len(sample.solvers) > 1
 
 
-def mean_tests(sample: Sample, larger_is_better: bool) -> Family:
+def mean_tests(sample: Sample, larger_is_better: bool, correction: Correction = _ONE_FAMILY) -> Family:
     """Tests of the weighted means that the ranking shows."""
     means = pd.Series(sample.sizes @ sample.means, sample.solvers)
     means = means.sort_values(ascending=not larger_is_better, kind="stable", key=lambda mean: mean.round(12))
-    return Family(len(sample.sizes), means, _pairs(sample, mean_test, means.index, larger_is_better))
+    return Family(
+        len(sample.sizes), means, *_pairs(sample, mean_test, means.index, larger_is_better, correction)
+    )
 
 
-def rank_tests(gaps: Sample) -> RankTests:
+def rank_tests(gaps: Sample, correction: Correction = _ONE_FAMILY) -> RankTests:
     """Friedman's and Wilcoxon's tests, in which every block counts once."""
     mean_ranks = pd.Series(ranks(gaps.means).mean(axis=0), gaps.solvers).sort_values(kind="stable")
     statistic, p = friedman(gaps)
-    pairs = _pairs(gaps, signed_rank_test, mean_ranks.index, False)
+    pairs, factors = _pairs(gaps, signed_rank_test, mean_ranks.index, False, correction)
     pairs["significant"] &= not p >= LEVEL
-    return RankTests(len(gaps.sizes), mean_ranks, pairs, statistic, p)
+    return RankTests(len(gaps.sizes), mean_ranks, pairs, factors, statistic=statistic, p=p)
 
 
 def ranks(gaps: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -108,8 +181,12 @@ def friedman(gaps: Sample) -> tuple[float, float]:
     return float(statistic), float(chdtrc(count - 1, statistic))
 
 
-def _pairs(sample: Sample, test: PairedTest, order: pd.Index, larger_is_better: bool) -> pd.DataFrame:
+def _pairs(
+    sample: Sample, test: PairedTest, order: pd.Index, larger_is_better: bool, correction: Correction
+) -> tuple[pd.DataFrame, NDArray[np.intp]]:
+    """Return the `pairs` and `factors` of a family whose solvers rank in this order."""
     effects, p = all_pairs(sample, test).T
+    corrected, factors = correction.apply(sample, test, p)
     places, sign = order.get_indexer(sample.solvers), 1 if larger_is_better else -1
     one, other = np.triu_indices(len(order), 1)
     favour = np.where(places[one] < places[other], sign, -sign)
@@ -123,7 +200,8 @@ def _pairs(sample: Sample, test: PairedTest, order: pd.Index, larger_is_better: 
         "losses": (advantages <= -RESOLUTION).sum(axis=0),
         "effect": favour * effects + 0.0,
         "p": p,
-        "p_holm": holm(p),
-        "significant": holm(p) < LEVEL,
+        "p_holm": corrected,
+        "significant": corrected < LEVEL,
     }
-    return pd.DataFrame(table).iloc[np.lexsort([second, first])].reset_index(drop=True)
+    rows = np.lexsort([second, first])
+    return pd.DataFrame(table).iloc[rows].reset_index(drop=True), factors[rows]

@@ -15,7 +15,7 @@ def places(values: pd.Series) -> pd.Series:
 def featured(comparison: Comparison) -> list[str]:
     """The challengers, the best baseline, the leaders and the best challenger's neighbours, best first."""
     order, own = comparison.solvers, comparison.challengers
-    if not own:
+    if not own or not comparison.on_suite:
         return order
     place = order.index(own[0])
     baselines = [solver for solver in order if solver in comparison.baselines and solver not in own]
@@ -29,7 +29,7 @@ def featured(comparison: Comparison) -> list[str]:
 def by_group(comparison: Comparison, breakdowns: dict[str, pd.DataFrame]) -> pd.DataFrame:
     """A row for each challenger and each dimension, formulation and family, with the best rival there."""
     parts = []
-    for by in ("dimension", "formulation", "family"):
+    for by in filter(breakdowns.__contains__, ("landscape", "dimension", "formulation", "family")):
         rates = breakdowns[by].rename(columns={by: "group"}).assign(by=by)
         rates["place"] = rates.groupby("group")["success"].transform(places)
         rates["joint"] = rates.duplicated(["group", "place"], keep=False)

@@ -1,26 +1,38 @@
-"""Opening result folders, each with the archive of the suite that it was run on."""
+"""Open result folders: the user's, the archives of their suites, and other people's folders as rivals."""
 
 from collections.abc import Sequence, Set
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from study.campaign.planning.suites import Suite, suite_named
 from study.campaign.results.tables import read_store
-from study_reports.data.dataset import Dataset
+from study.errors import InputError
+from study_adapters.registry import BUILT_IN
+from study_reports.data.dataset import Dataset, Setup
 from study_reports.data.traces import Traces
 
 
 class Part(NamedTuple):
+    """The runs of one folder."""
+
     dataset: Dataset
     folder: Path
     #: Each run's row in the store.
     result_ids: dict[int, int]
 
+    @property
+    def setup(self) -> Setup:
+        return self.dataset.setups[0]
+
+    def with_setup(self, **changes: Any) -> "Part":
+        return self._replace(dataset=replace(self.dataset, setups=(replace(self.setup, **changes),)))
+
 
 def opened(folders: Sequence[Path]) -> list[Part]:
+    """Return the runs of these folders, followed by the archive of each suite that they were run on."""
     parts = list(map(_part, folders))
-    setups = [setup for part in parts for setup in part.dataset.setups if setup.suite and not setup.archived]
+    setups = [part.setup for part in parts if part.setup.suite and not part.setup.archived]
     suites = [suite_named(setup.suite) for setup in setups]
     # Where one folder has a whole suite and another its quick part, the whole archive serves both.
     widest = {suite.version: suite for suite in sorted(suites, key=lambda suite: not suite.quick)}
@@ -30,25 +42,51 @@ def opened(folders: Sequence[Path]) -> list[Part]:
 
 
 def archive(suite: Suite, without: Set[str] = frozenset()) -> Part:
-    dataset, folder, result_ids = _part(suite.archive)
+    """Return the stored runs of the suite's rivals, except those with the labels in `without`."""
+    part = _within(suite, _part(suite.archive), without)
+    return part.with_setup(name=suite.name, planned=len(part.dataset.runs))
+
+
+def rival(folder: Path, suites: Sequence[str], taken: Set[str]) -> Part:
+    """Return the runs of someone else's folder, which must cover the suites being compared.
+
+    A solver whose label is `taken` gets the folder's name in front of it, as in `theirs/solve`.
+    """
+    part = _part(folder)
+    for suite in map(suite_named, suites):
+        theirs = suite_named(part.setup.suite) if part.setup.suite else None
+        if theirs is None or theirs.version != suite.version or theirs.quick > suite.quick:
+            raise InputError(
+                f"{folder} cannot be a rival on the suite {suite.name}, because it holds results of "
+                f"{f'the suite {theirs.name}' if theirs else 'a campaign that is not a suite'}. "
+                "Name a folder that 'study compare' wrote for the same suite."
+            )
+        if theirs.quick < suite.quick:
+            part = _within(suite, part)
+            part = part.with_setup(planned=len(part.dataset.runs))
+    labels = {label: label for label in part.setup.solvers}
+    for label in labels:
+        while labels[label] in taken:
+            labels[label] = f"{folder.resolve().name}/{labels[label]}"
+    runs = part.dataset.runs.assign(solver=part.dataset.runs["solver"].map(labels))
+    solvers = {labels[label]: text for label, text in part.setup.solvers.items()}
+    return part._replace(dataset=replace(part.dataset, runs=runs)).with_setup(solvers=solvers, rival=True)
+
+
+def _within(suite: Suite, part: Part, without: Set[str] = frozenset()) -> Part:
+    """Return the runs that belong to the suite, or to its quick part."""
+    dataset = part.dataset
     runs = dataset.runs[list(map(suite.has, dataset.runs["dimension"], dataset.runs["draw"]))]
     runs = runs[~runs["solver"].isin(without)]
-    solvers = {label: text for label, text in dataset.setups[0].solvers.items() if label not in without}
-    setup = replace(
-        dataset.setups[0],
-        name=suite.name,
-        suite=suite.name,
-        planned=len(runs),
-        finished=len(runs),
-        solvers=solvers,
-    )
+    solvers = {label: text for label, text in part.setup.solvers.items() if label not in without}
     traces = Traces(dataset.traces, runs["run"]).renumbered(runs["run"])
-    own = replace(dataset, runs=runs.reset_index(drop=True), traces=traces, setups=(setup,))
-    return Part(own, folder, result_ids)
+    part = part._replace(dataset=replace(dataset, runs=runs.reset_index(drop=True), traces=traces))
+    return part.with_setup(suite=suite.name, finished=len(runs), solvers=solvers)
 
 
 def _part(folder: Path) -> Part:
-    """The runs name their folder as the user did, in the commands that replay them."""
+    """Read one folder. Its set-up spells the path as the user did, for the commands that replay its runs."""
     dataset, result_ids = read_store(folder)
-    setup = replace(dataset.setups[0], folder=str(folder))
-    return Part(replace(dataset, setups=(setup,)), folder.absolute(), result_ids)
+    descriptions = dataset.setups[0].solvers.items()
+    user_code = frozenset(label for label, text in descriptions if text.partition(" (")[0] not in BUILT_IN)
+    return Part(dataset, folder.absolute(), result_ids).with_setup(folder=str(folder), user_code=user_code)

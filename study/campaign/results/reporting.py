@@ -1,10 +1,12 @@
-"""Hands results to the analysis layer, with the paper's printed values where they apply."""
+"""Merge and select results for the analysis, add the paper's printed values, and write the report."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,22 +14,24 @@ import pandas as pd
 
 from study.campaign import identity
 from study.campaign.planning.budget import Count
-from study.campaign.results.folders import Part
+from study.campaign.results.folders import Part, rival
 from study.errors import InputError, StudyError, suggestion
+from study_reports.data import selection
 from study_reports.data.dataset import Dataset, Published, ReportError, UnknownNameError
 from study_reports.data.merging import merge
 from study_reports.data.rescoring import rescore
-from study_reports.data.selection import select
 from study_reports.data.thinning import thinned
 
 if TYPE_CHECKING:
     from study_reports.metrics.analysis import Analysis
 
 Names = str | Iterable[str]
+Rivals = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 
 @contextmanager
 def as_bad_input() -> Iterator[None]:
+    """Raise the errors of the analysis as `InputError`, with a suggestion for a misspelt name."""
     try:
         yield
     except UnknownNameError as error:
@@ -36,45 +40,82 @@ def as_bad_input() -> Iterator[None]:
         raise InputError(str(error)) from None
 
 
-def merged(parts: Sequence[Part], budget: int | str | None = None) -> Dataset:
-    """Folders with unlike budgets can be merged once all are cut to one."""
-    datasets = [part.dataset for part in parts]
-    if budget is not None and any(dataset.suites for dataset in datasets):
-        datasets = list(map(thinned, datasets))
-    with as_bad_input():
-        return merge([rescore(dataset, _count(budget)) for dataset in datasets])
+@dataclass(frozen=True, eq=False)
+class Sources:
+    """The folders behind a report, and the rivals that it shows."""
+
+    #: Where the report goes by default.
+    folder: Path
+    parts: Sequence[Part]
+    #: All folders are cut to this budget before they are merged, so that their own budgets may differ.
+    budget: int | str | None = None
+    #: The labels of the rivals to show, beside the solvers of any rival folders among the parts.
+    rival_labels: Sequence[str] = ()
+
+    def against(self, rivals: Rivals, own_labels: Iterable[str] = ()) -> Sources:
+        """Return the sources with these rivals in place of the present ones. A label wins over a folder."""
+        parts = [part for part in self.parts if not part.setup.rival]
+        suites = sorted({part.setup.suite for part in parts if part.setup.archived} - {""})
+        known = {*own_labels, *(label for part in parts for label in part.setup.solvers)}
+        labels, folders = [], {}
+        for name in [rivals] if isinstance(rivals, str) or not isinstance(rivals, Iterable) else rivals:
+            if not isinstance(name, str | os.PathLike) or not name:
+                raise InputError(f"A rival is a solver's label or a results folder, but got {name!r}.")
+            path = Path(name).expanduser()
+            if isinstance(name, str) and (name in known or not (path.is_dir() or "/" in name)):
+                labels.append(name)
+            elif path.resolve() in [self.folder.resolve(), *(part.folder.resolve() for part in parts)]:
+                raise InputError(f"{name} holds the results being reported, so it cannot also be a rival.")
+            else:
+                folders[path.resolve()] = path
+        for path in folders.values():
+            parts.append(rival(path, suites, known))
+            known.update(parts[-1].setup.solvers)
+        with as_bad_input():
+            selection.resolved("solver", labels, sorted(known))
+        return replace(self, parts=parts, rival_labels=labels)
+
+    @cached_property
+    def dataset(self) -> Dataset:
+        """The runs of all folders, merged."""
+        datasets = [part.dataset for part in self.parts]
+        if self.budget is not None and any(dataset.suites for dataset in datasets):
+            datasets = list(map(thinned, datasets))
+        with as_bad_input():
+            return merge([rescore(dataset, _count(self.budget)) for dataset in datasets])
+
+    def analysis(
+        self,
+        *,
+        solver: Names = (),
+        formulation: Names = (),
+        instance: Names = (),
+        variant: Names = (),
+        budget: int | str | None = None,
+        tolerance: float | None = None,
+        rename: Mapping[str, str] | None = None,
+    ) -> Analysis:
+        """Return the analysis of the runs, selected, re-scored and renamed as `study report` does."""
+        from study_reports.metrics.analysis import Analysis  # `study.load` needs none of it.
+
+        if not isinstance(rename, Mapping | None):
+            raise InputError(f"rename takes a dict from labels to new names, but got {rename!r}.")
+        dataset = thinned(self.dataset) if self.dataset.suites else self.dataset
+        with as_bad_input():
+            dataset = selection.against(dataset, self.rival_labels)
+            dataset = selection.select(dataset, solver, formulation, instance, variant)
+            dataset = selection.renamed(rescore(dataset, _count(budget), tolerance), rename or {})
+            return Analysis(replace(dataset, published=_published(dataset.runs)))
 
 
-def chosen(
-    dataset: Dataset,
-    *,
-    solver: Names = (),
-    formulation: Names = (),
-    instance: Names = (),
-    variant: Names = (),
-    budget: int | str | None = None,
-    tolerance: float | None = None,
-) -> Dataset:
-    """The runs selected and re-scored as the options of `study report` say."""
-    dataset = thinned(dataset) if dataset.suites else dataset
-    with as_bad_input():
-        return rescore(select(dataset, solver, formulation, instance, variant), _count(budget), tolerance)
-
-
-def analysed(dataset: Dataset) -> Analysis:
-    from study_reports.metrics.analysis import Analysis  # `study.load` needs none of it.
-
-    return Analysis(replace(dataset, published=_published(dataset.runs)))
-
-
-def write(analysis: Analysis, folder: Path, processes: int = 1) -> Path:
-    from study_reports.render.report import (
-        write_report,  # Matplotlib is slow to import, and `study.load` needs none.
-    )
+def write(analysis: Analysis, folder: Path, processes: int = 1, width: float = 160) -> Path:
+    """Write the report into the folder, and return the folder."""
+    # Matplotlib is slow to import, and `study.load` does not need it.
+    from study_reports.render.report import write_report
 
     try:
         with as_bad_input():
-            write_report(analysis, folder, processes)
+            write_report(analysis, folder, processes, width)
     except OSError as error:
         raise StudyError(
             f"Cannot write the report to {folder}: {error.strerror}. The results are safe: "

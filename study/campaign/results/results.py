@@ -6,18 +6,19 @@ import os
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from study.campaign.execution.jobs import unpack_point
-from study.campaign.results.folders import Part, opened
-from study.campaign.results.reporting import analysed, chosen, merged, write
+from study.campaign.results.folders import opened
+from study.campaign.results.reporting import Sources, write
 from study.campaign.store.reader import read_point
 from study.errors import InputError, suggestion
 from study_reports.data.dataset import Dataset
+from study_reports.wording import WIDTHS
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,8 +28,7 @@ if TYPE_CHECKING:
 
 _Folder = str | os.PathLike[str]
 _Item = TypeVar("_Item")
-_SELECTION = ("solver", "formulation", "instance", "variant", "budget", "tolerance")
-_WIDTHS = (70, 600)
+_SELECTION = ("solver", "formulation", "instance", "variant", "budget", "tolerance", "against", "rename")
 _NAMING_COLUMNS = ("instance", "formulation", "variant", "solver")
 
 
@@ -55,18 +55,11 @@ class Results:
     (7,)
     """
 
-    def __init__(self, folder: _Folder, *more: _Folder, budget: int | str | None = None) -> None:
-        for given in (folder, *more):
-            if not isinstance(given, str | os.PathLike):
-                raise InputError(f"{given!r} is no folder. Name each on its own, as in load('a', 'b').")
-        paths = [Path(given).expanduser() for given in (folder, *more)]
-        self._hold(opened(paths), paths[0], budget)
-
-    def _hold(self, parts: list[Part], folder: Path, budget: int | str | None = None) -> Self:
-        self.folder = folder.absolute()
-        self._parts = {part.dataset.setups[0].folder: part for part in parts}
-        self._loaded = merged(parts, budget)
-        return self
+    def __init__(self, folder: _Folder | Sources, *more: _Folder, budget: int | str | None = None) -> None:
+        self._sources = folder if isinstance(folder, Sources) else _sources([folder, *more], budget)
+        self._parts = {part.setup.folder: part for part in self._sources.parts}
+        self._loaded = self._sources.dataset
+        self.folder = self._sources.folder.absolute()
 
     @cached_property
     def runs(self) -> pd.DataFrame:
@@ -105,7 +98,8 @@ class Results:
             The name of its files in the report, such as "ranking".
         **selection
             The options of `study report`: `solver`, `formulation`, `instance` and `variant` keep only that
-            name or list of names, and `budget` and `tolerance` score the runs again.
+            name or list of names, and `budget` and `tolerance` score the runs again. `against` lists the
+            rivals to show, as labels or results folders. `rename` is a dict from labels to names in print.
 
         Returns
         -------
@@ -144,15 +138,27 @@ class Results:
         """
         from study_reports.plots.style import drawn
 
-        if not isinstance(width, int | float | np.number) or not _WIDTHS[0] <= width <= _WIDTHS[1]:
-            raise InputError(f"The width is {width!r}. Give millimetres, from {_WIDTHS[0]} to {_WIDTHS[1]}.")
-        return drawn(_named("figure", name, self._document(selection, width=width).plots).draw)
+        return drawn(_named("figure", name, self._document(selection, width=_checked(width)).plots).draw)
 
-    def report(self, out: _Folder | None = None, **selection: Any) -> Path:
-        """Write the report, by default beside the store, and return its folder. Select as for `table`."""
-        return write(
-            self._analysis(selection), self.folder / "report" if out is None else Path(out).expanduser()
-        )
+    def report(self, out: _Folder | None = None, width: float = 160, **selection: Any) -> Path:
+        """Write the report: the HTML page, the LaTeX documents, and every table and figure.
+
+        Parameters
+        ----------
+        out
+            The folder to write to. By default it is `report` in the results folder.
+        width
+            The width of the figures and tables, in millimetres. A journal's single column has 84.
+        **selection
+            As for `table`.
+
+        Returns
+        -------
+        pathlib.Path
+            The folder of the report.
+        """
+        folder = self.folder / "report" if out is None else Path(out).expanduser()
+        return write(self._analysis(selection), folder, 1, _checked(width))
 
     @cached_property
     def _typed(self) -> pd.DataFrame:
@@ -163,7 +169,8 @@ class Results:
             if key not in _SELECTION:
                 raise InputError(f"Results cannot be selected by '{key}'. {suggestion(key, _SELECTION)}")
         given = {key: value for key, value in selection.items() if value is not None}
-        return analysed(chosen(self._loaded, **given))
+        sources = self._sources.against(given.pop("against")) if "against" in given else self._sources
+        return sources.analysis(**given)
 
     def _document(self, selection: dict[str, Any], **layout: float) -> Document:
         from study_reports.document.contents import compose
@@ -210,6 +217,20 @@ def load(folder: _Folder, *more: _Folder, budget: int | str | None = None) -> Re
     (6, 9)
     """
     return Results(folder, *more, budget=budget)
+
+
+def _sources(folders: list[_Folder], budget: int | str | None) -> Sources:
+    for given in folders:
+        if not isinstance(given, str | os.PathLike):
+            raise InputError(f"{given!r} is not a folder. Name each on its own, as in load('a', 'b').")
+    paths = [Path(given).expanduser() for given in folders]
+    return Sources(paths[0], opened(paths), budget)
+
+
+def _checked(width: float) -> float:
+    if not isinstance(width, int | float | np.number) or not WIDTHS[0] <= width <= WIDTHS[1]:
+        raise InputError(f"The width is {width!r}. Give millimetres, from {WIDTHS[0]} to {WIDTHS[1]}.")
+    return width
 
 
 def _named(kind: str, name: str, known: Mapping[str, _Item]) -> _Item:
