@@ -1,13 +1,14 @@
-"""Graphs built from another graph, whose independent sets solve a problem on that one."""
+"""Graphs that encode another problem: a matching, a colouring or a quadratic assignment."""
 
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from study.errors import InputError
 from study.graphs.building import from_keys, pair_count, pair_keys
 from study.graphs.graph import Graph
-from study.graphs.limits import check_size
+from study.graphs.limits import MAX_WEIGHT, check_size
 
 
 def line_graph(graph: Graph, name: str) -> Graph:
@@ -54,6 +55,30 @@ def colouring_graph(graph: Graph, name: str, colours: int) -> Graph:
     product = from_keys(order, np.sort(np.append(one_vertex, one_colour)), labels=labels)
     weights = None if graph.vertex_weights is None else np.repeat(graph.vertex_weights, colours)
     return replace(product, vertex_weights=weights, vertex_weight_fault=graph.vertex_weight_fault)
+
+
+def assignment_graph(flows: NDArray[np.float64], distances: NDArray[np.float64], name: str) -> Graph:
+    """Return the graph of the problem to minimise Σ flows[i, j] · distances[p(i), p(j)] over permutations p.
+
+    The vertex n·i + k puts facility i at location k. Its weight is the term with j = i. An edge has the two
+    terms of its pair of facilities, and is left out if they add up to 0.
+    """
+    size = len(flows)
+    apart = np.where(np.eye(size, dtype=bool), 0.0, distances)
+    linked = np.triu((flows != 0) | (flows.T != 0), 1)
+    check_size(name, size**2, int(linked.sum()) * int(np.count_nonzero((apart != 0) | (apart.T != 0))))
+    if not float(np.abs(flows).max()) * float(np.abs(distances).max()) <= MAX_WEIGHT:
+        raise InputError(f"{name}: a flow times a distance is over {MAX_WEIGHT:g}. Scale the matrices down.")
+    keys, weights = [], []
+    for facility, partners in enumerate(map(np.flatnonzero, linked)):
+        outward, inward = flows[facility, partners, None], flows[partners, facility, None]
+        costs = outward * apart[:, None] + inward * apart.T[:, None]
+        here, partner, there = np.nonzero(costs)
+        keys.append((facility * size + here) * size**2 + partners[partner] * size + there)
+        weights.append(costs[here, partner, there])
+    labels = [(facility + 1, location + 1) for facility in range(size) for location in range(size)]
+    graph = from_keys(size**2, np.concatenate(keys), np.concatenate(weights), labels)
+    return replace(graph, vertex_weights=np.outer(flows.diagonal(), distances.diagonal()).ravel() + 0.0)
 
 
 def with_dimacs_weights(graph: Graph) -> Graph:

@@ -13,6 +13,11 @@ from study.graphs.building import from_keys, pair_keys
 from study.graphs.graph import Graph
 from study.graphs.limits import MAX_WEIGHT, check_size
 
+_IF_A_MODEL = (
+    " This may be a QUBO or an Ising model, whose optimum depends on its diagonal. If so, read it from a "
+    "file with --format qubo-min, qubo-max or ising (`format` in a campaign or from Python)."
+)
+
 
 @dataclass(frozen=True)
 class Listed:
@@ -69,7 +74,7 @@ def simple_graph(listed: Listed) -> Graph:
         message = (
             f"{listed.place(row)}: self-loops are ignored ({is_loop.sum()}, the first is {listed.pair(row)})."
         )
-        warnings.warn(message, stacklevel=2)
+        warnings.warn(message + _IF_A_MODEL * bool(np.any(listed.weights != 1)), stacklevel=2)
     if repeated and 2 * repeated != len(keys):
         row = rows[repeats].min()
         warnings.warn(
@@ -82,7 +87,13 @@ def simple_graph(listed: Listed) -> Graph:
 
 
 def symmetric_graph(listed: Listed, remedy: str) -> Graph:
-    """The graph of a matrix's entries, each of which needs an equal one across the diagonal."""
+    """Return the graph of a symmetric matrix's entries. `remedy` ends the error for an asymmetric one."""
+    check_symmetry(listed, f"Graphs are undirected: {remedy}.")
+    return simple_graph(listed)
+
+
+def check_symmetry(listed: Listed, advice: str) -> None:
+    """Refuse a matrix in which an entry differs from the transposed entry."""
     listed.check_weights()
     order = len(listed.labels)
     row, column = listed.ends.astype(np.int64).T
@@ -94,7 +105,5 @@ def symmetric_graph(listed: Listed, remedy: str) -> Graph:
     for at in np.flatnonzero(opposite != listed.weights)[:1]:
         raise InputError(
             f"{listed.place(at)}: not symmetric: {listed.pair(at)} is {listed.weights[at]}, but the "
-            "opposite entry is "
-            f"{opposite[at] if present[at] else 'zero or absent'}. Graphs are undirected: {remedy}."
+            f"opposite entry is {opposite[at] if present[at] else 'zero or absent'}. {advice}"
         )
-    return simple_graph(listed)

@@ -29,9 +29,9 @@ def graph_of(source: Any) -> Graph:
             raise InputError(
                 "A DataFrame is read as an adjacency matrix: give its rows and columns the same labels."
             )
-        return from_matrix(source.to_numpy(), list(source.index))
+        return matrix_graph(matrix_entries(source.to_numpy(), list(source.index)))
     if isinstance(source, np.ndarray) or _is_a(source, "scipy.sparse", "sparray", "spmatrix"):
-        return from_matrix(source, None)
+        return matrix_graph(matrix_entries(source, None))
     raise InputError(
         f"A value of type {type(source).__name__} is not a graph. "
         "Give a name, a path, a networkx graph, or a NumPy or SciPy adjacency matrix."
@@ -61,7 +61,12 @@ def _from_networkx(source: Any) -> Graph:
     return with_vertex_weights(graph, (Weighed(origin, index[label], weight) for label, weight in nodes))
 
 
-def from_matrix(matrix: Any, labels: Sequence[Any] | None, origin: str = "The matrix") -> Graph:
+def matrix_graph(entries: Listed) -> Graph:
+    return symmetric_graph(entries, "give a symmetric matrix, such as `np.maximum(a, a.T)`")
+
+
+def matrix_entries(matrix: Any, labels: Sequence[Any] | None, origin: str = "The matrix") -> Listed:
+    """Return the non-zero entries of a square NumPy or SciPy matrix."""
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"{origin} has the shape {matrix.shape}. An adjacency matrix must be square.")
     if matrix.dtype.kind not in "biuf" or np.ma.is_masked(matrix):
@@ -79,7 +84,4 @@ def from_matrix(matrix: Any, labels: Sequence[Any] | None, origin: str = "The ma
         entries.sum_duplicates()
         entries.eliminate_zeros()  # So that a matrix means the same, dense or sparse.
         rows, columns, values = entries.row, entries.col, entries.data
-    listed = Listed(
-        origin, labels or range(order), np.column_stack([rows, columns]), values.astype(np.float64)
-    )
-    return symmetric_graph(listed, "give a symmetric matrix, such as `np.maximum(a, a.T)`")
+    return Listed(origin, labels or range(order), np.column_stack([rows, columns]), values.astype(np.float64))

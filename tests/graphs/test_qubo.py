@@ -1,8 +1,12 @@
+import io
 import itertools
 import random
 
 import numpy as np
+import pandas as pd
 import pytest
+import scipy.io
+import scipy.sparse
 
 from study.errors import InputError
 from tests.graphs.test_first_rows import lines, spelled
@@ -34,7 +38,7 @@ def random_matrix(rng):
 
 
 @pytest.mark.parametrize(("format", "sign"), [("qubo-max", 1), ("qubo-min", -1)])
-def test_every_cut_weighs_what_its_point_is_worth(read, format, sign):
+def test_every_cut_has_the_value_of_its_point(read, format, sign):
     rng = random.Random(format)
     for _ in range(15):
         matrix, other = random_matrix(rng), sparse(np.triu(random_matrix(rng)))
@@ -70,11 +74,111 @@ def test_the_small_case(read):
         ("2/1 1/1 1 4/1 1/1 1 5", "qubo-max", "holds 2 QUBOs.*qubo-max:1"),
         ("2/1 1/1 1 4/1 1/1 1 5", "qubo-max:3", "from 1 to 2"),
         ("3/1 1/1 1 4/1 1/1 1 5", "qubo-max:1", "announces 3 problems"),
-        ("p qubo 0 1 1 0/0 0 4", "qubo-min", "expected the numbers of variables"),
+        ("p qubo 0 1 1 0/0 0 4", "qubo-min", "line 1: "),
         ("1 1/1 1 4", "qubo", "qubo-min or qubo-max"),
         ("2 1/1 2 4", None, "no diagonal"),
+        ("# vartype=SPIN/0 0 1/0 1 2", "qubo-min", "vartype=SPIN.*SPIN is ising"),
+        ("# vartype=BINARY/0 0 1/0 1 2", "ising", "vartype=BINARY"),
+        ("# vartype=BINARY/0 1 1/0 1 2", None, "line 3: the entry .0, 1. is repeated"),
+        ("1 2 4/2 1 4", "ising", "both directions"),
+        ("2 2/1 2 4/2 1 4", "ising", "both directions"),
+        ("1,4,0,0/4,1,0,0/0,0,1,0/0,0,0,1", "ising", "both directions"),
+        ("1 2 1/2 1 1e20", "qubo-min", "sum is rounded"),
+        ("0 0 -1/0 1 1/1 2 -4.5", "qubo-min", "entries `i j value` or a 3 by 3 matrix"),
+        ("0,1,2/1,2,3/0,4,5/0,0,-6", "qubo-min", "or a 3 by 3 matrix"),
+        ("value,i,j/3,1,1/4,1,2", "ising", "line 1"),
+        ("1 1 3/1 2 nan", "ising", "line 2"),
     ],
 )
 def test_what_is_unclear_is_refused(read, rows, format, cause):
     with pytest.raises(InputError, match=cause):
         read(lines(rows), "q.sparse", format=format)
+
+
+def saved(save, *arguments, **options):
+    file = io.BytesIO()
+    save(file, *arguments, **options)
+    return file.getvalue()
+
+
+def triples(matrix, first=0):
+    return "".join(f"{i + first} {j + first} {matrix[i, j]:f}\n" for i, j in np.argwhere(matrix))
+
+
+def layouts(matrix):
+    """The matrix in every layout in which each listed entry counts once."""
+    yield "i j value\n" + triples(matrix, 1)
+    yield f"{len(matrix)}\n" + pd.DataFrame(matrix).to_csv(header=False, index=False)
+    yield pd.DataFrame(matrix).to_csv()
+    if len(matrix) != 3:
+        yield pd.DataFrame(matrix).to_csv(header=False, index=False)
+        yield saved(np.savetxt, matrix)
+    if np.count_nonzero(matrix) > 4:
+        yield triples(matrix)
+    yield saved(np.save, matrix)
+    yield saved(scipy.sparse.save_npz, scipy.sparse.csr_array(matrix))
+    yield saved(scipy.io.savemat, {"Q": matrix})
+    yield saved(scipy.io.mmwrite, matrix)
+    yield saved(scipy.io.mmwrite, scipy.sparse.coo_array(matrix))
+
+
+@pytest.mark.parametrize("order", [2, 3, 4, 6])
+def test_a_matrix_or_a_list_of_entries_is_read_as_it_stands(read, order):
+    full = np.random.default_rng(order).choice([0, -9, -2.5, 1, 4], (order, order))
+    np.fill_diagonal(full, np.arange(-3, 2 * order - 3, 2))
+    for matrix in (full, np.triu(full), full + full.T):
+        values = [-x @ matrix @ x for x in points(order)]
+        for content in layouts(matrix):
+            assert cuts(read(content, format="qubo-min")).tolist() == values
+        assert cuts(read("# vartype=BINARY\n" + triples(matrix))).tolist() == values
+
+
+@pytest.mark.parametrize("order", [2, 3, 5])
+def test_the_ising_energy_is_the_total_weight_minus_twice_the_cut(read, order):
+    matrix = np.triu(np.random.default_rng(order).choice([0, -9, -2.5, 1, 4], (order, order)), 1)
+    fields = np.arange(-3, 2 * order - 3, 2)
+    energies = [fields @ s + s @ matrix @ s for s in 1 - 2 * points(order)]
+    model = matrix + np.diag(fields)
+    both_directions = "# vartype=SPIN\n" + triples((model + model.T) / 2)  # dimod adds the two.
+    graphs = [read(content, format="ising") for content in (*layouts(model), sparse(model), both_directions)]
+    for graph in (*graphs, read(both_directions)):
+        assert (graph.weights.sum() - 2 * cuts(graph)).tolist() == energies
+
+
+def test_variables_keep_their_numbers_and_the_extra_vertex_comes_first(read):
+    assert read(lines("# vartype=SPIN/0 0 3/0 7 1")).labels == (-1, 0, 7)
+    assert read(lines("# vartype=SPIN/4 4 3/4 7 1")).labels == (0, 4, 7)
+
+
+def test_a_model_without_a_format_is_named_as_one(read):
+    fields = lines("1 1 3/3 3 -2/1 2 1/1 3 -1/2 3 1")
+    for content in (fields, lines("-4,3,1,1/3,-2,1,0/1,1,-6,2/1,0,2,-3")):
+        with pytest.warns(
+            UserWarning, match="a QUBO or an Ising model.*--format qubo-min, qubo-max or ising"
+        ):
+            read(content)
+    with pytest.raises(InputError, match=r"a QUBO or an Ising model.*ising for an Ising model"):
+        read("3 5\n" + fields)
+    assert cuts(read(fields, format="ising")).max() == cuts(read("3 5\n" + fields, format="ising")).max() == 3
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "Id,Label/Ann,Ann/Bob,Bob/Cyd,Cyd",
+        "Id;Label;timeset;modularity_class/0;0;;1/1;1;;0/2;2;;1",
+        "People/id,name,age/1,Ann,30/2,Bob,41",
+        ",Label,Id/0,Ann,7/1,Bob,8",
+    ],
+)
+def test_a_table_of_nodes_is_refused(read, rows):
+    with pytest.raises(InputError, match="a table of nodes"):
+        read(lines(rows), "nodes.csv")
+
+
+@pytest.mark.parametrize(
+    "rows", ["Id,Label,Source,Target/0,x,Ann,Bob/1,y,Bob,Cyd", "id,name,friend/1,Ann,Bob/2,Bob,Cyd"]
+)
+def test_edges_with_an_id_and_a_label_are_still_read(read, rows):
+    with pytest.warns(UserWarning, match="columns"):
+        assert spelled(read(lines(rows))) == "Ann-Bob Bob-Cyd"

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Generic, NamedTuple, TypeVar
 
-from study.graphs.formats.benchmarks import dimacs, metis, pace, qubo, rudy, tsplib
+from study.graphs.formats.benchmarks import dimacs, metis, pace, qaplib, qubo, rudy, tsplib
 from study.graphs.formats.choice import Choice
 from study.graphs.formats.matrices import matlab, matrix_market, numpy_files
 from study.graphs.formats.networks import gexf, gml, graph6, graphml, pajek
@@ -53,8 +53,10 @@ TEXT: dict[str, Format[Text]] = {
     "graph6": Format("g6", graph6.read_graph6, graph6.is_graph6),
     "sparse6": Format("s6", graph6.read_graph6),
     "metis": Format("graph mgraph chaco", _one_graph(metis.read_metis)),
-    "qubo-min": Format("sparse qubo", qubo.read_qubo),
-    "qubo-max": Format("", qubo.read_qubo),
+    "qubo-min": Format("sparse qubo", qubo.read_model, lambda text: qubo.vartype(text) == "BINARY"),
+    "qubo-max": Format("", qubo.read_model),
+    "ising": Format("", qubo.read_model, lambda text: qubo.vartype(text) == "SPIN"),
+    "qaplib": Format("", _one_graph(qaplib.read_qaplib)),
     "rudy": Format("rud mc gset", _one_graph(rudy.read_rudy)),
     "adjacency-matrix": Format(
         "adj matrix adjacency", _one_graph(lambda text: read_adjacency(read_table(text)))

@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from study.errors import InputError, suggestion
+from study.graphs.formats.benchmarks.qubo import MODEL_FORMATS
 from study.graphs.formats.catalogue import BINARY, BY_EXTENSION, FORMATS, TEXT, WORKBOOK
 from study.graphs.formats.choice import Choice
 from study.graphs.formats.recognition import foreign
@@ -90,8 +91,9 @@ def read_graph(path: Path, format: str | None = None) -> Graph:
     format, part = _requested(format)
     data = unpack(path)
     container = _container(data)
-    if container in BINARY and format in (None, container):
-        return BINARY[container].read(data, Choice(str(path), container, part))
+    holds_model = format in MODEL_FORMATS and container != "dimacs"
+    if container in BINARY and (format in (None, container) or holds_model):
+        return BINARY[container].read(data, Choice(str(path), format or container, part))
     if container == WORKBOOK and format in (None, WORKBOOK, *TEXT):
         text = _with_content(sheet_as_text(data, Choice(str(path), format or WORKBOOK, part)))
         format, part = None if format == WORKBOOK else format, None
@@ -101,9 +103,8 @@ def read_graph(path: Path, format: str | None = None) -> Graph:
         )
     else:
         text = _text(str(path), data)
-        format = (
-            "adjacency-matrix" if format == "mat" else format
-        )  # Matrices as text have that extension too.
+        # Matrices in text files have the extension .mat too.
+        format = "adjacency-matrix" if format == "mat" else format
     del data
     if format is None:
         format, read = _recognised(text, path)

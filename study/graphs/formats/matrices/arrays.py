@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 
 from study.errors import InputError
+from study.graphs.formats.benchmarks.qubo import MODEL_FORMATS, model_graph
 from study.graphs.formats.choice import Choice
 from study.graphs.formats.libraries import read_by_library
 from study.graphs.graph import Graph
-from study.graphs.objects import from_matrix
+from study.graphs.objects import matrix_entries, matrix_graph
 
 _EDGES_AS_TEXT = "Save a list of edges as text or CSV."
 
@@ -29,8 +30,8 @@ def chosen_matrix(choice: Choice, shapes: dict[str, tuple[int, ...]]) -> str:
     return choice.by_name(square, "square matrices")
 
 
-def graph_of_array(place: str, matrix: Any, first: int) -> Graph:
-    """`first` is the number of the first vertex."""
+def graph_of_array(place: str, matrix: Any, format: str, first: int) -> Graph:
+    """Return the graph of a matrix, or of the model that `format` names. Rows count from `first`."""
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(
             f"{place} has the shape {matrix.shape}, but an adjacency matrix is square. {_EDGES_AS_TEXT}"
@@ -40,4 +41,5 @@ def graph_of_array(place: str, matrix: Any, first: int) -> Graph:
             matrix.check_format(full_check=True)
             if np.any(np.diff(matrix.indptr) < 0):
                 raise ValueError("its index is out of order")
-    return from_matrix(matrix, range(first, first + matrix.shape[0]), place)
+    entries = matrix_entries(matrix, range(first, first + matrix.shape[0]), place)
+    return model_graph(entries, format) if format in MODEL_FORMATS else matrix_graph(entries)

@@ -112,4 +112,4 @@ def read_matlab(data: bytes, choice: Choice) -> Graph:
     if choice.part is None and "Problem.A" in arrays:
         choice = replace(choice, part="Problem.A")
     name = chosen_matrix(choice, {name: array.shape for name, array in arrays.items()})
-    return graph_of_array(f"{choice.path}, variable {name}", arrays[name], first=1)
+    return graph_of_array(f"{choice.path}, variable {name}", arrays[name], choice.format, first=1)

@@ -61,6 +61,12 @@ def _banner(text: Text, first: Line) -> list[str]:
 
 
 def read_matrix_market(text: Text) -> Graph:
+    listed, is_symmetric = listed_entries(text)
+    return simple_graph(listed) if is_symmetric else symmetric_graph(listed, _REMEDY)
+
+
+def listed_entries(text: Text) -> tuple[Listed, bool]:
+    """Return the non-zero entries as they are listed, and whether the banner says `symmetric`."""
     header = _size_line(text)
     _, layout, field, symmetry = _banner(text, header)
     words = header.text.split()
@@ -80,12 +86,10 @@ def read_matrix_market(text: Text) -> Graph:
         if len(listed.ends) != sizes[2] and not (both_ways and len(simple_graph(listed).edges) == sizes[2]):
             raise text.error(
                 header.number,
-                f"the header announces {sizes[2]} entries, but the file has {len(listed.ends)} when "
-                "it ends at "
-                f"line {text.last_line}. Fetch it again if it is truncated, or correct the header.",
+                f"the header announces {sizes[2]} entries, but the file has {len(listed.ends)} when it ends "
+                f"at line {text.last_line}. Fetch it again if it is truncated, or correct the header.",
             )
-    listed = listed.only(listed.weights != 0)
-    return symmetric_graph(listed, _REMEDY) if symmetry == "general" else simple_graph(listed)
+    return listed.only(listed.weights != 0), symmetry == "symmetric"
 
 
 def _array(text: Text, header: Line, order: int, symmetry: str) -> Listed:

@@ -52,7 +52,7 @@ def read_npy(data: bytes, choice: Choice) -> Graph:
         if _header(choice.path, io.BytesIO(data), len(data))[1].hasobject:
             raise _pickled(choice.path)
         matrix = np.load(io.BytesIO(data), allow_pickle=False)
-    return graph_of_array(choice.path, matrix, first=0)
+    return graph_of_array(choice.path, matrix, choice.format, first=0)
 
 
 def read_npz(data: bytes, choice: Choice) -> Graph:
@@ -75,4 +75,4 @@ def read_npz(data: bytes, choice: Choice) -> Graph:
         else:
             name = chosen_matrix(choice, shapes)
             place, matrix = f"{path}, array {name}", arrays[name]
-    return graph_of_array(place, matrix, first=0)
+    return graph_of_array(place, matrix, choice.format, first=0)

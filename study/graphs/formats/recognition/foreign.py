@@ -6,7 +6,10 @@ from contextlib import suppress
 from itertools import islice
 
 from study.errors import InputError
+from study.graphs.formats.benchmarks.qaplib import FormatNotNamedError
+from study.graphs.formats.choice import naming
 from study.graphs.formats.tables.adjacency import read_adjacency
+from study.graphs.formats.tables.header import end_columns, plain_name
 from study.graphs.formats.tables.table import Table, read_table
 from study.graphs.formats.text.decoding import HEAD, Text, integer
 from study.graphs.formats.text.fields import is_number
@@ -125,8 +128,30 @@ def check_table(table: Table, extension: str) -> None:
     for name in filter(fits.get, fits):
         raise table.text.error(line, _refusal(name, _CONVERT))
     if _is_qaplib(table):
-        name = "a QAPLIB instance, with two matrices"
-        raise table.text.error(line, _refusal(name, "Keep the one that is the graph, and remove the other."))
+        raise FormatNotNamedError(
+            f"{table.text.path}, line {line}: this looks like a QAPLIB instance, with two matrices. "
+            f"To read it as a quadratic assignment problem, use {naming('qaplib')}."
+        )
+    for index, row in enumerate(table.rows[:20]):
+        if _heads_nodes(row.fields, table.below(index)):
+            raise table.text.error(
+                row.line.number,
+                "this looks like a table of nodes, which has no edges. Use the table of edges, whose columns "
+                "Gephi calls Source and Target. If these rows are edges, give their columns those names.",
+            )
+
+
+def _heads_nodes(fields: list[str], body: list[list[str]]) -> bool:
+    """Return whether this row is the header of a table of nodes, such as Gephi's `Id,Label`."""
+    names, skipped = list(map(plain_name, fields)), int(not fields[0])
+    first_two = names[skipped : skipped + 2]
+    if {"id", "node", "nodeid", "vertex"}.isdisjoint(first_two) or end_columns(names):
+        return False
+    if "name" not in first_two:
+        return "label" in first_two
+    column = names.index("name")  # In `id,name,friend` the names recur, and the rows are edges.
+    named = {name for row in body for name in row[column : column + 1]}
+    return all(named.isdisjoint(row[skipped + 2 :]) for row in body)
 
 
 def _is_lgl(table: Table, is_named: bool) -> bool:
@@ -166,5 +191,5 @@ def _is_qaplib(table: Table) -> bool:
     if not order or order < 3 or len(first.fields) > 2 or not rest or len(rest[0].fields) < min(order, 4):
         return False
     lines = islice(table.text.lines(first.line.end), 2 * order**2)
-    has_zero = any("0" in row.fields for row in rest)
-    return has_zero and sum(len(line.text.split()) for line in lines) == 2 * order**2
+    may_be_edges = order == 3 and not any("0" in row.fields for row in rest)
+    return not may_be_edges and sum(len(line.text.split()) for line in lines) == 2 * order**2

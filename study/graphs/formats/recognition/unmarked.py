@@ -25,6 +25,7 @@ _MEANINGS = {
     "edge-list": "every row is an edge",
     "adjacency-matrix": "the rows are those of a matrix",
 }
+_LOOKS_LIKE_A_MODEL = "looks like a QUBO or an Ising model, and not a graph"
 
 
 class Recognised(NamedTuple):
@@ -85,8 +86,8 @@ def _check_diagonal(text: Text, header: int, listed: Listed, hint: str | None) -
     loops = listed.only(listed.ends[:, 0] == listed.ends[:, 1])
     as_graph = " If it is a graph, name the format rudy."
     if loops.lines is not None and len(loops.ends):
-        may_be_graph = hint == "rudy" or (hint != "qubo-min" and np.all(listed.weights == 1))
-        evidence = f"the entry {loops.pair(0)} is on the diagonal, so this looks like a QUBO and not a graph"
+        may_be_graph = hint == "rudy" or (hint not in qubo.MODEL_FORMATS and np.all(listed.weights == 1))
+        evidence = f"the entry {loops.pair(0)} is on the diagonal, so this {_LOOKS_LIKE_A_MODEL}"
         raise qubo.refusal(
             text, loops.lines[0], evidence, as_graph if may_be_graph else " If it is a graph, drop its loops."
         )
@@ -105,7 +106,5 @@ def _check_other_qubos(table: Table) -> None:
         diagonal = {float(row[at].replace(",", ".")) for at, row in enumerate(rows[:order])}
         is_signed = any(field[0] == "-" for row in rows for field in row)
         if len(rows) <= len(rows[0]) and len(diagonal) > 1 and is_signed:
-            evidence = (
-                "this matrix has negative entries and a diagonal, so it looks like a QUBO and not a graph"
-            )
+            evidence = f"this matrix has negative entries and a diagonal, so it {_LOOKS_LIKE_A_MODEL}"
             raise qubo.refusal(text, first.line.number, evidence, " If it is a graph, empty its diagonal.")

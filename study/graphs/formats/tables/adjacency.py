@@ -168,6 +168,12 @@ def _check_totals(listed: Listed) -> None:
 
 
 def read_adjacency(table: Table) -> Graph:
+    remedy = "make the two entries equal, or name the format if this is no adjacency matrix, as for a QUBO"
+    return symmetric_graph(table_entries(table), remedy)
+
+
+def table_entries(table: Table) -> Listed:
+    """Return the non-zero entries of a square table, with the labels of its rows or columns."""
     text, filled = table.text, with_blanks_filled(table)
     header, top = _top(filled)
     blanks = _Blanks(text)
@@ -204,6 +210,4 @@ def read_adjacency(table: Table) -> Graph:
     listed = Listed(text.path, labels, pairs, np.concatenate(weights), np.array(lines)[pairs[:, 0]])
     listed.check_weights()
     _check_totals(listed)
-    return symmetric_graph(
-        listed, "make the two entries equal, or name the format if this is no adjacency matrix"
-    )
+    return listed
