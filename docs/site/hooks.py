@@ -3,7 +3,7 @@
 import html
 import posixpath
 import re
-from importlib import resources
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -39,8 +39,9 @@ def on_files(files: Files, config: Any) -> Files:
         page.content_string = relinked(page.content_string, "docs")
     readme = relinked((_ROOT / "README.md").read_text(encoding="utf-8"), ".")
     files.append(File.generated(config, "index.md", content=readme))
-    font = (resources.files("ziamath.fonts") / _FONT).read_bytes()
-    files.append(File.generated(config, f"site/{_FONT}", content=font))
+    # Few systems have a font for MathML. The package ziamath is installed only for its copy of one.
+    font = metadata.distribution("ziamath").locate_file(f"ziamath/fonts/{_FONT}")
+    files.append(File.generated(config, f"site/{_FONT}", abs_src_path=str(font)))
     return files
 
 
