@@ -1,4 +1,4 @@
-"""Simple rules that every solver should beat. Where one of them wins, the function has given itself away."""
+"""Simple rules that every solver should beat. If one wins, the function has an exploitable structure."""
 
 from __future__ import annotations
 
@@ -14,8 +14,9 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 _NUMBERS_PER_BATCH = 16_384
-# Of the line search, as a share of the box's side.
+# The precision of the line search, as a fraction of the box's side.
 _PRECISION = 1e-5
+# Coordinate search restarts after a sweep whose relative gain is smaller than this.
 _LEAST_GAIN = 1e-8
 
 
@@ -24,6 +25,7 @@ def _batch_shape(objective: Objective) -> tuple[int, int]:
 
 
 def _corner(objective: Objective, high: NDArray[np.bool_]) -> NDArray[np.float64]:
+    """Return the corner whose variables are at the upper bound where `high` is true."""
     return objective.lower + (objective.upper - objective.lower) * high
 
 
@@ -109,26 +111,29 @@ class CoordinateSearch(Solver):
 def _line_search(
     objective: Objective, point: NDArray[np.float64], value: float, i: int, rng: Generator
 ) -> tuple[float, float]:
-    """The best place for variable i, and its value. A scan picks a valley, and Brent's method descends."""
+    """Return the best position found for variable i, and its value.
+
+    A coarse scan chooses an interval, and Brent's method minimises within it.
+    """
     import numpy as np
     from scipy.optimize import minimize_scalar
 
     trial, low, high = point.copy(), objective.lower[i], objective.upper[i]
     known = {point[i]: value}
 
-    def at(place: float) -> float:
-        if place not in known:
-            trial[i] = place
-            known[place] = objective(trial)
-        return known[place]
+    def at(position: float) -> float:
+        if position not in known:
+            trial[i] = position
+            known[position] = objective(trial)
+        return known[position]
 
-    # Both ends and a random point in each third, so that no place inside the box is favoured.
+    # Both ends and a random point in each third, so that no position inside the box is favoured.
     scan = sorted({point[i], low, high, *(low + (high - low) * (np.arange(3) + rng.random(3)) / 3)})
     best, step = min([point[i], *scan], key=at), _PRECISION * (high - low)
     if low < best < high or at(low + step if best == low else high - step) < at(best):
         k = scan.index(best)
         valley = scan[max(k - 1, 0)], scan[min(k + 1, len(scan) - 1)]
-        with np.errstate(invalid="ignore"):  # At an infinite value it falls back on the golden section.
+        with np.errstate(invalid="ignore"):  # At an infinite value SciPy uses a golden-section step.
             minimize_scalar(at, bounds=valley, method="bounded", options={"xatol": step})
     best = min(known, key=at)
     return best, known[best]

@@ -33,10 +33,10 @@ BUILT_IN = {
     "corner-flip": "baselines:CornerFlip",
     "coordinate-search": "baselines:CoordinateSearch",
 }
-#: Simple rules that show what the functions give away. Reports mark them.
+#: Simple rules that every solver should beat. Reports mark them.
 BASELINES = ("random-search", "random-corners", "corner-greedy", "corner-flip", "coordinate-search")
-#: For a solver whose behaviour has changed, what changed each time, oldest first. Entries are only added:
-#: their number is part of the solver's identity, so older runs are repeated and never mixed with new ones.
+#: For a solver whose behaviour has changed, what changed each time, oldest first. Never remove an entry.
+#: The number of entries is part of the solver's identity, so that old runs are never mixed with new ones.
 CHANGES: dict[str, tuple[str, ...]] = {
     "scipy-direct": ("It no longer spends its time on allocating memory for the whole budget.",),
     "scipy-de": (
@@ -55,10 +55,12 @@ CHANGES: dict[str, tuple[str, ...]] = {
 
 
 def built_in(name: str) -> type[Solver]:
+    """Import and return the class of the built-in solver with this name."""
     module, _, attribute = BUILT_IN[name].partition(":")
     return getattr(import_module(f"study_adapters.{module}"), attribute)
 
 
 def built_in_name(kind: type) -> str | None:
+    """Return the name of the built-in solver with exactly this class, or None."""
     home = f"{kind.__module__}:{kind.__name__}"
     return next((name for name in BUILT_IN if f"study_adapters.{BUILT_IN[name]}" == home), None)

@@ -14,12 +14,16 @@ from study.campaign.execution.jobs import FAILURES, Outcome
 from study.campaign.planning.plan import PlannedRun
 
 _SECONDS_BETWEEN_LINES = 10
-#: What dispatching a run costs, in evaluations and in seconds.
+#: The fixed overhead of a run, in evaluations and in seconds.
 _FIXED_WORK, _DISPATCH_SECONDS = 100, 0.002
 
 
 class Tally:
-    """The time left comes from each solver's own seconds for its budgets, which leave out compilation."""
+    """Counts finished and failed runs, and estimates the remaining time.
+
+    The estimate scales each solver's seconds so far by its remaining budget. Those seconds do not include the
+    start of a worker.
+    """
 
     def __init__(self, runs: Collection[PlannedRun]) -> None:
         self.planned, self.finished, self.failed = len(runs), 0, 0
@@ -52,7 +56,7 @@ class Tally:
 
 @contextmanager
 def progress(tally: Tally, shown: bool) -> Iterator[Callable[[PlannedRun, Outcome], None]]:
-    """Gives the function to call as each run finishes."""
+    """Show the progress if `shown`, and yield the function to call when a run finishes."""
     console = Console(stderr=True)
     on_terminal = sys.stderr.isatty() and not console.is_dumb_terminal
     columns = BarColumn(), TextColumn("{task.fields[tally]}"), TimeElapsedColumn()

@@ -1,4 +1,4 @@
-"""Running a campaign: do what its store lacks."""
+"""Running a campaign: execute the runs that its store does not hold yet."""
 
 from __future__ import annotations
 
@@ -40,7 +40,7 @@ def run(
     progress: bool = True,
     **keys: Any,
 ) -> Results:
-    """Run what is missing of a campaign, and return all its results.
+    """Execute the runs of a campaign that are not stored yet, and return all its results.
 
     Parameters
     ----------
@@ -72,7 +72,7 @@ def run(
     >>> len(results.runs)
     6
     """
-    from study.campaign.results.results import load  # The command line needs no pandas before the runs end.
+    from study.campaign.results.results import load  # Imported late, because pandas is slow to load.
 
     source = read_campaign(campaign, keys)
     folder = default_folder(source) if out is None else Path(out).expanduser()
@@ -91,7 +91,7 @@ def default_folder(campaign: Campaign) -> Path:
 
 
 def keys_to_rerun(plan: Plan, rerun: str | Sequence[str]) -> set[str]:
-    """The runs of the solvers with these labels. A sweep's label stands for all its solvers."""
+    """Return the run keys of the solvers with these labels. A sweep's label selects all its solvers."""
     solvers = set()
     for label in [rerun] if isinstance(rerun, str) else rerun or ():
         swept = {solver for solver in plan.solvers if solver.swept and solver.label.startswith(f"{label} (")}
@@ -105,6 +105,10 @@ def keys_to_rerun(plan: Plan, rerun: str | Sequence[str]) -> set[str]:
 def missing_runs(
     plan: Plan, folder: Path, retry_failed: bool, repeated: Container[str] = ()
 ) -> dict[str, PlannedRun]:
+    """Return the planned runs that still have to be executed, by key, and warn about outdated ones.
+
+    The stored runs whose keys are in `repeated` count as missing. With `retry_failed`, so do failed runs.
+    """
     stored = {key: status for key, status in stored_statuses(folder).items() if key not in repeated}
     for sentence in plan.outdated(stored):
         warnings.warn(sentence, stacklevel=2)
@@ -122,6 +126,12 @@ def execute(
     reports_after: bool = False,
     rerun: str | Sequence[str] = (),
 ) -> None:
+    """Execute the plan's missing runs, and store each in `folder` as it finishes.
+
+    `announce` is called with the missing runs before the first starts. `reports_after` means that the caller
+    will write a new report, so no warning about an outdated report is needed. The other arguments are those
+    of `run`.
+    """
     if find_spec("fcntl") is None:
         raise StudyError("Running a campaign needs Linux or macOS; on Windows, run it inside WSL.")
     if jobs is not None and (isinstance(jobs, bool) or not isinstance(jobs, int) or jobs < 1):
@@ -131,7 +141,7 @@ def execute(
     repeated = keys_to_rerun(plan, rerun)
     with nullcontext() if scheduler is None else connected(scheduler) as client, writing(folder) as store:
         changed = store.adopt(plan)
-        if repeated:  # At once, so that an interrupted rerun leaves no mixture of old and new.
+        if repeated:  # Retire all first, so that an interrupted rerun cannot mix old and new runs.
             store.retire(repeated)
         missing = missing_runs(plan, folder, retry_failed)
         if (changed or missing) and not reports_after and (folder / "report").is_dir():
@@ -157,6 +167,7 @@ def execute(
 
 
 def _jobs(plan: Plan, runs: Mapping[str, PlannedRun]) -> Iterator[Job]:
+    """Yield a job for each run. Consecutive runs share a problem, so one serialised problem is cached."""
     settings = plan.campaign.settings
     packed = lru_cache(maxsize=1)(PlannedProblem.pack)
 

@@ -72,7 +72,7 @@ def test_direct_takes_a_budget_beyond_any_memory(name):
 )
 def test_direct_out_of_room_is_not_convergence(name, module, monkeypatch):
     monkeypatch.setattr(module, "MEMORY", 40_000)
-    with pytest.raises(MemoryError, match="no more room"):
+    with pytest.raises(MemoryError, match="ran out of memory"):
         Probe(bowl, 3, 5000).run(solver(name))
 
 
@@ -107,7 +107,7 @@ def test_scipy_direct_takes_memory_as_it_needs_it_and_says_when_there_is_none(tm
         except MemoryError as error:
             print(error)
     """
-    assert python(code, tmp_path).startswith(b"501\nDIRECT keeps every point, and has no more room")
+    assert python(code, tmp_path).startswith(b"501\nDIRECT keeps every point, and ran out of memory")
 
 
 def test_scipy_direct_does_not_keep_its_points():

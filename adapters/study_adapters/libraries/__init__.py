@@ -1,1 +1,1 @@
-"""A module for each library whose solvers are built in, and what they have in common."""
+"""The adapters of the built-in solvers, grouped by library, and the code that they share."""

@@ -12,12 +12,12 @@ from study_adapters.libraries.common import draw_seed, require, too_large
 if TYPE_CHECKING:
     from numpy.random import Generator
 
-# How often the large population doubles before all starts afresh: the most that cma recommends.
+# How often the large population doubles before BIPOP starts again. cma recommends at most nine.
 _DOUBLINGS = 9
 
 
 def settings_for(dimension: int) -> dict[str, Any]:
-    """What cma needs to be told, whoever calls it."""
+    """Return the options that every use of cma needs, whether direct or through pymoo."""
     # cma fails on one variable when it caps the step size.
     uncapped = {"maxstd": math.inf} if dimension == 1 else {}
     # Without `signals_filename`, a file in the current folder can change the options in mid-run.

@@ -1,4 +1,4 @@
-"""What the adapters of libraries share: restarts, checks of options, seeds and a bound on memory."""
+"""Code that the adapters share: restarts, validation of options, seeds and the memory limit."""
 
 from __future__ import annotations
 
@@ -14,16 +14,16 @@ if TYPE_CHECKING:
 
     from study_adapters.libraries.constrained import StandardForm
 
-# The same on every machine, so that what is skipped does not depend on where a campaign runs.
+# The limit on a solver's arrays, in bytes. It is fixed, so that every machine skips the same problems.
 MEMORY = 4 * 10**9
 LARGEST_C_INT = 2**31 - 1
-#: For the `libraries` of a `Constrained` solver. It needs NumPy, which a list of solvers must not wait for.
+#: For the `libraries` of a `Constrained` solver. It is imported late, because it needs NumPy.
 STANDARD_FORM = "study_adapters.libraries.constrained"
 
 
 @dataclass(frozen=True)
 class Restarting(Solver):
-    """A method that starts afresh whenever it stops, so that it gets the whole budget."""
+    """A method that starts again whenever it stops, so that it uses the whole budget."""
 
     restart: bool = True
 
@@ -34,18 +34,19 @@ class Restarting(Solver):
 
     @abstractmethod
     def _search(self, objective: Objective, rng: Generator) -> None:
-        """Run the library once, up to its own stopping rule."""
+        """Run the library's method once, until its own stopping rule holds."""
 
 
 @dataclass(frozen=True)
 class Constrained(Restarting):
-    """A method that takes constraints: always those that bind, and with `simplex` those that only aid."""
+    """A method that handles constraints. With `simplex`, it also receives optional constraints."""
 
     constraint_kinds = CONSTRAINT_KINDS
 
     simplex: bool = False
 
     def _constraints(self, objective: Objective) -> StandardForm | None:
+        """Return the constraints that the method should use, or None if there are none."""
         if not (objective.constraints and (objective.constraints_bind or self.simplex)):
             return None
         from study_adapters.libraries.constrained import StandardForm
@@ -55,11 +56,11 @@ class Constrained(Restarting):
 
 
 class Unsuitable(ExplainedError):
-    """A reason to skip a problem that its dimension alone does not show. Raised before any evaluation."""
+    """Skips a problem for a reason other than its dimension. It must be raised before any evaluation."""
 
 
 def require(solver: Solver, option: str, least: float, most: float = math.inf) -> None:
-    """Refuse an option outside its range. `None`, which stands for the library's default, passes."""
+    """Raise `ValueError` if an option is out of range. `None`, the library's default, is always valid."""
     value = getattr(solver, option)
     if value is not None and not (least <= value <= most and math.isfinite(value)):
         allowed = f"at least {least}" if most == math.inf else f"from {least} to {most}"
@@ -67,17 +68,17 @@ def require(solver: Solver, option: str, least: float, most: float = math.inf) -
 
 
 def finite(value: float) -> float:
-    """For a method that takes differences of values, which infinity would turn into NaN."""
+    """Replace infinity by 1e100, for methods that subtract values and would otherwise compute NaN."""
     return 1e100 if value == math.inf else value
 
 
 def draw_seed(rng: Generator) -> int:
-    """A seed for a library's own generator. Never 0, which cma takes to mean the clock."""
+    """Return a seed for a library's own generator. It is never 0, for which cma would use the clock."""
     return int(rng.integers(1, LARGEST_C_INT))
 
 
 def too_large(what: str, numbers: float) -> str | None:
-    """The reason to skip a problem on which a solver would hold this many floating-point numbers."""
+    """Return a reason to skip the problem if this many floats would exceed `MEMORY`, else None."""
     if 8 * numbers <= MEMORY:
         return None
     return f"{what} would take about {8 * numbers / 1e9:.1f} GB, and the limit is {MEMORY / 1e9:.0f} GB"
@@ -90,7 +91,8 @@ def require_room(form: StandardForm, numbers_per_row: float) -> None:
 
 
 def out_of_room(objective: Objective) -> MemoryError:
+    """Return the error for a DIRECT run whose stored points have filled the memory."""
     return MemoryError(
-        f"DIRECT keeps every point, and has no more room after {objective.evaluations} evaluations. "
+        f"DIRECT keeps every point, and ran out of memory after {objective.evaluations} evaluations. "
         "Use a smaller budget at this dimension."
     )

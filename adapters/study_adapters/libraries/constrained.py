@@ -18,9 +18,13 @@ if TYPE_CHECKING:
 
 
 class StandardForm:
-    """Rows of g and then of h. Asked in turn with the objective at one argument, they share its charge."""
+    """The constraints as one vector: the rows of g, followed by the rows of h.
 
-    #: What a library may take for feasible. It leaves a margin, since a search presses against its limits.
+    `g` and `h` are the slices of those rows. Evaluating the objective and then the constraints at the same
+    point costs one evaluation.
+    """
+
+    #: The violation that a library may accept. It is below a campaign's tolerance, as a margin for rounding.
     slack = TOLERANCE / 2
 
     def __init__(self, objective: Objective) -> None:
@@ -38,19 +42,25 @@ class StandardForm:
         self._last: dict[str, tuple[Array, Array]] = {}
 
     def values(self, x: Array) -> Array:
-        """At a point, or at each row of a batch."""
+        """Return g and h at a point, or at each row of a batch."""
         return self._remembered(self._values, x)
 
     def jacobian(self, x: Array) -> Array:
         return self._remembered(self._jacobian, x)
 
     def excess(self, values: Array) -> Array:
-        """Positive where a row is not met. Chance never meets an equality, so each row has some slack."""
+        """Return each row's violation minus `slack`, which is positive where the row is violated.
+
+        The slack is needed because random sampling never satisfies an equality exactly.
+        """
         missed = np.concatenate([values[..., self.g], abs(values[..., self.h])], axis=-1)
         return np.where(np.isnan(missed), np.inf, missed - self.slack)
 
     def _remembered(self, method: Callable[[Array], Array], x: Array) -> Array:
-        """Libraries ask for g and then for h, and a constraint that is asked twice is charged twice."""
+        """Return `method(x)`, and reuse the last result if x is the same.
+
+        Libraries ask for g and h separately, and the second call would otherwise be charged to the budget.
+        """
         last = self._last.get(method.__name__)
         if last is None or not np.array_equal(x, last[0]):
             last = self._last[method.__name__] = x.copy(), method(x)

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class _Shrinking(Restarting):
-    """Differential evolution whose population shrinks on a schedule that ends with the budget."""
+    """Differential evolution whose population shrinks linearly, to 4 members at the end of the budget."""
 
     libraries = ("study_adapters.libraries.minion_import", "minionpy", "numpy.random")  # In this order.
     _algorithm: ClassVar[str]
@@ -25,7 +25,7 @@ class _Shrinking(Restarting):
         require(self, "population_size", 4, 10**8)
 
     def skip(self, dimension: int) -> str | None:
-        # A generation also passes through lists of Python's floats, at four numbers' room for each.
+        # A generation is also copied into lists of Python floats, each four times the size of a C double.
         return too_large("its population", 12 * (self.population_size or 20 * dimension) * dimension)
 
     def _options(self) -> dict[str, Any]:
@@ -39,7 +39,7 @@ class _Shrinking(Restarting):
         def evaluate(points: Any) -> Any:
             try:
                 return objective(points).tolist()
-            except BaseException as error:  # minionpy would make a RuntimeError of it, even of the stop.
+            except BaseException as error:  # minionpy would turn it into a RuntimeError, even StopRun.
                 raised.append(error)
                 raise
 
@@ -56,7 +56,7 @@ class _Shrinking(Restarting):
             if not raised:
                 raise
         finally:
-            vars(optimiser).clear()  # Its compiled part refers back to it, unseen by the garbage collector.
+            vars(optimiser).clear()  # Break a reference cycle that the garbage collector cannot see.
         if raised:
             raise raised.pop()
 

@@ -1,4 +1,4 @@
-"""How the adapters call NLopt, which would lose the exceptions of the objective and the constraints."""
+"""Calls to NLopt that preserve the exceptions of the objective and the constraints."""
 
 from __future__ import annotations
 
@@ -38,7 +38,7 @@ def run(
     function: Function | None = None,
     form: StandardForm | None = None,
 ) -> None:
-    """Optimise from a random point."""
+    """Run the optimiser from a uniform random point. `function` replaces the objective if it is given."""
     import nlopt
 
     nlopt.srand(draw_seed(rng))
@@ -47,15 +47,16 @@ def run(
 
 
 def run_from(optimiser: Any, function: Function, start: Any, form: StandardForm | None = None) -> None:
+    """Run the optimiser from `start`. An exception in a callback stops NLopt, and is then raised again."""
     import nlopt
 
     raised: list[BaseException] = []
-    # NLopt holds the callback out of the garbage collector's sight, so a cycle would never be freed.
+    # The garbage collector cannot see NLopt's reference to the callback, so a cycle would never be freed.
     running = weakref.proxy(optimiser)
 
     def guarded(call: Callable[..., Any], *arguments: Any) -> Any:
         try:
-            return math.inf if raised else call(*arguments)  # CRS2 calls on after a forced stop.
+            return math.inf if raised else call(*arguments)  # CRS2 calls again after a forced stop.
         except BaseException as error:
             raised.append(error)
             running.force_stop()
@@ -77,7 +78,8 @@ def run_from(optimiser: Any, function: Function, start: Any, form: StandardForm 
 
 
 def _fill(form: StandardForm, rows: slice, result: Any, x: Any, jacobian: Any) -> None:
+    """Write these rows of the constraints, and of their Jacobian if requested, into NLopt's arrays."""
     result[:] = form.values(x)[rows]
-    result[result != result] = math.inf  # NLopt would take NaN for feasible.
+    result[result != result] = math.inf  # NLopt would treat NaN as feasible.
     if jacobian.size:
         jacobian[:] = form.jacobian(x)[rows]

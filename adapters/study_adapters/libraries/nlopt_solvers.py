@@ -36,8 +36,8 @@ _SAME_VALUE = 1e-12
 def _bobyqa(objective: Objective, xtol_rel: float) -> Any:
     optimiser = new_optimiser("LN_BOBYQA", objective)
     optimiser.set_xtol_rel(xtol_rel)
-    # NLopt's step for a central start. Near a bound it takes less, and BOBYQA scales each variable by its
-    # step, so a random start would leave the whole search badly scaled.
+    # This is NLopt's first step from the centre of the box. Near a bound NLopt would choose a smaller one.
+    # BOBYQA scales each variable by its first step, so a random start would make the problem badly scaled.
     optimiser.set_initial_step((objective.upper - objective.lower) / 4)
     return optimiser
 
@@ -74,12 +74,13 @@ class _Stalled(Exception):
 
 
 class _Repeats:
-    """Counts how many evaluations in a row have agreed with one, in their value and in their violation."""
+    """Detects a stalled search, in which the objective value and the violation no longer change."""
 
     def __init__(self, form: StandardForm | None) -> None:
         self._form, self._value, self._count, self.violation = form, math.inf, 0, 0.0
 
     def after(self, x: Any, value: float) -> int:
+        """Record an evaluation, and return how many in a row have repeated the same value and violation."""
         violation = self._form.excess(self._form.values(x)).max(initial=0) if self._form else 0.0
         if math.isclose(value, self._value, rel_tol=_SAME_VALUE) and math.isclose(violation, self.violation):
             self._count += 1
@@ -90,7 +91,10 @@ class _Repeats:
 
 @dataclass(frozen=True)
 class _Contracting(Restarting):
-    """A population that contracts. NLopt would let it spend the rest of the budget on a single point."""
+    """A population method that restarts when its population has collapsed to one value.
+
+    NLopt has no such stopping rule, and would spend the rest of the budget there.
+    """
 
     libraries = _LIBRARIES
 
@@ -154,7 +158,7 @@ class ISRES(Constrained, _Contracting):
 
 @dataclass(frozen=True)
 class ESCH(Solver):
-    """An evolution strategy with one-point crossover, whose mutation redraws a variable from a fixed law."""
+    """An evolution strategy with one-point crossover, whose mutation redraws one variable at random."""
 
     libraries = _LIBRARIES
 
@@ -167,7 +171,7 @@ class ESCH(Solver):
         return too_large("its population", 2.5 * self.population * dimension)
 
     def minimize(self, objective: Objective, rng: Generator) -> None:
-        # Its mutations span the box to the end, so it never stalls on one point and needs no restart.
+        # Its mutations always cover the whole box, so it never collapses to a point and needs no restart.
         run(new_optimiser("GN_ESCH", objective, self.population), objective, rng)
 
 
@@ -207,14 +211,15 @@ class MLSL(Restarting):
         return _model_too_large(dimension)
 
     def _search(self, objective: Objective, rng: Generator) -> None:
-        # NLopt gives up all its samples when rounding errors end one local search. So its local optimiser is
-        # a stand-in that makes one call, known by its wish for a gradient, and BOBYQA runs within that call.
-        stand_in = new_optimiser("LD_MMA", objective)
-        stand_in.set_maxeval(1)
+        # NLopt ends MLSL and discards its samples when rounding errors end one local search. So we give it a
+        # placeholder local optimiser that makes one call, and run BOBYQA inside that call. It is the only
+        # call that asks for a gradient, which is how we recognise it.
+        placeholder = new_optimiser("LD_MMA", objective)
+        placeholder.set_maxeval(1)
         optimiser = new_optimiser(
             "G_MLSL_LDS" if self.low_discrepancy else "G_MLSL", objective, self.population
         )
-        optimiser.set_local_optimizer(stand_in)
+        optimiser.set_local_optimizer(placeholder)
 
         def sample_or_descend(x: Any, gradient: Any) -> float:
             return self._descend(objective, x) if gradient.size else objective(x)
@@ -222,7 +227,10 @@ class MLSL(Restarting):
         run(optimiser, objective, rng, sample_or_descend)
 
     def _descend(self, objective: Objective, x: Any) -> float:
-        """Move `x`, which MLSL will keep as a local minimiser, to BOBYQA's best point. Gives its value."""
+        """Run BOBYQA from `x`, and return its best value.
+
+        `x` is overwritten with the best point, which MLSL then keeps as a local minimiser.
+        """
         best, lowest = x.copy(), math.inf
 
         def keeping_the_best(point: Any, _: Any) -> float:
@@ -232,7 +240,7 @@ class MLSL(Restarting):
             return value
 
         run_from(_bobyqa(objective, self.xtol_rel), keeping_the_best, x.copy())
-        ctypes.memmove(x.ctypes.data, best.ctypes.data, x.nbytes)  # NLopt lends it read-only.
+        ctypes.memmove(x.ctypes.data, best.ctypes.data, x.nbytes)  # NLopt passes a read-only array.
         return lowest
 
 
@@ -254,9 +262,10 @@ class AugmentedLagrangian(Constrained):
         repeats = _Repeats(form)
 
         def until_stalled(x: Any, gradient: Any) -> float:
-            if math.isnan(x.sum()):  # The penalty has overflowed, or the function has no slope here.
+            if math.isnan(x.sum()):  # The penalty has overflowed, or the gradient is undefined.
                 raise _Stalled
-            # NLopt stops only on an improvement. An infeasible point may rest while its penalty grows.
+            # NLopt tests for convergence only after an improvement. At an infeasible point we wait longer,
+            # because the search may move again when the penalty has grown.
             if repeats.after(x, value := objective(x)) >= (100 if repeats.violation else 5):
                 raise _Stalled
             if gradient.size:

@@ -31,12 +31,13 @@ def _libraries(algorithm: str) -> tuple[str, ...]:
 
 
 def _problem(objective: Objective, form: StandardForm | None = None) -> Any:
+    """Return the objective, with its constraints if any, as a pymoo problem."""
     from pymoo.core.problem import Problem
 
     class Counted(Problem):
         def _evaluate(self, points: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
             out["F"] = objective(points)
-            if form:  # Equalities too, since pymoo's own tolerance for them is wider than a campaign's.
+            if form:  # Equalities also go into G, because pymoo's tolerance for them is too wide.
                 out["G"] = form.excess(form.values(points))
 
     box = {"xl": objective.lower.copy(), "xu": objective.upper.copy()}
@@ -47,7 +48,7 @@ def _problem(objective: Objective, form: StandardForm | None = None) -> Any:
 class _Pymoo(Restarting):
     @abstractmethod
     def _algorithm(self, dimension: int) -> Any:
-        """A new pymoo algorithm with this solver's options."""
+        """Return a new pymoo algorithm with this solver's options."""
 
     def _problem(self, objective: Objective) -> Any:
         return _problem(objective)
@@ -84,6 +85,8 @@ class _Population(_Pymoo):
 
 @dataclass(frozen=True)
 class _FeasibleFirst(Constrained, _Population):
+    """A population method that prefers feasible points, and then smaller violations."""
+
     def _problem(self, objective: Objective) -> Any:
         if form := self._constraints(objective):
             require_room(form, 8 * self.pop_size)
@@ -128,7 +131,7 @@ class DE(_FeasibleFirst):
 
 @dataclass(frozen=True)
 class PSO(_Population):
-    """Particle swarm optimisation that adapts its inertia and its attractions."""
+    """Particle swarm optimisation that adapts its inertia weight and acceleration coefficients."""
 
     libraries = _libraries("pso")
 
@@ -168,7 +171,7 @@ class CMAES(_Pymoo):
     def _termination(self) -> Any:
         from pymoo.core.termination import NoTermination
 
-        return NoTermination()  # cma has its own rules.
+        return NoTermination()  # cma has its own stopping rules.
 
     def _algorithm(self, dimension: int) -> Any:
         from pymoo.algorithms.soo.nonconvex.cmaes import CMAES
@@ -176,7 +179,7 @@ class CMAES(_Pymoo):
         return CMAES(sigma=self.sigma, pop_size=self.pop_size, maxiter=math.inf, **settings_for(dimension))
 
     def _iterate(self, algorithm: Any) -> None:
-        """pymoo takes whatever cma raises for a normal end, so we listen in between the two."""
+        """Run the algorithm, and raise any exception of cma, which pymoo would treat as a normal end."""
         algorithm.next()  # The first sample, after which cma starts.
         strategy, raised = algorithm.es, []
 
@@ -184,7 +187,8 @@ class CMAES(_Pymoo):
             try:
                 return strategy.send(values)
             except BaseException as error:
-                # A lone value is that of the final mean. The search is over, and pymoo fails to sum it up.
+                # A single value belongs to the final mean. The search is then over, and the error comes
+                # only from pymoo's summary of it.
                 if isinstance(values, list) or not isinstance(error, Exception):
                     raised.append(error)
                 raise

@@ -1,4 +1,4 @@
-"""How the adapters call SciPy: errors arrive unchanged, and no loop goes on without evaluating."""
+"""Calls to SciPy that preserve the objective's exceptions, and end loops that no longer evaluate."""
 
 from __future__ import annotations
 
@@ -17,11 +17,11 @@ UNLIMITED = {"maxfun": LARGEST_C_INT, "maxiter": LARGEST_C_INT}
 
 
 class _Carried(BaseException):
-    """An error of the objective's on its way through SciPy, which would replace or swallow an `Exception`."""
+    """Wraps an exception of the objective, because SciPy would replace or swallow an `Exception`."""
 
 
 def carrying(function: Callable[[Any], Any]) -> Callable[[Any], Any]:
-    """A function for SciPy to call within `run`, which raises its errors."""
+    """Wrap a function so that its exceptions pass through SciPy. `run` unwraps them."""
 
     def call(x: Any) -> Any:
         try:
@@ -33,6 +33,7 @@ def carrying(function: Callable[[Any], Any]) -> Callable[[Any], Any]:
 
 
 def run(routine: Callable[..., Any], function: Callable[[Any], Any], *arguments: Any, **options: Any) -> Any:
+    """Call a SciPy routine on `function`, and raise any exception of `function` unchanged."""
     try:
         return routine(carrying(function), *arguments, **options)
     except _Carried as carried:
@@ -41,11 +42,11 @@ def run(routine: Callable[..., Any], function: Callable[[Any], Any], *arguments:
 
 
 class Idle(Exception):
-    """A whole iteration was answered from memory, so the search has stopped moving."""
+    """A whole iteration used only cached values, so the search has stopped moving."""
 
 
 def until_idle(objective: Objective) -> Callable[[Any], None]:
-    """A callback for the end of each iteration."""
+    """Return a callback that raises `Idle` after an iteration without a new evaluation."""
     spent = -1
 
     def check(intermediate_result: Any) -> None:
@@ -58,6 +59,7 @@ def until_idle(objective: Objective) -> Callable[[Any], None]:
 
 
 def require_slsqp(form: StandardForm, dimension: int) -> None:
+    """Skip the problem if SLSQP cannot handle its constraints."""
     require_room(form, 8 * dimension)
     if form.equalities > dimension:
         raise Unsuitable(f"SLSQP takes no more equalities than variables, and there are {form.equalities}")
@@ -66,7 +68,7 @@ def require_slsqp(form: StandardForm, dimension: int) -> None:
 def slsqp_constraints(
     form: StandardForm, values: Callable[[Any], Any], jacobian: Callable[[Any], Any] | None = None
 ) -> list[dict[str, Any]]:
-    """SLSQP wants its inequalities to be at least 0."""
+    """Return the constraints in SLSQP's form, in which an inequality is feasible when at least 0."""
 
     def part(function: Callable[[Any], Any], rows: slice) -> Callable[[Any], Any]:
         return carrying(lambda x: -function(x)[rows])
@@ -81,6 +83,7 @@ def slsqp_constraints(
 def slsqp(
     objective: Objective, function: Callable[[Any], float], start: Any, ftol: float = 1e-6, **more: Any
 ) -> None:
+    """Run SLSQP from `start`, without a limit on iterations, until it converges or stops moving."""
     from scipy.optimize import minimize
 
     with suppress(Idle):

@@ -27,7 +27,7 @@ from study_adapters.libraries.scipy_calls import (
 if TYPE_CHECKING:
     from numpy.random import Generator
 
-# While most hops are accepted SciPy lengthens them without bound, and after 330,000 they overflow.
+# While most hops are accepted, SciPy keeps increasing the step size. It overflows after 330,000 hops.
 _MOST_HOPS = 100_000
 _MOST_TRIANGULATED = 10
 

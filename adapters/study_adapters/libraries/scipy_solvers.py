@@ -70,8 +70,8 @@ class Direct(Solver):
         return too_large("its first division of the box", 2 * dimension * self._numbers_per_point(dimension))
 
     def minimize(self, objective: Objective, rng: Generator) -> None:
-        # SciPy allocates for `maxfun` points at the start, and scans them in every iteration. So the search
-        # starts small and is repeated with more room, answered from memory as far as it had come.
+        # SciPy allocates for `maxfun` points at the start, and scans them in every iteration. So we start
+        # with a small limit, and repeat the search with a larger one. Repeated points use cached values.
         size = self._numbers_per_point(objective.dimension)
         room = min(MEMORY // (8 * size), _MOST_RECTANGLES)
         limit, values = _FIRST_NUMBERS // size, array("d")
@@ -85,6 +85,7 @@ class Direct(Solver):
             limit *= 4
 
     def _divide(self, objective: Objective, limit: int, values: array[float]) -> None:
+        """Run DIRECT for about `limit` points. `values` caches the objective values in call order."""
         from scipy.optimize import direct
 
         calls = 0
@@ -110,7 +111,7 @@ class Direct(Solver):
         except SystemError:
             if calls:
                 raise
-            raise out_of_room(objective) from None  # This is how SciPy fails to allocate.
+            raise out_of_room(objective) from None  # SciPy raises SystemError if allocation fails.
 
 
 @dataclass(frozen=True)
@@ -147,18 +148,19 @@ class DifferentialEvolution(Constrained):
         batches = self.updating == "deferred"
         function = (lambda columns: objective(columns.T)) if batches else objective
         best = self._evolve(function, objective, rng, vectorized=batches)
-        if self.polish:  # As SciPy's own, without its limits.
+        if self.polish:  # The same polish as SciPy's, but without its limits.
             run(minimize, objective, best, method="L-BFGS-B", bounds=objective.bounds, options=UNLIMITED)
 
     def _search_within(self, form: StandardForm, objective: Objective, rng: Generator) -> None:
+        """Run the evolution under constraints, and polish its result with SLSQP."""
         import numpy as np
         from scipy.optimize import NonlinearConstraint
 
         members = max(self.popsize * objective.dimension, 6)
         require_room(form, 5 * members + 8 * objective.dimension)
 
-        # SciPy tries the constraints first, and would pass over infeasible points for ever at no cost. So
-        # every point is evaluated, and only once: it asks about its whole population again and again.
+        # SciPy does not evaluate the objective at infeasible points, so it could search for ever at no cost.
+        # We therefore evaluate every point. The cache is needed because SciPy asks about points repeatedly.
         @lru_cache(maxsize=3 * members)
         def evaluated(point: bytes) -> tuple[float, Any]:
             x = np.frombuffer(point)
@@ -179,7 +181,7 @@ class DifferentialEvolution(Constrained):
     def _evolve(
         self, function: Callable[[Any], Any], objective: Objective, rng: Generator, **more: Any
     ) -> Any:
-        """The best member of a population that has converged."""
+        """Evolve a population until it converges, and return its best member."""
         from scipy.optimize import differential_evolution
 
         # A rand2 strategy draws five members besides the one it replaces; SciPy only ensures five in all.
@@ -242,7 +244,10 @@ class DualAnnealing(Restarting):
         )
 
     def _iterations_until_cold(self) -> int:
-        """SciPy reheats after these. Iteration t has (2^q - 1) / ((1 + t)^q - 1) of the first heat."""
+        """Return the number of iterations after which SciPy would reheat.
+
+        With q = visit - 1, the temperature of iteration t is (2^q - 1) / ((1 + t)^q - 1) of the initial one.
+        """
         q = self.visit - 1
         logarithm = math.log1p((2**q - 1) / _COLD) / q
         return int(math.exp(min(logarithm, math.log(LARGEST_C_INT)))) - 1

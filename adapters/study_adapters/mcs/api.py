@@ -1,4 +1,4 @@
-"""`study.mcs`: the search in SciPy's conventions."""
+"""`study.mcs`: MCS with the calling conventions of `scipy.optimize`."""
 
 from __future__ import annotations
 
@@ -50,14 +50,14 @@ def mcs(
     Parameters
     ----------
     fun
-        `fun(x, *args)` gives a number. NaN counts as +inf.
+        `fun(x, *args)` returns a number. NaN counts as +inf.
     bounds
         A `scipy.optimize.Bounds`, or a (lower, upper) pair for each variable. None or an infinity leaves
         a side open. Equal bounds fix a variable, and n below counts the others.
     max_evals
-        The most evaluations to make; 50n² by default.
+        The maximum number of evaluations; 50n² by default.
     local_steps
-        The most steps in one local search; 0 turns local search off.
+        The maximum number of steps in one local search; 0 turns local search off.
     args
         Further arguments of `fun`.
     callback
@@ -72,8 +72,8 @@ def mcs(
     levels
         The level at which a box is too small to split; 5n + 10 by default.
     stall_sweeps
-        Stop after this many sweeps without progress; `math.inf` for never. The default is 3n, and
-        waits for the first progress or 50n² evaluations.
+        Stop after this many sweeps without progress; `math.inf` for never. The default is 3n. It
+        applies only after a sweep has improved on the initialisation list, or after 50n² evaluations.
     f_min, f_min_rtol
         Stop at a value within `f_min_rtol` of `f_min`: relative, or absolute if `f_min` is 0.
     gradient_tol
@@ -85,7 +85,7 @@ def mcs(
     -------
     scipy.optimize.OptimizeResult
         `x`, `fun`, `success`, `status`, `message`, `nfev`, `nit` (sweeps), `nlfev` (evaluations in local
-        searches), and `xl` and `funl`: the best point of each valley found and its value, best first.
+        searches), and `xl` and `funl`: the local minimisers found and their values, best first.
 
     Examples
     --------
@@ -116,6 +116,7 @@ def mcs(
 
 
 def _read_bounds(bounds: Any, x0: Any) -> tuple[Vector, Vector]:
+    """Return the lower and upper bounds. As in SciPy, scalar `Bounds` take their length from `x0`."""
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
         bounds = list(zip(*np.broadcast_arrays(np.atleast_1d(bounds.lb), bounds.ub), strict=True))
         if len(bounds) == 1 and x0 is not None:
@@ -132,7 +133,7 @@ def _read_bounds(bounds: Any, x0: Any) -> tuple[Vector, Vector]:
 
 
 def _scalar_function(fun: Callable[..., Any], args: tuple, settings: Settings) -> Callable[[Vector], float]:
-    """`fun` as a function of the free variables that gives a float."""
+    """Wrap `fun` as a function that takes only the free variables and returns a float."""
     some_fixed = len(settings.free) < len(settings.template)
 
     def function(point: Vector) -> float:
@@ -148,9 +149,10 @@ def _scalar_function(fun: Callable[..., Any], args: tuple, settings: Settings) -
 
 
 def _after_sweep(callback: Callable[..., Any], search: Search, settings: Settings) -> Callable[[], None]:
+    """Wrap the user's callback as a function without arguments that raises `SearchOver` to stop."""
     try:
         wants_result = set(inspect.signature(callback).parameters) == {"intermediate_result"}
-    except (TypeError, ValueError):  # some built-ins have no signature
+    except (TypeError, ValueError):  # Some built-in functions have no signature.
         wants_result = False
 
     def after_sweep() -> None:
@@ -166,7 +168,8 @@ def _after_sweep(callback: Callable[..., Any], search: Search, settings: Setting
 
 
 def _progress(search: Search, settings: Settings) -> OptimizeResult:
-    from scipy.optimize import OptimizeResult  # not at the top: listing the solvers must not load SciPy
+    """Return the best point so far, its value, and the numbers of evaluations and sweeps."""
+    from scipy.optimize import OptimizeResult  # Imported late, so that listing the solvers is fast.
 
     evaluate = search.evaluate
     return OptimizeResult(
@@ -175,6 +178,7 @@ def _progress(search: Search, settings: Settings) -> OptimizeResult:
 
 
 def _result(search: Search, settings: Settings, reason: Stop) -> OptimizeResult:
+    """Return the final result. The best point joins the local minimisers if it is better than all of them."""
     result = _progress(search, settings)
     points, values = settings.embed(search.basket.points), np.array(search.basket.values)
     if result.fun < values.min(initial=inf):

@@ -1,7 +1,7 @@
-"""The shopping basket: one point for each valley found, and the tests that tell valleys apart (section 5.4).
+"""The shopping basket, which holds the best point of each valley found so far (section 5.4).
 
-Two points are taken to share a valley if the values a third and two thirds of the way
-from one to the other show no ridge between them.
+A valley is the basin of a local minimiser. Two points are taken to lie in the same valley if the values at
+one third and two thirds of the way between them show no ridge.
 """
 
 from math import inf
@@ -12,6 +12,8 @@ from study_adapters.mcs.evaluator import Evaluator, Vector
 
 
 class Basket:
+    """The local minimisers found so far, in `points`, and their `values`."""
+
     def __init__(self, evaluate: Evaluator) -> None:
         self.values: list[float] = []
         self._evaluate = evaluate
@@ -23,7 +25,10 @@ class Basket:
         return self._storage[: len(self.values)]
 
     def is_new_candidate(self, point: Vector, value: float) -> bool:
-        """True once for each point with a finite value; several boxes may have it as their base."""
+        """Return whether the point has a finite value and has not been offered before.
+
+        Several boxes can share a base point, and it needs at most one local search.
+        """
         key = point.tobytes()
         if value == inf or key in self._candidates:
             return False
@@ -37,7 +42,11 @@ class Basket:
         self.values.append(value)
 
     def screen(self, point: Vector, value: float) -> tuple[Vector, float] | None:
-        """Where to start a local search for this candidate; None if it slopes down to a known minimum."""
+        """Return the starting point of a local search for this candidate, and its value.
+
+        The start is the candidate, or a better point that the valley tests evaluated. The result is None if
+        the function descends from the candidate to a known minimiser.
+        """
         for k in self._nearest_first(point):
             if self.values[k] > value:
                 continue
@@ -55,7 +64,7 @@ class Basket:
         return point, value
 
     def admit(self, point: Vector, value: float) -> None:
-        """Add the result of a local search, or let it improve the entry whose valley it shares."""
+        """Add the result of a local search. If its valley is known, keep only the valley's best point."""
         for k in self._nearest_first(point):
             known = self.values[k]
             first = self._probe(point, k, 1 / 3)
@@ -71,8 +80,10 @@ class Basket:
         self.add(point, value)
 
     def _nearest_first(self, point: Vector) -> list[int]:
+        """Return the indices of the basket's points in order of their distance from `point`."""
         return np.argsort(np.square(self.points - point).sum(axis=1), kind="stable").tolist()
 
     def _probe(self, point: Vector, k: int, fraction: float) -> tuple[Vector, float]:
+        """Return the point at this fraction of the way from `point` to entry k, and its value."""
         between = point + fraction * (self._storage[k] - point)
         return between, self._evaluate(between)

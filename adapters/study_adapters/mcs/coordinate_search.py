@@ -5,11 +5,15 @@ from study_adapters.mcs.line import Line
 from study_adapters.mcs.line_search import search_line
 from study_adapters.mcs.triple_search import Model, Pattern, Sample, inward_sign, spacing
 
+#: The number of samples at which a line search stops.
 _LINE_SIZE = 6
 
 
 def coordinate_search(evaluate: Evaluator, point: Vector, value: float, pattern: Pattern) -> Model:
-    """A triple search whose positions come from line searches, and so may lie far apart."""
+    """Return a quadratic model near `point`, built as in a triple search.
+
+    The three positions of each coordinate come from a line search, so they may lie far apart.
+    """
     model = Model(evaluate, point, value, pattern)
     for i in range(len(point)):
         line = Line.along_axis(evaluate, model.point, model.value, i)
@@ -25,7 +29,10 @@ def coordinate_search(evaluate: Evaluator, point: Vector, value: float, pattern:
 
 
 def leave_boundary(evaluate: Evaluator, point: Vector, value: float) -> tuple[Vector, float]:
-    """Search along each coordinate that is at a bound, if a small step inwards descends (section 5.3)."""
+    """Search along each coordinate that is at a bound, if a small step inwards descends.
+
+    Returns the best point found and its value (section 5.3).
+    """
     for i in range(len(point)):
         if sign := inward_sign(evaluate, point, i):
             line = Line.along_axis(evaluate, point, value, i)
@@ -37,9 +44,12 @@ def leave_boundary(evaluate: Evaluator, point: Vector, value: float) -> tuple[Ve
 
 
 def _fit_to_line(model: Model, i: int, line: Line, closest: float) -> None:
-    """Choose the three positions of coordinate i: the best sample, the starting point and a neighbour."""
+    """Fit coordinate i of the model to the best sample, the starting point and a neighbour.
+
+    Samples nearer than `closest` to the best sample are ignored.
+    """
     anchor = line.steps[line.best_or_origin()]
-    # Differences between samples that almost coincide would be rounding error.
+    # Differences between samples that almost coincide would be mostly rounding error.
     kept = [k for k, step in enumerate(line.steps) if step == anchor or abs(step - anchor) >= closest]
     best = min(kept, key=line.values.__getitem__)
     rank, best_step = kept.index(best), line.steps[best]
@@ -49,7 +59,7 @@ def _fit_to_line(model: Model, i: int, line: Line, closest: float) -> None:
 
     left, right = kept[:rank][::-1], kept[rank + 1 :]
     if i == 0 or best_step == 0:
-        # No mixed term depends on the starting point yet, so both neighbours of the best may serve.
+        # No mixed term depends on the starting point yet, so use the best sample and its neighbours.
         samples = [sample(k) for k in (left[:1] + right[:1] if left and right else (left + right)[:2])]
         model.point[i], model.value = sample(best)
         drift = False
@@ -57,6 +67,6 @@ def _fit_to_line(model: Model, i: int, line: Line, closest: float) -> None:
         outward_first = right + left if best_step > 0 else left + right
         samples = [sample(k) for k in [best, *(k for k in outward_first if line.steps[k])][:2]]
         drift = True
-    # A side too short for three positions gets a repeated one, which leaves the model flat along it.
+    # If the side is too short for three positions, repeat one. The model is then flat along this side.
     samples += [sample(best)] * 2
     model.fit(i, samples[0], samples[1], drift=drift)

@@ -1,4 +1,4 @@
-"""The one door to the function: it counts, keeps the best point, and ends the search."""
+"""Evaluation of the objective function: counting, the best point so far, and the limits that end a search."""
 
 from collections.abc import Callable
 from enum import Enum
@@ -22,7 +22,7 @@ class Stop(Enum):
 
 
 class SearchOver(Exception):
-    """Leaves the search from any depth, so that no part of the method has to watch the limits."""
+    """Ends the search from any depth of calls, so that only `Evaluator` has to check the limits."""
 
     def __init__(self, reason: Stop) -> None:
         super().__init__(reason)
@@ -30,7 +30,7 @@ class SearchOver(Exception):
 
 
 class Evaluator:
-    """A function on the box [lower, upper]. NaN is read as +inf, so that values are always ordered."""
+    """The objective function on the box [lower, upper], with a count of its calls and its best point."""
 
     def __init__(
         self, function: Callable[[Vector], float], lower: Vector, upper: Vector, limit: float, target: float
@@ -45,10 +45,15 @@ class Evaluator:
         self._target = target
 
     def __call__(self, point: Vector) -> float:
+        """Return the value at a point. NaN becomes +inf, so that values can always be compared.
+
+        Raises `SearchOver` if the limit on evaluations is already reached, or if the value reaches the
+        target.
+        """
         if self.count >= self._limit:
             raise SearchOver(Stop.BUDGET)
         self.count += 1
-        # The function may keep or change its argument, and callers reuse theirs.
+        # Pass a copy: the function may keep or change its argument, and the callers reuse their arrays.
         value = self._function(point.copy())
         if value < self.best_value:
             self.best_value, self.best_point = value, point.copy()

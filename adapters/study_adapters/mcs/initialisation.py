@@ -1,4 +1,8 @@
-"""The initialisation lists, and the first boxes that they give (section 3)."""
+"""The initialisation lists, and the first splits of the box (section 3).
+
+An initialisation list holds three or more positions along one coordinate. The first split along that
+coordinate is always made at those positions.
+"""
 
 from collections.abc import Callable, Sequence
 from math import inf
@@ -21,6 +25,7 @@ def _off_boundary(lower: float, upper: float) -> list[float]:
 
 
 def _safeguarded(lower: float, upper: float) -> list[float]:
+    """Return three positions of moderate size, even if a bound is huge."""
     if lower >= 0:
         return _boundary(lower, safeguarded_end(lower, upper))
     if upper <= 0:
@@ -38,7 +43,10 @@ NAMED_LISTS: dict[str, Callable[[float, float], list[float]]] = {
 def initialise(
     evaluate: Evaluator, lists: Sequence[Sequence[float]], start: Sequence[float], levels: Levels
 ) -> list[int]:
-    """Split along each coordinate in turn, going on in the best child. Return the order for rank splits."""
+    """Create the first boxes in `levels`, and return the order of coordinates for splits by rank.
+
+    The box is split along the first coordinate, the child with the best point along the second, and so on.
+    """
     best, samples = _scan(evaluate, lists, start)
     if not lists:
         return []
@@ -60,16 +68,16 @@ def initialise(
         model, low, high = models[min(max(positions.index(best[i]) - 1, 0), len(models) - 1)]
         downhill = model.minimizer(low, high)
         leftwards = downhill < best[i] or (downhill == best[i] and best[i] != positions[0])
-        value, offcut, climb = children.pop(around[0] if leftwards else around[-1])
+        value, queued, climb = children.pop(around[0] if leftwards else around[-1])
         levels.add(children, level)
-        box, level = Box.from_offcut(offcut, value), level + climb
+        box, level = Box.from_queued(queued, value), level + climb
     return _rank_order(variability)
 
 
 def _scan(
     evaluate: Evaluator, lists: Sequence[Sequence[float]], start: Sequence[float]
 ) -> tuple[list[float], list[list[float]]]:
-    """Sample each list from the best point so far. Return the last best point, and each list's values."""
+    """Sample each list from the best point so far. Return the final best point, and each list's values."""
     point = np.array(start, dtype=float)
     value, samples = evaluate(point), []
     for i, positions in enumerate(lists):
@@ -83,7 +91,7 @@ def _scan(
 def _models(
     positions: Sequence[float], values: Sequence[float], lower: float, upper: float
 ) -> list[tuple[Parabola, float, float]]:
-    """The parabola through every three neighbouring entries, with the interval that it stands for."""
+    """Return the parabola through every three consecutive positions, with the interval where it applies."""
     ends = [lower, *positions[1:-1], upper]
     return [
         (
@@ -98,16 +106,17 @@ def _models(
 
 
 def _variability(models: Sequence[tuple[Parabola, float, float]]) -> float:
+    """Return the range of the models' values along one coordinate, or +inf if it is undefined."""
     extremes = [value for model, low, high in models for value in model.extremes(low, high)]
     spread = max(extremes) - min(extremes)
     return spread if spread == spread else inf
 
 
 def _rank_order(variability: Sequence[float]) -> list[int]:
-    """The coordinates in the order in which a split by rank prefers them.
+    """Return the coordinates in the order in which a split by rank prefers them.
 
-    The paper prefers the most variable. Its authors' program applies the inverse of that
-    permutation, and published results come from the program, so this does too.
+    The paper prefers the most variable coordinate. The authors' program applies the inverse of that
+    permutation. We follow the program, because the published results come from it.
     """
     most_variable_first = sorted(range(len(variability)), key=lambda i: -variability[i])
     return sorted(range(len(variability)), key=most_variable_first.__getitem__)

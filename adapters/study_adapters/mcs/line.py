@@ -1,4 +1,4 @@
-"""The samples of the function along a line, and the shape that they show."""
+"""Samples of the objective function along a line, and tests of their shape."""
 
 from bisect import bisect_left
 from math import inf
@@ -14,7 +14,7 @@ from study_adapters.mcs.parabola import Parabola
 class Line:
     """f(origin + step * direction), for steps in [shortest, longest]: those that stay in the box.
 
-    `steps` is strictly increasing and always holds 0; `values` runs parallel to it.
+    `steps` is strictly increasing and always contains 0. `values[k]` is the value at `steps[k]`.
     """
 
     def __init__(self, evaluate: Evaluator, origin: Vector, value: float, direction: Vector) -> None:
@@ -47,9 +47,10 @@ class Line:
         return len(self.steps)
 
     def point(self, step: float) -> Vector:
+        """Return the point at a step. It is clipped to the box, which rounding errors could leave."""
         if self._axis is None:
             return self._evaluate.clip(self._origin + step * self._direction)
-        # Along an axis, four array operations would be the larger part of a sample.
+        # A shortcut for a line along an axis, where the array operations above would dominate the time.
         i, speed, low, high = self._axis
         point = self._origin.copy()
         position = point.item(i) + step * speed
@@ -57,10 +58,11 @@ class Line:
         return point
 
     def clamp(self, step: float) -> float:
+        """Return the nearest step that stays in the box."""
         return self.shortest if step < self.shortest else self.longest if step > self.longest else step
 
     def sample(self, step: float) -> float:
-        """The value at a step, evaluated unless it is known. A step that is not finite is refused."""
+        """Return the value at a step, and evaluate it only if it is new. A non-finite step gives +inf."""
         if not -inf < step < inf:
             return inf
         k = bisect_left(self.steps, step)
@@ -70,11 +72,11 @@ class Line:
         return self.values[k]
 
     def best(self) -> int:
-        """The index of the leftmost lowest sample."""
+        """Return the index of the lowest sample, the leftmost in a tie."""
         return self.values.index(min(self.values))
 
     def best_or_origin(self) -> int:
-        """The same, but the origin if nothing is strictly lower."""
+        """Return the index of the lowest sample, or of the origin if no sample is strictly lower."""
         best, origin = self.best(), self.steps.index(0.0)
         return best if self.values[best] < self.values[origin] else origin
 
@@ -89,23 +91,26 @@ class Line:
         return Parabola(steps[i], values[i], steps[j], values[j], steps[k], values[k])
 
     def around(self, middle: int) -> Parabola:
+        """Return the parabola through sample `middle` and its two neighbours."""
         return self.parabola(middle - 1, middle, middle + 1)
 
     def minima(self) -> list[int]:
-        """The indices of the local minima. A level stretch counts once, if the function rises after it."""
+        """Return the indices of the local minima. A plateau counts once, if the function rises after it."""
         values, last = self.values, len(self.values) - 1
         found = [0] if values[0] < values[1] else []
         found += [k for k in range(1, last) if values[k - 1] >= values[k] < values[k + 1]]
         return [*found, last] if values[last - 1] > values[last] else found
 
     def falls_to_boundary(self) -> bool:
+        """Return whether the samples are monotone, with the lowest on the boundary of the box."""
         if self.steps[self.best()] not in (self.shortest, self.longest):
             return False
         values = self.values
         rises = any(map(lt, values, values[1:]))
-        # A level gap counts as a fall, unless it is the last.
+        # Two equal neighbours count as a fall, unless they are the last two samples.
         falls = any(map(ge, values, values[1:-1])) or values[-2] > values[-1]
         return not (rises and falls)
 
     def is_convex(self) -> bool:
+        """Return whether the samples are consistent with a convex function."""
         return len(self.minima()) <= 1 and not any(self.around(k).bend < 0 for k in range(1, len(self) - 1))

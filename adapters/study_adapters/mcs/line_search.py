@@ -1,7 +1,7 @@
-"""The global line search: look along the whole line for the best valley, then refine it (section 5.2).
+"""The global line search, which finds the best valley along a line and refines its minimum (section 5.2).
 
-The paper names this search without describing it. It takes five samples to see the shape of the
-function, stops there if that is monotone or convex, and otherwise refines the best minimum.
+The paper names this search without describing it. It takes five samples to learn the shape of the function.
+It stops early if they are monotone or convex, and otherwise refines the best local minimum.
 """
 
 from study_adapters.mcs.line import Line
@@ -20,7 +20,7 @@ _SURVEY_SIZE = 5
 
 
 def search_line(line: Line, size: int) -> None:
-    """Add samples to the line, until it has about `size` or its best minimum is well located."""
+    """Add samples to the line, until it has about `size` of them or its best minimum is well located."""
     if not _survey(line):
         return
     settled = False
@@ -47,7 +47,7 @@ def _try(line: Line, step: float | None) -> None:
 
 
 def _survey(line: Line) -> bool:
-    """Bring the line to five samples. False if it falls to the boundary, or has no room for them."""
+    """Add samples until there are five. Return False if the line falls to the boundary or is too short."""
     blind = len(line) == 1
     _try(line, scale_step(line))
     while 1 < (size := len(line)) < _SURVEY_SIZE:
@@ -59,7 +59,7 @@ def _survey(line: Line) -> bool:
 
 
 def _refine(line: Line) -> bool:
-    """Sample near the lowest local minimum. True if the guess was close to what was known."""
+    """Sample near the lowest local minimum. Return whether the new step was close to a known sample."""
     minima = line.minima()
     if not minima:
         return False
@@ -74,6 +74,7 @@ def _refine(line: Line) -> bool:
 
 
 def _best_is_located(line: Line) -> bool:
+    """Return whether the best sample is outermost, or close to the vertex of its parabola."""
     k = line.best()
     if k in (0, len(line) - 1):
         return True
@@ -82,5 +83,6 @@ def _best_is_located(line: Line) -> bool:
 
 
 def _tolerance(line: Line, k: int) -> float:
+    """Return the distance within which a step counts as close to sample k."""
     middle = min(max(k, 1), len(line) - 2)
     return RESOLUTION * (line.steps[middle + 1] - line.steps[middle - 1])

@@ -1,4 +1,7 @@
-"""Where the line search samples next. Each rule reads the samples so far, and evaluates nothing."""
+"""The rules that choose the next step of the line search.
+
+Each rule reads the samples so far and evaluates nothing. It returns None if it has no step to propose.
+"""
 
 from itertools import pairwise
 from math import inf, isfinite
@@ -7,14 +10,14 @@ import numpy as np
 
 from study_adapters.mcs.line import Line
 
-#: A step within this fraction of its bracket from a sample is close to it. Its inverse limits extrapolation.
+#: A step is close to a sample within this fraction of the bracket's width. The inverse limits extrapolation.
 RESOLUTION = 0.1
-#: The golden section, to the digits that the authors' line search has.
+#: The golden section, rounded as in the authors' program.
 _SECTION = 0.381966
 
 
 def scale_step(line: Line) -> float | None:
-    """A step of natural length, to the side with more room, if all samples are closer together than that."""
+    """Return a step of natural length, if the samples span less than that, to the side with more room."""
     first, last = line.steps[0], line.steps[-1]
     if last - first > line.natural_step:
         return None
@@ -24,7 +27,10 @@ def scale_step(line: Line) -> float | None:
 
 
 def exploring_step(line: Line, blind: bool) -> float:
-    """Beyond a promising end, or else into the widest gap. `blind`: no step length was known beforehand."""
+    """Return a step beyond a promising outer sample, or else into the widest gap between samples.
+
+    `blind` means that the search began without a trial step, so that no step length is known.
+    """
     steps, values, median = line.steps, line.values, line.median()
     left = steps[0] > line.shortest and (blind or values[0] < max(median, values[1]))
     right = steps[-1] < line.longest and (blind or values[-1] < max(median, values[-2]))
@@ -36,7 +42,10 @@ def exploring_step(line: Line, blind: bool) -> float:
 
 
 def _gap_step(line: Line) -> float:
-    """Cut the gap that is widest for its distance from the best sample, nearer to its better end."""
+    """Return a step in the gap that is widest relative to its distance from the best sample.
+
+    The step cuts the gap at the golden section, nearer to the end with the lower value.
+    """
     steps, values, best = line.steps, line.values, line.steps[line.best()]
     minima = line.minima()
     if len(minima) > 1:
@@ -50,7 +59,10 @@ def _gap_step(line: Line) -> float:
 
 
 def parabolic_step(line: Line) -> float | None:
-    """The minimiser of the parabola round the best sample, or a bisection if that teaches little."""
+    """Return the minimiser of the parabola around the best sample.
+
+    If that minimiser is too close to a known sample, return the midpoint of a neighbouring gap instead.
+    """
     if len(line) < 3:
         return None
     best = line.best()
@@ -68,7 +80,10 @@ def parabolic_step(line: Line) -> float | None:
 
 
 def descent_step(line: Line) -> float | None:
-    """A step nearer the origin, unless the best sample has a neighbour on that side at a like distance."""
+    """Return a step between the origin and the best sample, unless that region is already sampled.
+
+    If the origin is the best sample, return a third of the step to its farther neighbour.
+    """
     steps, k = line.steps, line.best()
     if steps[k] < 0:
         return steps[k] / 3 if steps[k] < 4 * steps[k + 1] else None
@@ -78,7 +93,10 @@ def descent_step(line: Line) -> float | None:
 
 
 def quartic_through(line: Line) -> list[float] | None:
-    """The quartic through five samples, in powers of the offset from the middle one, if bounded below."""
+    """Return the coefficients of the quartic through five samples, or None if it is unbounded below.
+
+    They begin with the highest power. The variable is the offset from the middle sample.
+    """
     steps, table = line.steps, line.values
     newton = [table[0]]
     for order in range(1, 5):
@@ -92,7 +110,11 @@ def quartic_through(line: Line) -> list[float] | None:
 
 
 def quartic_step(line: Line, powers: list[float]) -> float | None:
-    """A minimiser of the quartic: of two, one that is outside the samples and promising, else the lower."""
+    """Return a local minimiser of the quartic whose coefficients are `powers`.
+
+    Of two minimisers, prefer one that lies outside the samples and is predicted to be below the worst sample.
+    Otherwise take the lower one.
+    """
     steps = line.steps
     cubic = [
         -factor * (power / powers[0]) for factor, power in zip((0.75, 0.5, 0.25), powers[1:4], strict=True)
@@ -121,7 +143,7 @@ def _horner(powers: list[float], offset: float) -> float:
 
 
 def refining_step(line: Line, k: int) -> float | None:
-    """The best guess at the minimiser near sample k, from five samples; None if it is the boundary."""
+    """Estimate the minimiser near sample k from five samples. Return None if it is on the boundary."""
     if k in (0, len(line) - 1):
         return _end_step(line, k)
     middle = min(max(k, 2), len(line) - 3)
@@ -135,12 +157,13 @@ def refining_step(line: Line, k: int) -> float | None:
 
 
 def _bisection(line: Line, k: int) -> float:
-    """Halve the wider gap beside sample k: all that can be done next to an infinite value."""
+    """Return the midpoint of the wider gap beside sample k. This works next to an infinite value too."""
     here = line.steps[k]
     return (here + max(line.steps[k - 1], line.steps[k + 1], key=lambda step: abs(step - here))) / 2
 
 
 def _end_step(line: Line, k: int) -> float | None:
+    """Return the refining step when sample k is the first or the last."""
     inward, boundary = (1, line.shortest) if k == 0 else (-1, line.longest)
     model = line.around(k + inward)
     if model.convex:
@@ -151,7 +174,10 @@ def _end_step(line: Line, k: int) -> float | None:
 
 
 def _four_point_step(line: Line, k: int) -> float:
-    """The vertex of a parabola through samples k and k + 1, with a bend corrected by the two outside them."""
+    """Return the vertex of a parabola through samples k and k + 1.
+
+    The curvature of the parabola is estimated with the help of samples k - 1 and k + 2.
+    """
     steps, values = line.steps, line.values
     before, after = line.around(k).bend, line.around(k + 1).bend
     across = line.parabola(k - 1, k + 1 if values[k] < values[k + 1] else k, k + 2).bend
@@ -164,7 +190,11 @@ def _four_point_step(line: Line, k: int) -> float:
 
 
 def _guarded(line: Line, step: float) -> float:
-    """The step, kept in the box, within reach of the samples, and off the two outermost of them."""
+    """Return the step after three safeguards.
+
+    It must stay in the box, extrapolate at most ten times the span of the samples, and not be close to the
+    first or the last sample.
+    """
     steps = line.steps
     reach = (steps[-1] - steps[0]) / RESOLUTION
     step = line.clamp(min(max(step, steps[0] - reach), steps[-1] + reach))

@@ -1,4 +1,8 @@
-"""The local search: fit a model, minimise it in a trust box, search along that step, repeat (section 5.3)."""
+"""The local search of MCS (section 5.3).
+
+Each iteration fits a quadratic model, minimises it within a box-shaped trust region, and makes a line search
+along the resulting step.
+"""
 
 import numpy as np
 
@@ -10,11 +14,12 @@ from study_adapters.mcs.quadratic import minimize_quadratic
 from study_adapters.mcs.settings import Settings
 from study_adapters.mcs.triple_search import Model, triple_search
 
+#: The number of samples at which a line search stops.
 _LINE_SIZE = 15
 
 
 class LocalSearch:
-    """One descent. `reference` is the best value of the initialisation, which scales the gradient test."""
+    """One local search. `reference`, the best value of the initialisation, scales the gradient test."""
 
     _point: Vector
     _value: float
@@ -25,10 +30,16 @@ class LocalSearch:
         self._evaluate = evaluate
         self._settings = settings
         self._reference = reference if reference < np.inf else evaluate.best_value
-        #: The gain of the last step over the gain that its model predicted.
-        self._agreement = 0.0
+        #: The reduction ratio: the actual decrease in the last step, divided by the predicted decrease.
+        self._ratio = 0.0
 
     def run(self, start: Vector, value: float) -> tuple[Vector, float]:
+        """Descend from `start`, whose value is `value`. Return the final point and its value.
+
+        The search ends after `local_steps` iterations, or when it makes no progress. In the interior, that
+        requires a full model, whose mixed terms were measured anew. On the boundary, it requires that no step
+        inwards descends.
+        """
         evaluate, settings = self._evaluate, self._settings
         lower, upper = evaluate.lower, evaluate.upper
         model = coordinate_search(evaluate, start, value, settings.pattern)
@@ -48,23 +59,26 @@ class LocalSearch:
                 self._point, self._value = leave_boundary(evaluate, self._point, value)
                 if self._value >= value:
                     break
-            full = stuck or abs(self._agreement - 1) > 0.25
+            full = stuck or abs(self._ratio - 1) > 0.25
             model = triple_search(
                 evaluate, self._point, self._value, settings.pattern, None if full else model
             )
-            if self._agreement < 0.25:
+            if self._ratio < 0.25:
                 self._radius = self._radius / 2
-            elif self._agreement > 0.75:
+            elif self._ratio > 0.75:
                 self._radius = np.minimum(self._radius, upper - lower) * 2
             if not self._step(model):
                 if full and interior:
                     break
                 if self._value >= value:
-                    self._agreement = 0.0
+                    self._ratio = 0.0
         return self._point, self._value
 
     def _step(self, model: Model, first: bool = False) -> bool:
-        """Search along the step to the model's minimiser (steps 2 and 6). False if that step is zero."""
+        """Search along the step to the model's minimiser (steps 2 and 6 of section 5.3).
+
+        Updates the current point, its value and the reduction ratio. Returns False if the step is zero.
+        """
         evaluate, centre = self._evaluate, model.point
         gradient, hessian = model.coefficients()
         low = np.maximum(-self._radius, evaluate.lower - centre)
@@ -84,8 +98,8 @@ class LocalSearch:
             search_line(line, _LINE_SIZE)
             best = line.best_or_origin() if first else line.best()
             self._point, self._value = line.point(line.steps[best]), line.values[best]
-            gain, promised = model.value - self._value, model.value - predicted
-            self._agreement = 0.0 if not gain else gain / promised if promised else 0.5
+            actual, expected = model.value - self._value, model.value - predicted
+            self._ratio = 0.0 if not actual else actual / expected if expected else 0.5
         with np.errstate(over="ignore"):
             size = np.maximum(np.abs(centre), np.abs(self._point))
             self._slope_size = float(np.matmul(np.abs(gradient), size))

@@ -31,13 +31,13 @@ class Parabola:
         return 0.5 * (self.a + self.b - self.slope / self.bend)
 
     def minimizer(self, low: float, high: float) -> float:
-        """Where p is least on [low, high]; the upper end on a tie."""
+        """Return the minimiser of p on [low, high]. If the two ends tie, return `high`."""
         if self.bend > 0 and low <= (vertex := self.vertex) <= high:
             return vertex
         return low if self(low) < self(high) else high
 
     def extremes(self, low: float, high: float) -> tuple[float, float]:
-        """The least and the greatest value of p on [low, high]."""
+        """Return the minimum and the maximum of p on [low, high]."""
         values = [self(low), self(high)]
         if self.bend and low <= self.vertex <= high:
             values.append(self(self.vertex))

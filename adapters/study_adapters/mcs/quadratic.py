@@ -1,6 +1,6 @@
 """The subproblem of the local search: minimise gᵀh + ½ hᵀGh over low <= h <= high, for any symmetric G.
 
-Exact minimisation along one coordinate at a time finds the bounds that hold. A Newton step, or a step
+Exact minimisation along one coordinate at a time finds the active bounds. A Newton step, or a step
 of negative curvature, then moves all the other variables at once. Where G is indefinite the problem
 is NP-hard, and the result is a local minimiser.
 """
@@ -17,14 +17,17 @@ _NOISE = 100 * sys.float_info.epsilon
 
 
 def minimize_quadratic(gradient: Vector, hessian: Vector, low: Vector, high: Vector) -> Vector:
-    """A local minimiser, reached by descent from 0. The bounds are finite, with low <= 0 <= high."""
+    """Return a local minimiser, found by descent from 0.
+
+    The bounds must be finite, with low <= 0 <= high.
+    """
     step = _Problem(gradient, hessian, low.tolist(), high.tolist()).solve()
-    # Coefficients near the largest float can overflow, and no step is better than a wild one.
+    # Coefficients near the largest float can overflow. The zero step is then the safe answer.
     return np.array(step) if all(map(isfinite, step)) else np.zeros(len(step))
 
 
 def _best_step(slope: float, curvature: float, shortest: float, longest: float) -> float:
-    """The minimiser of slope t + ½ curvature t² on [shortest, longest]."""
+    """Return the minimiser of slope t + ½ curvature t² on [shortest, longest]."""
     if curvature > 0:
         return min(max(-slope / curvature, shortest), longest)
     if slope == 0 and curvature == 0:
@@ -33,6 +36,8 @@ def _best_step(slope: float, curvature: float, shortest: float, longest: float) 
 
 
 class _Problem:
+    """An active-set method. A face is the part of the box where the active bounds hold with equality."""
+
     def __init__(self, gradient: Vector, hessian: Vector, low: list[float], high: list[float]) -> None:
         self._gradient, self._hessian, self._low, self._high = gradient, hessian, low, high
         self._point = [0.0] * len(gradient)
@@ -43,23 +48,27 @@ class _Problem:
         for _ in range(4 * len(movable)):
             at_face_minimum = self._descend_in_face()
             face = self._free()
-            # Bounds are let go only at the minimum of a face, or the search would zigzag between faces.
+            # Release bounds only at the minimum of a face. Otherwise the search would zigzag between faces.
             moved_to_bound = self._descend_by_coordinates(movable if at_face_minimum else face)
             if at_face_minimum and not moved_to_bound and face == self._free():
                 break
         return self._point
 
     def _free(self) -> list[int]:
+        """Return the variables that are strictly between their bounds."""
         return [i for i, position in enumerate(self._point) if self._low[i] < position < self._high[i]]
 
     def _slopes(self) -> Vector:
         return self._gradient + np.dot(self._hessian, self._point)
 
     def _descend_by_coordinates(self, coordinates: list[int]) -> bool:
-        """Cycle until a whole round sends no variable to a bound. True if any went to one."""
+        """Minimise along each coordinate in turn, until a whole cycle moves none to a bound.
+
+        Returns whether any variable moved to a bound.
+        """
         point, low, high, slopes = self._point, self._low, self._high, self._slopes()
         n, quiet, visits = len(coordinates), 0, 0
-        # The limit on visits ends a cycle between bounds that rounding makes equally good.
+        # The limit on visits prevents endless cycling between bounds whose values differ only by rounding.
         while quiet < n and visits < 20 * n:
             i = coordinates[visits % n]
             shortest, longest = low[i] - point[i], high[i] - point[i]
@@ -74,7 +83,7 @@ class _Problem:
         return visits > n
 
     def _descend_in_face(self) -> bool:
-        """Move the variables that are off their bounds. False if a bound cut the step short."""
+        """Move all the free variables at once. Return False if a bound cut the step short."""
         point, low, high, free = self._point, self._low, self._high, self._free()
         if not free:
             return True
@@ -99,10 +108,10 @@ class _Problem:
 
 
 def _face_direction(slopes: Vector, hessian: Vector) -> Vector:
-    """Newton's direction if the quadratic is convex, else one that descends without end.
+    """Return Newton's direction if the quadratic is convex, else a line along which it is unbounded.
 
-    Gaussian elimination turns [G | I] into [DLᵀ | L⁻¹]. The rows of L⁻¹ are conjugate directions,
-    and the pivots are the curvatures along them.
+    Gaussian elimination turns [G | I] into [DLᵀ | L⁻¹]. The rows of L⁻¹ are conjugate directions, and the
+    pivots are the curvatures along them.
     """
     n = len(slopes)
     table = np.concatenate([hessian, np.eye(n)], axis=1)

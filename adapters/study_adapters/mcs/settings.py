@@ -1,4 +1,4 @@
-"""The checked settings of a search, with the defaults of the method's authors."""
+"""Validation of the settings of a search. The defaults are those of the authors' program."""
 
 import sys
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ from study_adapters.mcs.evaluator import Vector
 from study_adapters.mcs.initialisation import NAMED_LISTS
 from study_adapters.mcs.triple_search import Pattern
 
-#: Stands in for an infinite bound. Squares of coordinates, and sums of them, are still finite.
+#: Replaces an infinite bound. It is small enough that sums of squared coordinates stay finite.
 HUGE = 1e100
 EPSILON = sys.float_info.epsilon
 
@@ -25,19 +25,21 @@ class SettingError(ValueError):
 
 @dataclass(frozen=True)
 class Settings:
-    """Everything but `free` and `template` speaks of the free variables alone."""
+    """The validated settings. All fields except `free` and `template` refer to the free variables only."""
 
+    #: The indices of the variables that are not fixed.
     free: list[int]
     #: A point of full length, with the fixed variables at their values.
     template: Vector
     lower: Vector
     upper: Vector
+    #: The initialisation list of each variable: the positions of its first split.
     lists: list[list[float]]
     start: list[float]
     levels: int
     max_evals: float
     stall_sweeps: float
-    #: Until this many evaluations are spent, sweeps cannot stall before their first improvement.
+    #: The stall rule is off until a sweep improves on the initialisation, or this many evaluations are spent.
     grace_evals: int
     target: float
     local_steps: int
@@ -45,7 +47,7 @@ class Settings:
     pattern: Pattern
 
     def embed(self, points: Vector) -> Vector:
-        """A point, or rows of points, with the fixed variables put back."""
+        """Return a point, or each row of an array of points, with the fixed variables inserted."""
         full = np.empty((*points.shape[:-1], len(self.template)))
         full[...] = self.template
         full[..., self.free] = points
@@ -67,9 +69,12 @@ def configure(
     gradient_tol: float = EPSILON,
     hess_sparsity: Any = None,
 ) -> Settings:
-    """Check the arguments of `mcs`, which documents them."""
+    """Validate the arguments of `mcs`, fill in the defaults, and remove the fixed variables.
+
+    `mcs` documents the arguments. An invalid one raises `SettingError`.
+    """
     lower, upper = _finite_box(lower, upper)
-    # A side of a few floating-point numbers has no room for a list of three.
+    # An interval of only a few floating-point numbers cannot be split, so its variable counts as fixed.
     fixed = upper - lower <= 16 * np.spacing(np.maximum(np.abs(lower), np.abs(upper)))
     free = np.flatnonzero(~fixed).tolist()
     n = len(free)
@@ -116,6 +121,7 @@ def _is_number(value: Any) -> bool:
 
 
 def _limit(name: str, value: Any) -> float:
+    """Return a limit that is a positive whole number or infinity."""
     return inf if _is_number(value) and value == inf else whole_number(name, value, 1)
 
 
@@ -126,12 +132,14 @@ def _tolerance(name: str, value: Any) -> float:
 
 
 def _target(f_min: Any, tolerance: float) -> float:
+    """Return the function value at or below which the search stops."""
     if not (_is_number(f_min) and f_min < inf):
         raise SettingError(f"f_min must be a finite number, or -inf for no target, not {f_min!r}")
     return float(f_min + tolerance * (abs(f_min) or 1.0)) if f_min > -inf else -inf
 
 
 def _finite_box(lower: Vector, upper: Vector) -> tuple[Vector, Vector]:
+    """Validate the bounds, and return them with infinite bounds replaced by ±`HUGE`."""
     for i, (low, high) in enumerate(zip(lower.tolist(), upper.tolist(), strict=True)):
         if not low <= high:
             raise SettingError(f"bounds[{i}] is ({low}, {high}); give two numbers with lower <= upper")
@@ -143,6 +151,7 @@ def _finite_box(lower: Vector, upper: Vector) -> tuple[Vector, Vector]:
 
 
 def _lists(init: Any, lower: Vector, upper: Vector, free: Sequence[int]) -> list[list[float]]:
+    """Return the initialisation list of each free variable."""
     unbounded = bool((lower == -HUGE).any() or (upper == HUGE).any())
     if init is None:
         init = "safeguarded" if unbounded else "boundary"
@@ -159,6 +168,7 @@ def _lists(init: Any, lower: Vector, upper: Vector, free: Sequence[int]) -> list
 
 
 def _own_list(name: str, given: Any, lower: float, upper: float) -> list[float]:
+    """Validate and return an initialisation list that the user gave."""
     array = numbers(name, given)
     positions = array.ravel().tolist()
     if array.ndim != 1 or len(positions) < 3 or not all(a < b for a, b in pairwise(positions)):
@@ -169,6 +179,7 @@ def _own_list(name: str, given: Any, lower: float, upper: float) -> list[float]:
 
 
 def _start(x0: Any, lower: Vector, upper: Vector) -> Vector:
+    """Validate and return the starting point."""
     start = np.atleast_1d(numbers("x0", x0))
     if start.shape != lower.shape:
         raise SettingError(
@@ -181,6 +192,7 @@ def _start(x0: Any, lower: Vector, upper: Vector) -> Vector:
 
 
 def _pattern(sparsity: Any, size: int, free: list[int]) -> Pattern:
+    """Return the symmetric sparsity pattern of the Hessian in the free variables, or None if dense."""
     if sparsity is None:
         return None
     pattern = numbers("hess_sparsity", sparsity.toarray() if hasattr(sparsity, "toarray") else sparsity) != 0

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 from study_adapters.contract import Objective, Solver
 
-if TYPE_CHECKING:  # Listing the solvers must not wait for NumPy.
+if TYPE_CHECKING:  # NumPy is imported late, so that listing the solvers is fast.
     import numpy as np
 
     from study_adapters.mcs.settings import Settings
@@ -21,21 +21,21 @@ class MCS(Solver):
     deterministic: ClassVar[bool] = True
     libraries: ClassVar[tuple[str, ...]] = ("numpy", "study_adapters.mcs.search")
 
-    #: Steps of each local search; 0 turns local search off.
+    #: The maximum number of steps in one local search; 0 turns local search off.
     local_steps: int = 50
     #: "boundary", "off-boundary" or "safeguarded".
     init: str = "boundary"
-    #: 5n + 10 if not given.
+    #: The level at which a box is too small to split; 5n + 10 by default.
     levels: int | None = None
-    #: Sweeps without progress that end the run; 3n if not given.
+    #: The number of sweeps without progress that ends the run; 3n by default.
     stall_sweeps: int | None = None
-    #: False spends the whole budget, unless every box reaches the top level first.
+    #: If false, the search spends the whole budget, unless every box reaches the top level first.
     stop_on_stall: bool = True
 
     def __post_init__(self) -> None:
         import numpy as np
 
-        # A bad option is refused when the campaign is read, not once in every run.
+        # Validate the options when the campaign is read, so that an invalid one does not fail every run.
         self._settings(np.zeros(1), np.ones(1))
 
     def minimize(self, objective: Objective, rng: np.random.Generator) -> None:
@@ -53,7 +53,7 @@ class MCS(Solver):
         return configure(
             lower,
             upper,
-            max_evals=inf,  # the objective ends the run at its budget
+            max_evals=inf,  # The objective enforces the budget.
             local_steps=self.local_steps,
             init=self.init,
             levels=self.levels,

@@ -24,19 +24,19 @@ _RELATIVE_SPACING = sys.float_info.epsilon ** (1 / 3)
 
 
 def spacing(evaluate: Evaluator, point: Vector, i: int) -> float:
-    """The distance between positions for differences along i; two steps from a bound stay in the box."""
+    """Return the finite-difference step along coordinate i. Two such steps from a bound stay in the box."""
     width = evaluate.upper.item(i) - evaluate.lower.item(i)
     return min(_RELATIVE_SPACING * (abs(point.item(i)) or 1.0), width / 4)
 
 
 def inward_sign(evaluate: Evaluator, point: Vector, i: int) -> int:
-    """1 at the lower bound, -1 at the upper bound and 0 between them."""
+    """Return 1 if coordinate i is at its lower bound, -1 if at its upper bound, and 0 otherwise."""
     position = point.item(i)
     return (position <= evaluate.lower.item(i)) - (position >= evaluate.upper.item(i))
 
 
 class Model:
-    """A quadratic model round `point`, built a coordinate at a time. It is zero along the others."""
+    """A quadratic model around `point`, built one coordinate at a time. Unfitted coefficients are zero."""
 
     def __init__(self, evaluate: Evaluator, point: Vector, value: float, pattern: Pattern) -> None:
         n = len(point)
@@ -50,17 +50,22 @@ class Model:
         self._positions: dict[int, list[float]] = {}
 
     def coefficients(self) -> tuple[Vector, Vector]:
-        """g and G, with zero for whatever rests on a value that was not finite."""
+        """Return g and G. A coefficient that is not finite is replaced by zero."""
         gradient, hessian = np.array(self.gradient), np.array(self.hessian)
         return np.where(np.isfinite(gradient), gradient, 0.0), np.where(np.isfinite(hessian), hessian, 0.0)
 
     def sample(self, i: int, position: float) -> Sample:
+        """Evaluate the model's point with coordinate i set to `position`."""
         trial = self.point.copy()
         trial[i] = position
         return position, self._evaluate(trial)
 
     def fit(self, i: int, first: Sample, second: Sample, *, mixed: bool = True, drift: bool = False) -> None:
-        """Add coordinate i. `mixed`: also measure G[i, k]. `drift`: move even to an equal value."""
+        """Fit coordinate i to two samples along it, and move the model to the best point evaluated.
+
+        With `mixed`, also measure G[i, k] for each earlier coordinate k. With `drift`, move to the better of
+        the two samples even if it does not improve on the current point.
+        """
         here = self.point.item(i)
         parabola = Parabola(here, self.value, *first, *second)
         self.gradient[i] = parabola.slope + parabola.bend * (here - first[0])
@@ -77,7 +82,10 @@ class Model:
         self._move(move, value)
 
     def _fit_mixed_terms(self, i: int, position: float) -> list[tuple[int, float, float]]:
-        """Measure G[i, k] for each earlier k, at its more promising position. Return those samples."""
+        """Measure G[i, k] for each earlier k, at the position of k with the lower predicted value.
+
+        Returns k, that position and the function's value for each point evaluated.
+        """
         gradient, hessian, value = self.gradient, self.hessian, self.value
         centre, trial = self.point.tolist(), self.point.copy()
         trial[i] = position
@@ -100,7 +108,7 @@ class Model:
         return corners
 
     def _move(self, move: dict[int, float], value: float) -> None:
-        """Expand the same quadratic round another of the sampled points."""
+        """Expand the same quadratic around another sampled point. `move` gives its changed coordinates."""
         for i, position in move.items():
             here, positions, row = self.point.item(i), self._positions[i], self.hessian[i]
             positions[positions.index(position)] = here
@@ -113,9 +121,9 @@ class Model:
 def triple_search(
     evaluate: Evaluator, point: Vector, value: float, pattern: Pattern, previous: Model | None
 ) -> Model:
-    """A model in the coordinates off the boundary, from close samples.
+    """Return a quadratic model in the coordinates that are not at a bound, from nearby samples.
 
-    Given a `previous` model this is the diagonal search, which keeps that model's mixed terms.
+    With a `previous` model this is the paper's diagonal triple search, which reuses that model's mixed terms.
     """
     model = Model(evaluate, point, value, pattern)
     free = [i for i in range(len(point)) if not inward_sign(evaluate, point, i)]

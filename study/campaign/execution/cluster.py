@@ -1,4 +1,4 @@
-"""Execution on Dask distributed. A Dask thread only supervises: the solver has its own process there too."""
+"""Execution on Dask distributed. Each Dask thread supervises a separate process that runs the solver."""
 
 import logging
 import queue
@@ -17,7 +17,7 @@ from study.errors import InputError, StudyError
 
 _CONNECT_SECONDS = 5
 _IDLE_SECONDS = 3
-#: Enough waiting tasks for an adaptive cluster to grow, and few enough to keep memory flat.
+#: Enough queued tasks for an adaptive cluster to grow, and few enough to bound the memory.
 _LEAST_IN_FLIGHT = 500
 _LARGEST_INLINE_PARCEL = 2**16
 _NO_WORKERS = (
@@ -31,7 +31,7 @@ _idle_lock = threading.Lock()
 
 @contextmanager
 def connected(scheduler: Any) -> Iterator[Any]:
-    """A client for an address; a client of the user's is used as it is, and left open."""
+    """Yield a Dask client for a scheduler's address. A user's own client is used as it is and left open."""
     try:
         from distributed import Client
     except ImportError:
@@ -53,7 +53,7 @@ def connected(scheduler: Any) -> Iterator[Any]:
         ) from None
     levels = {log: log.level for log in map(logging.getLogger, ("distributed", "asyncio", "tornado"))}
     for log in levels:
-        log.setLevel(logging.CRITICAL)  # They log tracebacks for what we report in one line.
+        log.setLevel(logging.CRITICAL)  # They would log tracebacks for errors that we report in one line.
     try:
         with client:
             yield client
@@ -132,7 +132,7 @@ def execute_on_cluster(
 def _cluster_failure(cause: str) -> StudyError:
     return StudyError(
         f"The cluster could not finish the campaign ({cause}). Check that it is up and that its workers have "
-        "this package installed. Finished runs are stored: run the same command again to go on."
+        "this package installed. Finished runs are stored: run the same command again to resume."
     )
 
 
@@ -160,7 +160,7 @@ class _Task:
             outcome = supervisor.run(job, cancelled)
         except BaseException as error:
             supervisor.close()
-            if isinstance(error, Cancelled):  # A worker that is closing hands its runs back.
+            if isinstance(error, Cancelled):  # A worker that is closing returns its runs to the scheduler.
                 raise Reschedule from None
             raise
         _give_back(self._campaign, supervisor)
@@ -168,6 +168,7 @@ class _Task:
 
 
 def _borrow(campaign: str) -> Supervisor:
+    """Return an idle supervisor of this campaign, or a new one."""
     with _idle_lock:
         if not _idle.get(campaign):
             return Supervisor()
@@ -177,7 +178,10 @@ def _borrow(campaign: str) -> Supervisor:
 
 
 def _give_back(campaign: str, supervisor: Supervisor) -> None:
-    """Keep the process for the next task. Nobody may be left to say that none will come, so it expires."""
+    """Keep the supervisor and its worker process for the campaign's next task.
+
+    The process is closed after `_IDLE_SECONDS` without a task, because the client may end without notice.
+    """
 
     def expire() -> None:
         with _idle_lock:

@@ -19,7 +19,7 @@ def available_cores() -> int:
 def execute_locally(jobs: Iterator[Job], workers: int, deliver: Deliver) -> None:
     """Run every job, and call `deliver` with its key and outcome in the calling thread."""
     stopping, taking = threading.Event(), threading.Lock()
-    # Bounded, so that outcomes cannot pile up in memory, unsaved, behind a slow disk.
+    # The queue is bounded, so that unsaved outcomes cannot accumulate in memory when the disk is slow.
     finished: queue.Queue[tuple[str, Outcome] | BaseException | None] = queue.Queue(workers)
 
     def hand_over(item: tuple[str, Outcome] | BaseException | None) -> None:
@@ -47,7 +47,7 @@ def execute_locally(jobs: Iterator[Job], workers: int, deliver: Deliver) -> None
         for thread in threads:
             thread.start()
         while workers:
-            # With a timeout, since a signal that lands in another thread would not wake this one.
+            # Use a timeout, because a signal delivered to another thread would not wake this one.
             with suppress(queue.Empty):
                 item = finished.get(timeout=0.2)
                 if item is None:

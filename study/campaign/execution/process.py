@@ -16,22 +16,23 @@ from study.campaign.execution.shared_progress import SharedProgress
 
 _THREADED = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR", "NUMBA")
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in _THREADED} | {"VECLIB_MAXIMUM_THREADS": "1"}
-# A fresh interpreter, not multiprocessing: users' scripts need no main guard, and Dask's daemonic
-# workers may start it.
+# The worker is a new interpreter. With multiprocessing, users' scripts would need a main guard, and Dask's
+# daemonic workers could not start it.
 _START = """
 import gc, sys
-gc.disable()  # Until the libraries are loaded, which makes no garbage.
+gc.disable()  # Loading the libraries makes no garbage. `main` enables the collector again.
 sys.path[:] = sys.argv[3:]
 from study.campaign.worker.main import main
 main(int(sys.argv[1]), int(sys.argv[2]))
 """
-# Its input ends when we die, however we die. Being a process, it works while a solver holds the GIL.
+# Kills the worker's group when its own input closes, which happens however this process ends. It is a
+# separate process, so that it also works while a solver holds the GIL.
 _WATCHDOG = 'trap "" INT TERM HUP; read line; kill -s KILL -- "-$0"'
 _OUTPUT_KEPT = 2**16
 
 
 class WorkerProcess:
-    """A worker in a process group of its own, so that whatever a solver starts dies with it."""
+    """A worker in its own process group, so that killing it also kills any process that a solver started."""
 
     def __init__(self) -> None:
         import fcntl  # Not on Windows.
@@ -65,6 +66,7 @@ class WorkerProcess:
         return self._process.poll() is None
 
     def cause_of_death(self) -> str:
+        """Return a sentence that says how the process ended."""
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(1)
         code = self._process.returncode
@@ -77,6 +79,7 @@ class WorkerProcess:
         return f"The process was killed by {name} ({signal.strsignal(-code)}){hint}."
 
     def memory(self, with_children: bool = False) -> int:
+        """Return the resident memory in bytes, or 0 if the process has ended."""
         total = 0
         with suppress(psutil.Error):
             total = self._meter.memory_info().rss
@@ -91,7 +94,7 @@ class WorkerProcess:
             return 0
 
     def collect_output(self) -> None:
-        """Keep the end of what was printed and empty the file, so that a flood cannot fill the disk."""
+        """Keep the end of the worker's output, and empty its file so that it cannot fill the disk."""
         descriptor = self._output_file.fileno()
         if size := os.fstat(descriptor).st_size:
             printed = os.pread(descriptor, 2 * _OUTPUT_KEPT, max(0, size - _OUTPUT_KEPT))
@@ -103,6 +106,7 @@ class WorkerProcess:
             self.collect_output()
 
     def take_output(self) -> str:
+        """Return the end of what the worker has printed since the last call."""
         self.collect_output()
         output, self._output = self._output, b""
         return output.decode(errors="replace")
@@ -121,14 +125,14 @@ class WorkerProcess:
         self._output_file.close()
 
 
-#: A worker that was started ahead of need, with what it inherited.
+#: A worker that was started before it was needed, with the state that it inherited.
 _early: list[tuple[WorkerProcess, object]] = []
 
 
 @contextmanager
 def starting_early() -> Iterator[None]:
     """Let the first worker load its libraries while the campaign is being planned."""
-    with suppress(OSError, ImportError):  # The attempt that counts will say why.
+    with suppress(OSError, ImportError):  # `new_worker` will try again and report the error.
         _early.append((WorkerProcess(), _inheritance()))
     try:
         yield
@@ -138,6 +142,7 @@ def starting_early() -> Iterator[None]:
 
 
 def new_worker() -> WorkerProcess:
+    """Return the worker that was started early, if it is still valid, or else start one."""
     with suppress(IndexError):
         worker, inherited = _early.pop()
         if inherited == _inheritance():  # Importing a user's solver may have changed it.
@@ -147,4 +152,5 @@ def new_worker() -> WorkerProcess:
 
 
 def _inheritance() -> object:
+    """Return the state that a new worker would inherit from this process."""
     return list(sys.path), dict(os.environ), Path.cwd()

@@ -1,4 +1,4 @@
-"""Runs jobs in a worker process, holds them to their limits, and replaces the process when it must."""
+"""Runs jobs in a worker process, enforces their limits, and replaces the process when necessary."""
 
 import re
 import select
@@ -32,6 +32,8 @@ class _OverMemory(_Lost):
 
 
 class Supervisor:
+    """Owns at most one worker process at a time, and reuses it from job to job."""
+
     def __init__(self) -> None:
         self._worker: WorkerProcess | None = None
         self._problem_held = ""
@@ -63,6 +65,7 @@ class Supervisor:
         return repeated
 
     def _attempt(self, job: Job, cancelled: Callable[[], bool]) -> Outcome:
+        """Run the job in the current worker, or in a new one. A lost worker gives a `crashed` outcome."""
         while True:
             used = self._worker is not None
             worker = self._worker or self._start(cancelled)
@@ -70,7 +73,7 @@ class Supervisor:
                 return self._exchange(worker, job, None, cancelled)
             except _Lost as loss:
                 worker.kill()
-                # Dying while idle, or of memory that earlier runs left behind, is not this run's doing.
+                # Try again if the worker died while idle, or if earlier runs may have leaked the memory.
                 blameless = used and (isinstance(loss, _OverMemory) or not worker.progress.header().started)
                 outcome = worker.progress.outcome(job.dimension, "crashed", str(loss))
                 outcome.output = worker.take_output()
@@ -84,6 +87,7 @@ class Supervisor:
         self._worker, self._problem_held, self._solvers_held = None, "", set()
 
     def _start(self, cancelled: Callable[[], bool]) -> WorkerProcess:
+        """Start a worker, and wait until it is ready."""
         try:
             worker = self._worker = new_worker()
         except OSError as error:
@@ -96,7 +100,7 @@ class Supervisor:
         return worker
 
     def _complete(self, job: Job, outcome: Outcome, cancelled: Callable[[], bool]) -> Outcome:
-        """Have the next worker decode what a killed one left."""
+        """Let a new worker decode the best point of a run whose worker was killed."""
         try:
             return self._exchange(self._start(cancelled), job._replace(memory_limit=None), outcome, cancelled)
         except _Lost:
@@ -106,9 +110,10 @@ class Supervisor:
     def _exchange(
         self, worker: WorkerProcess, job: Job, killed: Outcome | None, cancelled: Callable[[], bool]
     ) -> Outcome:
+        """Send a job to the worker and return its outcome. With `killed`, the worker only decodes."""
         worker.progress.reset()
         try:
-            worker.connection.send((self._without_what_is_held(job), killed))
+            worker.connection.send((self._without_cached_content(job), killed))
         except OSError:
             raise _Lost(worker.cause_of_death()) from None
         sent = time.monotonic()
@@ -122,7 +127,8 @@ class Supervisor:
             self.close()
         return outcome
 
-    def _without_what_is_held(self, job: Job) -> Job:
+    def _without_cached_content(self, job: Job) -> Job:
+        """Return the job without the serialised problem or solver that the worker already has."""
         problem, solver = job.problem, job.solver
         if problem.name == self._problem_held:
             problem = Parcel(problem.name, None)
@@ -140,6 +146,7 @@ def _kind_of_failure(job: Job, outcome: Outcome) -> tuple[str, str] | None:
 
 
 def _await_answer(worker: WorkerProcess, cancelled: Callable[[], bool], watch: Callable[[], None]) -> Any:
+    """Wait for the worker's next message and return it. `watch` is called regularly meanwhile."""
     waiting = select.poll()
     waiting.register(worker.connection, select.POLLIN)
     while not waiting.poll(_TICK_MILLISECONDS):
@@ -156,6 +163,7 @@ def _await_answer(worker: WorkerProcess, cancelled: Callable[[], bool], watch: C
 
 
 def _enforce_limits(worker: WorkerProcess, job: Job, sent: float) -> None:
+    """Stop a run that has passed its time limit. Raise `_Lost` if the worker must be killed."""
     if job.memory_limit and worker.memory(with_children=True) > job.memory_limit:
         raise _OverMemory(f"The process passed the memory limit of {job.memory_limit / 1e6:.0f} MB.")
     header, now = worker.progress.header(), time.monotonic()

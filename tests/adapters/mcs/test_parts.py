@@ -20,13 +20,13 @@ def test_children_tile_their_parent_and_know_the_function():
     positions = [-0.5, 0.0, 1.0, 1.5]
     values = [bowl(np.array(x)) for x in positions]
     first = [
-        Box.from_offcut(offcut, value)
-        for value, offcut, _ in split_by_list(evaluate, Box((whole_side(0.0),), 0.09), 0, positions, values)
+        Box.from_queued(queued, value)
+        for value, queued, _ in split_by_list(evaluate, Box((whole_side(0.0),), 0.09), 0, positions, values)
     ]
     parent = first.pop(3)  # from 0 to the golden section of [0, 1]
     assert forecast(parent.extent(0)) == pytest.approx((0.3, -0.09))
     boxes = first + [
-        Box.from_offcut(offcut, value) for value, offcut, _ in split_at(evaluate, parent, 0, 0.4)
+        Box.from_queued(queued, value) for value, queued, _ in split_at(evaluate, parent, 0, 0.4)
     ]
 
     ends = np.array(sorted(sorted(box.extent(0)[:2]) for box in boxes))
