@@ -4,23 +4,29 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol
+from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, Protocol, Self
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import ArrayLike, NDArray
     from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 
-#: A linear constraint may be an equality or an inequality.
+    from study_adapters.conduct import Conduct
+
+#: The kinds that a solver can declare. A linear constraint may be an equality or an inequality.
 CONSTRAINT_KINDS = ("linear", "nonlinear-inequality", "nonlinear-equality")
+ONE_PROCESS = (
+    "The objective counts evaluations in one process, and cannot be used from another. Use threads or a "
+    "batch; in SciPy, leave workers=1."
+)
 
 
 class StopRun(BaseException):
-    """Raised by the objective to end a run. Not an `Exception`, so `except Exception` lets it pass."""
+    """Raised by the objective to end a run. It is not an `Exception`, so `except Exception` lets it pass."""
 
 
 class ExplainedError(Exception):
-    """A failure of a run whose message says all. A traceback would show only our own code."""
+    """A failure of a run that is reported by its message alone, since its traceback has no user code."""
 
 
 class Objective(Protocol):
@@ -34,19 +40,19 @@ class Objective(Protocol):
     dimension : int
         The number of variables, n.
     lower, upper : numpy.ndarray
-        The corners of the box.
+        The corners of the box. It is [0, 1] in every variable, unless the solver's entry sets `box`.
     bounds : scipy.optimize.Bounds
-        The same box.
+        The same box. It can also be read as a sequence of n pairs (lower, upper).
     constraints : list of scipy.optimize.LinearConstraint and NonlinearConstraint
         Usually empty. A nonlinear one's `fun` takes a point, or a batch with a point in each row, and `jac`
         gives a dense matrix at a point. `fun` costs an evaluation a point and `jac` a gradient, but the
         objective and the constraints share the charge when they are called in turn with the same argument.
     constraints_bind : bool
-        True if a point that violates them never scores; False if they are only an aid.
+        True if a point that violates the constraints never scores; False if they are optional.
     budget, evaluations : int
         The evaluations allowed, and those spent.
     stopped : bool
-        True once the run is over. For a callback from compiled code, which no exception can leave.
+        True once the run is over. A callback from compiled code tests this, since it cannot raise.
 
     Examples
     --------
@@ -61,17 +67,19 @@ class Objective(Protocol):
     budget: int
     constraints: list[LinearConstraint | NonlinearConstraint]
     constraints_bind: bool
+    _conduct: Conduct
+    __name__ = "objective"  # Many solvers print the name of their function.
 
     @property
     def bounds(self) -> Bounds:
-        """The box."""
-        from scipy.optimize import Bounds
+        """The box, as SciPy's `Bounds` that can also be read as pairs."""
+        from study_adapters.bounds import Bounds
 
         return Bounds(self.lower.copy(), self.upper.copy())
 
     @property
     def evaluations(self) -> int:
-        """How much of the budget is spent."""
+        """The number of evaluations spent so far."""
 
     @property
     def stopped(self) -> bool:
@@ -79,17 +87,43 @@ class Objective(Protocol):
         return self.evaluations >= self.budget
 
     def __call__(self, x: ArrayLike) -> Any:
-        """A float for shape (n,), an array for shape (k, n). A point outside the box gives infinity."""
+        """Return a float for shape (n,), or an array for shape (k, n). Outside the box it is infinity."""
 
     def gradient(self, x: ArrayLike) -> NDArray[np.float64]:
-        """The gradient at one point. It is charged to the budget, and never scores."""
+        """Return the gradient at one point. It is charged to the budget, and never scores."""
+
+
+class BaseObjective(Objective):
+    """What all our objectives share: they exist once, in one process, and refuse other shapes."""
+
+    def __copy__(self) -> Self:
+        return self  # Libraries copy their problem, and a copy must count against the same budget.
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError(ONE_PROCESS)
+
+    def _refuse_shape(self, shape: tuple[int, ...]) -> NoReturn:
+        n = self.dimension
+        columns = " Put one point in each row; SciPy's vectorized=True puts them in columns."
+        raise ValueError(
+            f"The objective takes shape ({n},) or (k, {n}), not {shape}.{columns * (shape[:-1] == (n,))}"
+        )
+
+
+def root_cause(error: BaseException) -> BaseException:
+    """Return the objective's own error if a library has replaced it, as SciPy does; otherwise `error`."""
+    cause = error.__cause__ or error.__context__
+    return cause if cause and str(cause).startswith(("The objective takes", ONE_PROCESS)) else error
 
 
 @dataclass(frozen=True)
 class Solver(ABC):
     """A solver is a frozen dataclass whose fields are the options that a campaign may set.
 
-    Write `minimize`; the rest is optional. A plain function `solve(objective, rng, step=0.1)` is a solver
+    Define `minimize`; the rest is optional. A plain function `solve(objective, rng, step=0.1)` is a solver
     too, and takes the same attributes, as in `solve.deterministic = True`.
 
     Attributes
@@ -125,9 +159,12 @@ class Solver(ABC):
     libraries: ClassVar[tuple[str, ...]] = ()
 
     def skip(self, dimension: int) -> str | None:
-        """The reason why a problem of this size cannot be attempted, if there is one."""
+        """Return the reason why a problem of this size cannot be attempted, or None."""
         return None
 
     @abstractmethod
-    def minimize(self, objective: Objective, rng: np.random.Generator) -> None:
-        """Call `objective` until it ends the run, or return. Draw all randomness from `rng`."""
+    def minimize(self, objective: Objective, rng: np.random.Generator) -> object:
+        """Call `objective` until it ends the run, or return. Draw all randomness from `rng`.
+
+        Only evaluated points score. A returned point is used only to warn that it was never evaluated.
+        """

@@ -10,13 +10,19 @@ def digest(*parts: Any) -> str:
 
 
 def problem_stream(graph_key: str, formulation: str, variant: str, draw: int) -> str:
-    """What a function adds to the seed of its runs. The first draw is as in a campaign that has only one."""
+    """Return a function's part of the seed of its runs. Draw 0 is as in a campaign with one draw."""
     return digest(graph_key, formulation, variant, *([draw] if draw else []))
 
 
-def solver_id(name: str, options: dict[str, Any], source_hash: str, changes: int = 0) -> str:
-    """`options` are those that differ from their defaults. `changes` counts those to a built-in solver."""
-    return digest(name, options, source_hash, *([changes] if changes else []))
+def solver_id(
+    name: str, options: dict[str, Any], source_hash: str, changes: int = 0, frame: object = None
+) -> str:
+    """Return the hash that identifies a solver.
+
+    `options` are those that differ from their defaults, `changes` counts the changes to a built-in solver,
+    and `frame` has the keys `box`, `restart` and `clip` that apply.
+    """
+    return digest(name, options, source_hash, *filter(None, [changes, frame]))
 
 
 def run_key(problem_id: str, solver_id: str, seed: int) -> str:
@@ -24,7 +30,7 @@ def run_key(problem_id: str, solver_id: str, seed: int) -> str:
 
 
 def entropy(problem_stream: str, solver_stream: str, seed: int) -> int:
-    """The seed of a run's generator.
+    """Return the seed of a run's generator.
 
     It leaves out the budget, the limits and the solver's source, so that a longer run begins as
     the shorter one did, and a changed comment changes no result.

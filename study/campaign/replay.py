@@ -1,4 +1,4 @@
-"""One stored run again, in this process, where a debugger and a profiler can reach it."""
+"""Repeat one stored run in this process, where a debugger and a profiler can reach it."""
 
 import copy
 import json
@@ -15,7 +15,7 @@ from typing import Any
 from study.campaign import identity
 from study.campaign.execution.jobs import Job, Outcome, Parcel, unpack_trace
 from study.campaign.execution.shared_progress import SharedProgress
-from study.campaign.planning.solvers import PlannedSolver, as_table, plan_solver
+from study.campaign.planning.solvers import FRAME_KEYS, PlannedSolver, as_table, plan_solver
 from study.campaign.store.reader import reading
 from study.campaign.store.rows import stored_problem
 from study.campaign.worker.main import Worker
@@ -36,14 +36,14 @@ JOIN details ON result = current.id
 JOIN campaign
 WHERE run = ?
 """
-#: The clock or a kill ended these, at no point that a replay could find again.
+#: These runs were ended by the clock or by a kill, at a moment that a replay cannot reproduce.
 _CUT_SHORT = ("timeout", "crashed")
 
 Say = Callable[[str], None]
 
 
 def replay(folder: Path, run: int, say: Say, solver: object = None, formulation: object = None) -> bool:
-    """Whether the run comes out as it is stored. The store is only read, and no limit applies."""
+    """Repeat a run, and return whether it matches the stored one. No time or memory limit applies."""
 
     def tell(text: str) -> None:  # A store may come from anyone, and must not hide what it will run.
         say("".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text))
@@ -84,7 +84,7 @@ def _stored_run(connection: sqlite3.Connection, folder: Path, run: int) -> sqlit
 
 
 def _entry_of_format_1(description: str) -> dict[str, Any]:
-    """Such a store has only `name (option = value, ...)`."""
+    """Rebuild an entry from `name (option = value, ...)`, which is all that a store of format 1 has."""
     name, _, rest = description.partition(" (")
     options = {}
     while key := re.match(r"(?:, )?(\w+) = ", rest):
@@ -97,8 +97,9 @@ def _entry_of_format_1(description: str) -> dict[str, Any]:
 def _solver(entry: dict[str, Any], given: object, tell: Say) -> PlannedSolver:
     remedy = "Name it with --solver, as in --solver mine.py:solve."
     if given is not None:
-        table = as_table(given)
-        return plan_solver({"options": entry["options"], **table} if "use" in table else table, Path.cwd())
+        table = as_table(given, Path.cwd())
+        kept = entry.keys() & {*FRAME_KEYS, *(["options"] if "use" in table else [])}
+        return plan_solver({**{key: entry[key] for key in kept}, **table}, Path.cwd())
     base, options = (
         Path(entry.get("base", "")),
         f" with {json.dumps(entry['options'])}" * bool(entry["options"]),
@@ -153,7 +154,7 @@ def _run(stored: sqlite3.Row, problem: Problem, solver: PlannedSolver, solver_st
         outcome = Worker(progress).run(job, problem, copy.deepcopy(solver.loaded.solver))
     if outcome.message.startswith(
         ("KeyboardInterrupt", "bdb.BdbQuit")
-    ):  # The user's doing, not the solver's.
+    ):  # The user ended the run; the solver did not fail.
         raise KeyboardInterrupt
     return outcome
 
@@ -164,11 +165,12 @@ def _summary(status: str, evaluations: int, best: float | None, message: str) ->
 
 
 def _difference(stored: sqlite3.Row, outcome: Outcome) -> str | None:
+    """Return how the new outcome differs from the stored run, or None."""
     before, now = unpack_trace(stored["trace"]).tolist(), unpack_trace(outcome.trace).tolist()
     if cut_short := stored["status"] in _CUT_SHORT:
         now = [step for step in now if step[0] <= stored["evaluations"]]
     if unlike := set(before) - set(now) if stored["archived"] else set(before) ^ set(now):
-        return f"the best values part at evaluation {min(unlike)[0]:,}"
+        return f"the best values first differ at evaluation {min(unlike)[0]:,}"
     if cut_short:
         return "it ended earlier" if outcome.evaluations < stored["evaluations"] else None
     if (outcome.status, outcome.evaluations) != (stored["status"], stored["evaluations"]):

@@ -31,35 +31,40 @@ def check_solver(words: tuple[str, ...], patience: float) -> None:
     """Run the conformance suite on a solver.
 
     SOLVER is a registered name, file.py:name, a program with its arguments as in `./mine --fast`, or a
-    campaign's entry as in '{ use = "mine.py:solve", options = { step = 0.5 } }'.
+    campaign's entry as in '{ use = "mine.py:solve", options = { step = 0.5 } }'. It may begin with LABEL=.
     """
-    from study.campaign.planning.solvers import plan_solver
+    from study.campaign.planning.solvers import plan_solver, split_label
     from study.usercode.loading import explain
     from study_adapters.conformance.checks import check
 
-    if len(words) > 1 and (words[0].startswith(("-", "{")) or ".py:" in words[0]):
-        raise InputError(f"Give one solver, and no flag but --patience. This is more: {' '.join(words)}")
+    label, first = split_label(words[0], Path.cwd())
+    if len(words) > 1 and (first.startswith(("-", "{")) or words[0].startswith("-") or ".py:" in first):
+        raise InputError(f"Expected one solver, but got: {' '.join(words)}. The only option is --patience.")
+    entry = words[0] if len(words) == 1 else {"command": [first, *words[1:]], "label": label}
     with _progress() as progress:
         progress("Loading the solver", 0)
-        solver = plan_solver(words[0] if len(words) == 1 else {"command": list(words)}, Path.cwd())
+        solver = plan_solver(entry, Path.cwd())
         findings = check(solver.loaded.solver, solver.loaded.payload, explain, patience, progress)
     for finding in findings:
-        print(f"{'ok  ' if finding.passed else 'FAIL'}  {finding.name}: {finding.explanation}".rstrip(": "))
+        mark = "WARN" if finding.warning else "ok  " if finding.passed else "FAIL"
+        print(f"{mark}  {finding.name}: {finding.explanation}".rstrip(": "))
         if finding.details:
             print(textwrap.indent(finding.details, " " * 6))
     sys.stdout.flush()
+    warnings = sum(finding.warning for finding in findings)
     if failed := sum(not finding.passed for finding in findings):
-        raise StudyError(f"{solver.label} fails {failed} of {len(findings)} checks.")
-    print(f"{solver.label} passes all {len(findings)} checks.")
+        raise StudyError(f"{solver.label} fails {failed} of {len(findings) - warnings} checks.")
+    note = f" See the warning{'s' * (warnings > 1)} above." if warnings else ""
+    print(f"{solver.label} passes all {len(findings) - warnings} checks.{note}")
 
 
 @click.command()
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
 @click.argument("run", type=int)
 @click.option(
-    "--solver", metavar="SOLVER", help="Use this one, where the store cannot name it or it has moved."
+    "--solver", metavar="SOLVER", help="The solver to use, if the store cannot name it or it has moved."
 )
-@click.option("--formulation", metavar="FORMULATION", help="Likewise.")
+@click.option("--formulation", metavar="FORMULATION", help="The formulation to use, in the same cases.")
 def replay(folder: Path, run: int, solver: str | None, formulation: str | None) -> None:
     """Repeat one stored run in this process, and compare it.
 
@@ -67,14 +72,14 @@ def replay(folder: Path, run: int, solver: str | None, formulation: str | None) 
     """
     from study.campaign.replay import replay as repeat
 
-    gc.set_threshold(700)  # Python's own, as in a worker: a solver's garbage may be large.
+    gc.set_threshold(700)  # Python's default, as in a worker, because a solver may leave much garbage.
     if not repeat(folder, run, partial(print, flush=True), solver, formulation):
         raise click.exceptions.Exit(1)
 
 
 @contextmanager
 def _progress() -> Iterator[Callable[[str, int], None]]:
-    """On standard error: one changing line on a terminal, and elsewhere a line now and then."""
+    """Show progress on standard error: one changing line on a terminal, and otherwise occasional lines."""
     from rich.console import Console
     from rich.text import Text
 

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 from study.errors import InputError, suggestion
 from study.usercode.snapshots import PREFIX, Snapshot, guarded_search_path, owner
 from study.usercode.sources import OUR_PACKAGES, Collector, imports, read
-from study_adapters.contract import ExplainedError
+from study_adapters.contract import ExplainedError, root_cause
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
@@ -64,20 +64,26 @@ def load_entry_point(point: EntryPoint) -> object:
 
 
 def explain(error: BaseException) -> str:
-    """An exception in one line, with the last place in the user's code that it passed."""
+    """Return an exception as one line, with its place in the user's code."""
     if isinstance(error, ExplainedError):
         return str(error).rstrip(".")
-    text = f"{type(error).__name__}: {error}".rstrip(": .").replace("\n", " ")
-    if isinstance(error, SyntaxError):
-        return text
+    cause = root_cause(error)
+    text = " ".join([f"{type(cause).__name__}: {cause}", *getattr(cause, "__notes__", ())])
+    return text.rstrip(": .").replace("\n", " ") + place(error)
+
+
+def place(error: BaseException) -> str:
+    """Return " (file, line N)" for the innermost frame in the user's code, or else in a library."""
+    if isinstance(error, SyntaxError):  # Its message has the place.
+        return ""
     steps = list(traceback.walk_tb(error.__traceback__))
     homes = [(str(frame.f_globals.get("__name__")), frame, line) for frame, line in steps]
     own = [step for step in homes if step[0].startswith((PREFIX, "__main__"))]
     foreign = [step for step in homes if step[0].partition(".")[0] not in (*OUR_PACKAGES, "importlib")]
     if not (places := own or foreign):
-        return text
+        return ""
     _, frame, line = places[-1]
-    return f"{text} ({Path(frame.f_code.co_filename).name}, line {line})"
+    return f" ({Path(frame.f_code.co_filename).name}, line {line})"
 
 
 def _load_file(path: Path) -> ModuleType:

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from study.errors import InputError, suggestion
-from study_adapters.contract import ExplainedError, Objective, Solver
-from study_adapters.outside.functions import declarations
+from study_adapters.contract import ExplainedError, Objective
+from study_adapters.outside.functions import Wrapper
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -27,6 +27,7 @@ class PinnedFile(NamedTuple):
 
 
 def pin(path: Path, name: str = "") -> PinnedFile:
+    """Return the file with the hash of its present content."""
     try:
         stamp = _stamp(path)
         return PinnedFile(path, name or path.name, _hash(path), stamp)
@@ -35,7 +36,7 @@ def pin(path: Path, name: str = "") -> PinnedFile:
 
 
 def listed(patterns: Sequence[str], base: Path) -> Iterator[PinnedFile]:
-    """The files of `depends_on`, which names files, folders and globs."""
+    """Yield the files of `depends_on`, which names files, folders and globs."""
     for pattern in patterns:
         given = Path(pattern).expanduser()
         exact = base.absolute() / given
@@ -70,19 +71,12 @@ def _hash_once(path: Path, stamp: tuple[int, ...]) -> str:
 
 
 @dataclass(frozen=True)
-class Guarded(Solver):
-    """These files do not travel, so a worker makes sure that it has the ones that the run is stored under."""
+class Guarded(Wrapper):
+    """Checks before each run that the worker's copies of the files are the ones in the run's identity."""
 
-    solver: Solver
     files: tuple[PinnedFile, ...]
 
-    def __post_init__(self) -> None:
-        vars(self).update({key: value for key, value in declarations(self.solver).items() if key != "skip"})
-
-    def skip(self, dimension: int) -> str | None:
-        return self.solver.skip(dimension)
-
-    def minimize(self, objective: Objective, rng: Generator) -> None:
+    def minimize(self, objective: Objective, rng: Generator) -> object:
         for file in self.files:
             try:
                 stamp = _stamp(file.path)
@@ -96,4 +90,4 @@ class Guarded(Solver):
                     f"{file.path} is not the file that the campaign began with. Run it again, with "
                     "--retry-failed. If the solver writes this file, keep it out of command and depends_on."
                 )
-        self.solver.minimize(objective, rng)
+        return self.solver.minimize(objective, rng)

@@ -14,10 +14,11 @@ from study.errors import InputError, suggestion
 from study.usercode.loading import explain
 from study.usercode.shipping import source_hash
 from study_adapters.contract import Solver
+from study_adapters.outside.signatures import METHODS, ROLES, Signature, read_signature
 
 
 def configure(template: Solver | type[Solver], options: Mapping[str, Any], name: str) -> Solver:
-    """An instance of the class, or a copy of the instance, with these options."""
+    """Return an instance of the class, or a copy of the instance, with these options."""
     if isinstance(template, Solver) and not options:
         return template
     kind = template if isinstance(template, type) else type(template)
@@ -39,44 +40,41 @@ def configure(template: Solver | type[Solver], options: Mapping[str, Any], name:
         raise InputError(f"Solver '{name}': {reason}.") from error
 
 
-def _parameters(function: Callable[..., object], name: str) -> dict[str, inspect.Parameter]:
-    """A function's options: its parameters after the objective and the generator."""
-    try:
-        signature = inspect.signature(function)
-        taken = signature.bind_partial("objective", "rng").arguments
-    except (TypeError, ValueError):
+def signature(function: Callable[..., object], options: Mapping[str, Any], name: str) -> Signature:
+    """Return how a function or class is called with these options, or raise if it is not a solver."""
+    if (found := read_signature(function, options)) is None:
         raise InputError(
-            f"'{name}' is not a solver. A solver's first two parameters are (objective, rng)."
-        ) from None
-    return {key: parameter for key, parameter in signature.parameters.items() if key not in taken}
+            f"'{name}' is not a solver. Write a function that takes the objective, such as solve(objective, "
+            "rng), or a class with __call__(self, func) or with one of the methods "
+            f"{', '.join(METHODS[1:])}. `study new solver x.py` writes an example."
+        )
+    return found
 
 
-def _is_named(parameter: inspect.Parameter) -> bool:
-    return parameter.kind in (parameter.POSITIONAL_OR_KEYWORD, parameter.KEYWORD_ONLY)
+def function_defaults(found: Signature) -> dict[str, Any]:
+    """Return the default of each option that has one, as JSON data."""
+    return {key: plain(each.default) for key, each in found.options.items() if each.default is not each.empty}
 
 
-def function_defaults(function: Callable[..., object], name: str) -> dict[str, Any]:
-    found = _parameters(function, name).items()
-    return {key: plain(each.default) for key, each in found if each.default is not each.empty}
-
-
-def function_options(
-    function: Callable[..., object], options: Mapping[str, Any], name: str
-) -> dict[str, Any]:
-    """These options, checked against the parameters and against their types where they have any."""
-    found = _parameters(function, name)
-    named = {key: parameter for key, parameter in found.items() if _is_named(parameter)}
-    if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in found.values()):
+def function_options(found: Signature, options: Mapping[str, Any], name: str, module: str) -> dict[str, Any]:
+    """Return these options, checked against the parameters and against their types where they have any."""
+    named = found.options
+    if not found.takes_any_option:
         for option in options.keys() - named.keys():
             hint = suggestion(option, named) if named else "It has no options."
             raise InputError(f"Solver '{name}' has no option '{option}'. {hint}".strip())
+    if missing := [key for key, each in named.items() if key not in options and each.default is each.empty]:
+        filled = ", ".join(f"{key} ({ROLES[role]})" for key, role in found.call.filled.items())
+        raise InputError(
+            f"Solver '{name}' needs the option{'s' * (len(missing) > 1)} {', '.join(map(repr, missing))}. "
+            f"It is given {filled or 'the objective and a random generator as its first two arguments'}. "
+            f"""Give the rest in its entry: '{{ use = "...", options = {{ """
+            f"{', '.join(f'{key} = ...' for key in missing)} }} }}'."
+        )
     checked = dict(options)
     for key, parameter in named.items():
         if key in options and parameter.annotation is not parameter.empty:
-            annotation = _evaluated(parameter.annotation, getattr(function, "__module__", ""))
-            checked[key] = _checked(annotation, key, options[key], name)
-        elif key not in options and parameter.default is parameter.empty:
-            raise InputError(f"Solver '{name}' needs the option '{key}'. Set it, or give it a default.")
+            checked[key] = _checked(_evaluated(parameter.annotation, module), key, options[key], name)
     return checked
 
 
@@ -129,14 +127,14 @@ def _number(value: Any) -> int | float:
 
 
 def values(solver: Solver) -> dict[str, Any]:
-    """Every option as JSON data. What JSON cannot hold is given as its name and a hash of its content."""
+    """Return every option as JSON data."""
     return {
         field.name: plain(getattr(solver, field.name)) for field in dataclasses.fields(solver) if field.init
     }
 
 
 def defaults(kind: type[Solver]) -> dict[str, Any]:
-    """Every option's default as JSON data, or `None` where it has none."""
+    """Return every option's default as JSON data, or `None` where it has none."""
     found = {}
     for field in dataclasses.fields(kind):
         default = field.default_factory() if callable(field.default_factory) else field.default
@@ -146,6 +144,7 @@ def defaults(kind: type[Solver]) -> dict[str, Any]:
 
 
 def plain(value: Any) -> Any:
+    """Return a value as JSON data. What JSON cannot hold becomes its name and a hash of its content."""
     if isinstance(value, Enum):
         return plain(value.value)
     if value is None or isinstance(value, bool | str):
@@ -162,5 +161,5 @@ def plain(value: Any) -> Any:
 
 
 def is_data(value: Any) -> bool:
-    """Whether a result of `plain` holds the value itself, and no hash in place of an object."""
+    """Return whether a result of `plain` holds the value itself, and no hash in place of an object."""
     return not re.search(r' [0-9a-f]{16}>"', json.dumps(value))

@@ -18,22 +18,27 @@ from study_adapters.outside.functions import FunctionSolver, declarations
 from study_adapters.registry import BUILT_IN, built_in, built_in_name
 
 ENTRY_POINT_GROUP = "study.solvers"
+_BBOB_BOX = (-5.0, 5.0)
 
 
 @dataclass(frozen=True)
 class LoadedSolver:
-    """A solver with all that identifies it, and the bytes that rebuild it in a worker."""
+    """A solver with everything that identifies it, and the bytes that rebuild it in a worker."""
 
     solver: Solver
     name: str
     options: dict[str, Any]
     source_hash: str
     payload: bytes = field(repr=False)
-    #: What it is, whatever name it was given by.
+    #: The name of its function or class, or its built-in name, however the user referred to it.
     kind: str
-    #: The options that differ from their defaults, so that one which a later release adds orphans no run.
+    #: The options that differ from their defaults. Only these identify it, so a new option keeps old runs.
     chosen: dict[str, Any]
     files: tuple[PinnedFile, ...] = ()
+    #: The keys `box`, `restart` and `clip` that apply, where they differ from [0, 1], false and false.
+    frame: dict[str, Any] = field(default_factory=dict)
+    #: The name of the built-in solver that this is, if it is one.
+    built_in: str | None = None
 
 
 def resolve(spec: object, options: Mapping[str, Any] | None = None, base: Path = Path()) -> LoadedSolver:
@@ -53,22 +58,47 @@ def resolve(spec: object, options: Mapping[str, Any] | None = None, base: Path =
     hidden = {key: value for key, value in getattr(solver, "__dict__", {}).items() if key not in values}
     source_hash = "" if built_in_name(kind) else shipping.source_hash(kind, hidden)
     chosen = _changed(values, solver_options.defaults(kind))
-    return LoadedSolver(solver, name, values, source_hash, payload, title, chosen)
+    return LoadedSolver(
+        solver, name, values, source_hash, payload, title, chosen, built_in=built_in_name(kind)
+    )
 
 
 def _from_function(template: FunctionSolver, options: Mapping[str, Any], name: str | None) -> LoadedSolver:
     function = template.function
     title = getattr(function, "__name__", type(function).__name__)
     name = name or title
-    checked = solver_options.function_options(function, {**template.options, **options}, name)
-    solver = replace(template, options=checked)
-    defaults = solver_options.function_defaults(function, name)
+    options, module = {**template.options, **options}, getattr(function, "__module__", "") or ""
+    signature = solver_options.signature(function, options, name)
+    checked, call = solver_options.function_options(signature, options, name, module), signature.call
+    declared, frame = dict(template.declared), dict[str, Any]()
+    if call.filled:
+        frame = {"box": _BBOB_BOX} if call.method == "__call__" else {}
+        frame["restart"] = True
+        if "gradient" in call.filled.values():
+            declared["uses_gradient"] = True
+        if (package := module.partition(".")[0]) in sys.modules and not package.startswith("_"):
+            declared.setdefault("libraries", (package,))  # Its version is then stored with the runs.
+    solver = replace(template, options=checked, declared=declared, call=call)
+    defaults = solver_options.function_defaults(signature)
     values = defaults | solver_options.plain(checked)
     payload = shipping.pack(solver, name)
     source_hash = shipping.source_hash(
-        function, solver.declared, home=getattr(function, "__module__", "") or ""
+        function, declared, *([tuple(call)] if call.filled else []), home=module
     )
-    return LoadedSolver(solver, name, values, source_hash, payload, title, _changed(values, defaults))
+    return LoadedSolver(
+        solver, name, values, source_hash, payload, title, _changed(values, defaults), frame=frame
+    )
+
+
+def framed(loaded: LoadedSolver, keys: Mapping[str, Any]) -> LoadedSolver:
+    """Return the solver under these keys of its entry, and under the defaults of its form for the others."""
+    frame = _changed({**loaded.frame, **keys}, {"box": (0, 1), "restart": False, "clip": False})
+    if not frame and not loaded.frame:
+        return loaded
+    from study_adapters.outside.framing import Framed  # It needs NumPy, which a list of solvers does not.
+
+    solver = Framed(loaded.solver, **frame)
+    return replace(loaded, solver=solver, frame=dict(sorted(frame.items())), payload=shipping.pack(solver))
 
 
 def _changed(values: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
@@ -76,7 +106,7 @@ def _changed(values: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str
 
 
 def depending_on(loaded: LoadedSolver, files: Iterable[PinnedFile]) -> LoadedSolver:
-    """The same solver, with the content of these files as part of its identity."""
+    """Return the same solver, with the content of these files as part of its identity."""
     if not (added := tuple(files)):
         return loaded
     contents = [(file.name, file.content_hash) for file in added]
@@ -89,7 +119,7 @@ def depending_on(loaded: LoadedSolver, files: Iterable[PinnedFile]) -> LoadedSol
 
 
 def listing() -> list[dict[str, Any]]:
-    """The built-in solvers, then the plugins. One that cannot be loaded has an `error`."""
+    """Return a row for each built-in solver and plugin. One that cannot be loaded has an `error`."""
     plugins = loading.entry_points(ENTRY_POINT_GROUP)
     rows = [_row(name, "built-in") for name in BUILT_IN]
     for name, point in sorted(plugins.items()):
@@ -108,7 +138,9 @@ def _row(name: str, origin: str) -> dict[str, Any]:
         text = kind.__doc__
         if isinstance(template, FunctionSolver):
             text = template.function.__doc__
-            options = solver_options.function_defaults(template.function, name)
+            options = solver_options.function_defaults(
+                solver_options.signature(template.function, template.options, name)
+            )
             options |= solver_options.plain(template.options)
         elif isinstance(template, Solver):
             options = solver_options.values(template)
@@ -129,7 +161,7 @@ def _row(name: str, origin: str) -> dict[str, Any]:
 
 
 def _find(spec: str | Path, base: Path) -> tuple[object, str | None]:
-    """The object, and its name if it is a registered one."""
+    """Return the object, and its name if it is a registered one."""
     name = str(spec)
     if name in BUILT_IN:
         return built_in(name), name
@@ -143,13 +175,14 @@ def _find(spec: str | Path, base: Path) -> tuple[object, str | None]:
 
 
 def _checked(found: object, name: str) -> Solver | type[Solver]:
-    if callable(found) and not isinstance(found, type | Solver):
-        found = _as_solver(found)
+    """Return the object as a `Solver` or a subclass of it, after checking its declarations."""
     if not isinstance(found, Solver) and not (isinstance(found, type) and issubclass(found, Solver)):
-        raise InputError(
-            f"'{name}' is not a solver. Write a function solve(objective, rng), or derive a class from "
-            "study.Solver, as `study new solver x.py` does."
-        )
+        if not callable(found):
+            raise InputError(
+                f"'{name}' is not a solver. Name a function such as solve(objective, rng), or a class. "
+                "`study new solver x.py` writes an example."
+            )
+        found = _as_solver(found)
     if inspect.isabstract(found):
         raise InputError(f"Solver '{name}' lacks a method. Define minimize(self, objective, rng).")
     if not isinstance(found.libraries, tuple | list) or not all(isinstance(m, str) for m in found.libraries):
@@ -168,7 +201,10 @@ def _as_solver(function: Callable[..., object]) -> FunctionSolver:
         return FunctionSolver(
             function.func, dict(function.keywords), declarations(function.func) | declarations(function)
         )
-    return FunctionSolver(function, {}, declarations(function))
+    declared = declarations(function)
+    if isinstance(function, type):
+        declared.pop("skip", None)  # A method, and there is no instance until a run begins.
+    return FunctionSolver(function, {}, declared)
 
 
 def _check_signature(solver: Solver, name: str) -> None:

@@ -109,7 +109,7 @@ def test_a_solver_or_formulation_may_be_given_and_a_difference_is_found(study, s
         replay(number("notebook", "Own"), "--solver", "copy.py:same", "--formulation", "moved.py:Own")[0] == 0
     )
     status, printed = replay(number("notebook"), "--solver", "copy.py:other")
-    assert (status, "part at evaluation 1." in printed) == (1, True)
+    assert (status, "first differ at evaluation 1." in printed) == (1, True)
     assert replay(number("notebook"), "--solver", "copy.py:longer")[0] == 1
     assert replay(10**30) == (
         2,

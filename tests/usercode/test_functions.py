@@ -22,7 +22,7 @@ FILE = """\
         objective(rng.random((count, objective.dimension)))
 
     def needy(objective, rng, step): ...
-    def lonely(objective): ...
+    def lonely(): ...
     def open_ended(objective, rng, **settings):
         objective(rng.random((len(settings), objective.dimension)))
 """
@@ -53,7 +53,7 @@ def test_keyword_parameters_are_options_whatever_their_names(folder):
         ("solve", {"rng": 1}, "no option 'rng'"),
         ("solve", {"count": "5"}, "cannot be '5'.*integer"),
         ("needy", {}, "needs the option 'step'"),
-        ("lonely", {}, r"first two parameters are \(objective, rng\)"),
+        ("lonely", {}, "not a solver. Write a function that takes the objective"),
     ],
 )
 def test_a_mistake_is_explained(folder, name, options, message):

@@ -5,24 +5,46 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from study_adapters.conformance.trials import DIMENSIONS, Case, Explain, LoadingError, Trial
+from study_adapters.conformance.trials import BUDGET, DIMENSIONS, Case, Explain, LoadingError, Trial
 from study_adapters.conformance.watching import Progress, watch
 from study_adapters.constraints import TOLERANCE
 from study_adapters.contract import Solver
 from study_adapters.outside import callbacks
+from study_adapters.outside.framing import UNIT_BOX, Framed, unframed
 from study_adapters.outside.functions import FunctionSolver
 from study_adapters.outside.programs import ProgramSolver
 
 _LOADS, _RUNS = "loads in a worker", "runs without error"
+_BOX_KEYS = "in its entry set box = [low, high] if it expects another box, or else clip = true"
+#: For each symptom, the name of the warning and its explanation.
+_WARNINGS = {
+    "generator": ("is not a generator", "Its body never runs. Remove `yield`, or loop over it."),
+    "maximises": (
+        "minimises",
+        "It seems to maximise: it moves to ever larger values. Minimise the objective.",
+    ),
+    "unevaluated": (
+        "evaluates its answer",
+        "It returns a better point than any that it evaluated. Only points passed to the objective score.",
+    ),
+    "repeats": (
+        "varies its restarts",
+        "Every restart repeats the same search. Remove its fixed seed, or let it take a start x0.",
+    ),
+}
 
 
 @dataclass(frozen=True)
 class Finding:
+    """The result of one check, or a warning."""
+
     name: str
     passed: bool
     explanation: str
     #: What the solver printed before a failure, and the traceback.
     details: str = ""
+    #: A warning is no check, and never makes a solver fail.
+    warning: bool = False
 
 
 def check(
@@ -59,8 +81,13 @@ def _details(output: str, traceback: str) -> str:
     return "\n".join(part.rstrip() for part in (output and f"It printed:\n{output}", traceback) if part)
 
 
+def _is_program(solver: Solver) -> bool:
+    return isinstance(unframed(solver), ProgramSolver)
+
+
 def _declaration(solver: Solver, name: str) -> str:
-    """How this kind of solver says that it has a property."""
+    """Return the words in which this kind of solver declares a property."""
+    solver = unframed(solver)
     if isinstance(solver, ProgramSolver):
         return f"`{name} = true` beside its command"
     if isinstance(solver, FunctionSolver):
@@ -69,17 +96,29 @@ def _declaration(solver: Solver, name: str) -> str:
 
 
 def judge(solver: Solver, trials: Sequence[Trial], fatal: Finding | None = None) -> list[Finding]:
-    """The findings from finished trials. `fatal` is that of a crash or a hang that cut them short."""
+    """Return the findings from finished trials. `fatal` is that of a crash or a hang that cut them short."""
     findings = [fatal or _runs(solver, trials)]
     # After a swallowed stop, an error is a symptom.
     sound = [trial for trial in trials if not trial.error or trial.swallowed_stop]
     if sound:
         findings.append(_evaluates(sound))
     if any(trial.evaluations for trial in trials):
-        findings += [_stays_inside(trials), *_obeys_stop(solver, trials), *_randomness(solver, sound)]
+        findings += [_stays_inside(solver, trials), *_obeys_stop(solver, trials), *_randomness(solver, sound)]
         findings.append(_declares_gradient(solver, trials))
-        findings += _heeds_constraints(sound)
-    return findings
+        findings += _respects_constraints(sound)
+    return findings + [Finding(name, True, text, warning=True) for name, text in _warnings(sound)]
+
+
+def _warnings(trials: Sequence[Trial]) -> Iterator[tuple[str, str]]:
+    """Yield the name and explanation of each likely mistake that is no reason to fail."""
+    # The first cases are the longest. Those on the convex function show progress most clearly.
+    long = [trial for trial in trials if trial.case.budget == BUDGET and not trial.case.constraint]
+    for symptom, warning in _WARNINGS.items():
+        if 2 * sum(symptom in trial.symptoms for trial in long) >= max(len(long), 1):
+            yield warning
+    if long and all(0 < trial.evaluations < 0.9 * BUDGET for trial in long):
+        spent = f"It returned after {long[0].evaluations} of {BUDGET} evaluations."
+        yield "uses its budget", f"{spent} Other solvers use them all: set restart = true in its entry."
 
 
 def _runs(solver: Solver, trials: Sequence[Trial]) -> Finding:
@@ -88,7 +127,7 @@ def _runs(solver: Solver, trials: Sequence[Trial]) -> Finding:
         return Finding(_RUNS, True, f"No exception, crash or hang in {len(trials)} runs.")
     first = failed[0]
     explanation = f"On {first.case}{' it raises' if first.traceback else ':'} {first.error}."
-    if first.case.dimension != trials[0].case.dimension and not isinstance(solver, ProgramSolver):
+    if first.case.dimension != trials[0].case.dimension and not _is_program(solver):
         explanation += " If it cannot work in this dimension, return the reason from skip(self, dimension)."
     return Finding(_RUNS, False, explanation, _details(first.output, first.traceback))
 
@@ -105,14 +144,12 @@ def _evaluates(trials: Sequence[Trial]) -> Finding:
                 "a gradient does not, nor does what `minimize` returns.",
             )
     first = trials[0]
-    explanation = f"It spent {first.evaluations} of {first.case.budget} evaluations."
-    if first.evaluations < 0.9 * first.case.budget:
-        explanation += " Others use the whole budget: consider restarting in a `while True` loop."
-    return Finding(name, True, explanation)
+    return Finding(name, True, f"It spent {first.evaluations} of {first.case.budget} evaluations.")
 
 
-def _stays_inside(trials: Sequence[Trial]) -> Finding:
+def _stays_inside(solver: Solver, trials: Sequence[Trial]) -> Finding:
     name = "stays inside the box"
+    low, high = solver.box if isinstance(solver, Framed) else UNIT_BOX
     for trial in trials:
         if trial.outside:
             index, value = next(
@@ -121,13 +158,14 @@ def _stays_inside(trials: Sequence[Trial]) -> Finding:
             remedy = (
                 "Look for a division by zero or an overflow."
                 if value != value
-                else "Pass objective.lower and objective.upper to the method, or clip to them."
+                else f"Pass the bounds to the method, or {_BOX_KEYS}."
             )
             return Finding(
                 name,
                 False,
-                f"On {trial.case}, {trial.outside} points lay outside the box [0, 1]; the first had "
-                f"x[{index}] = {value:.10g}. Such points cost an evaluation and never score. {remedy}",
+                f"On {trial.case}, {trial.outside} points lay outside the box [{low:g}, {high:g}]; the "
+                f"first had x[{index}] = {low + (high - low) * value:.10g}. Such points cost an evaluation "
+                f"and never score. {remedy}",
             )
     return Finding(name, True, "Every point was within the bounds.")
 
@@ -151,7 +189,7 @@ def _obeys_stop(solver: Solver, trials: Sequence[Trial]) -> Iterator[Finding]:
                     "never `except:` or `except BaseException:`."
                 ),
             )
-            if isinstance(solver, ProgramSolver):
+            if _is_program(solver):
                 fault, remedy = (
                     "missed",
                     "The end of its input is the end of the run: exit when a read fails.",
@@ -175,7 +213,7 @@ def _randomness(solver: Solver, trials: Sequence[Trial]) -> Iterator[Finding]:
     if not again or not other:
         return
     name = "repeats from a seed"
-    program = isinstance(solver, ProgramSolver)
+    program = _is_program(solver)
     source = "the seed on the first line of its input" if program else "`rng`"
     if again[0].history != first.history:
         libraries = "" if program else " seed any library with int(rng.integers(1, 2**31)),"
@@ -210,8 +248,11 @@ def _declares_gradient(solver: Solver, trials: Sequence[Trial]) -> Finding:
     return Finding(name, False, f"It asks for gradients. Put {_declaration(solver, 'uses_gradient')}.")
 
 
-def _heeds_constraints(trials: Sequence[Trial]) -> Iterator[Finding]:
-    """So short a run need not reach an equality, but it must be drawn by it."""
+def _respects_constraints(trials: Sequence[Trial]) -> Iterator[Finding]:
+    """Check that changing a constraint changes the points evaluated.
+
+    These runs are too short to require feasibility.
+    """
     name = "heeds its constraints"
     constrained = [trial for trial in trials if trial.case.constraint]
     for one, other in pairwise(constrained):
@@ -226,5 +267,7 @@ def _heeds_constraints(trials: Sequence[Trial]) -> Iterator[Finding]:
     if constrained:
         feasible = sum(trial.least_violation <= TOLERANCE for trial in constrained)
         yield Finding(
-            name, True, f"They steer it: {feasible} of {len(constrained)} runs found a feasible point."
+            name,
+            True,
+            f"They affect its search: {feasible} of {len(constrained)} runs found a feasible point.",
         )

@@ -1,4 +1,4 @@
-"""A plain objective that remembers all that a solver does to it."""
+"""The test functions of the conformance suite, and the objectives that record what a solver does."""
 
 from __future__ import annotations
 
@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from study_adapters.conduct import Conduct
 from study_adapters.constraints import TOLERANCE, SharedCharge, violation
-from study_adapters.contract import Objective, Solver, StopRun
+from study_adapters.contract import BaseObjective, Solver, StopRun
 
 Points = NDArray[np.float64]
 ROUNDING = 1e-9
@@ -23,13 +24,13 @@ def _centre(points: Points) -> Points:
 
 
 def bowl(points: Points) -> tuple[Points, Points]:
-    """Values and gradients of a convex quadratic whose minimum, 0, is inside the box."""
+    """Return the values and gradients of a convex quadratic whose minimum, 0, is inside the box."""
     offset = points - _centre(points)
     return (offset**2).sum(axis=-1), 2 * offset
 
 
 def dome(points: Points) -> tuple[Points, Points]:
-    """A local minimum at every corner, as in the graph problems: it draws a solver out of the box."""
+    """Return the negated bowl. Like the graph problems it has minima at corners, which tests the bounds."""
     values, gradients = bowl(points)
     return -values, -gradients
 
@@ -41,8 +42,8 @@ def flat(points: Points) -> tuple[Points, Points]:
 Function = Callable[[Points], tuple[Points, Points]]
 
 
-class Probe(Objective):
-    """Follows the rules of a campaign's objective, on the unit box."""
+class Probe(BaseObjective):
+    """An objective on the box [0, 1] that follows the rules of a campaign and records every point."""
 
     def __init__(self, function: Function, dimension: int, budget: int) -> None:
         self.function, self.dimension, self.budget = function, dimension, budget
@@ -60,6 +61,7 @@ class Probe(Objective):
         self.when_called: Callable[[], None] = lambda: None
         self.when_ignored: Callable[[], None] = lambda: None
         self._lock = threading.Lock()
+        self._conduct, self._next_sample = Conduct(dimension), 1
 
     @property
     def evaluations(self) -> int:
@@ -72,10 +74,15 @@ class Probe(Objective):
 
     def run(self, solver: Solver, seed: int = 0) -> Probe:
         try:
-            solver.minimize(self, np.random.default_rng(seed))
+            self._conduct.returned(solver.minimize(self, np.random.default_rng(seed)))
         except StopRun:
             self.stop_came_back = True
         return self
+
+    def symptoms(self) -> list[str]:
+        """Return the symptoms of common mistakes that the finished run shows."""
+        evaluate = None if self.constraints_bind else lambda points: self.function(points)[0]
+        return list(self._conduct.symptoms(evaluate, self.best))
 
     def __call__(self, x: ArrayLike) -> Any:
         with self._lock:
@@ -85,16 +92,9 @@ class Probe(Objective):
         with self._lock:
             return self._differentiate(np.array(x, dtype=float, ndmin=1))
 
-    def __copy__(self) -> Probe:
-        return self
-
-    def __deepcopy__(self, memo: object) -> Probe:
-        return self
-
     def _evaluate(self, given: Points) -> Any:
         if given.ndim not in (1, 2) or given.shape[-1] != self.dimension:
-            n = self.dimension
-            raise ValueError(f"the objective takes shape ({n},) or (k, {n}), not {given.shape}")
+            self._refuse_shape(given.shape)
         if self.stops:
             self._stop()
         rows = np.atleast_2d(given)[: self.budget - self.evaluations]
@@ -102,6 +102,8 @@ class Probe(Objective):
         self.points.extend(rows)
         values = np.where(self._inside(rows), self.function(rows)[0], np.inf)
         self._score(rows, values)
+        if self.evaluations >= self._next_sample:
+            self._next_sample = self._conduct.sample(self.evaluations, values.tolist())
         if self.evaluations >= self.budget:
             self._stop()
         return values if given.ndim == 2 else float(values[0])
@@ -136,7 +138,7 @@ class Probe(Objective):
 
 
 class ConstrainedProbe(Probe):
-    """`constraints` are SciPy's, for one point at a time. If they bind, only feasible points reach `best`."""
+    """A probe with SciPy constraints that take one point. If they bind, only feasible points score."""
 
     def __init__(
         self, function: Function, dimension: int, budget: int, constraints: list[Any], bind: bool = True

@@ -92,11 +92,12 @@ class Trial:
     calls_after_stop: int
     error: str | None
     traceback: str
+    symptoms: list[str]
     output: str = ""
 
 
 def cases(solver: Solver) -> list[Case]:
-    """Empty if the solver skips every dimension that is offered."""
+    """Return the cases to try, or none if the solver skips every dimension that is offered."""
     n = next((dimension for dimension in DIMENSIONS if not solver.skip(dimension)), None)
     if n is None:
         return []
@@ -120,6 +121,7 @@ def run(
     explain: Explain = repr,
     watch: Callable[[Probe, Lost], None] = lambda probe, lost: None,
 ) -> Trial:
+    """Run one case in this process, and return what the solver did."""
     probe, error = case.probe(), None
     with lost_in_callbacks(lambda text: None) as lost:
         watch(probe, lost)
@@ -150,11 +152,12 @@ def _summary(case: Case, probe: Probe, lost: Lost, explain: Explain, error: Base
         calls_after_stop=max(0, probe.stops - 1),
         error=explain(error) if error else None,
         traceback=_traceback(error) if error else "",
+        symptoms=probe.symptoms(),
     )
 
 
 def _traceback(error: BaseException) -> str:
-    """From the solver's first frame on."""
+    """Return the traceback, from the solver's first frame on."""
     if isinstance(error, ExplainedError):
         return ""
     step = error.__traceback__
@@ -164,14 +167,14 @@ def _traceback(error: BaseException) -> str:
 
 
 def read_events(folder: Path) -> Iterator[object]:
-    """What `main` has written: a `LoadingError` or the list of cases, then each case and its trial."""
+    """Yield what `main` has written: a `LoadingError` or the list of cases, then each case and its trial."""
     with (folder / "events").open("rb") as stream, suppress(EOFError, pickle.UnpicklingError):
         while True:
             yield pickle.load(stream)
 
 
 def read_pulse(folder: Path) -> tuple[int, int] | None:
-    """A count that grows while the solver works, and the evaluations of its case. None until it is loaded."""
+    """Return a count that grows while the solver works, and its evaluations; None until it is loaded."""
     content = (folder / "pulse").read_bytes()
     return _PULSE.unpack(content) if len(content) == _PULSE.size else None
 
@@ -215,7 +218,7 @@ def main(folder: Path, lifeline: int) -> None:
 
 
 def _end_with_parent(lifeline: int) -> None:
-    """When the pipe closes, Linux sends a signal that ends even a solver that holds the GIL."""
+    """Have Linux end this process when the pipe closes. Its signal works even while the GIL is held."""
     import fcntl
 
     os.set_inheritable(lifeline, False)
@@ -224,7 +227,7 @@ def _end_with_parent(lifeline: int) -> None:
 
 
 def read_output(folder: Path) -> str:
-    """The end of what the solver has printed in its present case."""
+    """Return the end of what the solver has printed in the current case."""
     with (folder / "output").open("rb") as file:
         file.seek(max(0, file.seek(0, os.SEEK_END) - _OUTPUT_KEPT))
         return file.read().decode(errors="replace")

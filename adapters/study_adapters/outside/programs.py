@@ -4,7 +4,10 @@ It reads the line `n budget seed`. Then it writes a point as a line of n numbers
 value, again and again. The end of its input is the end of the run.
 """
 
+import math
+import mmap
 import os
+import re
 import select
 import signal
 import subprocess
@@ -13,14 +16,17 @@ import time
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 import numpy as np
+import psutil
 from numpy.typing import NDArray
 from pydantic import ConfigDict, TypeAdapter
 
 from study_adapters.contract import ExplainedError, Objective, Solver, StopRun
 from study_adapters.libraries.common import draw_seed
+from study_adapters.outside.functions import budget_left
 from study_adapters.outside.processes import ProcessTree, ending
 
 _TICK_MILLISECONDS = 200
@@ -32,12 +38,25 @@ _FLUSH = (
     "Write each point as one line, and flush standard output before reading its value. Read nothing beyond "
     'the end of a line, as scanf("%lf\\n") would.'
 )
+#: Sent in place of `inf` to a program that reads with std::cin. It also fits single precision.
+_HUGE = 1e38
+_UNREAD_INF = (
+    " It ended on its first `inf`, for a point outside the box. If it cannot read that, set clip = true."
+)
+#: Fortran writes D or Q for E, and no letter before an exponent of three digits.
+_FORTRAN_EXPONENT = re.compile(rb"(?i)(?<=[\d.])(?:[dq]|(?=[+-]\d{3}$))")
 #: Gives the same bits as `float` in a quarter of the time, and parsing is most of what an evaluation costs.
 _from_json = TypeAdapter(list[float], config=ConfigDict(strict=True)).validator.validate_json
 
 
+class ProgramEnded(StopRun):
+    """The program exited normally before the end of the run."""
+
+
 @dataclass(frozen=True)
 class ProgramSolver(Solver):
+    """Starts `command` in `folder` for each run, and evaluates the points that it writes."""
+
     command: tuple[str, ...]
     folder: str
     ignores_seed: bool = False
@@ -46,14 +65,17 @@ class ProgramSolver(Solver):
         vars(self)["deterministic"] = self.ignores_seed
 
     def minimize(self, objective: Objective, rng: np.random.Generator) -> None:
-        n = objective.dimension
+        n, first_inf, number = objective.dimension, 0, 0
         with closing(_Conversation(self.command, self.folder)) as program:
-            program.send(b"%d %d %d\n" % (n, objective.budget, draw_seed(rng)))
+            program.send(b"%d %d %d\n" % (n, budget_left(objective), draw_seed(rng)))
             try:
                 for number, line in enumerate(program.lines(objective), 1):
-                    program.send(b"%r\n" % float(objective(_point(line, n, number))))
+                    if (value := float(objective(_point(line, n, number)))) == math.inf:
+                        value = program.infinity
+                        first_inf = first_inf or number * (value == math.inf)
+                    program.send(b"%r\n" % value)
             except StopRun:
-                # Points that still come are refused, and counted, as those of any solver that goes on.
+                # Later points are refused and counted, as for any solver that continues after the stop.
                 for _ in range(program.hang_up()):
                     with suppress(StopRun):
                         objective(objective.lower)
@@ -63,28 +85,52 @@ class ProgramSolver(Solver):
         if code == -signal.SIGTERM:
             # A batch system signals every process of a job. Let the campaign stop before it stores this.
             time.sleep(_SECONDS_TO_EXIT)
+        hint = _UNREAD_INF * (0 < first_inf == number)
         if code or not objective.evaluations:
-            raise ExplainedError(f"The program ended {spent}: {ending(code)}.")
-        raise StopRun(f"The program ended by itself {spent}.")
+            raise ExplainedError(f"The program ended {spent}: {ending(code)}.{hint}")
+        raise ProgramEnded(f"The program ended by itself {spent}.{hint}")
+
+
+@lru_cache(maxsize=64)
+def _reads_numbers_from_cin(executable: str, modified: int) -> bool:
+    """Return whether an executable refers to std::cin, and to a stream's >> for floating-point numbers."""
+    with Path(executable).open("rb") as file, mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ) as content:
+        has_cin = any(content.find(name) >= 0 for name in (b"_ZSt3cin", b"_ZNSt3__13cinE"))
+        return has_cin and bool(re.search(rb"_M_extractI[def]E|rsER[def]", content))
 
 
 def _numbers(line: bytes) -> list[float]:
+    """Parse a line of numbers. The `ValueError` for any other line holds its first bad word."""
     try:
         if b"," not in line:
             return _from_json(b"[%b]" % line.strip().replace(b" ", b","))
     except ValueError:  # JSON has no ".5", for example.
         pass
-    return list(map(float, line.split()))
+    try:
+        return list(map(float, line.split()))
+    except ValueError:
+        return [number for word in line.split() for number in _fortran_numbers(word)]
+
+
+def _fortran_numbers(word: bytes) -> list[float]:
+    """Parse forms such as 0.74D+00, 1.0-120, and 3*0.5 for three equal numbers."""
+    count, number = re.fullmatch(rb"(?:(\d{1,6})\*)?(.*)", word).groups(b"1")  # type: ignore[union-attr]
+    try:
+        return [float(_FORTRAN_EXPONENT.sub(b"e", number, 1))] * int(count)
+    except ValueError:
+        raise ValueError(word.decode(errors="replace")) from None
 
 
 def _point(line: bytes, n: int, number: int) -> NDArray[np.float64]:
     try:
         if len(numbers := _numbers(line)) == n:
             return np.fromiter(numbers, np.float64, n)
-        fault = f"has {len(numbers)} number{'s' * (len(numbers) != 1)}"
-    except ValueError:
-        fault = "is not a line of numbers"
+        fault, word = f"has {len(numbers)} number{'s' * (len(numbers) != 1)}", ""
+    except ValueError as error:
+        fault, word = "is not a line of numbers", str(error)
     text = line.decode(errors="replace").strip()
+    if (start := text.find(word)) + len(word) > 60 and start:  # The quotation must include the bad word.
+        text = f"... {text[start:]}"
     raise ExplainedError(
         f"Line {number} of the program's output {fault}: {text[:60] + '...' * (len(text) > 60)!r}. A point "
         f"is {n} numbers with spaces between them. Write anything else to standard error."
@@ -111,6 +157,15 @@ class _Conversation:
         self._readable = select.poll()
         self._readable.register(self._output, select.POLLIN)
 
+    @cached_property
+    def infinity(self) -> float:
+        """The value to send for infinity. Programs may rely on `inf`, but C++ streams cannot read it."""
+        for member in self._tree.members():  # The program may run behind a script.
+            with suppress(OSError, ValueError, psutil.Error):
+                if _reads_numbers_from_cin(member.exe(), Path(member.exe()).stat().st_mtime_ns):
+                    return _HUGE
+        return math.inf
+
     def send(self, line: bytes) -> None:
         self._unsent += line
         try:
@@ -121,6 +176,7 @@ class _Conversation:
             self._unsent.clear()
 
     def lines(self, objective: Objective) -> Iterator[bytes]:
+        """Yield the lines of the program's output until that ends."""
         rest, longest = b"", 2**16 + 400 * objective.dimension
         while True:
             ready = not self._unsent and self._readable.poll(_TICK_MILLISECONDS)
@@ -139,7 +195,7 @@ class _Conversation:
             yield rest
 
     def _await_output(self, objective: Objective, unfinished: bytes) -> bool:
-        """False if the program has ended, though something that it started holds its output open."""
+        """Wait for output. Return False if the program has ended but a child of it holds the pipe open."""
         asleep = reading = 0
         while True:
             ended = self._process.poll() is not None
@@ -165,7 +221,7 @@ class _Conversation:
                 raise ExplainedError(f"The program has slept for {seconds:g} seconds, and {sent}. {_FLUSH}")
 
     def _waits_for_input(self) -> bool:
-        """Whether each of its processes reads a pipe or waits for a child. Only Linux tells."""
+        """Return whether each of its processes reads a pipe or waits for a child. This needs Linux."""
         try:
             waits = [Path(f"/proc/{member.pid}/wchan").read_text() for member in self._tree.members()]
         except OSError:
@@ -191,7 +247,7 @@ class _Conversation:
         return min(lines, _LINES_AFTER_STOP)
 
     def exit_code(self) -> int:
-        """Once its output has ended."""
+        """Wait for the program to exit after its output has ended, and return its exit code."""
         self._pipes[0].close()
         for _ in range(_TICKS_ASLEEP):
             with suppress(subprocess.TimeoutExpired):

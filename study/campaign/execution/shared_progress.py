@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from study.campaign.execution.jobs import IMPROVEMENT, Outcome, Status
+from study_reports.data.symptoms import OUTSIDE
 
 EVALUATIONS, IMPROVEMENTS, REJECTED, CLOSED, VERDICT, STARTED, ENDED, RETURNED, GRADIENTS, VIOLATION = range(
     10
@@ -25,6 +26,10 @@ VERDICTS: tuple[Status | None, ...] = (None, "budget", "optimum")
 _HEADER = struct.Struct("10q")
 _ROW = struct.Struct("<qd")
 _FIRST_ROWS = 512
+_SLOW_START = (
+    "No evaluation was made. Compiling the solver's own code, as numba does, is timed: compile it at "
+    "import, or raise time_limit."
+)
 
 
 class Header(NamedTuple):
@@ -45,7 +50,7 @@ class Header(NamedTuple):
 
 
 class SharedProgress:
-    """The file itself, as both sides read it."""
+    """The shared file, which the worker and the supervisor both read."""
 
     def __init__(self, descriptor: int | None = None) -> None:
         self.descriptor = _nameless_file() if descriptor is None else descriptor
@@ -61,14 +66,15 @@ class SharedProgress:
         os.pwrite(self.descriptor, struct.pack("q", 1), 8 * CLOSED)
 
     def outcome(self, dimension: int, status: Status, message: str = "") -> Outcome:
-        """The run so far. What the objective or the clock decided overrides `status`."""
+        """Return the run so far. If the objective or the time limit ended it, that overrides `status`."""
         header = self.header()
         status = VERDICTS[header.verdict] or ("timeout" if header.closed else status)
         notes = [message] if message else []
         if status == "timeout":
             notes.insert(0, "The time limit was reached.")
+            notes += [_SLOW_START] * (not header.evaluations)
         if header.rejected:
-            notes.append(f"{header.rejected} points were outside the box or not numbers.")
+            notes.append(f"{header.rejected} {OUTSIDE}")
         violation = np.int64(~header.violation).view(np.float64).item() if header.violation else None
         if violation is not None and not header.improvements:
             notes.append(f"No point was feasible; the least violation was {violation:.3g}.")
@@ -89,7 +95,7 @@ class SharedProgress:
 
 
 class Recorder:
-    """The worker's side: writes without a system call."""
+    """Writes a run's progress from the worker, without system calls."""
 
     def __init__(self, progress: SharedProgress, dimension: int) -> None:
         self._descriptor = progress.descriptor

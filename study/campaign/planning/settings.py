@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from numbers import Real
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ByteSize, ConfigDict, Field, TypeAdapter, ValidationError
@@ -55,6 +56,14 @@ def _as_values(value: Any) -> Any:
     return values
 
 
+def _as_box(value: Any) -> tuple[float, float]:
+    ends = list(value) if isinstance(value, list | tuple) else []
+    numbers = len(ends) == 2 and all(isinstance(end, Real) and not isinstance(end, bool) for end in ends)
+    if not (numbers and -1e300 < ends[0] < ends[1] < 1e300):
+        raise ValueError("give two finite numbers, the lower one first, as in box = [-5, 5]")
+    return float(ends[0]) + 0.0, float(ends[1]) + 0.0  # Adding zero turns -0.0 into 0.0.
+
+
 _Words = Annotated[list[str], BeforeValidator(_as_words)]
 _Entries = Annotated[list[Any], BeforeValidator(_as_list), Field(min_length=1)]
 _Arithmetic = Annotated[str, BeforeValidator(_as_arithmetic)]
@@ -86,6 +95,9 @@ class SolverEntry(_Table):
     sweep: dict[str, Annotated[list[Any], BeforeValidator(_as_values)]] = {}
     depends_on: _Words = []
     deterministic: bool | None = None
+    box: Annotated[tuple[float, float], BeforeValidator(_as_box)] | None = None
+    restart: bool | None = None
+    clip: bool | None = None
 
 
 class BadKeyError(InputError):
@@ -100,6 +112,7 @@ Table = TypeVar("Table", bound=_Table)
 
 
 def validate(kind: type[Table], values: Mapping[str, Any]) -> Table:
+    """Return the values as a table of this kind, or raise `BadKeyError` for the first fault."""
     # Unknown keys come first: a misspelt key is also a missing one, and that would hide the cause.
     for key in values:
         if key not in kind.model_fields:

@@ -1,11 +1,14 @@
-"""From the entries under `solvers` to labelled solvers with their identities."""
+"""Turn the entries under `solvers` into labelled solvers with their identities."""
 
 import json
 import math
 import os
+import re
 import tomllib
+import warnings
+from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -18,9 +21,13 @@ from study.errors import InputError
 from study.usercode import commands, pinned_files, solver_options
 from study.usercode import solvers as solver_registry
 from study.usercode.solvers import LoadedSolver
-from study_adapters.registry import BASELINES, CHANGES, built_in_name
+from study_adapters.outside.framing import unframed
+from study_adapters.outside.signatures import ROLES
+from study_adapters.registry import BASELINES, CHANGES
 
 _LARGEST_SWEEP = 1000
+#: The keys of an entry that change how the solver is run.
+FRAME_KEYS = ("box", "restart", "clip")
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,27 +45,42 @@ class PlannedSolver:
     baseline: bool = False
     #: Its ids in earlier releases, each with what has changed since.
     former_ids: dict[str, str] = field(default_factory=dict)
+    #: Labels that name its file, for when another solver has the same label. Empty if the user chose one.
+    other_labels: tuple[str, ...] = ()
 
 
 def plan_solvers(campaign: Campaign) -> list[PlannedSolver]:
-    solvers: dict[str, PlannedSolver] = {}
+    """Return the campaign's solvers. Those that would share a label are labelled by their files."""
+    planned: list[tuple[int, PlannedSolver]] = []
     for index, entry in enumerate(campaign.settings.solvers):
         with campaign.at("solvers", index):
-            for solver in plan_entry(entry, campaign.solver_base or campaign.base):
-                if solvers.setdefault(solver.label, solver) is not solver:
-                    raise InputError(
-                        f"two solvers are labelled '{solver.label}'. "
-                        'Remove one, or give it a label: { use = "...", label = "..." }.'
-                    )
-    return list(solvers.values())
+            planned += [(index, each) for each in plan_entry(entry, campaign.solver_base or campaign.base)]
+    solvers = [solver for _, solver in planned]
+    for attempt in range(2):
+        counts = Counter(solver.label for solver in solvers)
+        solvers = [
+            replace(each, label=each.other_labels[attempt])
+            if counts[each.label] > 1 and each.other_labels
+            else each
+            for each in solvers
+        ]
+    labelled: dict[str, PlannedSolver] = {}
+    for (index, original), solver in zip(planned, solvers, strict=True):
+        if labelled.setdefault(solver.label, solver) is not solver:
+            with campaign.at("solvers", index):
+                raise InputError(
+                    f"two solvers are labelled '{original.label}'. Remove one, or give it a label: "
+                    'LABEL=SOLVER, or { use = "...", label = "..." }.'
+                )
+    return solvers
 
 
 def plan_entry(entry: Any, base: Path) -> list[PlannedSolver]:
-    """One solver, or one for each point of the entry's sweep."""
-    fields = _fields(entry)
+    """Return one solver, or one for each point of the entry's sweep."""
+    fields = _fields(entry, base)
     if (size := math.prod(map(len, fields.sweep.values()))) > _LARGEST_SWEEP:
         raise InputError(
-            f"the sweep makes {size:,} solvers, and the limit is {_LARGEST_SWEEP:,}. Thin it out."
+            f"the sweep makes {size:,} solvers, and the limit is {_LARGEST_SWEEP:,}. Use fewer values."
         )
     grid = [dict(zip(fields.sweep, values, strict=True)) for values in product(*fields.sweep.values())]
     solvers = [_plan(fields, point, base) for point in grid]
@@ -74,11 +96,22 @@ def plan_solver(entry: Any, base: Path) -> PlannedSolver:
     return solver
 
 
-def as_table(entry: Any) -> Mapping[str, Any]:
-    """The command line has only words, so a word may be a whole table. A path alone is a program."""
+def split_label(word: str, base: Path) -> tuple[str | None, str]:
+    """Split LABEL=SOLVER. Both parts may contain "=", so prefer a split that leaves an existing file."""
+    starts = [0, *(sign.end() for sign in re.finditer("=", word.partition("{")[0]))]
+    files = (at for at in starts if os.path.isfile(base / re.sub(r":[\w.]+$", "", word[at:])))  # noqa: PTH113
+    start = next(files, starts[-1])
+    return (word[: start - 1].strip(), word[start:].strip()) if start else (None, word)
+
+
+def as_table(entry: Any, base: Path) -> Mapping[str, Any]:
+    """Return an entry as a table. A word may be a table in TOML, LABEL=SOLVER, or the path of a program."""
     if isinstance(entry, Mapping):
         return entry
     word = os.fspath(entry) if isinstance(entry, str | Path) else ""
+    label, rest = split_label(word, base)
+    if label is not None and isinstance(entry, str):
+        return {**as_table(rest, base), "label": label}
     if word.lstrip().startswith("{") and word.rstrip().endswith("}"):
         try:
             return dict(tomllib.loads(f"table = {word.strip()}")["table"])
@@ -92,8 +125,8 @@ def as_table(entry: Any) -> Mapping[str, Any]:
     return {"use": entry}
 
 
-def _fields(entry: Any) -> SolverEntry:
-    fields = validate(SolverEntry, as_table(entry))
+def _fields(entry: Any, base: Path) -> SolverEntry:
+    fields = validate(SolverEntry, as_table(entry, base))
     if fields.use is None and not fields.command:
         raise InputError("the key 'use' is missing. Add it, or 'command' for an external program.")
     if fields.use is not None and fields.command:
@@ -113,25 +146,50 @@ def _plan(fields: SolverEntry, point: dict[str, Any], base: Path) -> PlannedSolv
         loaded = commands.resolve(fields.command, options, base, bool(fields.deterministic))
     else:
         loaded = solver_registry.resolve(fields.use, options, base)
+    if fields.restart is False and loaded.options.get("restart") is True:
+        warnings.warn(f"{loaded.name} restarts by itself. Put restart = false under options.", stacklevel=2)
+    loaded = solver_registry.framed(loaded, fields.model_dump(include=set(FRAME_KEYS), exclude_none=True))
     loaded = solver_registry.depending_on(loaded, pinned_files.listed(fields.depends_on, base))
     swept = {option: loaded.options[option] for option in point}
     # A command's name shows its options already.
     label = _with_options(fields.label or loaded.name, swept if fields.label or fields.use else {}, "=")
-    built_in = built_in_name(type(loaded.solver))
-    changes = CHANGES.get(built_in or "", ())
-    identify = partial(identity.solver_id, loaded.kind, loaded.chosen, loaded.source_hash)
+    changes = CHANGES.get(loaded.built_in or "", ())
+    identify = partial(identity.solver_id, loaded.kind, loaded.chosen, loaded.source_hash, frame=loaded.frame)
+    # The stream leaves the frame out, so a run with restarts begins as the run without them does.
     stream = identity.digest(loaded.kind, loaded.chosen)
     return PlannedSolver(
         label=label,
         loaded=loaded,
-        description=_with_options(loaded.kind, loaded.options, " = "),
+        description=_description(loaded),
         id=identify(len(changes)),
         stream=stream,
-        baseline=built_in in BASELINES,
+        baseline=loaded.built_in in BASELINES,
         former_ids={identify(k): " ".join(changes[k:]) for k in range(len(changes))},
         swept=swept,
         entry=_entry(fields, loaded, options) | {"base": str(base.absolute()), "stream": stream},
+        other_labels=tuple(_with_options(name, swept, "=") for name in _names_by_file(fields)),
     )
+
+
+def _names_by_file(fields: SolverEntry) -> tuple[str, ...]:
+    """Return a short and a full name from the solver's file or module, unless its entry has a label."""
+    if fields.label or not (fields.command or (isinstance(fields.use, str) and ":" in fields.use)):
+        return ()
+    if fields.command:
+        return (" ".join(word.removeprefix("./") for word in fields.command),) * 2
+    file = fields.use.rpartition(":")[0].removesuffix(".py").removeprefix("./")
+    return Path(file).name, file
+
+
+def _description(loaded: LoadedSolver) -> str:
+    """Return the solver's line in the report's set-up: its options, and how it is called."""
+    filled = getattr(getattr(unframed(loaded.solver), "call", None), "filled", {})
+    parts = [
+        _with_options(loaded.kind, loaded.options, " = "),
+        ", ".join(f"{name} is {ROLES[role]}" for name, role in filled.items()),
+        ", ".join(f"{key} = {json.dumps(value)}" for key, value in loaded.frame.items()),
+    ]
+    return "; ".join(filter(None, parts))
 
 
 def _with_options(name: str, options: Mapping[str, Any], sign: str) -> str:
@@ -142,10 +200,12 @@ def _with_options(name: str, options: Mapping[str, Any], sign: str) -> str:
 
 
 def _entry(fields: SolverEntry, loaded: LoadedSolver, options: dict[str, Any]) -> dict[str, Any]:
-    entry = fields.model_dump(include={"command", "depends_on", "deterministic"}, exclude_defaults=True)
+    """Return the entry that a replay needs. It lacks `use` if the solver has no name to load it by."""
+    keys = {"command", "depends_on", "deterministic", *FRAME_KEYS}
+    entry = fields.model_dump(include=keys, exclude_defaults=True)
     named = isinstance(fields.use, str | Path)
     given = solver_options.plain(options) if named or fields.command else loaded.chosen
     data = {key: value for key, value in given.items() if solver_options.is_data(value)}
-    if len(data) == len(given) and (named or built_in_name(type(loaded.solver))):
+    if len(data) == len(given) and (named or loaded.built_in):
         entry["use"] = os.fspath(fields.use) if named else loaded.kind
     return entry | {"options": data}

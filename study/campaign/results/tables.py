@@ -1,4 +1,4 @@
-"""From a store to the two tidy tables."""
+"""Read a store into the table of runs and the table of traces."""
 
 import json
 import sqlite3
@@ -13,6 +13,7 @@ from study.campaign.execution.jobs import unpack_trace
 from study.campaign.results.glossary import GLOSSARY
 from study.campaign.store.format import FILE_NAME, check_pages, checked
 from study.campaign.store.reader import reading, what_it_lacks
+from study_adapters.registry import BUILT_IN
 from study_reports.data.dataset import Dataset, Setup
 from study_reports.data.scoring import scored
 
@@ -30,6 +31,7 @@ JOIN graphs ON fingerprint = instances.graph
 JOIN campaign
 ORDER BY run
 """
+_SOLVERS = "SELECT solver_id, description, entry FROM solvers"
 _TYPES = {
     **dict.fromkeys(["run", "seed", "dimension", "budget", "evaluations", "edges", "draw"], "int64"),
     **dict.fromkeys(["best", "optimum", "seconds", "next_best_gap", "time_limit"], "float64"),
@@ -49,7 +51,7 @@ def read_dataset(folder: Path) -> Dataset:
 
 
 def read_store(folder: Path) -> tuple[Dataset, dict[int, int]]:
-    """The tables, and each run's row in the store, which stays when another campaign renumbers the runs."""
+    """Return the tables, and each run's row in the store. That row stays when runs are renumbered."""
     with reading(folder) as connection, checked(folder / FILE_NAME):
         check_pages(connection, folder / FILE_NAME)
         cursor = connection.execute(_RUNS)
@@ -79,7 +81,10 @@ def _traces(connection: sqlite3.Connection, runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _swept_options(connection: sqlite3.Connection) -> pd.DataFrame:
-    """A row a solver and a column an option. Values other than all numbers or all text are JSON."""
+    """Return a table with a row for each solver and a column for each swept option.
+
+    A column holds JSON unless its values are all numbers, all text or all booleans.
+    """
     rows = {label: json.loads(text) for label, text in connection.execute("SELECT label, swept FROM solvers")}
     columns = {}
     for name in dict.fromkeys(name for options in rows.values() for name in options):
@@ -135,4 +140,10 @@ def _setup(connection: sqlite3.Connection, finished: int) -> Setup:
         notes=json.loads(notes) + ([kept] if superseded else []) + ([lack] if lack else []),
         suite=suite,
         archived=bool(archived),
+        built_in=frozenset(
+            solver_id
+            for solver_id, description, entry in connection.execute(_SOLVERS)
+            # A store of format 1 has no entries.
+            if (json.loads(entry) or {"use": description.partition(" ")[0]}).get("use") in BUILT_IN
+        ),
     )

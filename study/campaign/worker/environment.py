@@ -10,15 +10,17 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
-_ALWAYS = ("graph-solver-study", "numpy", "scipy", "numba")
+from study_reports import __version__
+
+_ALWAYS = ("numpy", "scipy", "numba")
 
 
 @cache
 def describe(libraries: tuple[str, ...], files_run_by_path: tuple[tuple[str, str], ...]) -> str:
-    """JSON for a run whose solver uses these imported modules, and ran these files outside its snapshot."""
+    """Return as JSON the machine, the versions of the libraries, and the files run outside a snapshot."""
     names = {*_ALWAYS, *(library.partition(".")[0] for library in libraries)} - {"study_adapters"}
     versions = {name: version for name in names if (version := _version(name))}
-    versions["python"] = platform.python_version()
+    versions |= {"python": platform.python_version(), "graph-solver-study": __version__}
     return json.dumps(
         {"machine": _machine(), "versions": versions, "files": dict(files_run_by_path)}, sort_keys=True
     )

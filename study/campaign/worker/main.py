@@ -29,22 +29,24 @@ from study.campaign.worker.process_state import ProcessState
 from study.formulations.compilation import warm_up
 from study.formulations.problem import Problem, build
 from study.usercode import files_run_by_path
+from study.usercode.loading import place
 from study_adapters.constraints import kinds
-from study_adapters.contract import ExplainedError, Solver, StopRun
+from study_adapters.contract import ExplainedError, Solver, StopRun, root_cause
 from study_adapters.libraries.common import Unsuitable
 from study_adapters.outside.callbacks import lost_in_callbacks
+from study_reports.data.symptoms import SYMPTOMS
 
 _LONGEST_MESSAGE = 1000
 _ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 class Worker:
-    """Holds the last problem and every solver that it was sent."""
+    """Runs jobs, and keeps the last problem and every solver that it was sent."""
 
     def __init__(self, progress: SharedProgress) -> None:
         self._progress = progress
         self._problem: Problem | bytes = b""
-        #: Each with the state of the process that importing it left.
+        #: Each solver, with the state of the process just after it was imported.
         self._solvers: dict[str, tuple[Solver, ProcessState] | bytes] = {}
         self._objective: CountedObjective | None = None
         self._clean = ProcessState()
@@ -106,6 +108,7 @@ class Worker:
         return copy.deepcopy(held[0])  # What a run leaves on its solver must not reach the next run.
 
     def run(self, job: Job, problem: Problem, solver: Solver) -> Outcome:
+        """Run the solver once on the problem, and return the outcome without a decoded solution."""
         # A solver that forgets `rng` and uses a global generator is still repeatable.
         random.seed(job.entropy)
         np.random.seed(job.entropy % 2**32)
@@ -121,7 +124,7 @@ class Worker:
                 if reason := _unhandled_constraints(objective, solver) or solver.skip(job.dimension):
                     status, message = "skipped", str(reason)
                 else:
-                    solver.minimize(objective, rng)
+                    objective._conduct.returned(solver.minimize(objective, rng))
         except StopRun as stop:
             message = str(stop)
         except Unsuitable as reason:
@@ -131,17 +134,20 @@ class Worker:
                 _log_traceback()
                 status, message = "error", _explain(error)
         if os.getpid() != self._pid:
-            os._exit(0)  # A child that the solver forked has no business answering.
+            os._exit(0)  # This is a child that the solver forked, and it must not send an outcome.
         objective._finish()
         if status == "converged" and not objective.evaluations:
             message = "The solver made no evaluation."
+        if job.has_user_code:
+            with suppress(Exception):  # A user's formulation may raise at a point that the run did not try.
+                message = " ".join([message, *map(SYMPTOMS.__getitem__, objective._symptoms())]).strip()
         if lost.first_error:
             message = f"{message} A callback raised {_explain(lost.first_error)}".strip()
         return self._progress.outcome(job.dimension, status, message)
 
     @contextmanager
     def _deadline(self, seconds: float | None) -> Iterator[None]:
-        """The supervisor watches the time too, but not while the command is suspended with Ctrl-Z."""
+        """End the run after `seconds`. The supervisor does so too, but not while Ctrl-Z suspends it."""
         if seconds is None:
             yield
             return
@@ -170,7 +176,7 @@ def _unhandled_constraints(objective: CountedObjective, solver: Solver) -> str |
 
 
 def _log(text: str) -> None:
-    """Past `sys.stderr`, which the solver may have closed."""
+    """Write to the log directly, since the solver may have closed `sys.stderr`."""
     with suppress(OSError):
         os.write(2, text.encode(errors="replace"))
 
@@ -188,17 +194,19 @@ def _decode(problem: Problem, outcome: Outcome) -> None:
 
 
 def _explain(error: BaseException) -> str:
+    """Return an exception as a run's message, with the file and line in the user's code."""
+    where = "" if isinstance(error, ExplainedError) else place(error)
     if isinstance(error, SystemExit):
         text = f"SystemExit: the solver called sys.exit({error.code!r})"
     elif isinstance(error, ExplainedError):
         text = str(error)
     else:
-        text = " ".join("".join(traceback.format_exception_only(error)).split())
-    return text[:_LONGEST_MESSAGE].encode(errors="replace").decode()
+        text = " ".join("".join(traceback.format_exception_only(root_cause(error))).split())
+    return (text[: _LONGEST_MESSAGE - len(where)] + where).encode(errors="replace").decode()
 
 
 def _needs_replacing() -> bool:
-    """Whether a solver left something that only a new process cures: a thread, or output that is cut off."""
+    """Return whether a solver left a thread or a closed output stream, so that a new process is needed."""
     try:
         sys.stdout.flush()
         sys.stderr.flush()
@@ -208,6 +216,7 @@ def _needs_replacing() -> bool:
 
 
 def main(channel: int, progress: int) -> None:
+    """Answer jobs on the descriptor `channel` until it closes. `progress` is that of the shared memory."""
     faulthandler.enable()
     # A batch system signals every process of a job. Dying of that would be stored as a solver's crash.
     for number in _ENDING_SIGNALS:

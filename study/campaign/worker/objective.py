@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import threading
 import time
+from collections.abc import Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -26,15 +27,14 @@ from study.campaign.execution.shared_progress import (
     Recorder,
 )
 from study.formulations.base import in_box, snapped
-from study_adapters.contract import Objective, StopRun
+from study_adapters.conduct import Conduct
+from study_adapters.contract import ONE_PROCESS, BaseObjective, StopRun
 
 if TYPE_CHECKING:
     from study.formulations.problem import Problem
 
-_ONE_PROCESS = "The objective counts evaluations in one process, and cannot be used from another."
 
-
-class CountedObjective(Objective):
+class CountedObjective(BaseObjective):
     """The negated problem. It raises `StopRun` as soon as the budget is spent or the target is met."""
 
     def __init__(
@@ -55,6 +55,8 @@ class CountedObjective(Objective):
         self._words = recorder.words
         self._lock = threading.RLock()  # A solver may evaluate from several threads.
         self._forked = False
+        self._conduct = Conduct(self.dimension)
+        self._next_sample = 1  # Never beyond the budget, so that one test on the hot path serves both.
         self._words[STARTED] = time.monotonic_ns()
 
     @property
@@ -63,7 +65,7 @@ class CountedObjective(Objective):
 
     @cached_property
     def constraints(self) -> list[Any]:  # type: ignore[override]
-        """On demand, since SciPy is slow to import."""
+        """The problem's constraints. They are built on first use, since SciPy is slow to import."""
         return self._problem.constraints
 
     @property
@@ -84,8 +86,8 @@ class CountedObjective(Objective):
             count = words[EVALUATIONS] = words[EVALUATIONS] + 1
             if not value <= self._best:  # Also true of NaN, which keeps the usual path to one test.
                 value = self._consider(point, value, count)
-            if count >= self._budget:
-                self._stop("budget")
+            if count >= self._next_sample:
+                self._sample([-value])
             return -value
         finally:
             lock.release()
@@ -108,8 +110,7 @@ class CountedObjective(Objective):
 
     def _batch(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
         if points.shape[1:] != self._shape:
-            n = self.dimension
-            raise ValueError(f"The objective takes shape ({n},) or (k, {n}), not {points.shape}.")
+            self._refuse_shape(points.shape)
         spent = self.evaluations
         points = points[: self._budget - spent]
         values = self._problem._values(points)
@@ -117,12 +118,23 @@ class CountedObjective(Objective):
             count = self._words[EVALUATIONS] = spent + row + 1
             values[row] = self._consider(points[row], values[row], count)
         self._words[EVALUATIONS] = spent + len(points)
-        if self.evaluations == self._budget:
-            self._stop("budget")
+        if self.evaluations >= self._next_sample:
+            self._sample(-values)
         return -values
 
+    def _sample(self, values: Any) -> None:
+        """End the run if the budget is spent. Otherwise keep a sample of these values for `_symptoms`."""
+        if self.evaluations >= self._budget:
+            self._stop("budget")
+        self._next_sample = min(self._conduct.sample(self.evaluations, values), self._budget)
+
+    def _symptoms(self) -> Iterator[str]:
+        """Yield the symptoms of common mistakes that the finished run shows."""
+        evaluate = None if self.constraints_bind else lambda points: -self._problem._values(points)
+        return self._conduct.symptoms(evaluate, -self._best)
+
     def _consider(self, point: NDArray[np.float64], value: float, count: int) -> float:
-        """Score a point that may be the best so far, or outside the box. Gives its true value."""
+        """Score a point that may be the best so far, or outside the box. Return its true value."""
         if value != value:
             point = snapped(point)
             value = self._value(point)
@@ -147,7 +159,7 @@ class CountedObjective(Objective):
 
     def _refuse(self) -> NoReturn:
         if self._forked:
-            raise RuntimeError(_ONE_PROCESS)
+            raise RuntimeError(ONE_PROCESS)
         raise StopRun
 
     def _finish(self) -> None:
@@ -155,23 +167,15 @@ class CountedObjective(Objective):
         with self._lock:
             now = self._words[RETURNED] = time.monotonic_ns()
             self._words[ENDED] = self._words[ENDED] or now
-            self._let_go()
+            self._detach()
 
     def _disown(self) -> None:
-        """Called in a forked child, whose evaluations would otherwise race with its parent's."""
+        """Refuse evaluations in a forked child, which would otherwise race with those of its parent."""
         self._forked = True
         self._lock = threading.RLock()
-        self._let_go()
+        self._detach()
 
-    def _let_go(self) -> None:
+    def _detach(self) -> None:
+        """Replace the shared counters by a private copy, in which the run is closed."""
         self._words = memoryview(bytearray(self._words)).cast("q")
         self._words[CLOSED] = 1
-
-    def __copy__(self) -> CountedObjective:
-        return self  # Libraries copy their problem, and a copy must count against the same budget.
-
-    def __deepcopy__(self, memo: Any) -> CountedObjective:
-        return self
-
-    def __reduce__(self) -> NoReturn:
-        raise TypeError(_ONE_PROCESS)

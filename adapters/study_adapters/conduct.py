@@ -1,0 +1,75 @@
+"""Evidence of common mistakes in a solver, collected during a run at almost no cost."""
+
+import inspect
+from collections import Counter, deque
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Points = NDArray[np.float64]
+_FIRST_VALUES, _LAST_VALUES, _RANDOM_POINTS = 8, 12, 200
+
+
+def returned_point(result: Any, dimension: int) -> Points | None:
+    """Return the point in a solver's return value: the value itself, its `x`, or an item of a tuple."""
+    with suppress(Exception):  # The result may be any object.
+        for part in (getattr(result, "x", result), *(result if isinstance(result, tuple) else ())):
+            with suppress(TypeError, ValueError):
+                if isinstance(part, np.ndarray | list | tuple) and np.shape(part) == (dimension,):
+                    return np.array(part, np.float64)
+    return None
+
+
+class Conduct:
+    """What a solver did in one run, apart from its score. Values are minimised, on the box [0, 1]."""
+
+    def __init__(self, dimension: int) -> None:
+        self._dimension = dimension
+        self._first: list[float] = []
+        self._last: deque[float] = deque(maxlen=_LAST_VALUES)
+        self._points: deque[Points] = deque(maxlen=100)
+        self._generator = False
+        #: How many calls of a restarted solver ended alike: after as many evaluations, at the same point.
+        self.endings: Counter[Hashable] = Counter()
+
+    def sample(self, evaluations: int, values: Sequence[float]) -> int:
+        """Keep some values of the latest call, and return the evaluation at which to sample again.
+
+        The samples are spaced geometrically, so the last twelve cover the last two thirds of any run.
+        """
+        if len(self._first) < _FIRST_VALUES:
+            self._first.extend(values[: _FIRST_VALUES - len(self._first)])
+        else:
+            self._last.extend(values[-1:])
+        return evaluations + 1 + evaluations // 10
+
+    def returned(self, result: object) -> None:
+        """Note the return value of one call of the solver."""
+        self._generator |= inspect.isgenerator(result)
+        if (point := returned_point(result, self._dimension)) is not None:
+            self._points.append(point)
+
+    def symptoms(self, evaluate: Callable[[Points], Points] | None, best: float) -> Iterator[str]:
+        """Yield those of "generator", "repeats", "unevaluated" and "maximises" that the run shows.
+
+        `evaluate` gives the values of a batch without counting them. It is None where constraints bind,
+        since the value alone does not then say which point is better.
+        """
+        if self._generator:
+            yield "generator"
+        if len(self.endings) == 1 and self.endings.total() > 2:
+            yield "repeats"
+        if evaluate is None:
+            return
+        inside = [point for point in self._points if ((point >= 0) & (point <= 1)).all()]
+        # No list of evaluated points is needed: a point that beats the best value cannot be among them.
+        if inside and (value := evaluate(np.array(inside)).min()) + 1e-6 * abs(value) + 1e-12 < best:
+            yield "unevaluated"
+        first, last = ([value for value in part if value < np.inf] for part in (self._first, self._last))
+        if first and 2 * len(last) > _LAST_VALUES and (late := np.median(last)) > max(first):
+            uniform = evaluate(np.random.default_rng(0).random((_RANDOM_POINTS, self._dimension)))
+            if late > np.quantile(uniform, 0.95):
+                yield "maximises"

@@ -1,0 +1,201 @@
+"""Decide from its signature how a function or class is called. No other module decides this.
+
+A function that can take `(objective, rng)` is called so. Any other function or class is called by the
+names of its parameters. A change to these names changes how stored solvers are called, and their identity.
+"""
+
+import dis
+import inspect
+import re
+from collections.abc import Callable, Collection, Mapping
+from inspect import Parameter
+from numbers import Real
+from typing import Any, NamedTuple
+
+_FUNCTION = "(f|fn|fun|func|function)"
+_EVALUATIONS = f"({_FUNCTION}?(evals?|evaluations|calls)|fevs?|fes?)"
+#: The usual names of each argument that we can fill, in lower case and without underscores.
+_NAMES = {
+    "objective": f"fn|fun|func|function|fobj|problem|(obj|objective|cost|fit|fitness|loss){_FUNCTION}?"
+    f"|(eval|target|test){_FUNCTION}|evaluate",
+    "bounds": "(x|var|variable|param|search)?(bounds?|bnds|boundaries)|search(space|range)",
+    "lower": "lbs?|lower|(l|low|lower|min)(bounds?|limits?)|x(l|low|lower|min)|minx|varmin|minvalues",
+    "upper": "ubs?|upper|(u|up|upper|max)(bounds?|limits?)|x(u|up|upper|high|max)|maxx|varmax|maxvalues",
+    "dimension": "(n|num|problem)?dim(s|ensions?|ensionality)?|(n|num)(vars?|variables|params)|problemsize|d",
+    "budget": f"(max|total|eval|evaluation)?budget|(max|n|num|maxn|maxnum){_EVALUATIONS}"
+    f"|n?{_EVALUATIONS}max|maxfun",
+    "start": "x0|x(init|start)|(init|initial|start|starting)(x|point|guess|solution)",
+    "rng": "rng|prng|generator|randomgenerator",
+    "seed": "(random|rand|rng)?seed|randomstate",
+}
+#: Names that often mean something else, so they are filled only where they have no default.
+_WEAK_NAMES = {
+    "bounds": "box|limits|domain|ranges",
+    "lower": "l|lo|low",
+    "upper": "u|hi|high",
+    "budget": "evals|evaluations|nfe|fes",
+    "start": "x|start|init|guess",
+    "gradient": "jac|grad|gradient|fprime",
+}
+#: Each argument in words, for messages.
+ROLES = {
+    **{role: f"the {role}" for role in ("objective", "bounds", "dimension", "budget", "gradient")},
+    **{role: f"the {role} bounds" for role in ("lower", "upper")},
+    "start": "a random start",
+    "rng": "a random generator",
+    "seed": "a seed",
+}
+#: The method that runs an object, in order of preference.
+METHODS = ("__call__", "minimize", "minimise", "optimize", "optimise", "solve", "run", "search", "evolve")
+#: The ways in which the bounds can be given, in the order in which they are tried. Arrays come first,
+#: because code for arrays may run on numbers and go wrong silently, while the reverse raises an error.
+_STYLES = ("array", "list", "corners", "scipy", "number")
+
+
+class Call(NamedTuple):
+    """How to call a solver."""
+
+    #: The argument that each filled parameter gets. Empty for the call `(objective, rng)`.
+    filled: Mapping[str, str] = {}
+    #: For a class, the method to call on a new instance.
+    method: str = ""
+    styles: tuple[str, ...] = _STYLES
+
+
+class Signature(NamedTuple):
+    call: Call
+    #: The parameters that are left for options.
+    options: dict[str, Parameter]
+    takes_any_option: bool
+
+
+def read_signature(target: Callable[..., object], given: Collection[str]) -> Signature | None:
+    """Return how `target` is called when these options are given, or None if it is not a solver."""
+    is_class = isinstance(target, type)
+    known = {name for kind in getattr(target, "__mro__", ())[:-1] for name in vars(kind)}
+    method = next((name for name in METHODS if name in known), "")
+    try:
+        first = list(inspect.signature(target).parameters.values())
+        second = list(inspect.signature(getattr(target, method)).parameters.values()) if method else []
+    except (TypeError, ValueError):
+        return None
+    second = second[
+        not isinstance(inspect.getattr_static(target, method, None), staticmethod | classmethod) :
+    ]
+    open_ended = any(each.kind is each.VAR_KEYWORD for each in first + second)
+    named = {each.name: each for each in first + second if _is_named(each)}
+    # An unknown method may do the search, and constructing the object alone would then be misleading.
+    if is_class and not method and any(name[0] != "_" and callable(getattr(target, name)) for name in known):
+        return None
+    if not method and (rest := _after_objective_and_rng(target, given)) is not None:
+        return Signature(Call(), rest, open_ended)
+    free = {name: each for name, each in named.items() if name not in given}
+    leading = second if method == "__call__" else [] if is_class else first
+    if not (objective := _objective(free, [each for each in leading if each.name in free])):
+        return None
+    filled = {objective: "objective"} | _arguments({k: each for k, each in named.items() if k != objective})
+    options = {name: each for name, each in named.items() if name in given or name not in filled}
+    filled = {name: role for name, role in filled.items() if name not in given}
+    limits = [named[name] for name, role in filled.items() if role in ("bounds", "lower", "upper")]
+    return Signature(Call(filled, method, _styles(target, limits)), options, open_ended)
+
+
+def _is_named(parameter: Parameter) -> bool:
+    return parameter.kind not in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD)
+
+
+def _role(parameter: Parameter) -> str | None:
+    """Return the argument that a parameter asks for by its name, if any."""
+    word, default = parameter.name.lower().replace("_", ""), parameter.default
+    if isinstance(default, bool | str) or (word == "d" and isinstance(default, float)):
+        return None
+    names = [*_NAMES.items(), *(_WEAK_NAMES.items() if default is parameter.empty else ())]
+    return next((role for role, pattern in names if re.fullmatch(pattern, word)), None)
+
+
+def _objective(free: Mapping[str, Parameter], leading: list[Parameter]) -> str | None:
+    """Return the parameter for the objective: one that is so named, or else the first without a role."""
+    found = [
+        name
+        for index, (name, each) in enumerate(free.items())
+        if (_role(each) == "objective" or (name == "f" and not (index and leading)))
+        and (index == 0 or each in leading[:1] or each.default is each.empty or not leading)
+    ]
+    return next(iter(found + [each.name for each in leading if not _role(each)]), None)
+
+
+def _arguments(named: Mapping[str, Parameter]) -> dict[str, str]:
+    """Return the role of each parameter that we fill, apart from the objective."""
+    filled: dict[str, str] = {}
+    for name, each in sorted(named.items(), key=lambda item: len(item[0]) == 1):
+        role, taken = _role(each), set(filled.values())
+        if taken & {"rng", "seed"}:  # SciPy has both, and refuses to be given both.
+            taken |= {"rng", "seed"}
+        if role and role != "objective" and (role not in taken or (each.default is each.empty and name[1:])):
+            filled[name] = role
+    # Where another parameter shows the dimension, `n` is more likely the size of a population.
+    if "n" in named and named["n"].default is Parameter.empty:
+        filled |= {} if {"dimension", "bounds", "start"} & set(filled.values()) else {"n": "dimension"}
+    return filled
+
+
+def _after_objective_and_rng(
+    function: Callable[..., object], given: Collection[str]
+) -> dict[str, Parameter] | None:
+    """Return the function's other parameters if it can run as `function(objective, rng)`, or else None."""
+    signature = inspect.signature(function)
+    try:
+        taken = signature.bind_partial("objective", "rng").arguments
+    except TypeError:
+        return None
+    rest = {
+        name: each for name, each in signature.parameters.items() if name not in taken and _is_named(each)
+    }
+    if any(each.default is each.empty and _role(each) for name, each in rest.items() if name not in given):
+        return None
+    second = signature.parameters[list(taken)[-1]]
+    return rest if not _is_named(second) or _takes_generator(function, second, given) else None
+
+
+def _takes_generator(function: Callable[..., object], parameter: Parameter, given: Collection[str]) -> bool:
+    """Return whether a second parameter can hold a NumPy generator, by its use or else by its name."""
+    from numpy.random import Generator
+
+    role, default = _role(parameter), parameter.default
+    if parameter.name in given and role != "rng":
+        return False
+    code = getattr(inspect.unwrap(function), "__code__", None)
+    if code and parameter.name in code.co_varnames and "locals" not in code.co_names:
+        steps = [step for step in dis.get_instructions(code) if step.opname != "PUSH_NULL"]
+        uses = [
+            (before.argval, after)
+            for before, step, after in zip(steps, steps[1:], steps[2:], strict=False)
+            if re.search("LOAD_(FAST|DEREF|CLOSURE)", step.opname)
+            and parameter.name in (step.argval if isinstance(step.argval, tuple) else [step.argval])
+            and not after.opname.endswith("NONE")
+        ]
+        read = {after.argval for _, after in uses if after.opname in ("LOAD_ATTR", "LOAD_METHOD")}
+        if not uses or read & set(vars(Generator)):
+            return True
+        if all(callee in ("seed", "RandomState", "Random") for callee, _ in uses):  # These need an integer.
+            return False
+    if role:
+        return role in ("rng", "seed")
+    like_seed = type(default) is int and re.search("^.$|seed|rng|rand|state", parameter.name.lower())
+    return bool(like_seed) or not isinstance(default, Real | str | tuple | list)
+
+
+def _styles(target: Any, limits: list[Parameter]) -> tuple[str, ...]:
+    """Return the styles of bounds to try, led by the one that the defaults, types or code suggest."""
+    for each in limits:
+        sample = each.default[0] if isinstance(each.default, tuple | list) and each.default else None
+        if isinstance(sample if _role(each) == "bounds" else each.default, Real) or each.annotation in (
+            float,
+            "float",
+        ):
+            return ("number", *_STYLES[:-1])
+    # A widespread idiom repeats any bound that is not a list: `if not isinstance(lb, list): lb = [lb] * dim`.
+    code = getattr(inspect.unwrap(target.__init__ if isinstance(target, type) else target), "__code__", None)
+    if code and limits and {"isinstance", "list"} <= set(code.co_names):
+        return ("list", "array", *_STYLES[2:])
+    return _STYLES if limits else _STYLES[:1]
