@@ -1,14 +1,16 @@
-"""Compilation of kernels: on first use, for one signature, and once per installation."""
+"""Compilation of kernels: on first use, for one signature, and once per installation.
+
+numba is slow to import, so it is imported only when a kernel is first called.
+"""
 
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property, partial
-from typing import Any
+from types import FunctionType
+from typing import Any, TypeVar
 
-import numba
 import numpy as np
-from numba import types
 from numpy.typing import NDArray
 
 from study.graphs.graph import Graph
@@ -16,32 +18,42 @@ from study.graphs.graph import Graph
 Vector = NDArray[np.float64]
 Rows = NDArray[np.uint32]
 
-# Inputs are declared read-only, which admits writable arrays as well, so one compilation serves both.
-ROWS = types.Array(types.uint32, 1, "C", readonly=True)
-ORDER = types.Array(types.int64, 1, "C", readonly=True)
-VECTOR = types.Array(types.float64, 1, "C", readonly=True)
-MATRIX = types.Array(types.float64, 2, "C", readonly=True)
-OUT_VECTOR = types.float64[::1]
-OUT_MATRIX = types.float64[:, ::1]
-OUT_ORDER = types.int64[::1]
-INTEGER = types.int64
+# numba's types, as text. Inputs are declared read-only, which admits writable arrays as well.
+ROWS = "Array(uint32, 1, 'C', readonly=True)"
+ORDER = "Array(int64, 1, 'C', readonly=True)"
+VECTOR = "Array(float64, 1, 'C', readonly=True)"
+MATRIX = "Array(float64, 2, 'C', readonly=True)"
+OUT_VECTOR = "float64[::1]"
+OUT_MATRIX = "float64[:, ::1]"
+OUT_ORDER = "int64[::1]"
+INTEGER = "int64"
 
 # No fastmath: sums keep their written order, so every machine gives the same bits.
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_Source = TypeVar("_Source", bound=Callable[..., Any])
+_unregistered: list[Callable[..., Any]] = []
 
-#: Marks a function that only kernels call.
-inner = numba.njit(no_cpython_wrapper=True, **_OPTIONS)
+
+def inner(source: _Source) -> _Source:
+    """Mark a function that kernels call."""
+    _unregistered.append(source)
+    return source
 
 
 class Kernel:
     """A function that is compiled, or loaded from the disk cache, when `call` is first read."""
 
-    def __init__(self, source: Callable[..., Any], signature: tuple[Any, ...]) -> None:
+    def __init__(self, source: Callable[..., Any], signature: tuple[str, ...]) -> None:
         self._source = source
-        self._signature = signature
+        self._signature = f"({', '.join(signature)},)"
 
     @cached_property
-    def call(self) -> Callable[..., Any]:
+    def call(self) -> Any:
+        """The compiled function."""
+        import numba.extending
+
+        while _unregistered:
+            numba.extending.register_jitable(**_OPTIONS)(_unregistered.pop())
         # numba keeps its cache beside the source, or in the user's cache folder if that is read-only.
         compile_now = partial(numba.njit, [self._signature], **_OPTIONS)
         with suppress(Exception):
@@ -57,8 +69,29 @@ class Kernel:
             )
             return compile_now()(self._source)
 
+    @property
+    def unchecked(self) -> Callable[..., Any]:
+        """The compiled function without numba's check of types, which costs more than a small evaluation.
 
-def kernel(*signature: Any) -> Callable[[Callable[..., Any]], Kernel]:
+        Its arrays must be C-contiguous and of the declared type.
+        """
+        compiled = hasattr(self.call, "get_overload")  # False under NUMBA_DISABLE_JIT.
+        return self.call.get_overload(self._signature) if compiled else self.call
+
+
+def filled_in(template: Any, part: Any) -> Callable[..., Any]:
+    """Return a copy of `template` in which the global name `_part` means the function `part`.
+
+    numba cannot cache a closure. It caches the copy as if it were defined in the file of `part`.
+    """
+    code = template.__code__.replace(co_filename=part.__code__.co_filename)
+    copy = FunctionType(code, {**template.__globals__, "_part": inner(part)})
+    copy.__module__, copy.__qualname__ = part.__module__, part.__name__ + template.__name__
+    return copy
+
+
+def kernel(*signature: str) -> Callable[[Callable[..., Any]], Kernel]:
+    """Make a function a `Kernel` whose arguments have these types."""
     return lambda source: Kernel(source, signature)
 
 

@@ -14,9 +14,9 @@ from numpy.typing import ArrayLike
 
 from study.errors import InputError
 from study.formulations import registry
-from study.formulations.base import BaseFormulation, Function, Vector, in_box, snapped
+from study.formulations.base import BaseFormulation, Constraints, Function, Vector, in_box, snapped
 from study.formulations.variants import names
-from study.formulations.variants.parameters import Parameters, draw_parameters
+from study.formulations.variants.change import Change
 from study.graphs.building import membership
 from study.graphs.graph import Graph, Members
 from study.tasks.task import Optimum
@@ -24,8 +24,6 @@ from study.tasks.task import Optimum
 if TYPE_CHECKING:
     import networkx as nx
     from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
-
-_ADDING_MAXIMA = ("interior", "rotated", "rippled")
 
 
 @dataclass(frozen=True)
@@ -59,7 +57,6 @@ class Problem:
         self._source: Optimum | Callable[[], Optimum] = optimum
         self._variant: names.Variant = names.parse(variant)
         self._seed: int = int(seed)
-        self._parameters: Parameters = draw_parameters(graph, self._variant, self._seed)
         formulation.check(graph)
         if not formulation.builtin:
             _ = self._function  # Faults in the user's code show at once.
@@ -129,9 +126,10 @@ class Problem:
             return []
         from scipy.optimize import LinearConstraint
 
-        mirrored = self._parameters.mirrored
-        total = 1.0 - mirrored.sum()
-        return [LinearConstraint(np.where(mirrored, -1.0, 1.0)[np.newaxis], total, total)]
+        simplex = Constraints([LinearConstraint(np.ones((1, self.dimension)), 1.0, 1.0)], self._plain.decode)
+        mapped = self._changed(self._plain._replace(constraints=simplex)).constraints
+        assert mapped is not None
+        return mapped.listed
 
     @property
     def constraints_bind(self) -> bool:
@@ -160,7 +158,7 @@ class Problem:
             raise InputError(
                 f"The local maximisers are known for 'bomze', not for '{self._formulation.name}'."
             )
-        if self._has(*_ADDING_MAXIMA):
+        if self._variant.adds_maxima:
             raise InputError(
                 f"The variant '{self._variant.name}' adds local maximisers, so they cannot all be listed. "
                 "Use plain, permuted, reflected or warped."
@@ -182,13 +180,28 @@ class Problem:
         return self._formulation.bind(self._graph)
 
     @cached_property
-    def _function(self) -> Function:
-        from study.formulations.variants import rotation, transforms
+    def _changes(self) -> list[Change]:
+        if not self._variant.uses_optimum:
+            return self._variant.draw(self._graph, self._seed)
+        spared = None
+        if not self._formulation.maximal_at_indicator:
+            if self._members is None:
+                raise InputError(
+                    f"The variant '{self._variant.name}' must keep a maximiser of '{self._formulation.name}', "
+                    "but only the value of the graph's optimum is known. Leave out the stated optimum, or "
+                    "choose another variant."
+                )
+            spared = self._formulation.maximizer(self._graph, self._members)
+        return self._variant.draw(self._graph, self._seed, self.optimum, spared)
 
-        function, turned = self._plain, self._parameters.rotation
-        if set(self._variant.changes) - {"rotated"}:
-            function = transforms.apply(function, self._parameters, *self._ripples())
-        return function if turned is None else rotation.apply(function, turned)
+    @cached_property
+    def _function(self) -> Function:
+        return self._changed(self._plain)
+
+    def _changed(self, function: Function) -> Function:
+        for change in self._changes:
+            function = change.apply(function, self.dimension)
+        return function
 
     @cached_property
     def _value(self) -> Callable[[Vector], float]:
@@ -216,37 +229,16 @@ class Problem:
         worth = self._formulation.task.worth(self._graph, self._function.constraints.solution(x))
         return self._formulation.maximum(self._graph, worth)
 
-    def _has(self, *changes: str) -> bool:
-        return any(change in self._variant.changes for change in changes)
-
     def _point_of(self, members: Members) -> Vector:
         plain = self._formulation.maximizer(self._graph, members)
         # Those variants are built round the 0-1 vectors; otherwise give the point of the simplex.
-        if self._formulation.on_simplex and not self._has(*_ADDING_MAXIMA):
+        if self._formulation.on_simplex and not self._variant.adds_maxima:
             plain = plain / plain.sum()
         return self._preimage(plain)
 
     def _preimage(self, plain: Vector) -> Vector:
-        """A point that the variant maps to this point of the plain function."""
-        from study.formulations.variants import rotation, transforms
-
-        point = transforms.preimage(self._parameters, plain) if self._variant.changes else plain
-        turned = self._parameters.rotation
-        return point if turned is None else rotation.preimage(turned, point)
-
-    def _ripples(self) -> tuple[float, Vector]:
-        """The depth of the ripples in each variable, and a point where they vanish."""
-        phase = np.zeros(self.dimension)
-        if not self._has("rippled"):
-            return 0.0, phase
-        if not self._formulation.maximal_at_indicator:
-            if self._members is None:
-                raise InputError(
-                    f"Ripples must spare a maximiser of '{self._formulation.name}', but only the value of "
-                    "the graph's optimum is known. Leave out the stated optimum, or the variant 'rippled'."
-                )
-            phase = self._formulation.maximizer(self._graph, self._members) % 1.0
-        return self._variant.strength * (abs(self.optimum) or 1.0) / self.dimension, phase
+        """Return a point that the variant maps to this point of the plain function."""
+        return names.preimage(self._changes, plain)
 
     def _points(self, x: ArrayLike) -> Vector:
         try:

@@ -14,7 +14,7 @@ from scipy import sparse
 from study.formulations.base import BaseFormulation, Vector
 from study.formulations.combinations import Product, Sum
 from study.formulations.variants import names
-from study.formulations.variants.parameters import Parameters, draw_parameters
+from study.formulations.variants.change import Change
 from study.graphs.graph import Graph, Members
 from study.tasks import MaxCut, WeightedIndependentSet
 from study.tasks.task import Optimum
@@ -27,20 +27,11 @@ def reference_value(
     point = np.array(x, dtype=np.float64)
     if point.shape != (graph.order,) or not np.all((point >= 0) & (point <= 1)):
         return math.nan
-    chain = names.parse(variant)
-    if not chain.changes:
-        return _plain(graph, formulation, point)
-    parameters = draw_parameters(graph, chain, seed)
-    y = _mapped(parameters, point)
-    value = _plain(graph, formulation, y)
-    if "rippled" not in chain.changes:
-        return value
-    spared = np.zeros(graph.order)
-    if not formulation.maximal_at_indicator:
+    chain, spared = names.parse(variant), None
+    if chain.uses_optimum and not formulation.maximal_at_indicator:
         spared = formulation.maximizer(graph, np.isin(np.arange(graph.order), optimum.vertices or ()))
-    u = (parameters.waves * (y - spared)[parameters.vertex]) % 1
-    scale = abs(formulation.maximum(graph, optimum.value)) or 1.0
-    return float(value - chain.strength * scale * np.mean(16 * u**2 * (1 - u) ** 2))
+    y, penalty = _mapped(chain.draw(graph, seed, formulation.maximum(graph, optimum.value), spared), point)
+    return float(_plain(graph, formulation, y) - penalty)
 
 
 def reference_violation(
@@ -49,7 +40,7 @@ def reference_violation(
     """By how much x misses a built-in formulation's binding constraints, and the solution that it is near."""
     if not _has_shors_constraints(formulation):
         return None
-    y = _mapped(draw_parameters(graph, names.parse(variant), seed), x)
+    y, _ = _mapped(names.parse(variant).draw(graph, seed), x)
     return float(max(y[graph.edges].prod(axis=1).max(initial=0), (y - y**2).max())), y > 0.5
 
 
@@ -58,24 +49,13 @@ def _has_shors_constraints(formulation: BaseFormulation) -> bool:
     return formulation.name == "mwis-shor" or any(map(_has_shors_constraints, parts))
 
 
-def _mapped(parameters: Parameters, x: Vector) -> Vector:
-    if parameters.rotation is not None:
-        pairs, turns, phases = parameters.rotation
-        z, size = 6 * x - 3, max(len(x) // 2, 1)
-        for first in range(0, len(pairs), size):  # A layer's pairs are disjoint: points of the complex plane.
-            layer = slice(first, first + size)
-            turned = (z[pairs[layer]] @ [1, 1j]) * (turns[layer] @ [1, 1j])
-            z[pairs[layer]] = np.column_stack([turned.real, turned.imag])
-        t = np.abs((z + phases + 1) % 2 - 1)
-        x = np.minimum(t**2 * (3 - 2 * t), 1)
-    if parameters.inner_box is not None:
-        low, high, anchor = parameters.inner_box
-        t = np.clip((x - low) / (high - low), 0, 1)
-        stretched = np.minimum(t**2 * (3 - 2 * t), 1)
-        pull = np.mean((np.maximum(low - x, 0) / low + np.maximum(x - high, 0) / (1 - high)) ** 2)
-        x = stretched + pull * (anchor - stretched)
-    x = np.where(parameters.odds == 1, x, x / (x + parameters.odds * (1 - x)))
-    return np.where(parameters.mirrored, 1 - x, x)[np.argsort(parameters.vertex)]
+def _mapped(changes: list[Change], x: Vector) -> tuple[Vector, float]:
+    """Return the point of the plain function that x is mapped to, and the sum of the penalties."""
+    total = 0.0
+    for change in reversed(changes):
+        x, penalty = change.reference(x)
+        total += penalty
+    return x, total
 
 
 def _plain(graph: Graph, formulation: BaseFormulation, x: Vector) -> float:

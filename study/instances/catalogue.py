@@ -10,6 +10,7 @@ GROUPS = {
     "paper-mis": "The independent-set graphs of Table 1",
     "paper-maxcut": "The MAX-CUT graphs of Table 2",
     "core-1": "The graphs of the suite core-1, each for one task",
+    "landscapes-1": "The graphs of the suite landscapes-1, each for one task and three landscapes",
     "planted": "Generated graphs of 10 to 400 vertices, with optima known by construction",
 }
 
@@ -31,6 +32,7 @@ FAMILIES = {
     "sanchisN-M-K-sS": ("sanchis100-500-20-s1", "N vertices, M edges, independence number K, seed S"),
     "moon-moserN": ("moon-moser30", "N vertices and the most maximal cliques possible"),
     "planted-cutN-T-sS": ("planted-cut100-250-s1", "N vertices, T triangles, maximum cut 2T, seed S"),
+    "wishartN-M-sS": ("wishart40-10-s1", "N vertices, a planted maximum cut that is harder for small M, seed S"),
 }
 
 #: What may follow any name or path, in any order, with an example and a description.
@@ -56,7 +58,7 @@ def paper_graphs() -> dict[str, dict[str, Any]]:
 
 
 def bundled_graphs() -> dict[str, dict[str, Any]]:
-    return paper_graphs() | _records("core-1.json")
+    return paper_graphs() | _records("core-1.json") | _records("landscapes-1.json")
 
 
 def group_task(name: str) -> str:

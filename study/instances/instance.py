@@ -17,6 +17,8 @@ class Instance:
     family: str
     #: Set for a member of a group, which is paired only with formulations of these tasks.
     published_for: tuple[str, ...] | None = None
+    #: Set for a member of a group that is not paired with these variants.
+    without_variants: tuple[str, ...] = ()
     #: Optima that came with the graph, by task: bundled, by construction, or stated by the user.
     known: Mapping[str, Optimum] = field(default_factory=dict)
     #: The graph that this one was first derived from, as by taking the complement.

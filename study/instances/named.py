@@ -1,6 +1,7 @@
 """The graph that a name stands for: bundled, generated, or made from one of these."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +15,11 @@ from study.instances.instance import Instance
 from study.tasks import TASKS
 
 _PATTERNS = {re.split("[A-Z]", pattern)[0]: re.sub("[A-Z]", "([0-9]{1,18})", pattern) for pattern in FAMILIES}
+_PLANTERS: dict[str, Callable[..., planted.Planted]] = {
+    "sanchis": planted.sanchis,
+    "planted-cut": planted.planted_cut,
+    "wishart": planted.wishart,
+}
 
 
 def _generated(name: str) -> Instance | None:
@@ -39,7 +45,7 @@ def _generated(name: str) -> Instance | None:
         confusable = codes.single_deletion if family == "1dc" else codes.single_transposition
         graph, solutions = confusable(name, *numbers), {}
     else:
-        graph, solutions = (planted.sanchis if family == "sanchis" else planted.planted_cut)(name, *numbers)
+        graph, solutions = _PLANTERS[family](name, *numbers)
     known = {
         task: TASKS[task].optimum_at(graph, members, True, "construction")
         for task, members in solutions.items()
@@ -57,6 +63,8 @@ def _bundled(name: str) -> Instance:
     elif "weights" in record:  # A complete graph: the upper triangle, row by row.
         graph = from_keys(order, np.flatnonzero(~np.tri(order, dtype=bool)), record["weights"].split())
     elif generated := _generated(name):
+        if "optima" not in record:
+            return generated
         graph = generated.graph
     else:
         graph = complement(_bundled(complement_name(name)).graph, name)

@@ -129,7 +129,8 @@ def _means_a_file(text: str, base: Path, format: str | None) -> bool:
 def _group_member(name: str) -> Instance:
     member = named(name)
     assert member is not None
-    return replace(member, published_for=(group_task(name),))
+    without = bundled_graphs().get(name, {}).get("without_variants", ())
+    return replace(member, published_for=(group_task(name),), without_variants=tuple(without))
 
 
 def _from_object(source: Any) -> Instance:
@@ -200,7 +201,7 @@ def _with_options(found: Instance, options: Mapping[str, Any]) -> Instance:
         other = complement_name(found.name)
         was_bundled = any(best.source == "bundled" for best in found.known.values())
         flipped = (was_bundled and other in bundled_graphs() and named(other)) or complemented(found)
-        found = replace(flipped, published_for=found.published_for)
+        found = replace(flipped, published_for=found.published_for, without_variants=found.without_variants)
     name = options.get("label", found.name)
     known = dict(found.known)
     for key in ("optimum", "best_known"):

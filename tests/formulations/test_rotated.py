@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from study.formulations.reference import reference_value
-from study.formulations.variants import names, rotation
-from study.formulations.variants.parameters import draw_parameters
+from study.formulations.variants import names
 from study.tasks.task import Optimum
 from tests.formulations import oracle
 from tests.formulations.oracle import DENSE, WORTH, graph_of, problem_on, random_graph
@@ -14,12 +13,12 @@ CHAINS = ["rotated", "permuted+reflected+warped+interior+rotated+rippled(0.3)"]
 
 
 def drawn(order, seed):
-    return draw_parameters(graph_of(order, []), names.parse("rotated"), seed).rotation
+    return names.parse("rotated").draw(graph_of(order, []), seed)[0].rotation
 
 
-def matrix(turned):
+def matrix(turned, order):
     """R as a product of plane rotations."""
-    product = np.eye(len(turned.phases))
+    product = np.eye(order)
     for pair, (cosine, sine) in zip(turned.pairs, turned.turns, strict=True):
         product[pair] = np.array([[cosine, -sine], [sine, cosine]]) @ product[pair]
     return product
@@ -28,7 +27,7 @@ def matrix(turned):
 @pytest.mark.parametrize("order", [*range(2, 12), 33, 64])
 def test_it_is_a_rotation_that_leaves_no_axis_and_keeps_every_solution_in_the_box(order):
     for seed in range(20):
-        r = matrix(drawn(order, seed))
+        r = matrix(drawn(order, seed), order)
         np.testing.assert_allclose(r @ r.T, np.eye(order), atol=1e-14)
         assert np.abs(r).max() < 0.96
         assert np.abs(r).sum(axis=0).max() / 6 < 0.472
@@ -40,7 +39,7 @@ def test_every_point_of_the_plain_function_is_reached(order):
     for seed in range(10):
         plain, p = problem_on(graph, "mis-quadratic"), problem_on(graph, "mis-quadratic", "rotated", seed)
         for y in oracle.points(order, seed, 5):
-            x = rotation.preimage(p._parameters.rotation, y)
+            x = p._preimage(y)
             assert np.abs(x - 0.5).max() < 0.472
             assert p(x) == pytest.approx(plain(y), abs=1e-12)
 

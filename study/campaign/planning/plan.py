@@ -198,7 +198,7 @@ def _problems(campaign: Campaign) -> list[PlannedProblem]:
             cost = gradient_cost(instance.graph.order)
         with campaign.at("instances", index):
             known = optimum_of(instance, formulation.task)
-            for name in names:
+            for name in (name for name in names if name not in instance.without_variants):
                 problems += _draws(
                     instance, formulation, sources[formulation], name, known, evaluations, cost, settings
                 )
@@ -228,9 +228,9 @@ def _draws(
                 f"{missed:.3g}. Correct its constraints or maximizer method."
             )
     optimum, next_best_gap = float(problem.optimum), float(problem._next_best_gap)
-    # Ripples scale with the optimum and may be laid around its solution, so these are part of the function.
+    # A penalty scales with the optimum and may be laid around its solution, so both are part of the function.
     anchor = None
-    if "rippled" in parse(variant).changes:
+    if parse(variant).uses_optimum:
         anchor = [
             optimum,
             None if formulation.maximal_at_indicator else [int(v) for v in known.vertices or ()],

@@ -10,16 +10,25 @@ by term. Solvers' paths depend on the last bit, so a change of order is a change
 from collections.abc import Callable
 from functools import cache, partial
 from importlib import import_module
-from types import FunctionType
 from typing import Any
 
 import numpy as np
 
 from study.formulations.base import Function
-from study.formulations.compilation import MATRIX, OUT_VECTOR, ROWS, VECTOR, Kernel, Rows, Vector, inner
+from study.formulations.compilation import (
+    MATRIX,
+    OUT_VECTOR,
+    ROWS,
+    VECTOR,
+    Kernel,
+    Rows,
+    Vector,
+    filled_in,
+    inner,
+)
 
 #: In the two templates below, the formulation's own `value`.
-_value: Any = None
+_part: Any = None
 
 
 @inner
@@ -31,20 +40,12 @@ def _in_domain(rows: Rows, x: Vector) -> bool:
 
 
 def _at_point(rows: Rows, constants: Vector, x: Vector) -> float:
-    return _value(rows, constants, x) if _in_domain(rows, x) else np.nan
+    return _part(rows, constants, x) if _in_domain(rows, x) else np.nan
 
 
 def _at_rows(rows: Rows, constants: Vector, points: Vector, out: Vector) -> None:
     for k in range(len(points)):
-        out[k] = _value(rows, constants, points[k]) if _in_domain(rows, points[k]) else np.nan
-
-
-def _filled_in(template: Any, value: Any) -> Callable[..., Any]:
-    """numba cannot cache a closure, so this is a copy of the template that seems to lie beside `value`."""
-    code = template.__code__.replace(co_filename=value.__code__.co_filename)
-    copy = FunctionType(code, {**template.__globals__, "_value": inner(value)})
-    copy.__module__, copy.__qualname__ = value.__module__, value.__name__ + template.__name__
-    return copy
+        out[k] = _part(rows, constants, points[k]) if _in_domain(rows, points[k]) else np.nan
 
 
 @cache
@@ -54,8 +55,8 @@ def kernels(home: str) -> tuple[Kernel, Kernel, Kernel, Callable[..., Any]]:
     module = import_module(f"study.formulations.builtin.{name}")
     value, gradient, decode = (getattr(module, prefix + part) for part in ("value", "gradient", "decode"))
     return (
-        Kernel(_filled_in(_at_point, value), (ROWS, VECTOR, VECTOR)),
-        Kernel(_filled_in(_at_rows, value), (ROWS, VECTOR, MATRIX, OUT_VECTOR)),
+        Kernel(filled_in(_at_point, value), (ROWS, VECTOR, VECTOR)),
+        Kernel(filled_in(_at_rows, value), (ROWS, VECTOR, MATRIX, OUT_VECTOR)),
         Kernel(gradient, (ROWS, VECTOR, VECTOR, OUT_VECTOR, OUT_VECTOR)),
         decode,
     )
@@ -75,5 +76,5 @@ def bind(home: str, rows: Rows, constants: Vector) -> Function:
         slopes.call(rows, constants, x, np.empty(len(x)), out)
         return out
 
-    value = partial(at_point.call, rows, constants)
+    value = partial(at_point.unchecked, rows, constants)
     return Function(value, values, gradient, partial(decode, rows, constants))

@@ -1,4 +1,4 @@
-"""A formulation's binding constraints, seen through a change of variables."""
+"""The constraints of a formulation after a change of variables."""
 
 from collections.abc import Callable
 from typing import Any
@@ -12,9 +12,12 @@ def mapped_constraints(
     constraints: Constraints | None,
     image: Callable[[Vector], Vector],
     pull_back: Callable[[Vector, Vector], Vector],
-    affine: bool = False,
+    affine: bool,
 ) -> Constraints | None:
-    """`pull_back(x, g)` turns a gradient g at `image(x)` into that at x. `affine` keeps linear ones so."""
+    """Return the constraints as functions of x. Linear constraints stay linear if the map is `affine`.
+
+    `pull_back(x, g)` turns a gradient g at `image(x)` into the gradient at x.
+    """
     if constraints is None:
         return None
     from scipy.optimize import LinearConstraint, NonlinearConstraint

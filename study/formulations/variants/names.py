@@ -1,21 +1,29 @@
-"""The names of the variants, and the spelling of chains such as `permuted+interior+rippled(0.5)`."""
+"""The list of changes, and variants as chains of changes, such as `permuted+interior+rippled(0.5)`."""
 
 import math
 import re
 from dataclasses import dataclass
 
-from study.errors import InputError, suggestion
+import numpy as np
 
-#: A chain applies its changes in this order, however it is written. So `interior` and `rotated` have
-#: the last word on where the maximisers lie, and one function has one name.
-CHANGES = {
-    "permuted": "The variables are in another order.",
-    "reflected": "Half of the variables are replaced by 1 − x.",
-    "warped": "Each variable is bent by a monotone map of its own.",
-    "interior": "The corners move to those of an inner box, and the function levels off towards them.",
-    "rotated": "The variables are mixed by rotations and folded: no corner, centre or axis is special.",
-    "rippled": "Ripples that vanish at every solution add local maxima.",
-}
+from study.errors import InputError, suggestion
+from study.formulations.base import Vector
+from study.formulations.variants.axes import Permuted, Reflected, Rippled, Warped
+from study.formulations.variants.change import Change, Draw
+from study.formulations.variants.interior import Interior
+from study.formulations.variants.landscapes import Aligned, Funnel, IllConditioned, Plateaus, Rugged, Smooth
+from study.formulations.variants.rotated import Rotated
+from study.graphs.graph import Graph
+
+#: A chain applies its changes to the function in this order, however the chain is written.
+_KINDS: tuple[type[Change], ...] = (
+    *(Permuted, Rippled, Reflected, Warped, Interior, Rotated),
+    *(Smooth, IllConditioned, Funnel, Aligned, Rugged, Plateaus),
+)
+#: The description of each change, in the order of spelling: a change that takes a number comes last.
+CHANGES = {kind.name: kind.description for kind in sorted(_KINDS, key=lambda kind: kind.takes_strength)}
+#: What each landscape tests.
+LANDSCAPES = {kind.name: kind.tests for kind in _KINDS if kind.tests}
 
 _DEFAULT_STRENGTH = 1.0
 _GREATEST_STRENGTH = 1000.0
@@ -23,32 +31,65 @@ _GREATEST_STRENGTH = 1000.0
 
 @dataclass(frozen=True)
 class Variant:
-    changes: tuple[str, ...]
-    #: Of the ripples; 0 where there are none.
-    strength: float
+    """A chain of changes. The empty chain is `plain`."""
+
+    kinds: tuple[type[Change], ...]
+    strength: float = _DEFAULT_STRENGTH
+
+    @property
+    def name(self) -> str:
+        names = {kind.name for kind in self.kinds}
+        text = "+".join(name for name in CHANGES if name in names) or "plain"
+        if self.strength == _DEFAULT_STRENGTH:
+            return text
+        return f"{text}({repr(self.strength).removesuffix('.0')})"
+
+    @property
+    def adds_maxima(self) -> bool:
+        return any(kind.adds_maxima for kind in self.kinds)
+
+    @property
+    def uses_optimum(self) -> bool:
+        return any(kind.uses_optimum for kind in self.kinds)
 
     @property
     def keeps_simplex(self) -> bool:
         """Whether the simplex stays flat, with a maximiser on it."""
-        return set(self.changes) <= {"permuted", "reflected"}
+        return all(kind.affine for kind in self.kinds) and not self.adds_maxima
 
-    @property
-    def name(self) -> str:
-        text = "+".join(self.changes) or "plain"
-        if self.strength in (0.0, _DEFAULT_STRENGTH):
-            return text
-        return f"{text}({repr(self.strength).removesuffix('.0')})"
+    def draw(
+        self, graph: Graph, seed: int, maximum: float = 0.0, spared: Vector | None = None
+    ) -> list[Change]:
+        """Return the changes with their parameters, from the innermost to the outermost.
+
+        Penalties scale with `maximum`. They are 0 at the plain function's point `spared`, which is needed
+        only where the maximiser is not a 0-1 vector.
+        """
+        changes: list[Change] = []
+        key, scale = f"{graph.fingerprint}:{seed}", abs(maximum) or 1.0
+        for kind in self.kinds:
+            point = np.zeros(graph.order) if spared is None else preimage(changes, spared)
+            changes.append(kind(Draw(graph.order, key, self.strength, scale, point)))
+        return changes
+
+
+def preimage(changes: list[Change], point: Vector) -> Vector:
+    """Return a point that the changes map to this point of the plain function."""
+    for change in changes:
+        point = change.preimage(point)
+    return point
 
 
 def canonical(text: str) -> str:
-    """The one spelling of a variant. Raises InputError if `text` is none."""
+    """Return the standard spelling of a variant. Raise InputError if `text` is not a variant."""
     return parse(text).name
 
 
 def parse(text: str) -> Variant:
     if not isinstance(text, str):
         raise InputError(f"A variant is a text such as 'permuted+reflected', not {text!r}.")
-    changes, strength = [], 0.0
+    changes, strength = [], _DEFAULT_STRENGTH
+    adjustable = [kind.name for kind in _KINDS if kind.takes_strength]
     for link in re.split(r"\+(?![^()]*\))", text):
         match = re.fullmatch(r"\s*([\w-]+)\s*(?:\(([^()]*)\)\s*)?", link)
         if not match:
@@ -61,12 +102,21 @@ def parse(text: str) -> Variant:
             raise InputError(f"Unknown variant '{name}'. {suggestion(name, ('plain', *CHANGES))}")
         if name in changes:
             raise InputError(f"The variant '{text}' has '{name}' twice. Name each change once.")
-        if name == "rippled":
-            strength = _DEFAULT_STRENGTH if argument is None else _strength(argument, text)
-        elif argument is not None:
-            raise InputError(f"In the variant '{text}', only 'rippled' takes a number. Write '{name}'.")
+        if argument is not None:
+            if name not in adjustable:
+                listed = " and ".join(map(repr, adjustable))
+                raise InputError(f"In the variant '{text}', only {listed} takes a number. Write '{name}'.")
+            strength = _strength(argument, text)
         changes.append(name)
-    return Variant(tuple(change for change in CHANGES if change in changes), strength)
+    kinds = tuple(kind for kind in _KINDS if kind.name in changes)
+    movers = [kind for kind in kinds if kind.moves_corners]
+    if len(movers) > 1 and movers[-1].tests:
+        raise InputError(
+            f"The variant '{text}' cannot have both '{movers[0].name}' and '{movers[-1].name}'. Each moves the "
+            "maximisers into the box in its own way, so the landscape would no longer pose its one "
+            "difficulty. List them as two variants."
+        )
+    return Variant(kinds, strength)
 
 
 def _strength(argument: str, text: str) -> float:

@@ -12,10 +12,12 @@ from numpy.typing import NDArray
 from study.errors import InputError
 from study.graphs.building import from_keys, from_pairs, from_rows, pair_count, pair_keys
 from study.graphs.graph import Graph
-from study.graphs.limits import check_size
+from study.graphs.limits import MAX_EDGES, check_size
 
 #: A graph, and an optimal set of vertices for each task that the construction settles.
 Planted = tuple[Graph, dict[str, NDArray[Any]]]
+#: Entries from about −10 to 10 make ties rare, and keep the next-best cut at a gap of the order of 1e-4.
+_WISHART_RANGE = 10
 
 
 class _Stream:
@@ -138,3 +140,28 @@ def planted_cut(name: str, order: int, triangles: int, seed: int) -> Planted:
     ends = shuffle[np.column_stack([first, second, second, third, third, first]).reshape(-1, 2)]
     keys, weights = np.unique(pair_keys(order, ends), return_counts=True)
     return from_keys(order, keys, weights), {"max-cut": shuffle[:half]}
+
+
+def wishart(name: str, order: int, rows: int, seed: int) -> Planted:
+    """Return a graph of the Wishart planted ensemble (Hamze and others, 2020), with whole weights.
+
+    The hidden signs t satisfy Pt = 0 for an integer matrix P, and the weights are PᵀP without its diagonal.
+    The cut of any signs s is (‖Pe‖² − ‖Ps‖²) / 4, so t is optimal. Fewer rows make it harder to find.
+    """
+    check_size(name, order, pair_count(order))
+    if order < 2 or not 1 <= rows <= MAX_EDGES // order:
+        raise InputError(
+            f"{name}: wishartN-M-sS needs at least 2 vertices, at least 1 row, and N times M of at most "
+            f"{MAX_EDGES:,}."
+        )
+    stream = _Stream("wishart", order, rows, seed)
+    entries = stream.below(2 * _WISHART_RANGE + 1, rows * order).reshape(rows, order)
+    # Each row is centred in whole numbers. The remainder of its sum is taken from neighbouring entries.
+    mean, remainder = np.divmod(entries.sum(axis=1, keepdims=True), order)
+    entries -= mean + ((np.arange(order) + stream.below(order, rows)[:, np.newaxis]) % order < remainder)
+    side = stream.permutation(order) < order // 2
+    # Floats are exact here, in any order of summation: all sums of weights are whole and below 2^53.
+    matrix = np.where(side, entries, -entries).astype(np.float64)
+    weights = np.triu(matrix.T @ matrix, 1).ravel()
+    keys = np.flatnonzero(weights)
+    return from_keys(order, keys, weights[keys]), {"max-cut": np.flatnonzero(side)}

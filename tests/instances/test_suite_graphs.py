@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import study
-from benchmarks.evidence.core_graphs import greedy_cut, greedy_set, has_one_largest_set
+from benchmarks.evidence.suite_graphs import greedy_cut, greedy_set, has_one_largest_set
 from study.instances.catalogue import group_task, members
 from study.instances.resolving import instance
 from study.tasks import TASKS
