@@ -7,7 +7,7 @@ from pathlib import Path
 from scipy.stats import kendalltau
 
 import study
-from study.campaign.planning.suites import Suite
+from study.campaign.planning.suites import suite_named
 from study_adapters.registry import BASELINES
 from study_reports.metrics.targets import anytime_scores, hitting_times
 
@@ -21,7 +21,7 @@ CHEAPEST = [
 
 def main(folder: Path) -> None:
     if not folder.exists():  # The first three draws are in the archive.
-        shutil.copytree(Suite("core-1").archive, folder)
+        shutil.copytree(suite_named("core-1").archive, folder)
     results = study.run("core-1", folder, solvers=CHEAPEST, draws=6)
     runs = results.runs
     runs["anytime"] = anytime_scores(hitting_times(runs, results.traces), runs["budget"].to_numpy())

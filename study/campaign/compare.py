@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from study.campaign.planning.file import read_campaign
 from study.campaign.planning.plan import Plan, make_plan
-from study.campaign.planning.suites import Suite, suite_named
+from study.campaign.planning.suites import Function, Suite, suite_named
 from study.campaign.runner import execute
 from study.campaign.store.reader import reading
 from study.errors import InputError
@@ -117,6 +117,8 @@ def suite_plan(suite: Suite, solvers: Sequence[Any]) -> Plan:
                 """its own: '{ use = "...", label = "mine" }'."""
             )
     problems = dict.fromkeys(
-        each for each in plan.problems if suite.has(each.instance.graph.order, each.draw)
+        each
+        for each in plan.problems
+        if suite.has(Function(each.instance.name, each.variant, each.instance.graph.order, each.draw))
     )
     return replace(plan, problems=list(problems), runs=[run for run in plan.runs if run.problem in problems])

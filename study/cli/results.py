@@ -99,10 +99,10 @@ def verify(folder: Path) -> None:
 
     DIR is a results folder, or the name of a suite for its archive.
     """
-    from study.campaign.planning.suites import SHORT_NAMES, VERSIONS, suite_named
+    from study.campaign.planning.suites import SUITES, suite_named
     from study.campaign.results.verify import verify as check
 
-    is_suite = str(folder) in (*SHORT_NAMES, *VERSIONS) and not folder.exists()
+    is_suite = str(folder) in SUITES and not folder.exists()
     found = check(suite_named(str(folder)).archive if is_suite else folder)
     for fault in found.faults[:_MOST_FAULTS_SHOWN]:
         print(fault)

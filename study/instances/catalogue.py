@@ -32,7 +32,10 @@ FAMILIES = {
     "sanchisN-M-K-sS": ("sanchis100-500-20-s1", "N vertices, M edges, independence number K, seed S"),
     "moon-moserN": ("moon-moser30", "N vertices and the most maximal cliques possible"),
     "planted-cutN-T-sS": ("planted-cut100-250-s1", "N vertices, T triangles, maximum cut 2T, seed S"),
-    "wishartN-M-sS": ("wishart40-10-s1", "N vertices, a planted maximum cut that is harder for small M, seed S"),
+    "wishartN-M-sS": (
+        "wishart40-10-s1",
+        "N vertices, a planted maximum cut that is harder for small M, seed S",
+    ),
 }
 
 #: What may follow any name or path, in any order, with an example and a description.

@@ -15,7 +15,7 @@ from study.campaign.execution.jobs import unpack_trace
 from study.campaign.planning.file import read_campaign
 from study.campaign.planning.plan import make_plan
 from study.campaign.planning.solvers import plan_solver
-from study.campaign.planning.suites import VERSIONS, Suite
+from study.campaign.planning.suites import VERSIONS, suite_named
 from study.campaign.results.verify import verify
 from study.campaign.store.packing import pack
 from study.campaign.store.reader import reading, stored_statuses
@@ -34,13 +34,13 @@ FROZEN = {
 
 @pytest.mark.parametrize("version", VERSIONS)
 def test_a_suite_is_frozen(version):
-    problems = suite_plan(Suite(version), ["random-search"]).problems
+    problems = suite_plan(suite_named(version), ["random-search"]).problems
     assert (len(problems), identity.digest(sorted(each.id for each in problems))) == FROZEN[version]
 
 
 @pytest.mark.parametrize("version", VERSIONS)
 def test_an_archive_has_every_run_of_every_built_in_solver_as_it_is_today_and_verifies(version):
-    plan, archive = make_plan(read_campaign(version)), Suite(version).archive
+    plan, archive = make_plan(read_campaign(version)), suite_named(version).archive
     assert sorted(solver.label for solver in plan.solvers) == sorted(BUILT_IN)
     assert set(stored_statuses(archive)) == {run.key for run in plan.runs}
     with reading(archive) as store:  # These have the defaults, which a solver's id leaves out.
@@ -51,7 +51,7 @@ def test_an_archive_has_every_run_of_every_built_in_solver_as_it_is_today_and_ve
 
 
 def test_the_archives_are_small_and_name_no_path():
-    contents = [(Suite(version).archive / "results.sqlite").read_bytes() for version in VERSIONS]
+    contents = [(suite_named(version).archive / "results.sqlite").read_bytes() for version in VERSIONS]
     assert sum(map(len, contents)) < 10**7
     assert not any(str(ROOT).encode() in content or b'"base":"/' in content for content in contents)
 
@@ -85,7 +85,7 @@ def unmatched_runs(solver, evaluations):
     """Of the first runs at n = 10, those whose stored improvements a new run does not repeat."""
     query = replay._RUN.replace("run = ?", "label = ? AND budget = 10000 AND draw = 0 ORDER BY run")
     unmatched = 0
-    with reading(Suite("core-1").archive) as store:
+    with reading(suite_named("core-1").archive) as store:
         store.row_factory = sqlite3.Row
         for stored in store.execute(query, [solver.label]).fetchall()[::2]:
             # The populations of these shrink by the budget, so a shorter run would begin otherwise.

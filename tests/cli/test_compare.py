@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import study as package
-from study.campaign.planning.suites import Suite
+from study.campaign.planning.suites import suite_named
 from tests.reports.tools import latex_complaints
 
 MINE = """
@@ -99,4 +99,4 @@ def test_suites_are_listed_and_a_stored_run_replays(study):
     assert [row["name"] for row in rows] == ["core", "classic"]
     runs = package.load(rows[0]["archive"]).runs
     number = runs.query("solver == 'corner-flip' and dimension == 10")["run"].iloc[0]
-    assert study("replay", Suite("core-1").archive, number)[1].endswith("It matches the stored run.\n")
+    assert study("replay", suite_named("core-1").archive, number)[1].endswith("It matches the stored run.\n")

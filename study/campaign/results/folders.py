@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from study.campaign.planning.suites import Suite, suite_named
+from study.campaign.planning.suites import Function, Suite, suite_named
 from study.campaign.results.tables import read_store
 from study.errors import InputError
 from study_adapters.registry import BUILT_IN
@@ -76,7 +76,8 @@ def rival(folder: Path, suites: Sequence[str], taken: Set[str]) -> Part:
 def _within(suite: Suite, part: Part, without: Set[str] = frozenset()) -> Part:
     """Return the runs that belong to the suite, or to its quick part."""
     dataset = part.dataset
-    runs = dataset.runs[list(map(suite.has, dataset.runs["dimension"], dataset.runs["draw"]))]
+    functions = map(Function._make, dataset.runs[list(Function._fields)].itertuples(index=False))
+    runs = dataset.runs.loc[list(map(suite.has, functions))]
     runs = runs[~runs["solver"].isin(without)]
     solvers = {label: text for label, text in part.setup.solvers.items() if label not in without}
     traces = Traces(dataset.traces, runs["run"]).renumbered(runs["run"])
