@@ -25,6 +25,7 @@ def compare(
     suite: str = "core",
     quick: bool = False,
     against: Rivals = (),
+    fresh: int | None = None,
     out: str | os.PathLike[str] | None = None,
     jobs: int | None = None,
     scheduler: Any = None,
@@ -46,6 +47,9 @@ def compare(
     against
         The rivals to show: labels of stored solvers, or other people's results folders on the same suite.
         By default all stored solvers are shown. The tests correct for all of them in either case.
+    fresh
+        A seed. Your solvers then run on other draws of the suite's functions than the published ones. This
+        checks a solver that may have been tuned on the published draws.
     out
         The folder of your runs; `results/compare-<suite>` by default. Runs that it holds are not repeated.
     jobs, scheduler, retry_failed, rerun, progress
@@ -67,7 +71,7 @@ def compare(
     """
     from study.campaign.results.results import Results
 
-    chosen = suite_named(suite, quick)
+    chosen = chosen_suite(suite, quick, fresh, solvers)
     folder = default_folder(chosen, solvers) if out is None else Path(out).expanduser()
     if not solvers:
         return Results(stored_runs(chosen, folder).against(against or ()))
@@ -76,6 +80,13 @@ def compare(
         entrants(chosen, folder, plan, against)
     execute(plan, folder, jobs, scheduler, retry_failed, progress, rerun=rerun)
     return Results(own_runs(folder).against(against or ()))
+
+
+def chosen_suite(name: str, quick: bool, fresh: int | None, solvers: Sequence[Any]) -> Suite:
+    suite = suite_named(name, quick, fresh)
+    if suite.fresh is not None and not solvers:
+        raise InputError("The stored runs are on the published draws. Name a solver to run on fresh draws.")
+    return suite
 
 
 def stored_runs(suite: Suite, folder: Path) -> Sources:
@@ -107,7 +118,7 @@ def default_folder(suite: Suite, solvers: Sequence[Any]) -> Path:
 def suite_plan(suite: Suite, solvers: Sequence[Any]) -> Plan:
     """Return the plan of these solvers' runs on the suite, or on its quick part."""
     campaign = read_campaign(suite.version, {"solvers": list(solvers)})
-    plan = make_plan(replace(campaign, name=suite.name, suite=suite.name))
+    plan = make_plan(replace(campaign, name=suite.name, suite=suite.name), suite.first_draw)
     with reading(suite.archive) as archive:
         stored = dict(archive.execute("SELECT label, solver_id FROM solvers"))
     for solver in plan.solvers:

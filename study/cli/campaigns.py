@@ -90,6 +90,7 @@ def run(
     help="core [default], landscapes or classic, or a version of one.",
 )
 @click.option("--quick", is_flag=True, help="Run only a small part of the suite, to try a solver out.")
+@click.option("--fresh", type=int, metavar="SEED", help="Run on other draws than the published ones.")
 @presentation_options
 @_out(help="The results folder [default: results/compare-SUITE].")
 @_jobs
@@ -101,6 +102,7 @@ def compare(
     solvers: tuple[str, ...],
     suite: str,
     quick: bool,
+    fresh: int | None,
     against: tuple[str, ...],
     rename: tuple[str, ...],
     width: int,
@@ -117,11 +119,17 @@ def compare(
     mine.py:solve or ./program. With none, the stored results are reported alone.
     """
     with _resumable(), _head_start(bool(solvers) and scheduler is None):
-        from study.campaign.compare import default_folder, entrants, own_runs, stored_runs, suite_plan
-        from study.campaign.planning.suites import suite_named
+        from study.campaign.compare import (
+            chosen_suite,
+            default_folder,
+            entrants,
+            own_runs,
+            stored_runs,
+            suite_plan,
+        )
         from study.campaign.runner import execute
 
-        frozen = suite_named(suite, quick)
+        frozen = chosen_suite(suite, quick, fresh, solvers)
         folder = out or default_folder(frozen, solvers)
         if solvers:
             plan = suite_plan(frozen, solvers)

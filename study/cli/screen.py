@@ -38,7 +38,7 @@ def show_plan(plan: Plan, missing: Mapping[str, PlannedRun]) -> None:
     evaluations = sum(run.problem.budget for run in missing.values())
     distinct = f" ({len(missing):,} distinct)" if len(missing) < to_do else ""
     draws = Counter(problem.draw for problem in plan.problems)
-    size = plural(draws[0], "problem") + (f" in {len(draws):,} draws" if len(draws) > 1 else "")
+    size = plural(max(draws.values()), "problem") + (f" in {len(draws):,} draws" if len(draws) > 1 else "")
     size += f", {plural(len(plan.solvers), 'solver')}"
     print(f"Campaign {plan.campaign.name}: {size}, {plural(len(plan.runs), 'run')}.")
     print(

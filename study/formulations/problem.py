@@ -187,9 +187,9 @@ class Problem:
         if not self._formulation.maximal_at_indicator:
             if self._members is None:
                 raise InputError(
-                    f"The variant '{self._variant.name}' must keep a maximiser of '{self._formulation.name}', "
-                    "but only the value of the graph's optimum is known. Leave out the stated optimum, or "
-                    "choose another variant."
+                    f"The variant '{self._variant.name}' must keep a maximiser of "
+                    f"'{self._formulation.name}', but only the value of the graph's optimum is known. "
+                    "Leave out the stated optimum, or choose another variant."
                 )
             spared = self._formulation.maximizer(self._graph, self._members)
         return self._variant.draw(self._graph, self._seed, self.optimum, spared)

@@ -44,6 +44,8 @@ VARIANTS = (
     "rotated",
     "permuted+reflected+warped+interior+rotated+rippled(0.3)",
     "permuted+reflected+warped+interior+rippled(0.3)",
+    *("smooth", "ill-conditioned", "funnel", "aligned", "rugged", "plateaus"),
+    "permuted+reflected+warped+funnel+rippled(0.3)",
 )
 
 

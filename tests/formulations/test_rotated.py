@@ -44,7 +44,7 @@ def test_every_point_of_the_plain_function_is_reached(order):
             assert p(x) == pytest.approx(plain(y), abs=1e-12)
 
 
-@pytest.mark.parametrize("variant", CHAINS)
+@pytest.mark.parametrize("variant", [*CHAINS, *names.LANDSCAPES])
 @pytest.mark.parametrize("name", DENSE)
 @pytest.mark.parametrize("order", [1, 2, 20_000])
 def test_the_smallest_and_a_large_dimension(order, name, variant):
@@ -56,7 +56,7 @@ def test_the_smallest_and_a_large_dimension(order, name, variant):
         "max-cut": Optimum(order - 1, evens, True, "exact"),
     }[formulation.task.name]
     p, rng = problem_on(path, name, variant, 3, best), np.random.default_rng(order)
-    assert np.abs(p.maximizer - 0.5).max() < 0.472
+    assert np.abs(p.maximizer - 0.5).max() < (0.472 if variant in CHAINS else 0.483)
     assert p(p.maximizer) == pytest.approx(WORTH[name](best.value), rel=1e-12, abs=1e-12)
     assert p.decode(p.maximizer).value == best.value
     x, direction = rng.uniform(0.01, 0.99, order), rng.uniform(-1, 1, order)

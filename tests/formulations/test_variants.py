@@ -18,6 +18,7 @@ CYCLE = graph_of(8, [(v, (v + 1) % 8) for v in range(8)])
         (" reflected + permuted ", "permuted+reflected"),
         ("plain+warped", "warped"),
         ("rippled( .50 )+interior", "interior+rippled(0.5)"),
+        ("rippled(2)+ill-conditioned+warped", "warped+ill-conditioned+rippled(2)"),
         ("rippled(1.0)", "rippled"),
         ("rippled(strength=1e+1)", "rippled(10)"),
     ],
@@ -35,6 +36,9 @@ def test_a_variant_has_one_spelling(text, spelling):
         ("warped+", "Join names with"),
         ("warped+warped", "twice"),
         ("warped(2)", "only 'rippled'"),
+        ("smooth+funnel", "cannot have both 'smooth' and 'funnel'"),
+        ("rugged+rotated", "cannot have both 'rotated' and 'rugged'"),
+        ("interior+plateaus", "cannot have both 'interior' and 'plateaus'"),
         (None, "is a text"),
         *[(f"rippled({bad})", "above 0") for bad in ("0", "-1", "nan", "inf", "", "much")],
     ],
@@ -61,6 +65,13 @@ PINNED = {
     "permuted+reflected+warped+interior+rotated+rippled(0.3)": 3.2517471154156405,
     "rippled": 3.6260506666666643,
     "permuted+reflected+warped+interior+rippled(0.3)": 7.9192271005456085,
+    "smooth": -12.657265634384128,
+    "ill-conditioned": -55065.081379063944,
+    "funnel": -29.664120502257408,
+    "aligned": -38.19392310936642,
+    "rugged": -19.72702796842903,
+    "plateaus": -45.743489583333336,
+    "permuted+reflected+warped+funnel+rippled(0.3)": -41.529966840843905,
 }
 
 

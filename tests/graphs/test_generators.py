@@ -6,10 +6,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import study
 from study.errors import InputError
 from study.instances.resolving import instance
 from study.tasks import TASKS
-from tests.graphs.oracles import AMPLE, attained, to_networkx, true_optimum
+from study_reports.data import success_rule
+from tests.graphs.oracles import AMPLE, attained, corners, to_networkx, true_optimum
 from tests.support import SHARED, needs_shared
 
 # Stored results depend on these. A name must give the same graph in every release.
@@ -19,6 +21,7 @@ FINGERPRINTS = {
     "sanchis30-20-20-s7": "4012c7c102ca146458aa31945390979c",
     "planted-cut100-250-s1": "7949b1f3584e104c625de38291e44daf",
     "planted-cut7-3-s2": "c6bac073ce20403d129e96929cf36fb3",
+    "wishart40-10-s1": "7366100069c59fe7a14cd837ea7d1542",
     "moon-moser31": "9ba1fae738305d3a83ed516b1d5256e6",
     "1dc128": "ed3ba7d621c3da43a898fe2f95cd2ecd",
     "1et128": "9e341e6db3946633608f5b4d29fa78ae",
@@ -80,6 +83,40 @@ def test_planted_cuts_are_optimal_and_not_bipartite(order, triangles, seed):
     assert found.known["max-cut"].value == 2 * triangles == 2 * found.graph.weights.sum() / 3
     assert not nx.is_bipartite(to_networkx(found.graph))
     check_known(found)
+
+
+def all_cuts(graph):
+    """The weight of every cut, by a table of the cuts within and between two halves of the vertices."""
+    weights = nx.to_numpy_array(to_networkx(graph), range(graph.order))
+    half = graph.order // 2
+    first, second = (2.0 * corners(size) - 1 for size in (half, graph.order - half))
+    within = [
+        ((s @ weights[k, k]) * s).sum(axis=1) for s, k in ((first, slice(half)), (second, slice(half, None)))
+    ]
+    return (weights.sum() - within[0][:, None] - within[1] - 2 * first @ weights[:half, half:] @ second.T) / 4
+
+
+@pytest.mark.parametrize(
+    ("order", "rows"), [(2, 1), (3, 2), (7, 1), (10, 3), (12, 12), (15, 40), (20, 5), (23, 6)]
+)
+def test_on_a_wishart_graph_only_the_planted_cut_or_a_tie_is_a_success(order, rows):
+    for seed in range(3 if order < 20 else 1):
+        name = f"wishart{order}-{rows}-s{seed}"
+        p, cuts = study.problem(name, "maxcut"), all_cuts(instance(name).graph)
+        assert p.certified and p.optimum == p(p.maximizer) == cuts.max()
+        target = success_rule.standard_target(p.optimum, p._next_best_gap)
+        assert target < p.optimum and set(cuts[cuts >= target]) == {p.optimum}
+
+
+def test_a_large_wishart_graph_has_its_certificate_in_whole_numbers():
+    found = instance("wishart600-300-s1")
+    graph, best = found.graph, found.known["max-cut"]
+    weights = np.zeros((600, 600), np.int64)
+    weights[tuple(graph.edges.T)] = weights[tuple(graph.edges.T[::-1])] = graph.weights
+    signs = np.where(np.isin(np.arange(600), best.vertices), 1, -1)
+    assert (graph.weights % 1 == 0).all() and 4 * best.value == weights.sum() - signs @ weights @ signs
+    # A positive semidefinite completion that has the signs in its kernel proves that no cut is better.
+    assert np.linalg.eigvalsh(weights - np.diag(signs * (weights @ signs)))[0] > -1e-6
 
 
 def test_seeds_give_different_graphs():

@@ -1,5 +1,6 @@
-"""The graphs of the suite `core-1` are what their rule says."""
+"""The graphs of the suites `core-1` and `landscapes-1` are what their rule says."""
 
+from collections import Counter
 from itertools import combinations
 
 import networkx as nx
@@ -8,12 +9,15 @@ import pytest
 
 import study
 from benchmarks.evidence.suite_graphs import greedy_cut, greedy_set, has_one_largest_set
+from study.campaign.compare import suite_plan
+from study.campaign.planning.suites import suite_named
 from study.instances.catalogue import group_task, members
 from study.instances.resolving import instance
 from study.tasks import TASKS
 from tests.graphs.oracles import attained, by_covering, cut_by_integer_program, true_optimum
 
 FORMULATIONS = {"independent-set": "mis-fractional", "clique": "motzkin-straus", "max-cut": "maxcut"}
+DRAWN = [name for name in members("core-1") + members("landscapes-1") if not name.startswith("wishart")]
 
 
 def sparse_form(name):
@@ -30,7 +34,7 @@ def largest_cut(name, graph):
     )
 
 
-@pytest.mark.parametrize("name", members("core-1"))
+@pytest.mark.parametrize("name", DRAWN)
 def test_the_optimum_is_proved_again_and_neither_greed_nor_the_centre_reaches_it(name):
     task, found, network = group_task(name), instance(name), sparse_form(name)
     graph, best = found.graph, found.known[task]
@@ -46,6 +50,18 @@ def test_the_optimum_is_proved_again_and_neither_greed_nor_the_centre_reaches_it
 
 
 def test_no_two_are_the_same_graph():
-    networks = list(map(sparse_form, members("core-1")))
-    assert len(networks) == 36
-    assert not any(nx.is_isomorphic(*pair) for pair in combinations(networks, 2))
+    networks = list(map(sparse_form, DRAWN))
+    assert len(networks) == 36 + 30
+    alike = (pair for pair in combinations(networks, 2) if nx.could_be_isomorphic(*pair))
+    assert not any(nx.is_isomorphic(*pair) for pair in alike)
+
+
+def test_the_landscapes_are_balanced_over_orders_and_tasks():
+    whole, quick = (suite_plan(suite_named("landscapes", each), ["mcs"]).problems for each in (False, True))
+    cells = Counter((each.variant, each.instance.graph.order, each.formulation.name) for each in whole)
+    assert (len(cells), set(cells.values())) == (6 * 3 * 3, {2})
+    assert set(Counter(each.instance.name for each in whole).values()) == {3}
+    assert set(Counter(each.variant for each in whole if each.instance.family == "wishart").values()) == {3}
+    assert len({(each.variant, each.instance.graph.order) for each in quick}) == len(quick) == 12
+    assert len({each.instance.name for each in quick}) == 12
+    assert [sum(each.budget for each in part) for part in (whole, quick)] == [7_560_000, 540_000]

@@ -83,6 +83,9 @@ class Setup:
     #: The frozen suite that it ran, if any, and whether these are the stored runs of the suite's rivals.
     suite: str = ""
     archived: bool = False
+    #: If the runs are on other draws than the suite's published ones: their seed, and the first of them.
+    fresh: int | None = None
+    first_draw: int = 0
     #: Whether these are someone else's results, which were named as rivals.
     rival: bool = False
     #: The labels of the solvers that are not built in.
@@ -175,6 +178,16 @@ class Dataset:
             **{name: runs[name].astype("float64") for name in measures},
             decoded_success=runs["decoded_success"].astype("boolean"),
         )
+
+    def paired_runs(self) -> pd.DataFrame:
+        """Return `typed_runs` with the column `pair`, which is equal for runs that are compared.
+
+        It is the number of the draw. A fresh draw is paired with a published draw of the same problem. Both
+        come from one distribution, so tests that exchange two solvers' results on a graph stay valid.
+        """
+        runs = self.typed_runs()
+        first_draws = {setup.folder: setup.first_draw for setup in self.setups}
+        return runs.assign(pair=runs["draw"] - runs["folder"].map(first_draws).fillna(0).astype("int64"))
 
 
 def problem_name(instance: str, formulation: str, variant: str) -> str:

@@ -60,9 +60,9 @@ class Analysis:
         """The comparison on the same problems and draws, with the hidden solvers that ran all of them."""
         if (dataset := self.dataset.all_solvers) is None or not self.comparable:
             return self.comparison
-        keys = [*PROBLEM, "draw"]
+        keys = [*PROBLEM, "pair"]
         draws = self.comparison.runs[keys].drop_duplicates()
-        runs = dataset.typed_runs().merge(draws)
+        runs = dataset.paired_runs().merge(draws)
         attempted = runs.drop_duplicates(["solver", *keys])["solver"].value_counts()
         return compare(replace(dataset, runs=runs[runs["solver"].map(attempted) == len(draws)]))
 

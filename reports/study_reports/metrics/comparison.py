@@ -16,7 +16,7 @@ from study_reports.metrics.targets import anytime_scores, hitting_times
 #: The gap of a run that scored nothing, and the most that any run is charged. The empty set has this
 #: gap, while (5) goes so far below zero that one bad run would otherwise decide a mean.
 WORST_GAP = 1.0
-_DRAW = ["problem", "draw"]
+_DRAW = ["problem", "pair"]
 _FACTS = ["graph", "family", "task", "landscape", "dimension", "edges"]
 _FACTS += ["optimum", "decoded_optimum", "certified"]
 
@@ -75,7 +75,7 @@ class Comparison:
 
 
 def compare(dataset: Dataset) -> Comparison:
-    all_runs = dataset.typed_runs()
+    all_runs = dataset.paired_runs()
     all_runs["problem"] = all_runs.groupby(PROBLEM).ngroup()
     variants = all_runs["variant"]
     all_runs["landscape"] = variants.map({name: dataset.glossary.landscape(name) for name in set(variants)})
@@ -93,7 +93,7 @@ def compare(dataset: Dataset) -> Comparison:
     cells = all_cells[all_cells["ranked"]]
 
     runs = attempts[ranked]
-    draws = runs.groupby("problem")["draw"].transform("nunique")
+    draws = runs.groupby("problem")["pair"].transform("nunique")
     seeds = runs.groupby([*_DRAW, "solver"])["run"].transform("size")
     solvers = _best_first(cells, all_cells)
     own = set(dataset.roster.own)
@@ -170,7 +170,7 @@ def _cells(attempts: pd.DataFrame) -> pd.DataFrame:
         median_best=("value", "median"),
     )
     measures = ["success", "loss", "anytime", "closed", "seconds", "decoded", "spent"]
-    means = attempts.groupby([*cell, "draw"])[measures].mean().groupby(cell).mean()
+    means = attempts.groupby([*cell, "pair"])[measures].mean().groupby(cell).mean()
     cells = totals.join(means.rename(columns={"loss": "gap"}))
     cells["ert"] = (cells["spent"] / cells["success"]).where(cells["successes"] > 0, np.inf)
     return cells.reset_index()

@@ -32,7 +32,7 @@ def definition_tables(analysis: Analysis) -> Iterator[Table]:
     columns = [text_column(name.capitalize(), data[name], prose=name == "formula") for name in data]
     yield Table("formulations", "The formulations.", columns, data, [_NOTATION], stub=3)
 
-    data = runs.groupby("variant")["draw"].nunique().rename("draws").reset_index()
+    data = runs.groupby("variant")["pair"].nunique().rename("draws").reset_index()
     data["description"] = [_description(name, glossary) for name in data["variant"]]
     columns = [
         text_column("Variant", data["variant"]),

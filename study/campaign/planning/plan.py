@@ -88,11 +88,11 @@ class Plan:
         return {run.key: run for run in runs}
 
 
-def make_plan(campaign: Campaign) -> Plan:
+def make_plan(campaign: Campaign, first_draw: int = 0) -> Plan:
     solvers = plan_solvers(campaign)
     with warnings.catch_warnings(record=True) as raised:
         warnings.simplefilter("always", UserWarning)
-        problems = _problems(campaign)
+        problems = _problems(campaign, first_draw)
         _warn_of_idle_settings(campaign.settings, problems, solvers)
     notes = list(
         dict.fromkeys(str(each.message) for each in raised if issubclass(each.category, UserWarning))
@@ -181,7 +181,7 @@ def _pairs(
     return list(pairs.values())
 
 
-def _problems(campaign: Campaign) -> list[PlannedProblem]:
+def _problems(campaign: Campaign, first_draw: int) -> list[PlannedProblem]:
     settings = campaign.settings
     with campaign.at("budget"):
         budget = Count(settings.budget)
@@ -200,7 +200,15 @@ def _problems(campaign: Campaign) -> list[PlannedProblem]:
             known = optimum_of(instance, formulation.task)
             for name in (name for name in names if name not in instance.without_variants):
                 problems += _draws(
-                    instance, formulation, sources[formulation], name, known, evaluations, cost, settings
+                    instance,
+                    formulation,
+                    sources[formulation],
+                    name,
+                    known,
+                    evaluations,
+                    cost,
+                    settings,
+                    first_draw,
                 )
     return problems
 
@@ -214,6 +222,7 @@ def _draws(
     budget: int,
     gradient_cost: int,
     settings: Settings,
+    first_draw: int,
 ) -> Iterator[PlannedProblem]:
     """Each draw of one variant."""
     try:
@@ -238,7 +247,7 @@ def _draws(
     limits = [budget, gradient_cost, settings.time_limit, settings.memory_limit]
     scores = known, optimum, next_best_gap, budget, gradient_cost
     graph_key = formulation.task.graph_key(instance.graph)
-    for draw in range(1 if variant == "plain" else settings.draws):
+    for draw in range(1) if variant == "plain" else range(first_draw, first_draw + settings.draws):
         stream = identity.problem_stream(graph_key, formulation.name, variant, draw)
         function_id = identity.digest(stream, formulation.identity, anchor)
         key = identity.digest(function_id, limits, float(known.value) if settings.stop_at_optimum else None)

@@ -1,6 +1,6 @@
 """Open result folders: the user's, the archives of their suites, and other people's folders as rivals."""
 
-from collections.abc import Sequence, Set
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,6 +11,7 @@ from study.errors import InputError
 from study_adapters.registry import BUILT_IN
 from study_reports.data.dataset import Dataset, Setup
 from study_reports.data.traces import Traces
+from study_reports.wording import listed
 
 
 class Part(NamedTuple):
@@ -32,6 +33,7 @@ class Part(NamedTuple):
 def opened(folders: Sequence[Path]) -> list[Part]:
     """Return the runs of these folders, followed by the archive of each suite that they were run on."""
     parts = list(map(_part, folders))
+    parts = [_apart_from_other_draws(part, parts) for part in parts]
     setups = [part.setup for part in parts if part.setup.suite and not part.setup.archived]
     suites = [suite_named(setup.suite) for setup in setups]
     # Where one folder has a whole suite and another its quick part, the whole archive serves both.
@@ -43,6 +45,7 @@ def opened(folders: Sequence[Path]) -> list[Part]:
 
 def archive(suite: Suite, without: Set[str] = frozenset()) -> Part:
     """Return the stored runs of the suite's rivals, except those with the labels in `without`."""
+    suite = replace(suite, fresh=None)
     part = _within(suite, _part(suite.archive), without)
     return part.with_setup(name=suite.name, planned=len(part.dataset.runs))
 
@@ -68,9 +71,28 @@ def rival(folder: Path, suites: Sequence[str], taken: Set[str]) -> Part:
     for label in labels:
         while labels[label] in taken:
             labels[label] = f"{folder.resolve().name}/{labels[label]}"
+    return _relabelled(part, labels).with_setup(rival=True)
+
+
+def _apart_from_other_draws(part: Part, parts: Sequence[Part]) -> Part:
+    """Add the seed to the label of a solver on fresh draws, if that label also has runs on other draws."""
+    if part.setup.fresh is None:
+        return part
+    taken = {
+        *BUILT_IN,
+        *(label for each in parts if each.setup.fresh != part.setup.fresh for label in each.setup.solvers),
+    }
+    suffix = f" (fresh {part.setup.fresh})"
+    return _relabelled(part, {label: label + suffix * (label in taken) for label in part.setup.solvers})
+
+
+def _relabelled(part: Part, labels: Mapping[str, str]) -> Part:
     runs = part.dataset.runs.assign(solver=part.dataset.runs["solver"].map(labels))
     solvers = {labels[label]: text for label, text in part.setup.solvers.items()}
-    return part._replace(dataset=replace(part.dataset, runs=runs)).with_setup(solvers=solvers, rival=True)
+    user_code = frozenset(labels[label] for label in part.setup.user_code)
+    return part._replace(dataset=replace(part.dataset, runs=runs)).with_setup(
+        solvers=solvers, user_code=user_code
+    )
 
 
 def _within(suite: Suite, part: Part, without: Set[str] = frozenset()) -> Part:
@@ -90,4 +112,14 @@ def _part(folder: Path) -> Part:
     dataset, result_ids = read_store(folder)
     descriptions = dataset.setups[0].solvers.items()
     user_code = frozenset(label for label, text in descriptions if text.partition(" (")[0] not in BUILT_IN)
-    return Part(dataset, folder.absolute(), result_ids).with_setup(folder=str(folder), user_code=user_code)
+    part = Part(dataset, folder.absolute(), result_ids).with_setup(folder=str(folder), user_code=user_code)
+    if not part.setup.suite or (suite := suite_named(part.setup.suite)).fresh is None:
+        return part
+    noted = part.dataset.noting(
+        f"The runs of {listed(part.setup.solvers)} are on fresh draws (seed {suite.fresh}), and those of the "
+        "stored solvers on the published draws of the same problems."
+    )
+    published = replace(suite, fresh=None).name
+    return part._replace(dataset=noted).with_setup(
+        suite=published, fresh=suite.fresh, first_draw=suite.first_draw
+    )

@@ -112,9 +112,9 @@ def parse(text: str) -> Variant:
     movers = [kind for kind in kinds if kind.moves_corners]
     if len(movers) > 1 and movers[-1].tests:
         raise InputError(
-            f"The variant '{text}' cannot have both '{movers[0].name}' and '{movers[-1].name}'. Each moves the "
-            "maximisers into the box in its own way, so the landscape would no longer pose its one "
-            "difficulty. List them as two variants."
+            f"The variant '{text}' cannot have both '{movers[0].name}' and '{movers[-1].name}'. Each "
+            "moves the maximisers into the box in its own way, so the landscape would no longer pose "
+            "only its own difficulty. List them as two variants."
         )
     return Variant(kinds, strength)
 
