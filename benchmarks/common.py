@@ -29,7 +29,7 @@ def dense_formulas() -> dict[str, Callable[[np.ndarray], float]]:
 
 def counted(problem: Any, budget: int = 10**12) -> CountedObjective:
     """The objective exactly as a worker gives it to a solver."""
-    return CountedObjective(problem, Recorder(SharedProgress(), N), budget, N)
+    return CountedObjective(problem, Recorder(SharedProgress(), problem.dimension), budget, problem.dimension)
 
 
 def side_by_side(actions: Mapping[str, Callable[[], Any]], rounds: int = 7) -> dict[str, float]:

@@ -1,14 +1,18 @@
-"""One evaluation through the counted objective, against the bare NumPy formula."""
+"""One evaluation through the counted objective, against the bare NumPy formula and against ioh."""
 
+from itertools import product
 from statistics import geometric_mean
 
+import ioh
 import numpy as np
 
 import study
 from benchmarks.common import GRAPH, N, counted, dense_formulas, each, side_by_side
+from study.formulations.variants.names import LANDSCAPES
 
 POINTS = 20_000
 BATCH = 100
+FORMULATIONS = {"set": "mis-fractional", "clique": "motzkin-straus", "cut": "maxcut", "wishart": "maxcut"}
 
 
 def main() -> None:
@@ -31,21 +35,23 @@ def main() -> None:
     print(f"Geometric mean of the ratios: {geometric_mean(ratios):.2f}")
 
 
-def rotated() -> None:
-    points = np.random.default_rng(0).random((POINTS, N))
+def variants() -> None:
+    """Print the time of a counted evaluation under each variant, beside that of BBOB's function 15 in ioh."""
+    names = ["plain", "rotated", *LANDSCAPES]
     print(
-        f"\nThe time of `rotated` over that of `plain`\n{'':<16}{'p(x)':>8}{'counted':>9}{'in batches':>12}"
+        f"\nµs a point, and in brackets ioh's time over ours\n{'':<20}{'ioh':>6}",
+        *(f"{name:>15}" for name in names),
     )
-    for name in dense_formulas():
-        problems = [study.problem(GRAPH, name, variant) for variant in ("plain", "rotated")]
-        objectives, batches = list(map(counted, problems)), points.reshape(-1, BATCH, N)
-        ratios = []
-        for pair, arguments in ((problems, points), (objectives, points), (objectives, batches)):
-            plain, turned = side_by_side({str(k): each(pair[k], arguments) for k in (0, 1)}).values()
-            ratios.append(turned / plain)
-        print("{:<16}{:>8.2f}{:>9.2f}{:>12.2f}".format(name, *ratios))
+    for n, (noun, formulation) in product((10, 20, 40), FORMULATIONS.items()):
+        graph = f"wishart{n}-{n // 2}-s1" if noun == "wishart" else f"random{n}-{noun}"
+        points = np.random.default_rng(0).random((POINTS // 4, n))
+        actions = {name: each(counted(study.problem(graph, formulation, name)), points) for name in names}
+        actions["ioh"] = each(ioh.get_problem(15, 1, n), 10 * points - 5)
+        times = {name: 1e6 * value / len(points) for name, value in side_by_side(actions, 15).items()}
+        cells = (f"{times[name]:>8.2f} ({times['ioh'] / times[name]:.2f})" for name in names)
+        print(f"{graph:<20}{times['ioh']:>6.2f}", *cells)
 
 
 if __name__ == "__main__":
     main()
-    rotated()
+    variants()
