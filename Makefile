@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 .PHONY: demo install test lint docs bench archives
 
 demo: $(VENV)/has-nothing
-	$(BIN)/study run quick
+	$(BIN)/study run demo
 
 install: $(VENV)/has-cluster
 
@@ -28,7 +28,7 @@ bench: $(VENV)/has-bench
 
 # Hours of computing, which resume if stopped.
 archives: $(VENV)/has-cec
-	for suite in core-1 classic-1; do \
+	for suite in core-1 classic-1 landscapes-1; do \
 	  $(BIN)/study run $$suite --no-report && $(BIN)/python -m study.campaign.store.packing results/$$suite || exit; \
 	done
 

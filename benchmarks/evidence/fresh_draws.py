@@ -1,37 +1,28 @@
-"""Whether the ranking of `core` holds on three draws that it does not contain."""
+"""Whether the ranking of a suite holds on fresh draws: `python -m benchmarks.evidence.fresh_draws SUITE`."""
 
-import shutil
 import sys
-from pathlib import Path
 
 from scipy.stats import kendalltau
 
 import study
-from study.campaign.planning.suites import suite_named
 from study_adapters.registry import BASELINES
-from study_reports.metrics.targets import anytime_scores, hitting_times
 
-#: The 18 solvers that take least time on the suite.
+SEED = 7241
+#: The solvers that take least time on the suite `landscapes`.
 CHEAPEST = [
-    *("mcs", "scipy-direct", "scipy-dual-annealing", "scipy-lbfgsb", "scipy-slsqp", "scipy-basinhopping"),
-    *("nlopt-direct-l", "nlopt-crs2", "nlopt-isres", "nlopt-esch", "nlopt-auglag"),
-    *("minion-lshade", "minion-lsrtde", *BASELINES),
+    *("minion-lshade", "minion-lsrtde", "nlopt-esch", "nlopt-direct-l", "nlopt-auglag", "scipy-direct"),
+    *("scipy-slsqp", *BASELINES),
 ]
 
 
-def main(folder: Path) -> None:
-    if not folder.exists():  # The first three draws are in the archive.
-        shutil.copytree(suite_named("core-1").archive, folder)
-    results = study.run("core-1", folder, solvers=CHEAPEST, draws=6)
-    runs = results.runs
-    runs["anytime"] = anytime_scores(hitting_times(runs, results.traces), runs["budget"].to_numpy())
-    draws = runs["draw"].lt(3).map({True: "published", False: "fresh"})
-    means = 100 * runs.groupby(["solver", draws])[["anytime", "success"]].mean().unstack()
-    print(means.sort_values(("anytime", "published")).round(1))
+def main(suite: str) -> None:
+    ranking = study.compare(*CHEAPEST, suite=suite, fresh=SEED).table("ranking").set_index("solver")
+    published, fresh = ranking.loc[CHEAPEST], ranking.loc[[f"{name} (fresh {SEED})" for name in CHEAPEST]]
     for measure in ("anytime", "success"):
-        tau = kendalltau(means[measure, "published"], means[measure, "fresh"]).statistic
-        print(f"Kendall's τ by {measure}: {tau:.3f}")
+        both = published[[measure]].assign(fresh=fresh[measure].to_numpy()).sort_values(measure)
+        print((100 * both).round(1))
+        print(f"Kendall's τ by {measure}: {kendalltau(both[measure], both['fresh']).statistic:.3f}")
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1] if sys.argv[1:] else "results/fresh-draws"))
+    main(sys.argv[1])

@@ -43,9 +43,13 @@ def inner(source: _Source) -> _Source:
 class Kernel:
     """A function that is compiled, or loaded from the disk cache, when `call` is first read."""
 
-    def __init__(self, source: Callable[..., Any], signature: tuple[str, ...]) -> None:
+    def __init__(
+        self, source: Callable[..., Any], signature: tuple[str, ...], allocates: bool = True
+    ) -> None:
         self._source = source
         self._signature = f"({', '.join(signature)},)"
+        # Without numba's memory management, an array argument costs half as much to pass.
+        self._options = _OPTIONS if allocates else _OPTIONS | {"_nrt": False}
 
     @cached_property
     def call(self) -> Any:
@@ -55,7 +59,7 @@ class Kernel:
         while _unregistered:
             numba.extending.register_jitable(**_OPTIONS)(_unregistered.pop())
         # numba keeps its cache beside the source, or in the user's cache folder if that is read-only.
-        compile_now = partial(numba.njit, [self._signature], **_OPTIONS)
+        compile_now = partial(numba.njit, [self._signature], **self._options)
         with suppress(Exception):
             return compile_now(cache=True)(self._source)
         try:

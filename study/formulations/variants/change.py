@@ -59,7 +59,7 @@ class Draw:
 
 
 class Kernels:
-    """The compiled code of a change. Both functions are given only points of the box.
+    """The compiled code of a change. Both functions are given only points of the box, and make no arrays.
 
     `forward(indices, numbers, x, y)` writes y(x) to `y` and returns the penalty.
     `backward(indices, numbers, x, slopes, penalised, out)` applies the chain rule to the gradient `slopes`
@@ -67,7 +67,9 @@ class Kernels:
     """
 
     def __init__(self, forward: Callable[..., float], backward: Callable[..., None]) -> None:
-        self.point = Kernel(filled_in(_at_point, forward), (ROWS, VECTOR, VECTOR, OUT_VECTOR))
+        self.point = Kernel(
+            filled_in(_at_point, forward), (ROWS, VECTOR, VECTOR, OUT_VECTOR), allocates=False
+        )
         self.batch = Kernel(filled_in(_at_rows, forward), (ROWS, VECTOR, MATRIX, OUT_MATRIX, OUT_VECTOR))
         self.backward = Kernel(backward, (ROWS, VECTOR, VECTOR, VECTOR, INTEGER, OUT_VECTOR))
 
