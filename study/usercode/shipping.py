@@ -1,10 +1,11 @@
-"""Tell when the user's code has changed, and carry it to a process that lacks the files."""
+"""Hash the user's code, and serialise it for a process that does not have the files."""
 
 import hashlib
 import io
 import pickle
 from collections.abc import Callable, Sequence
 from functools import lru_cache
+from pathlib import Path
 from types import CodeType, FunctionType
 from typing import Any, NamedTuple
 
@@ -15,7 +16,7 @@ from study.usercode.sources import OUR_PACKAGES, Collector, digest, importable
 
 
 def _snapshots(fingerprint: Fingerprint) -> list[Snapshot]:
-    """First the user's modules that were imported in the ordinary way, then those that `load` read."""
+    """Return a snapshot of the user's ordinarily imported modules, then those that `load` has read."""
     collector = Collector()
     loaded = {}
     for name in sorted(fingerprint.modules):
@@ -27,7 +28,7 @@ def _snapshots(fingerprint: Fingerprint) -> list[Snapshot]:
 
 
 def source_hash(*things: object, home: str = "") -> str:
-    """A hash of the objects, their code, and the user's modules that it imports, wherever they lie.
+    """Return a hash of the objects, their code, and the user's modules that it imports, wherever they lie.
 
     The source of the module `home` counts even if it is installed.
     """
@@ -36,8 +37,21 @@ def source_hash(*things: object, home: str = "") -> str:
     return hashlib.sha256(repr((fingerprint.digest, _plugin_hash(things, home), hashes)).encode()).hexdigest()
 
 
+def package_hash(package: str) -> str:
+    """Return a hash of the Python files of an installed package.
+
+    Following its imports, as `source_hash` does, would take many seconds for a library such as SciPy.
+    """
+    source = importable(package)
+    files = sorted(
+        file for folder in (source.folders if source else ()) for file in Path(folder).rglob("*.py")
+    )
+    contents = [source.content if source else b"", *map(Path.read_bytes, files)]
+    return hashlib.sha256(b"".join(contents).replace(b"\r\n", b"\n")).hexdigest()
+
+
 def _plugin_hash(things: Sequence[object], home: str) -> str:
-    """An installed plugin does not travel, but a change to its source makes it another one."""
+    """Return a hash of the source of installed plugins. They are not shipped, but a change is an edit."""
     collector = Collector()
     classes = [thing if isinstance(thing, type) else type(thing) for thing in things]
     modules = [
@@ -55,7 +69,7 @@ def _plugin_hash(things: Sequence[object], home: str) -> str:
 
 
 def pack(thing: object, name: str = "") -> bytes:
-    """A pickle of the object with the user's code that it needs. Installed libraries are only named."""
+    """Return a pickle of the object with the user's code that it needs. Libraries are only named."""
     import cloudpickle
 
     class Pickler(cloudpickle.Pickler):

@@ -13,6 +13,7 @@ from typing import Any
 from study.errors import InputError, suggestion
 from study.usercode import loading, shipping, solver_options
 from study.usercode.pinned_files import Guarded, PinnedFile
+from study.usercode.sources import is_library
 from study_adapters.contract import CONSTRAINT_KINDS, Solver
 from study_adapters.outside.functions import FunctionSolver, declarations
 from study_adapters.registry import BUILT_IN, built_in, built_in_name
@@ -70,21 +71,21 @@ def _from_function(template: FunctionSolver, options: Mapping[str, Any], name: s
     options, module = {**template.options, **options}, getattr(function, "__module__", "") or ""
     signature = solver_options.signature(function, options, name)
     checked, call = solver_options.function_options(signature, options, name, module), signature.call
-    declared, frame = dict(template.declared), dict[str, Any]()
+    declared, frame, hashed = dict(template.declared), dict[str, Any](), list[object]()
     if call.filled:
         frame = {"box": _BBOB_BOX} if call.method == "__call__" else {}
         frame["restart"] = True
+        hashed.append((call.filled, call.method))
         if "gradient" in call.filled.values():
             declared["uses_gradient"] = True
-        if (package := module.partition(".")[0]) in sys.modules and not package.startswith("_"):
+        if is_library(package := module.partition(".")[0]):
             declared.setdefault("libraries", (package,))  # Its version is then stored with the runs.
+            hashed.append(shipping.package_hash(package))
     solver = replace(template, options=checked, declared=declared, call=call)
     defaults = solver_options.function_defaults(signature)
     values = defaults | solver_options.plain(checked)
     payload = shipping.pack(solver, name)
-    source_hash = shipping.source_hash(
-        function, declared, *([tuple(call)] if call.filled else []), home=module
-    )
+    source_hash = shipping.source_hash(function, declared, *hashed, home="" if call.filled else module)
     return LoadedSolver(
         solver, name, values, source_hash, payload, title, _changed(values, defaults), frame=frame
     )

@@ -79,6 +79,12 @@ def _home(source: Source) -> Path:
     return Path(source.folders[0] if source.folders else str(source.path)).parent
 
 
+def is_library(name: str) -> bool:
+    """Return whether a top-level module is one that workers import for themselves, and not the user's own."""
+    source = importable(name)
+    return source is not None and _is_library(source)
+
+
 def _is_library(source: Source) -> bool:
     # A package with compiled parts cannot be renamed, since they import each other by its real name.
     return is_installed(_home(source)) or any(

@@ -37,6 +37,13 @@ _WEAK_NAMES = {
     "start": "x|start|init|guess",
     "gradient": "jac|grad|gradient|fprime",
 }
+_ALTERNATIVES = {
+    "rng": ["seed"],
+    "seed": ["rng"],
+    "bounds": ["lower"],
+    "lower": ["bounds"],
+    "upper": ["bounds"],
+}
 #: Each argument in words, for messages.
 ROLES = {
     **{role: f"the {role}" for role in ("objective", "bounds", "dimension", "budget", "gradient")},
@@ -89,11 +96,12 @@ def read_signature(target: Callable[..., object], given: Collection[str]) -> Sig
         return None
     if not method and (rest := _after_objective_and_rng(target, given)) is not None:
         return Signature(Call(), rest, open_ended)
-    free = {name: each for name, each in named.items() if name not in given}
     leading = second if method == "__call__" else [] if is_class else first
-    if not (objective := _objective(free, [each for each in leading if each.name in free])):
+    if not (objective := _objective([each for name, each in named.items() if name not in given], leading)):
         return None
-    filled = {objective: "objective"} | _arguments({k: each for k, each in named.items() if k != objective})
+    filled = {objective: "objective"} | _arguments(
+        [each for name, each in named.items() if name != objective]
+    )
     options = {name: each for name, each in named.items() if name in given or name not in filled}
     filled = {name: role for name, role in filled.items() if name not in given}
     limits = [named[name] for name, role in filled.items() if role in ("bounds", "lower", "upper")]
@@ -113,29 +121,32 @@ def _role(parameter: Parameter) -> str | None:
     return next((role for role, pattern in names if re.fullmatch(pattern, word)), None)
 
 
-def _objective(free: Mapping[str, Parameter], leading: list[Parameter]) -> str | None:
-    """Return the parameter for the objective: one that is so named, or else the first without a role."""
-    found = [
-        name
-        for index, (name, each) in enumerate(free.items())
-        if (_role(each) == "objective" or (name == "f" and not (index and leading)))
-        and (index == 0 or each in leading[:1] or each.default is each.empty or not leading)
-    ]
-    return next(iter(found + [each.name for each in leading if not _role(each)]), None)
+def _objective(free: list[Parameter], leading: list[Parameter]) -> str | None:
+    """Return the parameter for the objective: one that is so named, or else the first without a role.
+
+    `leading` are the parameters of the function or of `__call__`. Only these may have any name.
+    """
+    names = {each.name for each in free}
+    unnamed = [each for each in leading if each.name in names and not _role(each)]
+    named = [each for each in free if _role(each) == "objective" or (each.name == "f" and not leading)]
+    if unnamed and unnamed[0] is leading[0] and unnamed[0].default is Parameter.empty:
+        named = [each for each in named if each.default is each.empty and unnamed[0].name != "f"]
+    return next((each.name for each in named + unnamed), None)
 
 
-def _arguments(named: Mapping[str, Parameter]) -> dict[str, str]:
+def _arguments(parameters: list[Parameter]) -> dict[str, str]:
     """Return the role of each parameter that we fill, apart from the objective."""
     filled: dict[str, str] = {}
-    for name, each in sorted(named.items(), key=lambda item: len(item[0]) == 1):
+    for each in sorted(parameters, key=lambda each: len(each.name) == 1):
         role, taken = _role(each), set(filled.values())
-        if taken & {"rng", "seed"}:  # SciPy has both, and refuses to be given both.
-            taken |= {"rng", "seed"}
-        if role and role != "objective" and (role not in taken or (each.default is each.empty and name[1:])):
-            filled[name] = role
+        # A solver may offer two ways to give one thing, and refuse to be given both.
+        repeated = bool(taken & {role, *_ALTERNATIVES.get(role or "", ())})
+        if role and role != "objective" and (not repeated or (each.default is each.empty and each.name[1:])):
+            filled[each.name] = role
     # Where another parameter shows the dimension, `n` is more likely the size of a population.
-    if "n" in named and named["n"].default is Parameter.empty:
-        filled |= {} if {"dimension", "bounds", "start"} & set(filled.values()) else {"n": "dimension"}
+    required = any(each.name == "n" and each.default is each.empty for each in parameters)
+    if required and not {"dimension", "bounds", "start"} & set(filled.values()):
+        filled["n"] = "dimension"
     return filled
 
 
@@ -187,15 +198,15 @@ def _takes_generator(function: Callable[..., object], parameter: Parameter, give
 
 def _styles(target: Any, limits: list[Parameter]) -> tuple[str, ...]:
     """Return the styles of bounds to try, led by the one that the defaults, types or code suggest."""
-    for each in limits:
-        sample = each.default[0] if isinstance(each.default, tuple | list) and each.default else None
-        if isinstance(sample if _role(each) == "bounds" else each.default, Real) or each.annotation in (
-            float,
-            "float",
-        ):
-            return ("number", *_STYLES[:-1])
-    # A widespread idiom repeats any bound that is not a list: `if not isinstance(lb, list): lb = [lb] * dim`.
+    if not limits:
+        return _STYLES[:1]
+    sample = limits[0].default
+    if _role(limits[0]) == "bounds" and isinstance(sample, tuple | list) and sample:
+        sample = sample[0]
     code = getattr(inspect.unwrap(target.__init__ if isinstance(target, type) else target), "__code__", None)
-    if code and limits and {"isinstance", "list"} <= set(code.co_names):
-        return ("list", "array", *_STYLES[2:])
-    return _STYLES if limits else _STYLES[:1]
+    # A widespread idiom repeats any bound that is not a list: `if not isinstance(lb, list): lb = [lb] * dim`.
+    wants_list = code and {"isinstance", "list"} <= set(code.co_names)
+    first = "list" if wants_list or isinstance(limits[0].default, list) else "array"
+    if isinstance(sample, Real) or limits[0].annotation in (float, "float"):
+        first = "number"
+    return tuple(dict.fromkeys([first, *_STYLES]))
