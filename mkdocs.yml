@@ -24,6 +24,8 @@ nav:
       - export.md
   - Explanation:
       - formulations.md
+      - variants.md
+      - suites.md
       - findings.md
       - mcs.md
       - performance.md
