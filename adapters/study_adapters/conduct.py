@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Points = NDArray[np.float64]
-_FIRST_VALUES, _LAST_VALUES, _RANDOM_POINTS = 8, 12, 200
+_FIRST_VALUES, _LAST_VALUES, _RANDOM_POINTS, _SMALLEST_BATCH = 8, 12, 200, 4
 
 
 def returned_point(result: Any, dimension: int) -> Points | None:
@@ -32,18 +32,30 @@ class Conduct:
         self._last: deque[float] = deque(maxlen=_LAST_VALUES)
         self._points: deque[Points] = deque(maxlen=100)
         self._generator = False
+        #: The centre of a sampled batch, and the direction from its best point to its worst.
+        self._uphill: tuple[Points, Points] | None = None
+        #: For each such batch, whether the next one lay further in that direction.
+        self._went_uphill: list[bool] = []
         #: How many calls of a restarted solver ended alike: after as many evaluations, at the same point.
         self.endings: Counter[Hashable] = Counter()
 
-    def sample(self, evaluations: int, values: Sequence[float]) -> int:
+    def sample(self, evaluations: int, values: Sequence[float], batch: Points | None = None) -> int:
         """Keep some values of the latest call, and return the evaluation at which to sample again.
 
-        The samples are spaced geometrically, so the last twelve cover the last two thirds of any run.
+        The samples are spaced geometrically, so the last twelve come from the later part of any run.
         """
         if len(self._first) < _FIRST_VALUES:
             self._first.extend(values[: _FIRST_VALUES - len(self._first)])
         else:
             self._last.extend(values[-1:])
+        uphill, self._uphill = self._uphill, None
+        if batch is not None and len(batch) >= _SMALLEST_BATCH and np.isfinite(values).all():
+            if uphill is None:
+                best, worst = np.argmin(values), np.argmax(values)
+                # The centre leaves out both points, so that random batches go either way equally often.
+                self._uphill = np.delete(batch, [best, worst], 0).mean(0), batch[worst] - batch[best]
+                return evaluations + 1
+            self._went_uphill.append(bool((batch.mean(0) - uphill[0]) @ uphill[1] > 0))
         return evaluations + 1 + evaluations // 10
 
     def returned(self, result: object) -> None:
@@ -68,8 +80,20 @@ class Conduct:
         # No list of evaluated points is needed: a point that beats the best value cannot be among them.
         if inside and (value := evaluate(np.array(inside)).min()) + 1e-6 * abs(value) + 1e-12 < best:
             yield "unevaluated"
+        if self._follows_its_worst_points() or self._ends_worse_than_random(evaluate):
+            yield "maximises"
+
+    def _follows_its_worst_points(self) -> bool:
+        """Return whether its batches went uphill more often than chance allows, by 3.5 standard deviations.
+
+        This shows even on a rugged function, where the values of a maximiser look like random ones.
+        """
+        return 2 * sum(self._went_uphill) - len(self._went_uphill) > 3.5 * len(self._went_uphill) ** 0.5
+
+    def _ends_worse_than_random(self, evaluate: Callable[[Points], Points]) -> bool:
+        """Return whether its late values are worse than its first ones, and than 95% of random points."""
         first, last = ([value for value in part if value < np.inf] for part in (self._first, self._last))
-        if first and 2 * len(last) > _LAST_VALUES and (late := np.median(last)) > max(first):
-            uniform = evaluate(np.random.default_rng(0).random((_RANDOM_POINTS, self._dimension)))
-            if late > np.quantile(uniform, 0.95):
-                yield "maximises"
+        if not (first and 2 * len(last) > _LAST_VALUES and (late := np.median(last)) > max(first)):
+            return False
+        uniform = evaluate(np.random.default_rng(0).random((_RANDOM_POINTS, self._dimension)))
+        return bool(late > np.quantile(uniform, 0.95))

@@ -21,7 +21,7 @@ _WARNINGS = {
     "generator": ("is not a generator", "Its body never runs. Remove `yield`, or loop over it."),
     "maximises": (
         "minimises",
-        "It seems to maximise: it moves to ever larger values. Minimise the objective.",
+        "It seems to maximise: it moves towards larger values. Minimise the objective.",
     ),
     "unevaluated": (
         "evaluates its answer",

@@ -103,7 +103,7 @@ class Probe(BaseObjective):
         values = np.where(self._inside(rows), self.function(rows)[0], np.inf)
         self._score(rows, values)
         if self.evaluations >= self._next_sample:
-            self._next_sample = self._conduct.sample(self.evaluations, values.tolist())
+            self._next_sample = self._conduct.sample(self.evaluations, values.tolist(), rows)
         if self.evaluations >= self.budget:
             self._stop()
         return values if given.ndim == 2 else float(values[0])

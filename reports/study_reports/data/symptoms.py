@@ -9,5 +9,5 @@ SYMPTOMS = {
     "generator": "The solver is a generator, and was not iterated.",
     "repeats": "Every restart repeated the first call.",
     "unevaluated": "The solver returned a point that it never evaluated, and that beats its best value.",
-    "maximises": "Its late points were worse than its first points, and than random points.",
+    "maximises": "The solver moved towards larger values.",
 }

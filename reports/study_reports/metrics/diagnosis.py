@@ -118,7 +118,7 @@ def _mistakes(runs: pd.DataFrame, traces: pd.DataFrame) -> Iterator[_Fault]:
     if (outside := _share_outside(runs)) >= 0.1:
         yield "outside", f"spent {percent(outside, 0)}% of its evaluations outside the box", _BOX
     if (share := _share_with(runs, "maximises")) >= 0.5:
-        cause = f"seems to maximise: in {percent(share, 0)}% of its runs it moved to ever larger values"
+        cause = f"seems to maximise: in {percent(share, 0)}% of its runs it moved towards larger values"
         yield "maximises", cause, "The objective is to be minimised."
     if (share := _share_with(runs, "unevaluated")) >= 0.2:
         cause = f"returned a better point than any that it evaluated in {percent(share, 0)}% of its runs"

@@ -119,14 +119,14 @@ class CountedObjective(BaseObjective):
             values[row] = self._consider(points[row], values[row], count)
         self._words[EVALUATIONS] = spent + len(points)
         if self.evaluations >= self._next_sample:
-            self._sample(-values)
+            self._sample(-values, points)
         return -values
 
-    def _sample(self, values: Any) -> None:
+    def _sample(self, values: Any, batch: NDArray[np.float64] | None = None) -> None:
         """End the run if the budget is spent. Otherwise keep a sample of these values for `_symptoms`."""
         if self.evaluations >= self._budget:
             self._stop("budget")
-        self._next_sample = min(self._conduct.sample(self.evaluations, values), self._budget)
+        self._next_sample = min(self._conduct.sample(self.evaluations, values, batch), self._budget)
 
     def _symptoms(self) -> Iterator[str]:
         """Yield the symptoms of common mistakes that the finished run shows."""
