@@ -32,7 +32,7 @@ def test_conformance(name, tmp_path, monkeypatch, capfd):
 
 @pytest.mark.parametrize("name", [name for name in ADAPTERS if name not in BASELINES])
 def test_it_minimises_better_than_chance(name):
-    # A ball of squared radius 0.006 has volume 1.1e-6 in six dimensions: chance needs 900,000 points.
+    # A ball of squared radius 0.006 has volume 1.1e-6 in six dimensions: about 1 in 900,000 samples.
     budget = 30_000 if name == "nlopt-isres" else 2_500
     assert Probe(bowl, 6, budget).run(solver(name)).best < 0.006
 

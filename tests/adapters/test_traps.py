@@ -251,7 +251,7 @@ def test_mlsl_keeps_its_samples_when_rounding_errors_end_a_local_search():
     with pytest.raises(nlopt.RoundoffLimited):
         bare_mlsl(failed, 1e-300)
     bare_mlsl(coarse, 1e-3)
-    # It goes on with the samples of a run that has no such trouble. A restart would draw others.
+    # It continues with the same samples as a run without the error. A restart would draw others.
     ours = Probe(bowl, 2, 1500).run(solver("nlopt-mlsl", xtol_rel=1e-300))
     assert len(seen(ours) & seen(coarse) - seen(failed)) > 100
 
@@ -313,7 +313,7 @@ def test_a_failure_of_cma_is_not_convergence(error, monkeypatch):
 
 
 def test_esch_redraws_a_variable_from_one_law_that_favours_low_values():
-    # With c a Cauchy variable within ±5, the law is -c / 10 for negative c, and (c + 5) / 10 otherwise.
+    # With c a Cauchy variable within ±5, a draw is -c / 10 for negative c, and (c + 5) / 10 otherwise.
     drawn = np.unique(Probe(flat, 20, 2000).run(solver("nlopt-esch")).points[1:])
     shares = np.diff(np.arctan(np.arange(6))) / (2 * np.arctan(5))
     assert np.histogram(drawn, 10, (0, 1))[0] / len(drawn) == pytest.approx(np.tile(shares, 2), abs=0.025)

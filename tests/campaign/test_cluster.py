@@ -62,7 +62,7 @@ def test_a_cluster_that_loses_a_worker_equals_the_local_result(cluster, tmp_path
     home = tmp_path / "home"
     home.mkdir()
     source = shutil.copy(SOLVERS, home / "mine.py")
-    large = nx.gnm_random_graph(400, 9000, seed=1)  # Too large to travel inside each task.
+    large = nx.gnm_random_graph(400, 9000, seed=1)  # Too large to be sent with each task.
     nx.write_edgelist(large, home / "large.edges", data=False)
     instances = ["g10-1", {"file": str(home / "large.edges"), "best_known": {"max-cut": 9000}}]
     paced = {"use": f"{source}:Paced", "options": {"tickets": str(tmp_path / "tickets")}}
@@ -138,7 +138,7 @@ def test_a_cluster_that_loses_all_its_workers_says_so_and_goes_on_with_new_ones(
 
 
 def solving(dask_worker):
-    """Whether it has a solver's process, below its nanny and its worker."""
+    """Return whether the Dask nanny's worker has started a solver process."""
     return any(child.children() for child in dask_worker.children())
 
 

@@ -1,4 +1,4 @@
-"""All that MCS asks of BLAS and LAPACK, in operations that every machine rounds alike."""
+"""Replacements for the BLAS and LAPACK calls of MCS, which round identically on every machine."""
 
 from itertools import pairwise
 from math import fsum, sqrt
@@ -7,7 +7,7 @@ import numpy as np
 
 
 def dot(left, right):
-    """Of two vectors, or of a vector and a matrix in either order."""
+    """Return the product of two vectors, or of a vector and a matrix in either order."""
     terms = np.multiply(left, np.transpose(right))
     return np.float64(fsum(terms.tolist())) if terms.ndim == 1 else np.array(list(map(fsum, terms.tolist())))
 

@@ -4,7 +4,7 @@ from study_adapters.mcs.evaluator import Evaluator
 
 
 class Recorded:
-    """A function that keeps its arguments and values."""
+    """A function that records its arguments and values."""
 
     def __init__(self, function):
         self.function = function
@@ -23,5 +23,5 @@ def evaluator(function, bounds):
 
 
 def bowl(x):
-    """Least, and zero, where every coordinate is 0.3."""
+    """A function whose minimum, 0, is where every coordinate is 0.3."""
     return float(np.sum((x - 0.3) ** 2))

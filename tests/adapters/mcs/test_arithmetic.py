@@ -1,4 +1,4 @@
-"""The arithmetic that keeps the verdicts of this folder the same on every processor."""
+"""The arithmetic that gives the tests of this folder the same results on every processor."""
 
 import ast
 import math
