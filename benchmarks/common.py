@@ -15,7 +15,7 @@ N = 64
 
 
 def dense_formulas() -> dict[str, Callable[[np.ndarray], float]]:
-    """(3) to (6) as one would write them in NumPy."""
+    """Return four formulations of the independent set problem, as one would write them in NumPy."""
     a = np.zeros((N, N))
     a[tuple(instance(GRAPH).graph.edges.T)] = 1
     a += a.T
@@ -28,12 +28,12 @@ def dense_formulas() -> dict[str, Callable[[np.ndarray], float]]:
 
 
 def counted(problem: Any, budget: int = 10**12) -> CountedObjective:
-    """The objective exactly as a worker gives it to a solver."""
+    """Return the objective exactly as a worker gives it to a solver."""
     return CountedObjective(problem, Recorder(SharedProgress(), problem.dimension), budget, problem.dimension)
 
 
 def side_by_side(actions: Mapping[str, Callable[[], Any]], rounds: int = 7) -> dict[str, float]:
-    """The least CPU seconds of each action. They take turns, so that a slow spell touches them all."""
+    """Return the least CPU seconds of each action. They take turns, so that other load affects all alike."""
     best = dict.fromkeys(actions, np.inf)
     for _ in range(rounds):
         for name, action in actions.items():

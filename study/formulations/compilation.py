@@ -110,7 +110,7 @@ def warm_up() -> None:
 
 
 def pack_rows(graph: Graph) -> Rows:
-    """The adjacency lists in one array, since every array argument adds to the cost of a call.
+    """Return the adjacency lists in one array, since every array argument adds to the cost of a call.
 
     The neighbours of i are `rows[rows[2i]:rows[2i + 2]]`, ascending; those above i begin at
     `rows[2i + 1]`. Unsigned entries spare the compiled code its test for negative indices.

@@ -28,11 +28,11 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Solution:
-    """An independent set, a clique, or one side of a cut."""
+    """An independent set, a clique, one side of a cut, or an assignment."""
 
     #: The graph's own labels.
     vertices: tuple[Hashable, ...]
-    #: The size of the set or clique, or the weight of the cut.
+    #: The size of the set or clique, the weight of the cut, or the cost of the assignment.
     value: float
 
 
@@ -62,7 +62,7 @@ class Problem:
             _ = self._function  # Faults in the user's code show at once.
 
     def __call__(self, x: ArrayLike) -> Any:
-        """The value at a point of shape (n,), or at each row of shape (k, n). NaN outside the box."""
+        """Return the value at a point of shape (n,), or at each row of a batch. It is NaN outside the box."""
         points = self._points(x)
         if points.ndim == 2:
             return self._values(snapped(points))
@@ -70,7 +70,7 @@ class Problem:
         return value if value == value else self._value(snapped(points))
 
     def gradient(self, x: ArrayLike) -> Vector:
-        """The gradient at a point, or at each row of a batch. NaN outside the box."""
+        """Return the gradient at a point, or at each row of a batch. It is NaN outside the box."""
         points = self._points(x)
         if points.ndim == 2:
             return np.array([self.gradient(point) for point in points]).reshape(points.shape)
@@ -79,7 +79,7 @@ class Problem:
         return np.full(self.dimension, np.nan)
 
     def decode(self, x: ArrayLike) -> Solution:
-        """The independent set, clique or cut that x stands for, at least as good as its value implies."""
+        """Round x to a solution of the graph problem that is at least as good as the value at x implies."""
         point = snapped(self._points(x))
         if point.ndim != 1 or not in_box(point):
             raise InputError(f"decode needs one point of {self.dimension} coordinates, each from 0 to 1.")
@@ -119,7 +119,7 @@ class Problem:
 
     @property
     def constraints(self) -> list[LinearConstraint | NonlinearConstraint]:
-        """The constraints that bind, if there are any. Else the simplex, where that is an aid."""
+        """The binding constraints, or else the simplex as an optional constraint where it applies."""
         if self._function.constraints:
             return list(self._function.constraints.listed)
         if not self._formulation.on_simplex or not self._variant.keeps_simplex:
@@ -133,7 +133,7 @@ class Problem:
 
     @property
     def constraints_bind(self) -> bool:
-        """Whether `optimum` is the maximum only where `constraints` hold. Otherwise they are an aid."""
+        """Whether `optimum` is the maximum only where `constraints` hold. Otherwise they are optional."""
         return self._function.constraints is not None
 
     @property
@@ -151,7 +151,7 @@ class Problem:
         return network
 
     def local_maximizers(self) -> Iterator[Vector]:
-        """For `bomze`: one at a time, all local maximisers on the simplex, one for each maximal clique."""
+        """Yield the local maximisers of `bomze` on the simplex. There is one for each maximal clique."""
         import networkx as nx
 
         if self._formulation.name != "bomze" or not self._formulation.builtin:
@@ -224,14 +224,14 @@ class Problem:
         return self._formulation.next_best_gap(self._graph, self._best.value)
 
     def _ceiling(self, x: Vector) -> float:
-        """The most that a nearly feasible point may score: the value of the solution that it stands for."""
+        """Return the most that a nearly feasible point may score: the value of the nearby solution."""
         assert self._function.constraints is not None
         worth = self._formulation.task.worth(self._graph, self._function.constraints.solution(x))
         return self._formulation.maximum(self._graph, worth)
 
     def _point_of(self, members: Members) -> Vector:
         plain = self._formulation.maximizer(self._graph, members)
-        # Those variants are built round the 0-1 vectors; otherwise give the point of the simplex.
+        # A variant that adds maxima keeps only the 0-1 vectors. Otherwise return a point of the simplex.
         if self._formulation.on_simplex and not self._variant.adds_maxima:
             plain = plain / plain.sum()
         return self._preimage(plain)
@@ -254,9 +254,9 @@ class Problem:
 def build(
     graph: Graph, formulation: BaseFormulation, optimum: Optimum, variant: str = "plain", seed: int = 0
 ) -> Problem:
-    """The problem on a graph whose optimum is at hand. Raises InputError if the combination is not valid."""
+    """Return the problem on a graph with a known optimum. Raise InputError if it is not valid."""
     built = Problem(graph, formulation, optimum, variant, seed)
-    _ = built.optimum  # Working it out checks it.
+    _ = built.optimum  # Computing the optimum also checks it.
     return built
 
 
@@ -271,7 +271,7 @@ def problem(
     optimum: float | Mapping[str, float] | None = None,
     best_known: float | Mapping[str, float] | None = None,
 ) -> Problem:
-    """A test function to maximise on the unit box.
+    """Return a test function to maximise on the box [0, 1]ⁿ.
 
     Parameters
     ----------
@@ -280,11 +280,11 @@ def problem(
     formulation
         A name, a sum or product of names, `file.py:Class`, or a `study.Formulation`.
     variant
-        "plain", or a chain of changes such as "permuted+rippled(0.5)".
+        "plain", a landscape such as "funnel", or a chain such as "permuted+rippled(0.5)".
     seed
-        Which draw of the variant.
+        The number of the variant's draw.
     format, complement
-        The format of a file, by default told from its content; and whether to take the graph's complement.
+        The format of a file, which by default is recognised from its content, and whether to complement it.
     optimum, best_known
         The size of the largest set or clique, or the weight of the best cut, if you know it. Otherwise
         the graph's problem is solved when its optimum is first needed.

@@ -10,7 +10,7 @@ def campaigns() -> dict[str, Path]:
 
 
 def listing() -> list[dict[str, str]]:
-    """A campaign's description is the comment on its first line."""
+    """Return the name of each campaign, with the comment on its first line as its description."""
     return [
         {"name": name, "description": path.read_text("utf-8").partition("\n")[0].lstrip("# ")}
         for name, path in campaigns().items()

@@ -101,7 +101,7 @@ def _draw_graph(axes: Axes, problem: Problem, best: Members) -> None:
 
 
 def _positions(graph: Graph, best: Members, is_clique: bool) -> Vector:
-    """Springs for a small sparse graph, a circle for a small dense one, and two discs for a large one."""
+    """Place the vertices: by springs if the graph is small and sparse, else on a circle or in two discs."""
     n = graph.order
     if n <= _MOST_LAID_OUT and 0 < len(graph.edges) <= min(3 * n, math.comb(n, 2) / 3):
         network = nx.empty_graph(n)

@@ -1,4 +1,4 @@
-"""A plane through a maximiser and a rival solution, and the function's values on it."""
+"""The values of a function on a plane through a maximiser and another solution."""
 
 import math
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from study.formulations.base import Vector
 from study.formulations.problem import Problem
 from study.graphs.graph import Members
 
-#: How many vertices and edges the whole slice may visit: a second or two.
+#: How many vertices and edges all evaluations of a slice may visit. This takes one or two seconds.
 _WORK = 1e9
 _RIVALS_TRIED = 10
 
@@ -52,7 +52,7 @@ def _feasible(problem: Problem, x: Vector) -> bool:
 
 
 def _groups(problem: Problem, best: Members) -> tuple[Members, Members]:
-    """The vertices that leave the best solution, and those that join it, on the way to a good other one."""
+    """Return the vertices that leave and those that join the best solution, to give another good one."""
     graph, task, rng = problem._graph, problem._formulation.task, np.random.default_rng(0)
     rivals = [problem._plain.decode(rng.random(graph.order) ** 3) for _ in range(_RIVALS_TRIED)]
     if task.two_sided:
@@ -62,13 +62,13 @@ def _groups(problem: Problem, best: Members) -> tuple[Members, Members]:
         alternate = np.arange(graph.order) % 2 == 0
         return alternate, ~alternate
     top = task.worth(graph, best)
-    # A lesser solution, if there is one, shows the local maximum that solvers are caught by.
+    # Prefer a solution that is not optimal, because it shows a local maximum that traps solvers.
     rival = max(rivals, key=lambda members: ((value := task.worth(graph, members)) < top, value))
     return best & ~rival, rival & ~best
 
 
 def _steps(origin: Vector, direction: Vector, count: int) -> Vector:
-    """Steps along a direction from one face of the box to the other, 0 among them; at most −1 to 2."""
+    """Return step lengths from −1 to 2 that stay in the box along a direction. They include 0."""
     moving = direction != 0
     if not moving.any():
         return np.linspace(0.0, 1.0, count)

@@ -12,7 +12,7 @@ from study.graphs.graph import Graph
 from study.graphs.limits import check_size
 
 _LONGEST_WORD = 64
-#: For the families whose edges take more work than listing them.
+#: The limit for families in which finding the edges takes much longer than listing them.
 _MOST_WORDS = 2**16
 
 
@@ -40,7 +40,7 @@ def _at_distances(words: NDArray[np.uint64], distance: int, far: bool) -> Graph:
 
 
 def hamming(name: str, length: int, distance: int, *, far: bool = True) -> Graph:
-    """All words of `length` bits, adjacent at `distance` or more; the complement unless `far`."""
+    """Return the graph on all words, adjacent at `distance` or more, or its complement if not `far`."""
     _check_length(name, length)
     order = 2**length
     degree = sum(comb(length, flips) for flips in range(1, length + 1) if (flips >= distance) == far)
@@ -55,7 +55,7 @@ def hamming(name: str, length: int, distance: int, *, far: bool = True) -> Graph
 
 
 def johnson(name: str, length: int, weight: int, distance: int, *, far: bool = True) -> Graph:
-    """The words with `weight` ones, adjacent at `distance` or more; the complement unless `far`."""
+    """Return the same graph as `hamming`, restricted to the words with `weight` ones."""
     _check_length(name, length)
     if weight > length:
         raise InputError(
@@ -93,14 +93,14 @@ def _confusable(outcomes: list[NDArray[np.int64]]) -> Graph:
 
 
 def single_deletion(name: str, order: int) -> Graph:
-    """Words are adjacent when deleting one bit from each can give the same word."""
+    """Return the graph that joins two words if deleting one bit from each can give the same word."""
     length = _word_length(name, order)
     words = np.arange(order)
     return _confusable([(words >> bit + 1 << bit) | (words & (1 << bit) - 1) for bit in range(length)])
 
 
 def single_transposition(name: str, order: int) -> Graph:
-    """Words are adjacent when at most one swap of cyclic neighbours in each can give the same word."""
+    """Return the graph that joins two words if at most one cyclic swap in each can give the same word."""
     length = _word_length(name, order)
     words = np.arange(order)
     outcomes = [words]

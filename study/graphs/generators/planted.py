@@ -1,6 +1,6 @@
 """Graphs whose optimum is known by construction.
 
-A name stands for one graph for ever: nothing here may change what is drawn, or in which order.
+A name must give the same graph in every release, so never change what is drawn, or in which order.
 """
 
 import hashlib
@@ -51,14 +51,14 @@ class _Stream:
 def _unrank(
     counts: NDArray[np.int64], ranks: NDArray[np.int64]
 ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """The row and the place in it of each rank, where row i holds `counts[i]` items."""
+    """Return the row of each rank and its place in that row, where row i holds `counts[i]` items."""
     ends = np.cumsum(counts)
     rows = np.searchsorted(ends, ranks, side="right")
     return rows, ranks - (ends - counts)[rows]
 
 
 def sanchis(name: str, order: int, edges: int, independence: int, seed: int) -> Planted:
-    """Disjoint cliques with one hidden vertex in each, and random edges that join no two hidden ones.
+    """Return disjoint cliques with a hidden vertex in each, plus random edges that join no hidden pair.
 
     The hidden vertices are independent, and no independent set has two vertices of one clique.
     """
@@ -97,9 +97,9 @@ def sanchis(name: str, order: int, edges: int, independence: int, seed: int) -> 
 
 
 def moon_moser(name: str, order: int, *, far: bool = True) -> Planted:
-    """The complete multipartite graph with the most maximal cliques; its complement unless `far`.
+    """Return the multipartite graph with the most maximal cliques, or its complement if not `far`.
 
-    The parts are triples, but for a last one of two or four vertices.
+    Each part has three vertices, except that the last part may have two or four.
     """
     check_size(name, order)
     parts = max((order + 1) // 3, 1)
@@ -120,7 +120,7 @@ def moon_moser(name: str, order: int, *, far: bool = True) -> Planted:
 
 
 def planted_cut(name: str, order: int, triangles: int, seed: int) -> Planted:
-    """A sum of random triangles, each with vertices on both sides of a hidden bisection.
+    """Return a sum of random triangles, each with vertices on both sides of a hidden bisection.
 
     No cut takes more than two edges of a triangle, and the hidden one takes two of each.
     """
