@@ -26,7 +26,7 @@ docs: $(VENV)/has-docs
 bench: $(VENV)/has-bench
 	$(BIN)/python -m benchmarks $(ONLY)
 
-# Hours of computing, which resume if stopped.
+# This resumes if it is stopped. docs/suites.md says how long it takes.
 archives: $(VENV)/has-cec
 	for suite in core-1 classic-1 landscapes-1; do \
 	  $(BIN)/study run $$suite --no-report && $(BIN)/python -m study.campaign.store.packing results/$$suite || exit; \

@@ -26,6 +26,8 @@ nav:
       - formulations.md
       - variants.md
       - suites.md
+      - variants.md
+      - suites.md
       - findings.md
       - mcs.md
       - performance.md

@@ -78,9 +78,10 @@ def test_ioh_export_loads_in_iohinspector_with_the_same_runs_and_values(tmp_path
 
 def test_draws_are_the_instances_of_one_ioh_function(tmp_path):
     manager = module("iohinspector").DataManager()
-    export(dataset([run(draw=draw, seed=seed) for seed in (0, 1) for draw in (0, 2)]), "ioh", tmp_path)
+    draws = 0, 2, 2**16 - 1  # The last is a fresh draw whose number does not fit 16 bits.
+    export(dataset([run(draw=draw, seed=seed) for seed in (0, 1) for draw in draws]), "ioh", tmp_path)
     manager.add_folder(str(tmp_path))
-    assert manager.overview["instance"].to_list() == [1, 1, 3, 3]
+    assert manager.overview["instance"].to_list() == [1, 1, 3, 3, 1001, 1001]
     assert manager.overview["function_id"].n_unique() == 1
 
 
@@ -120,11 +121,11 @@ def test_functions_with_one_hash_get_different_ids_and_a_warning():
     assert len(set(ids)) == 1000 and 1000 < min(ids) < max(ids) < 2**16
 
 
-def test_the_quick_part_of_a_suite_has_the_ids_of_the_whole_suite(tmp_path):
+def test_fresh_draws_of_the_quick_part_of_a_suite_have_the_ids_of_the_whole_suite(tmp_path):
     def one_point(objective, rng):
         objective(rng.random(objective.dimension))
 
-    study.compare(one_point, suite="classic", quick=True, out=tmp_path / "quick", jobs=1)
+    study.compare(one_point, suite="classic", quick=True, fresh=7, out=tmp_path / "quick", jobs=1)
     export_folders([tmp_path / "quick"], "ioh", tmp_path / "ioh")
     runs = archive(suite_named("classic")).dataset.runs
     problems = sorted(set(runs[PROBLEM].itertuples(index=False, name=None)))

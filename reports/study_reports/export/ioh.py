@@ -9,7 +9,7 @@ import numpy as np
 
 from study_reports.data.dataset import Dataset, ReportError, problem_name
 from study_reports.data.traces import Traces
-from study_reports.export.ioh_ids import LARGEST_ID, function_ids
+from study_reports.export.ioh_ids import function_ids, instance_id
 from study_reports.files import replacing, slug
 
 _FORMAT_VERSION = "0.3.18"
@@ -75,7 +75,7 @@ def _entry(run: Any, traces: Traces) -> dict[str, Any]:
         "y": float(traces.best[run.stop - 1]) if scored else None,
         "x": [],
     }
-    return {"instance": run.draw % LARGEST_ID + 1, "evals": run.evaluations, "best": best, "seed": run.seed}
+    return {"instance": instance_id(run.draw), "evals": run.evaluations, "best": best, "seed": run.seed}
 
 
 def _data_block(run: Any, place: int, traces: Traces) -> str:

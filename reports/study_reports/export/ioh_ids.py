@@ -12,11 +12,11 @@ from study_reports.data.dataset import PROBLEM, Dataset, ReportError, problem_na
 from study_reports.wording import listed
 
 #: What makes a function, whatever name a campaign gives to its graph.
-FUNCTION = ["graph", "formulation", "variant"]
-LARGEST_ID = 2**16 - 1
+_FUNCTION = ["graph", "formulation", "variant"]
+_LARGEST_ID = 2**16 - 1
 #: The ids below this one are reserved for the functions of a suite.
 _FIRST_HASHED = 1001
-_HASHED_IDS = LARGEST_ID - _FIRST_HASHED + 1
+_HASHED_IDS = _LARGEST_ID - _FIRST_HASHED + 1
 
 
 def function_ids(runs: pd.DataFrame, suite: Dataset | None) -> list[int]:
@@ -34,7 +34,7 @@ def function_ids(runs: pd.DataFrame, suite: Dataset | None) -> list[int]:
     owners = {number: key for key, number in reversed(hashes.items())}
     for key, number in hashes.items():
         while owners.setdefault(number, key) != key:
-            number = number + 1 if number < LARGEST_ID else _FIRST_HASHED
+            number = number + 1 if number < _LARGEST_ID else _FIRST_HASHED
         ids[key] = number
     if moved := [problem_name(*names[key]) for key in hashes if ids[key] != hashes[key]]:
         warnings.warn(
@@ -45,8 +45,13 @@ def function_ids(runs: pd.DataFrame, suite: Dataset | None) -> list[int]:
     return [ids[key] for key in keys]
 
 
+def instance_id(draw: int) -> int:
+    """Return draw + 1. The large numbers of fresh draws wrap around, but never to a published draw's id."""
+    return draw + 1 if draw < _LARGEST_ID else _FIRST_HASHED + (draw - _LARGEST_ID) % _HASHED_IDS
+
+
 def _keys(runs: pd.DataFrame) -> list[tuple[str, ...]]:
-    return list(runs[FUNCTION].itertuples(index=False, name=None))
+    return list(runs[_FUNCTION].itertuples(index=False, name=None))
 
 
 def _hash(key: tuple[str, ...]) -> int:
