@@ -9,13 +9,13 @@ from tempfile import TemporaryDirectory
 
 from study_reports.data.dataset import ReportError
 
-#: Generated names are plain, so an entry of any other form in a list of files is not ours.
+#: The form of a generated file's name. Any other entry in a list of files is ignored, and never deleted.
 _GENERATED = re.compile(r"([\w-]+/)*[\w-]+\.\w+", re.ASCII)
 
 
 @contextmanager
 def replacing(folder: Path, kind: str) -> Iterator[Path]:
-    """Yield an empty folder to fill; its files then replace those that the last such `kind` left."""
+    """Yield an empty folder to fill. Its files then replace those of the last report or export (`kind`)."""
     if folder.exists() and not folder.is_dir():
         raise ReportError(f"Cannot write the {kind} to {folder}: it is a file. Name a folder.")
     folder.mkdir(parents=True, exist_ok=True)
@@ -29,10 +29,10 @@ def replacing(folder: Path, kind: str) -> Iterator[Path]:
         for name in sorted(written - former):
             if os.path.lexists(folder / name):
                 raise ReportError(
-                    f"Cannot write the {kind} to {folder}: it would overwrite {name}, which no {kind} "
-                    "wrote. Move that file, or name another folder."
+                    f"Cannot write the {kind} to {folder}: it would overwrite {name}, which is not from an "
+                    f"earlier {kind}. Move that file, or name another folder."
                 )
-        # Listed before they are moved, so that an interruption leaves no file unaccounted for.
+        # List the files before moving them, so that an interruption leaves no unlisted file behind.
         manifest.write_text("\n".join(sorted(former | written)))
         for name in written:
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
@@ -40,11 +40,11 @@ def replacing(folder: Path, kind: str) -> Iterator[Path]:
     for name in former - written:
         (folder / name).unlink(missing_ok=True)
         for parent in Path(name).parents[:-1]:
-            with suppress(OSError):  # Still in use.
+            with suppress(OSError):  # The folder is not empty.
                 (folder / parent).rmdir()
     manifest.write_text("\n".join(sorted(written)))
 
 
 def slug(text: str) -> str:
-    """A harmless part of a file name. It need not be unique: callers put a number beside it."""
+    """Return a form of the text that is safe in a file name. Callers add a number to make it unique."""
     return re.sub(r"[^A-Za-z0-9]+", "-", text)[:40].strip("-") or "x"

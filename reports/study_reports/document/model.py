@@ -2,9 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
+import pandas as pd
 from matplotlib.figure import Figure
 
+from study_reports.document.findings import Verdict
+from study_reports.plots.theme import Theme
 from study_reports.tables.model import Table
 
 
@@ -13,6 +17,15 @@ class Plot:
     name: str
     caption: str
     draw: Callable[[], Figure]
+    #: The key of the reference that defines this kind of figure.
+    source: str = ""
+
+
+class Passage(NamedTuple):
+    """A piece of a paragraph, and the key of the reference that is cited after it."""
+
+    text: str
+    source: str = ""
 
 
 @dataclass(frozen=True)
@@ -32,15 +45,18 @@ class Campaign:
 @dataclass(frozen=True)
 class Document:
     title: str
-    findings: list[str]
+    verdict: Verdict
     caveats: list[str]
+    tables: dict[str, Table]
+    plots: dict[str, Plot]
+    theme: Theme
+    #: The views of the page's curve, by title. Each has a column for each solver and a row for each budget.
+    curves: dict[str, pd.DataFrame]
+    #: What the page shows unfolded, after the verdict and the curve.
+    opening: list[Table | Plot]
+    #: What the short paper shows if it has room, the most important first.
+    paper: list[Table | Plot]
+    method: list[Passage]
+    #: Every table and figure, each in one section.
     sections: list[Section]
     campaigns: list[Campaign]
-
-    @property
-    def tables(self) -> dict[str, Table]:
-        return {item.name: item for part in self.sections for item in part.items if isinstance(item, Table)}
-
-    @property
-    def plots(self) -> dict[str, Plot]:
-        return {item.name: item for part in self.sections for item in part.items if isinstance(item, Plot)}

@@ -1,1 +1,1 @@
-"""The figures. They draw what `study_reports.metrics` computed, at the width of a journal's text."""
+"""The figures, which draw what `study_reports.metrics` computed, at any width."""

@@ -19,16 +19,17 @@ from study_reports.plots.theme import FAINT, MARKERS, Theme, panels
 
 _POINTS = 600
 #: More curves than this cannot be told apart in one panel.
-_MOST_CURVES = 8
+MOST_CURVES = 8
 _TASK_LINES = ("-", "--", ":", "-.")
 
 
 def crowded(theme: Theme) -> bool:
-    return len(theme.featured) > _MOST_CURVES
+    """Return whether there are too many named curves for one panel."""
+    return len(theme.featured) > MOST_CURVES
 
 
 def profile(steps: pd.DataFrame, xlabel: str, ylabel: str, budget: float | None, theme: Theme) -> Figure:
-    """Shares against cost, up to the largest budget; without one the cost is a ratio, which starts at 1."""
+    """Draw shares against cost, up to `budget`. Without a budget the cost is a ratio, which starts at 1."""
     least, most = (steps["cost"].min(), steps["cost"].max()) if len(steps) else (1.0, 1.0)
     low, high = (1.0, max(2 * most, 10)) if budget is None else (min(least / 1.2, budget / 10), budget)
     costs = np.geomspace(low, high, _POINTS)
@@ -36,7 +37,7 @@ def profile(steps: pd.DataFrame, xlabel: str, ylabel: str, budget: float | None,
     order = sorted(shares, key=lambda solver: -round(shares[solver][-1], 9))
     top = min(100.0, 10 * np.ceil(shares[order[0]][-1] / 10 + 0.01)) if len(steps) else 100.0
     named = [solver for solver in order if solver in theme.featured]
-    batches = np.array_split(np.array(named, object), math.ceil(len(named) / _MOST_CURVES))
+    batches = np.array_split(np.array(named, object), math.ceil(len(named) / MOST_CURVES))
     figure = theme.canvas(len(batches) * (2.3 if crowded(theme) else 2.8))
     for part, batch in zip(figure.subfigures(len(batches), squeeze=False).flat, batches, strict=True):
         axes = part.subplots()
@@ -60,7 +61,30 @@ def profile(steps: pd.DataFrame, xlabel: str, ylabel: str, budget: float | None,
     return figure
 
 
+def by_landscape(shares: dict[str, pd.DataFrame], named: list[str], theme: Theme) -> Figure:
+    """Draw a panel of curves for each landscape. Its table has a column a solver, and a row a cost."""
+    across = 2 if theme.narrow else 3
+    legend_rows = math.ceil(len(named) / (legend_columns := max(2, int(theme.width // 140))))
+    figure, axes = panels(theme, len(shares), across, theme.width / across / 90, 0.3 + 0.15 * legend_rows)
+    for panel, (landscape, table) in zip(axes, shares.items(), strict=True):
+        costs, percents = table.index.to_numpy(), 100 * table
+        others = [np.column_stack([costs, percents[name]]) for name in table if name not in named]
+        panel.add_collection(LineCollection(others, colors=FAINT, linewidths=0.4, zorder=0.6))
+        for place, solver in enumerate(named):
+            marks = [round((len(costs) - 1) * (1 - (place + 0.5) / len(named) / 3))]
+            panel.plot(costs, percents[solver], markevery=marks, **theme.line(solver))
+        logarithmic(panel, costs[0], costs[-1], 5)
+        panel.set(ylim=(-2, 102), yticks=[0, 50, 100])
+        panel.set_title(landscape, y=1)
+        panel.grid()
+    figure.legend(panel.lines, map(theme.names.get, named), loc="outside upper center", ncols=legend_columns)
+    figure.supxlabel("Evaluations / n")
+    figure.supylabel("Targets reached (%)")
+    return figure
+
+
 def convergence(quartiles: pd.DataFrame, theme: Theme) -> Figure:
+    """Draw a panel for each featured solver, with the median and the quartiles of its gap."""
     curves = dict(list(quartiles.groupby("solver")))
     medians = {solver: np.column_stack([own["cost"], 100 * own["median"]]) for solver, own in curves.items()}
     figure, axes = _solver_panels(theme, "Evaluations / n", "Gap (%)")
@@ -76,6 +100,7 @@ def convergence(quartiles: pd.DataFrame, theme: Theme) -> Figure:
 
 
 def success_by_dimension(rates: pd.DataFrame, theme: Theme) -> Figure:
+    """Draw a panel for each featured solver, with a line for each task."""
     classes = sorted(rates["dimension"].unique(), key=natural_order)
     rates = rates.assign(place=rates["dimension"].map(classes.index), rate=100 * rates["success"])
     lines = {key: own[["place", "rate"]].to_numpy() for key, own in rates.groupby(["task", "solver"])}
@@ -132,7 +157,7 @@ def _highlight(
     theme: Theme,
     markevery: int | tuple[int, int],
 ) -> None:
-    """In each solver's panel, its own line over the others' in grey."""
+    """Draw in each solver's panel its own line, over the other solvers' lines in grey."""
     for solver, panel in axes.items():
         others = [line for other, line in lines.items() if other != solver]
         panel.add_collection(LineCollection(others, colors=FAINT, linewidths=0.5, zorder=0.5))
@@ -140,18 +165,18 @@ def _highlight(
 
 
 def _name_at_the_right(axes: Axes, ends: dict[str, float], theme: Theme) -> None:
-    """A legend with each entry tied to its curve. `ends` has their heights, the highest first."""
+    """Draw a legend whose entries are joined to the curves. `ends` has the curves' heights, highest first."""
     order, spacing = list(ends), 0.085 if crowded(theme) else 0.075
     heights = np.array([ends[solver] for solver in order])
     for place in range(len(order)):
         heights[place] = min(heights[place], heights[place - 1] - spacing if place else 0.98)
     heights = np.maximum(heights, 0.02 + spacing * np.arange(len(order))[::-1])
-    # Across in points from the right edge, so that the names need the same room however wide the axes are.
+    # Measure x in points from the right edge, so that the names need the same room at any width.
     edge = ScaledTranslation(1, 0, axes.transAxes)  # type: ignore[arg-type]
     points = Affine2D().scale(1 / 72) + axes.figure.dpi_scale_trans + edge
     beside = blended_transform_factory(points, axes.transAxes)
     outside: dict[str, Any] = {"transform": beside, "clip_on": False, "in_layout": False}
-    # Unseen, and as long as the longest name of any panel, so that all panels are equally wide.
+    # An invisible line as long as the longest name of any panel makes all panels equally wide.
     longest = max(text_width(theme.names[solver]) for solver in theme.featured)
     axes.plot([0, 39 + longest], [0.5, 0.5], transform=beside, clip_on=False, alpha=0)
     for solver, height in zip(order, heights, strict=True):

@@ -1,4 +1,4 @@
-"""Fitting users' names into the room that a figure has for them."""
+"""Fit names into the room that a figure has for them."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -14,7 +14,7 @@ SIZE = 9
 
 
 def printable(names: Iterable[str], room: float) -> dict[str, str]:
-    """Each name fitted into `room` points, and numbered where two would then read the same."""
+    """Return each name fitted into `room` points, with a number added where two would be the same."""
     short = {name: fitted(name, room) for name in names}
     uses = Counter(short.values())
     return {
@@ -24,7 +24,7 @@ def printable(names: Iterable[str], room: float) -> dict[str, str]:
 
 
 def fitted(name: str, room: float) -> str:
-    """The name in characters that the fonts have, with its middle left out if it is wider than `room`."""
+    """Return the name in characters that the fonts have, without its middle if it is wider than `room`."""
     spelt = "".join(c if c.isspace() or _advance(c) is not None else code_point(c) for c in name)
     candidates = (shortened(spelt, length) for length in range(int(room), 3, -1))
     return next((text for text in candidates if text_width(text) <= room), shortened(spelt, 3))
@@ -36,7 +36,7 @@ def text_width(text: str) -> float:
 
 @cache
 def _advance(character: str) -> float | None:
-    """The character's width in points; None if no font has it."""
+    """Return the character's width in points, or None if no font has it."""
     for family in FONTS if character.isprintable() else []:
         font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties(family=[family])))
         if font.get_char_index(ord(character)):

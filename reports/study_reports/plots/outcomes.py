@@ -1,6 +1,7 @@
 """Figures of final outcomes, with a row for each solver."""
 
 import textwrap
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,31 +11,32 @@ from matplotlib.figure import Figure
 from study_reports.metrics.comparison import Comparison
 from study_reports.plots.lettering import fitted, printable, text_width
 from study_reports.plots.style import gap_scale
-from study_reports.plots.theme import ROW, Theme, panels
+from study_reports.plots.theme import Theme, panels
 from study_reports.tables.model import flagged
 from study_reports.wording import percent
 
-#: More groups than fit are cut down to those with the most problems; the tables have them all.
+#: A figure shows at most this many groups, those with the most problems. The tables have all groups.
 _MOST_GROUPS = 10
 #: The least widths, in points, of a cell of the heat map and of a panel.
-_CELL, _PANEL = 16, 60
+_CELL, _PANEL, _NARROW_PANEL = 15, 60, 44
 
 
-def heat_map(breakdowns: dict[str, pd.DataFrame], theme: Theme) -> Figure:
-    import seaborn as sns  # It takes as long as two figures, and the others can be drawn meanwhile.
+def heat_map(breakdowns: dict[str, pd.DataFrame], maps: list[tuple[str, str, str]], theme: Theme) -> Figure:
+    """Draw a map for each (grouping, measure, title) of `maps`, or for the first if there is no more room."""
+    import seaborn as sns  # Its import takes as long as two figures, which other processes draw meanwhile.
 
-    shown = {
-        by: _largest(breakdowns[by].groupby(by, sort=False)["problems"].first())
-        for by in ("formulation", "family")
-    }
-    longest = max(text_width(fitted(name, 80)) for names in shown.values() for name in names)
-    counts, height = [len(names) for names in shown.values()], ROW * len(theme.solvers) + 0.5 + longest / 110
+    groups = [_largest(breakdowns[by].groupby(by, sort=False)["problems"].first()) for by, _, _ in maps]
+    longest = max(text_width(fitted(name, 80)) for names in groups for name in names)
+    counts, margin = list(map(len, groups)), 0.5 + longest / 110
     stacked = _CELL * (sum(counts) + 1) > _room_beside_names(theme)
-    figure = theme.canvas(height * (1 + stacked))
-    axes = figure.subplots(2, 1) if stacked else figure.subplots(1, 2, width_ratios=counts)
-    for panel, (by, names) in zip(axes, shown.items(), strict=True):
+    if stacked and theme.most_stacked(margin) < len(maps):
+        maps = maps[:1]
+    figure = theme.canvas((theme.row * len(theme.solvers) + margin) * (len(maps) if stacked else 1))
+    grid: dict[str, Any] = {"nrows": len(maps)} if stacked else {"ncols": len(maps), "width_ratios": counts}
+    axes = figure.subplots(squeeze=False, **grid).flat
+    for panel, (by, measure, title), names in zip(axes, maps, groups, strict=False):
         table = breakdowns[by]
-        rates = table.pivot(index="solver", columns=by, values="success").loc[theme.solvers, names]
+        rates = table.pivot(index="solver", columns=by, values=measure).loc[theme.solvers, names]
         texts = rates.map(lambda rate: percent(rate, 0))
         sns.heatmap(
             rates,
@@ -43,7 +45,7 @@ def heat_map(breakdowns: dict[str, pd.DataFrame], theme: Theme) -> Figure:
             cmap="Blues",
             annot=texts,
             fmt="",
-            annot_kws={"size": 8, "in_layout": False},
+            annot_kws={"size": 7.5 if theme.narrow else 8, "in_layout": False},
             cbar=False,
             linewidths=0.5,
             xticklabels=False,
@@ -53,7 +55,7 @@ def heat_map(breakdowns: dict[str, pd.DataFrame], theme: Theme) -> Figure:
         uncertain = table.groupby(by)["best_known_optima"].any()
         labels = [flagged(text, uncertain[name]) for name, text in printable(names, 80).items()]
         panel.set_xticks(np.arange(len(names)) + 0.5, labels, rotation=45, ha="right", rotation_mode="anchor")
-        panel.set(xlabel="", ylabel="", title=_out_of(by.capitalize(), len(names), len(uncertain)))
+        panel.set(xlabel="", ylabel="", title=_out_of(title, len(names), len(uncertain)))
         panel.tick_params(length=0)
         if stacked or panel is axes[0]:
             panel.set_yticks(np.arange(len(theme.solvers)) + 0.5, list(theme.names.values()))
@@ -61,10 +63,10 @@ def heat_map(breakdowns: dict[str, pd.DataFrame], theme: Theme) -> Figure:
 
 
 def gap_distributions(comparison: Comparison, theme: Theme) -> Figure:
-    """A problem is one observation, so that solvers with unlike numbers of seeds are treated alike."""
+    """Draw box plots of the gaps. A problem is one observation, whatever the solver's number of seeds."""
     cells = comparison.cells
     sizes = cells["formulation"].value_counts()
-    names = _largest(sizes[sorted(sizes.index, key=comparison.glossary.formulation_order)])
+    names = _largest(sizes[sorted(sizes.index, key=comparison.glossary.formulation_order)], _most_panels(theme))
     figure, axes = _row_panels(names, theme)
     for name, panel in zip(names, axes, strict=True):
         own = cells[cells["formulation"] == name]
@@ -80,8 +82,9 @@ def gap_distributions(comparison: Comparison, theme: Theme) -> Figure:
 
 
 def corner_bias(rates: pd.DataFrame, theme: Theme) -> Figure:
+    """Draw each solver's success rate on the plain problems and on each variant of them."""
     sizes = rates.groupby("variant", sort=False)["problems"].first()
-    names = _largest(sizes)
+    names = _largest(sizes, _most_panels(theme))
     figure, axes = _row_panels(names, theme)
     for name, panel in zip(names, axes, strict=True):
         own = rates[rates["variant"] == name]
@@ -105,8 +108,9 @@ def corner_bias(rates: pd.DataFrame, theme: Theme) -> Figure:
 
 
 def _row_panels(titles: list[str], theme: Theme) -> tuple[Figure, list[Axes]]:
-    count, most_across = len(theme.solvers), max(1, int(_room_beside_names(theme) // _PANEL))
-    figure, axes = panels(theme, len(titles), most_across, ROW * count + 0.5, margin=0.5)
+    """Return a figure with a panel for each title, and in each panel a row for each solver."""
+    count = len(theme.solvers)
+    figure, axes = panels(theme, len(titles), _most_across(theme), theme.row * count + 0.5, margin=0.5)
     across = axes[0].get_subplotspec().get_geometry()[1]  # type: ignore[union-attr]
     room = _room_beside_names(theme) / across - 4
     for title, panel in zip(printable(titles, 3 * room).values(), axes, strict=True):
@@ -126,8 +130,16 @@ def _room_beside_names(theme: Theme) -> float:
     return theme.width - max(map(text_width, theme.names.values())) - 12
 
 
-def _largest(sizes: pd.Series) -> list[str]:
-    return list(sizes.index[sizes.index.isin(sizes.nlargest(_MOST_GROUPS).index)])
+def _most_across(theme: Theme) -> int:
+    return max(1, int(_room_beside_names(theme) // (_NARROW_PANEL if theme.narrow else _PANEL)))
+
+
+def _most_panels(theme: Theme) -> int:
+    return int(min(_MOST_GROUPS, _most_across(theme) * theme.most_stacked(0.5)))
+
+
+def _largest(sizes: pd.Series, most: int = _MOST_GROUPS) -> list[str]:
+    return list(sizes.index[sizes.index.isin(sizes.nlargest(most).index)])
 
 
 def _out_of(title: str, shown: int, total: int) -> str:

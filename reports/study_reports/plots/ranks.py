@@ -1,4 +1,4 @@
-"""Solvers in order of merit, with the pairs that the tests cannot separate."""
+"""Figures of the solvers in ranked order, with the pairs that do not differ significantly."""
 
 import numpy as np
 import pandas as pd
@@ -8,17 +8,24 @@ from matplotlib.ticker import MaxNLocator
 
 from study_reports.metrics.significance import Family
 from study_reports.plots.lettering import text_width
-from study_reports.plots.theme import ROW, Theme
+from study_reports.plots.theme import Theme
 
 _INK = "#333333"
+TITLES = {"success": "Success (%)", "anytime": "Anytime score (%)"}
+
+
+def ranked_measures(theme: Theme) -> list[str]:
+    """Return the measures of the figure `ranking`. One column of a page may have room for only one."""
+    return ["success", "anytime"] if theme.most_stacked(0.55) > 1 else ["success"]
 
 
 def ranking(table: pd.DataFrame, tests: dict[str, Family], theme: Theme) -> Figure:
-    rows, across = (2, 1) if theme.narrow else (1, 2)
+    """Draw each measure with its interval, beside the groups that do not differ significantly."""
+    measures = ranked_measures(theme)
+    rows, across = (len(measures), 1) if theme.narrow else (1, 2)
     figure = theme.canvas(rows * _height(theme))
-    titles = {"success": "Success (%)", "anytime": "Anytime score (%)"}
     parts = figure.subfigures(rows, across, squeeze=False).flat
-    for part, (measure, title) in zip(parts, titles.items(), strict=True):
+    for part, measure in zip(parts, measures, strict=True):
         family = tests[measure]
         axes = _ordered(part, family, 100 * family.scores, theme, theme.width / across)
         own = table.set_index("solver").loc[family.scores.index]
@@ -27,7 +34,7 @@ def ranking(table: pd.DataFrame, tests: dict[str, Family], theme: Theme) -> Figu
             range(len(own)), 100 * own[f"{measure}_low"], 100 * own[f"{measure}_high"], colours, lw=0.9
         )
         top = 20 * np.ceil(5 * own[f"{measure}_high"].max())
-        axes.set(xlabel=title, xlim=(-0.04 * top, 1.04 * top), xticks=[0, top / 2, top])
+        axes.set(xlabel=TITLES[measure], xlim=(-0.04 * top, 1.04 * top), xticks=[0, top / 2, top])
     return figure
 
 
@@ -41,11 +48,11 @@ def critical_difference(tests: Family, theme: Theme) -> Figure:
 
 
 def _height(theme: Theme) -> float:
-    return ROW * len(theme.solvers) + 0.55
+    return theme.row * len(theme.solvers) + 0.55
 
 
 def _ordered(figure: FigureBase, family: Family, values: pd.Series, theme: Theme, width: float) -> Axes:
-    """A row for each solver with its value, and beside them a vertical chain for each group."""
+    """Draw a row for each solver with its value, and beside the rows a vertical line for each group."""
     groups, count = family.groups(), len(values)
     names = theme.names_within(min(115, 0.38 * width))
     room = width - max(map(text_width, names.values())) - 16
@@ -53,7 +60,7 @@ def _ordered(figure: FigureBase, family: Family, values: pd.Series, theme: Theme
     axes, chains = figure.subplots(1, 2, width_ratios=[1 - share, share])
     for row, (solver, value) in enumerate(values.items()):
         axes.plot(
-            value, row, markersize=8 if solver in theme.challengers else 4.5, zorder=3, **theme.marker(solver)
+            value, row, markersize=8 if solver in theme.own else 4.5, zorder=3, **theme.marker(solver)
         )
     axes.set_yticks(range(count), [names[solver] for solver in values.index])
     axes.tick_params(left=False)

@@ -1,4 +1,4 @@
-"""The type, axes and files that all figures share."""
+"""The matplotlib settings, axis scales and file formats that all figures share."""
 
 import math
 from collections.abc import Callable
@@ -38,7 +38,6 @@ _SETTINGS = {
     "lines.linewidth": 1.2,
     "lines.markersize": 3.5,
     "lines.solid_capstyle": "butt",
-    "pdf.fonttype": 42,
     "text.hinting": "no_hinting",
     "text.parse_math": False,
 }
@@ -46,6 +45,7 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def logarithmic(axes: Axes, low: float, high: float, most_ticks: int = 8) -> None:
+    """Give the axes a logarithmic x-axis from `low` to `high`."""
     axes.set_xscale("log")
     axes.set_xlim(low, high)
     powers = np.arange(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
@@ -59,7 +59,7 @@ def logarithmic(axes: Axes, low: float, high: float, most_ticks: int = 8) -> Non
 
 
 def gap_scale(axes: Axes, axis: Axis) -> None:
-    """Gaps in percent, on a scale that has room for both 0 and 100."""
+    """Scale an axis for gaps in percent: linear from 0 to 1, and logarithmic from 1 to 100."""
     name = axis.axis_name  # type: ignore[attr-defined]
     getattr(axes, f"set_{name}scale")("symlog", linthresh=1, linscale=0.5)
     getattr(axes, f"set_{name}lim")(-0.2, 125)
@@ -68,7 +68,7 @@ def gap_scale(axes: Axes, axis: Axis) -> None:
 
 
 def drawn(draw: Callable[[], Figure]) -> Figure:
-    """A figure in our style, whatever the user's own matplotlib settings."""
+    """Draw a figure in the report's style, whatever the user's matplotlib settings are."""
     with _style():
         figure = draw()
         figure.draw_without_rendering()  # Ticks take the style that holds when they are first needed.

@@ -11,33 +11,34 @@ Tasks = Sequence[Callable[[], None]]
 
 
 def do_all(tasks: Tasks, processes: int) -> None:
-    """At most 256 tasks. If a helper fails, the rest is done again here, where an error can be seen."""
-    # Whoever is free takes the next task's number from this pipe.
+    """Run up to 256 tasks. If a child fails, this process repeats the children's tasks, to raise the error."""
+    # Each process reads the number of its next task from this pipe.
     queue, inlet = os.pipe()
     os.write(inlet, bytes(range(len(tasks))))
     os.close(inlet)
-    helpers = []
+    children = []
     try:
         with suppress(OSError):  # Out of processes or memory.
             # The system libraries of macOS do not survive a fork.
             for _ in range(processes - 1 if sys.platform == "linux" else 0):
-                helper = multiprocessing.get_context("fork").Process(target=_help, args=[tasks, queue])
-                helper.start()
-                helpers.append(helper)
+                child = multiprocessing.get_context("fork").Process(target=_work_in_child, args=[tasks, queue])
+                child.start()
+                children.append(child)
         done = _take(tasks, queue)
-        for helper in helpers:
-            helper.join()
-        if any(helper.exitcode for helper in helpers):
+        for child in children:
+            child.join()
+        if any(child.exitcode for child in children):
             for number in sorted(set(range(len(tasks))) - done):
                 tasks[number]()
     finally:
         os.close(queue)
-        for helper in helpers:
-            helper.kill()
-            helper.join()
+        for child in children:
+            child.kill()
+            child.join()
 
 
 def _take(tasks: Tasks, queue: int) -> set[int]:
+    """Run tasks until the queue is empty, and return their numbers."""
     done = set()
     while ticket := os.read(queue, 1):
         tasks[ticket[0]]()
@@ -45,7 +46,7 @@ def _take(tasks: Tasks, queue: int) -> set[int]:
     return done
 
 
-def _help(tasks: Tasks, queue: int) -> None:
+def _work_in_child(tasks: Tasks, queue: int) -> None:
     # Another thread, such as a spinner's, may have held the locks of the real streams at the fork.
     sys.stdout = sys.stderr = io.StringIO()
     try:

@@ -1,4 +1,4 @@
-"""Write a report: index.html, report.tex, tables/ and figures/."""
+"""Write a report: index.html, the LaTeX documents, tables/ and figures/."""
 
 from functools import partial
 from pathlib import Path
@@ -10,13 +10,14 @@ from study_reports.metrics.analysis import Analysis
 from study_reports.plots.style import save
 from study_reports.plots.theme import WIDTH
 from study_reports.render.forking import do_all
-from study_reports.render.pages import write_html, write_tex
+from study_reports.render.page import write_html
+from study_reports.render.paper import write_tex
 from study_reports.render.spreadsheet import write_csv
 from study_reports.render.tex_table import tex_table
 
 
 def write_report(analysis: Analysis, folder: Path, processes: int = 1, width: float = WIDTH) -> None:
-    """Replace the files of a former report in `folder`, and leave all others alone."""
+    """Write the report into `folder`, replacing only an earlier report's files. `width` is in millimetres."""
     document = compose(analysis, width)
     with replacing(Path(folder), "report") as draft:
         tables, figures = draft / "tables", draft / "figures"
@@ -30,5 +31,5 @@ def write_report(analysis: Analysis, folder: Path, processes: int = 1, width: fl
 
 def _write_tables(document: Document, folder: Path) -> None:
     for name, table in document.tables.items():
-        (folder / f"{name}.tex").write_text(tex_table(table), encoding="ascii")
+        (folder / f"{name}.tex").write_text(tex_table(table, document.theme.narrow), encoding="ascii")
         write_csv(table.data, folder / f"{name}.csv")

@@ -10,7 +10,7 @@ _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe; numbers stay as they are."""
+    """Write the table, with an apostrophe before any text that a spreadsheet would run as a formula."""
     texts = [name for name, kind in table.dtypes.items() if not pd.api.types.is_numeric_dtype(kind)]
     safe = table.assign(**{name: table[name].astype(object).map(_inert) for name in texts})
     with path.open("w", encoding="utf-8", newline="") as file:

@@ -1,27 +1,43 @@
-"""A table as booktabs LaTeX that fits the page: split by width, and run over pages when long."""
+"""Typeset a table as booktabs floats that fit an article in one column or two, in type of 7 pt or more.
+
+A wide table is split into parts, and a long one continues in further floats. `longtable` cannot be
+used for that, because it fails in a two-column article.
+"""
 
 import math
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import groupby
+from typing import NamedTuple
 
+from study_reports import __version__
 from study_reports.render.tex_text import breakable, tex, width
 from study_reports.tables.model import Column, Table
 
-# Lengths are in ems of the table's font. The report's line holds so many in \small and in \footnotesize.
-_LINE = 49.0
-_LINE_IN_SMALLER_TYPE = 53.3
-_PADDING = 0.8
-_ROOMY_PADDING = 1.4
-_WIDEST_TEXT = 13.0
-_WIDEST_GROUP = 9.0
+
+class _Page(NamedTuple):
+    """The room for a table. All three lengths are in ems of the table's font."""
+
+    line: float
+    #: An entry of text or a heading that is wider than this is wrapped.
+    text: float
+    heading: float
+
+
+#: Points in an em of Computer Modern at 7 pt, which is wider than Times.
+_EM = 7.97
+# The class `article` has lines of 345 pt, or of 221 pt in two columns on A4 paper, and is 550 pt high.
+_COLUMN, _ARTICLE, _WIDE = _Page(27.7, 10.5, 5.4), _Page(43.2, 13.0, 7.0), _Page(53.3, 13.0, 9.0)
+_HEIGHT = 530
+#: Type sizes with their line spacing, in points.
+_SIZES = ((9, 11.0), (8, 9.5), (7, 8.5))
+_PADDING, _ROOMY_PADDING = 0.6, 1.4
+_NARROWEST_TEXT = 7.0
 _BOLD = 1.17
-_SMALLER_SIZES = ("footnotesize", "scriptsize", "tiny")
-_MOST_LINES_IN_A_FLOAT = 44
 _MOST_LISTED = 40
-_MOST_LINES_KEPT_TOGETHER = 20
-_CHARACTERS_IN_A_ROW = 400
+_CHARACTERS_IN_A_ROW = 300
+_MOST_WAITING_FLOATS = 6
 _MATH_HEADINGS = {
     "|V|": "$|V|$",
     "|E|": "$|E|$",
@@ -34,180 +50,259 @@ _MATH_HEADINGS = {
 }
 
 
+class _Float(NamedTuple):
+    source: str
+    #: An upper estimate, in points.
+    height: float
+
+
 @dataclass
-class _Laid:
+class _Sized:
     """A column with its width settled."""
 
     column: Column
-    #: The heading's two lines; the upper is empty under a group.
+    #: The heading's two lines. The upper line is empty under a group's heading.
     upper: str
     lower: str
     width: float
-    #: What its longest entry would take on one line; 0 for a column that is never wrapped.
+    #: The width of its longest entry on one line, or 0 for a column that is never wrapped.
     natural: float
 
-    def entry(self, text: str, bold: bool = False) -> str:
-        if self.natural and width(text) > self.width:
-            return rf"\parbox[t]{{{self.width:.1f}em}}{{\raggedright\strut {breakable(text)}\strut}}"
-        return rf"\textbf{{{tex(text)}}}" if bold else tex(text)
+    def entry(self, row: int, text: str | None = None) -> tuple[str, int]:
+        """Return the LaTeX of a row's entry, or of `text` in its place, and its number of lines."""
+        text = self.column.texts[row] if text is None else text
+        bold = bool(self.column.marked and self.column.marked[row])
+        room = self.width / (_BOLD if bold else 1)
+        if self.natural and width(text) > room + 1e-9:
+            source = r"\raggedright\strut" + r"\bfseries" * bold + rf" {breakable(text, room)}\strut"
+            return rf"\parbox[t]{{{self.width:.2f}em}}{{{source}}}", _lines(text, room)
+        return rf"\textbf{{{tex(text)}}}" if bold else tex(text), 1
 
 
-def tex_table(table: Table) -> str:
+def tex_table(table: Table, compact: bool = False) -> str:
+    """Return the table's file. A `compact` table leaves out details, to fit one of two columns."""
+    floats = _floats(table, _COLUMN if compact else _ARTICLE)
+    source = _joined(floats)
+    if not compact and 1 < len(floats) <= _MOST_WAITING_FLOATS:
+        wide = _floats(table, _WIDE)
+        if len(wide) < len(floats):
+            source = (
+                f"\\ifdim\\textwidth>{_WIDE.line * _EM:.0f}pt\n{_joined(wide)}"
+                f"\\else % The same table in more parts, for a narrower page.\n{source}\\fi\n"
+            )
+    more = f"\\ifdefined\\extrafloats\\extrafloats{{{_MOST_WAITING_FLOATS}}}\\fi\n" * (len(floats) > 1)
+    return f"% Written by graph-solver-study {__version__}. Needs \\usepackage{{booktabs}}.\n{more}{source}"
+
+
+def heights(table: Table, compact: bool) -> list[float]:
+    """Estimate the heights of the table's floats on a page 160 mm wide, in points."""
+    return [each.height for each in _floats(table, _COLUMN if compact else _WIDE)]
+
+
+def _joined(floats: list[_Float]) -> str:
+    # LaTeX holds waiting floats in memory, which a table of thousands of rows would exhaust.
+    return "".join(
+        "\\clearpage\n" * (number > 0 and number % _MOST_WAITING_FLOATS == 0) + each.source
+        for number, each in enumerate(floats)
+    )
+
+
+def _floats(table: Table, page: _Page) -> list[_Float]:
     rows = min(len(table), _MOST_LISTED) if table.listing else len(table)
-    notes = list(table.notes)
-    if rows < len(table):
-        notes.append(f"The first {rows} of {len(table):,} rows; {table.name}.csv has all.")
-    laid = [_lay(column, rows) for column in table.columns]
-    stub, rest = laid[: table.stub], laid[table.stub :]
-    parts = _split(stub, rest) if rest and not table.listing else [laid]
-    pieces = ["% Needs \\usepackage{booktabs,longtable}.\n"]
+    cut = [f"The first {rows} of {len(table):,} rows; {table.name}.csv has all."] * (rows < len(table))
+    kept = [column for column in table.columns if column.typeset and not (column.detail and page is _COLUMN)]
+    sized = [_sized(column, rows, page) for column in kept]
+    # Where a table is too wide, the columns that name a block of rows become a heading above the block.
+    above = table.block if _span(sized, page) > page.line else 0
+    stub = len(sized) if table.listing else table.stub
+    parts = [_fitted(part, page) for part in _split(sized[above:stub], sized[stub:], page)]
+    if page is _COLUMN and any(_span(part, page) > page.line + 1e-9 for part in parts):
+        return _floats(table, _ARTICLE)
+    floats = []
     for number, part in enumerate(parts, 1):
         caption = table.caption + (f" Part {number} of {len(parts)}." if len(parts) > 1 else "")
         label = f"tab:{table.name}" + (f"-{number}" if number > 1 else "")
-        pieces.append(_environment(_widened(part), rows, table.block, caption, label, " ".join(notes)))
-    return "".join(pieces)
+        notes = " ".join([*table.notes_on([each.column for each in part]), *cut])
+        blocks = _blocks(part, rows, kept[: table.block], above > 0, page)
+        floats += _paged(part, blocks, caption, label, notes, page)
+    return floats
 
 
-def _lay(column: Column, rows: int) -> _Laid:
+def _sized(column: Column, rows: int, page: _Page) -> _Sized:
     entries = set(zip(column.texts[:rows], column.marked or [False] * rows, strict=False))
     widest = max(width(text) * (_BOLD if bold else 1) for text, bold in entries)
     upper, lower = "", column.heading
-    if not column.group and widest + 1 < width(lower) <= _WIDEST_GROUP and lower not in _MATH_HEADINGS:
+    if not column.group and widest + 1 < width(lower) <= 9 and lower not in _MATH_HEADINGS:
         upper, _, lower = lower.rpartition(" ")
-    natural = widest if column.numbers is None and widest > _WIDEST_TEXT else 0.0
-    widest = _WIDEST_TEXT if natural else widest
-    heading = min(max(width(upper), width(lower)), _WIDEST_GROUP) + 0.2
-    return _Laid(column, upper, lower, max(widest, heading), natural)
+    natural = widest if column.numbers is None and widest > _NARROWEST_TEXT else 0.0
+    heading = max(width(upper), min(width(lower), page.heading)) + 0.2
+    return _Sized(column, upper, lower, max(min(widest, page.text) if natural else widest, heading), natural)
 
 
-def _groups(columns: list[_Laid]) -> list[list[_Laid]]:
-    """Neighbours under one heading stay together; any other column is a group of its own."""
-    return [list(members) for _, members in groupby(columns, lambda laid: laid.column.group or id(laid))]
+def _groups(columns: list[_Sized]) -> list[list[_Sized]]:
+    """Gather neighbours that share a group's heading. Any other column is a group of its own."""
+    return [list(members) for _, members in groupby(columns, lambda each: each.column.group or id(each))]
 
 
-def _span(columns: list[_Laid]) -> float:
+def _span(columns: list[_Sized], page: _Page) -> float:
+    """Return the width of the columns with the least padding, in ems."""
     total = 0.0
     for group in _groups(columns):
-        heading = min(width(group[0].column.group), _WIDEST_GROUP) + _PADDING
-        total += max(heading, sum(laid.width + _PADDING for laid in group))
+        heading = min(width(group[0].column.group), page.heading) + _PADDING
+        total += max(heading, sum(each.width + _PADDING for each in group))
     return total
 
 
-def _split(stub: list[_Laid], rest: list[_Laid]) -> list[list[_Laid]]:
-    """As few parts as fit the line, evenly filled, each with the stub."""
-    groups, room = _groups(rest), _LINE_IN_SMALLER_TYPE - _span(stub)
-    for size in range(len(groups), 0, -1):
-        even = math.ceil(len(groups) / math.ceil(len(groups) / size))
+def _split(stub: list[_Sized], rest: list[_Sized], page: _Page) -> list[list[_Sized]]:
+    """Divide the columns into as few parts as fit the line, evenly filled and each led by the stub."""
+    groups, room = _groups(rest), page.line - _span(stub, page)
+    parts: list[list[_Sized]] = [[]]
+    for count in range(1, len(groups) + 1):
+        size = math.ceil(len(groups) / count)
         parts = [
-            [laid for group in groups[at : at + even] for laid in group] for at in range(0, len(groups), even)
+            [each for group in groups[at : at + size] for each in group] for at in range(0, len(groups), size)
         ]
-        if all(_span(part) <= room for part in parts):
+        if all(_span(part, page) <= room for part in parts):
             break
     return [stub + part for part in parts]
 
 
-def _widened(columns: list[_Laid]) -> list[_Laid]:
-    """Share the rest of the line among the wrapped columns; running text has the first claim."""
-    widened = [replace(laid) for laid in columns]
-    cramped = sorted((laid for laid in widened if laid.natural), key=lambda laid: not laid.column.prose)
-    excess = max(0.0, _span(widened) - _LINE_IN_SMALLER_TYPE)
-    for laid in cramped:
-        laid.width = max(_WIDEST_GROUP, laid.width - excess / len(cramped))
-    for place, laid in enumerate(cramped):
-        spare = max(0.0, _LINE - _span(widened) - 2)
-        laid.width = min(
-            laid.natural, laid.width + spare / (1 if laid.column.prose else len(cramped) - place)
-        )
-    return widened
+def _fitted(columns: list[_Sized], page: _Page) -> list[_Sized]:
+    """Narrow or widen the columns of text to suit the line. Running text is widened first."""
+    fitted = [replace(each) for each in columns]
+    texts = sorted((each for each in fitted if each.natural), key=lambda each: each.width)
+    for place, each in enumerate(texts):
+        excess = max(0.0, _span(fitted, page) - page.line)
+        each.width = max(_NARROWEST_TEXT, each.width - excess / (len(texts) - place))
+    texts.sort(key=lambda each: not each.column.prose)
+    for place, each in enumerate(texts):
+        spare = max(0.0, page.line - _span(fitted, page) - 0.4 * len(fitted))
+        share = spare / (1 if each.column.prose else len(texts) - place)
+        each.width = max(each.width, min(each.natural, each.width + share))
+    return fitted
 
 
-def _heading(text: str, room: float, alignment: str) -> str:
-    if width(text) <= max(room, _WIDEST_GROUP):
-        return tex(text)
-    return rf"\parbox[b]{{{room:.1f}em}}{{\{alignment} {breakable(text)}}}"
+def _lines(text: str, room: float) -> int:
+    """Estimate the lines that a text takes. Ragged lines are about three quarters full."""
+    return 1 if width(text) <= room else math.ceil(width(text) / room / 0.75)
 
 
-def _head(columns: list[_Laid]) -> str:
-    cells, rules, place = [], "", 1
+def _head(columns: list[_Sized], page: _Page) -> tuple[str, int]:
+    """Return the LaTeX of the headings, and their number of lines."""
+
+    def heading(text: str, room: float, alignment: str) -> str:
+        if width(text) <= room + 1e-9:
+            return tex(text)
+        return rf"\parbox[b]{{{room:.2f}em}}{{\{alignment}\strut {breakable(text, room)}\strut}}"
+
+    cells, rules, place, lines = [], "", 1, 1
     for group in _groups(columns):
-        name, count = group[0].column.group, len(group)
+        name, count, room = group[0].column.group, len(group), _span(group, page) - _PADDING
         if name:
-            text = _heading(name, _span(group) - _PADDING, "centering")
-            cells.append(rf"\multicolumn{{{count}}}{{c}}{{{text}}}")
+            cells.append(rf"\multicolumn{{{count}}}{{c}}{{{heading(name, room, 'centering')}}}")
             rules += rf"\cmidrule(lr){{{place}-{place + count - 1}}}"
         else:
             cells.append(tex(group[0].upper))
-        place += count
+        place, lines = place + count, max(lines, _lines(name, room))
     upper = f"{' & '.join(cells)} \\\\{rules}\n" if any(cells) else ""
     lower = " & ".join(
-        _MATH_HEADINGS.get(laid.lower) or _heading(laid.lower, laid.width, "raggedleft") for laid in columns
+        _MATH_HEADINGS.get(each.lower) or heading(each.lower, each.width, "raggedleft") for each in columns
     )
-    return f"\\toprule\n{upper}{lower} \\\\\n\\midrule\n"
+    lines += max(_lines(each.lower, each.width) for each in columns)
+    return f"\\toprule\n{upper}{lower} \\\\\n\\midrule\n", lines
 
 
-def _body(columns: list[_Laid], rows: int, block: int) -> Iterator[str]:
-    def key(row: int) -> object:
-        return [laid.column.texts[row] for laid in columns[:block]] if block else row
+class _Block(NamedTuple):
+    """Rows that stay in one float if they fit there."""
 
-    for number, (_, members) in enumerate(groupby(range(rows), key)):
-        together = list(members)
-        if block and number:
-            yield "\\addlinespace\n"
-        short = _height(columns[block:], together) <= _MOST_LINES_KEPT_TOGETHER
-        for row in together:
-            keep = "*" if row < together[-1] and short else ""
-            blank = block if row > together[0] else 0
-            for line in _lines(columns[blank:], row):
-                yield f"{'& ' * blank}{line} \\\\{keep}\n"
+    #: What stands before its first row in each float, and the lines that this adds.
+    opening: str
+    lines: float
+    #: What stands before its other rows.
+    indent: str
+    rows: list[tuple[str, int]]
 
 
-def _lines(columns: list[_Laid], row: int) -> Iterator[str]:
-    """A row cannot break across pages, so a long last entry, such as a vertex set, becomes several."""
-    entries = [
-        laid.entry(laid.column.texts[row], bool(laid.column.marked and laid.column.marked[row]))
-        for laid in columns[:-1]
-    ]
-    last = columns[-1]
-    text, bold = last.column.texts[row], bool(last.column.marked and last.column.marked[row])
+def _blocks(columns: list[_Sized], rows: int, keys: list[Column], above: bool, page: _Page) -> list[_Block]:
+    """Group the rows by their `keys`, which are printed once, either `above` the rows or beside them."""
+    blocks, beside = [], 0 if above else len(keys)
+    for texts, members in groupby(range(rows), lambda row: [key.texts[row] for key in keys] or row):
+        numbers = list(members)
+        opening, lines = "", 0.5 * bool(keys)
+        if above and isinstance(texts, list):
+            facts = (f"{key.heading} = {text}" for key, text in zip(keys[1:], texts[1:], strict=True))
+            title, room = ", ".join([texts[0], *facts]), _span(columns, page) - _PADDING
+            cell = rf"\raggedright\strut\itshape {breakable(title, room)}"
+            opening = rf"\multicolumn{{{len(columns)}}}{{p{{{room:.2f}em}}}}{{{cell}}} \\" + "\n"
+            lines += _lines(title, room)
+        for each in columns[:beside]:
+            source, count = each.entry(numbers[0])
+            opening, lines = f"{opening}{source} & ", max(lines, count - 0.5)
+        body = [line for row in numbers for line in _row(columns[beside:], row)]
+        blocks.append(_Block("\\addlinespace\n" * bool(keys) + opening, lines, "& " * beside, body))
+    return blocks
+
+
+def _row(columns: list[_Sized], row: int) -> Iterator[tuple[str, int]]:
+    """Yield a row's LaTeX and lines. A long last entry, such as a vertex set, is cut into several rows."""
+    *leading, last = columns
+    entries, text = [each.entry(row) for each in leading], last.column.texts[row]
     for piece in (textwrap.wrap(text, _CHARACTERS_IN_A_ROW) if last.column.prose else []) or [text]:
-        yield " & ".join([*entries, last.entry(piece, bold)])
-        entries = [""] * len(entries)
+        sources, lines = zip(*entries, last.entry(row, piece), strict=True)
+        yield f"{' & '.join(sources)} \\\\\n", max(lines)
+        entries = [("", 1)] * len(entries)
 
 
-def _type_size(columns: list[_Laid]) -> str:
-    """TeX picks the largest type that fits, since a journal's page may be narrower than the report's."""
-    span = _span(columns)
-    roomy = span + len(columns) * (_ROOMY_PADDING - _PADDING)
-    sizes = "".join(rf"\ifdim\linewidth<{span:.1f}em\{size}\fi" for size in _SMALLER_SIZES)
-    padding = rf"\ifdim\linewidth<{roomy:.1f}em {_PADDING / 2}em\else {_ROOMY_PADDING / 2}em\fi"
-    return f"\\small{sizes}\n\\tabcolsep={padding}\\relax\n"
+def _bodies(blocks: list[_Block], most_lines: float) -> list[tuple[str, float]]:
+    """Fill one float after another, and return the rows of each with their number of lines."""
+    bodies, body, used = [], "", 0.0
+    for block in blocks:
+        whole = block.lines + sum(lines for _, lines in block.rows)
+        for place, (source, lines) in enumerate(block.rows):
+            needed = lines if place else whole if whole <= most_lines else block.lines + lines
+            if body and used + needed > most_lines:
+                bodies.append((body, used))
+                body, used = "", 0.0
+            opens = not (place and body)
+            body += (block.opening if opens else block.indent) + source
+            used += lines + block.lines * opens
+    return [(body.removeprefix("\\addlinespace\n"), used) for body, used in [*bodies, (body, used)]]
 
 
-def _height(columns: list[_Laid], rows: Sequence[int]) -> float:
-    """In lines of text; ragged lines hold some three quarters of their width."""
-    wrapped = [laid for laid in columns if laid.natural]
-    return len(rows) + sum(
-        max((width(laid.column.texts[row]) // laid.width / 0.75 for laid in wrapped), default=0)
-        for row in rows
-    )
-
-
-def _environment(columns: list[_Laid], rows: int, block: int, caption: str, label: str, notes: str) -> str:
-    alignment = "".join("l" if laid.column.numbers is None else "r" for laid in columns)
-    size, head, body = _type_size(columns), _head(columns), "".join(_body(columns, rows, block))
-    lines = _height(columns, range(rows)) + body.count(r"\addlinespace") / 2 + len(notes) / 100
-    if lines <= _MOST_LINES_IN_A_FLOAT:
-        footnote = rf"\footnotesize {breakable(notes)}"
-        if width(notes) > _LINE:
-            footnote = rf"\parbox{{\linewidth}}{{\sloppy{footnote}}}"
-        return (
-            f"\\begin{{table}}\n\\centering\n\\caption{{{breakable(caption)}}}\\label{{{label}}}\n{size}"
+def _paged(
+    columns: list[_Sized], blocks: list[_Block], caption: str, label: str, notes: str, page: _Page
+) -> Iterator[_Float]:
+    """Yield the floats of one part of a table. The first has the caption and the notes."""
+    (head, head_lines), span, line = _head(columns, page), _span(columns, page), page.line * _EM
+    # A caption may be in 12 pt. Notes are in 8 pt, whose em is 8.5 pt.
+    frame = 14.5 * math.ceil((width(caption) + 5) * 11.8 / line) + 35
+    notes_height = 9.5 * math.ceil(width(notes) * 8.5 / line)
+    for sizes in (_SIZES, _SIZES[1:]):
+        spacing = sizes[0][1]
+        bodies = _bodies(blocks, (_HEIGHT - frame - notes_height) / spacing - head_lines)
+        if len(bodies) == 1:
+            break
+    kind = "table" if span <= _COLUMN.line + 1e-9 else "table*"
+    alignment = "".join("l" if each.column.numbers is None else "r" for each in columns)
+    title = rf"\caption{{{breakable(caption)}}}\label{{{label}}}"
+    footnote = rf"\par\smallskip\parbox{{\linewidth}}{{\fontsize{{8}}{{9.5}}\selectfont\sloppy {breakable(notes)}}}"
+    for body, lines in bodies:
+        yield _Float(
+            f"\\begin{{{kind}}}\n\\centering\n{{\\sloppy{title}}}\n{_type_size(span, len(columns), sizes)}"
             f"\\begin{{tabular}}{{{alignment}}}\n{head}{body}\\bottomrule\n\\end{{tabular}}\n"
-            f"\\par\\smallskip{footnote}\n\\end{{table}}\n"
+            f"{footnote * bool(notes)}\n\\end{{{kind}}}\n",
+            frame + notes_height + spacing * (head_lines + lines),
         )
-    continued = rf"\multicolumn{{{len(columns)}}}{{l}}{{\tablename~\thetable\ (continued)}} \\"
+        title, notes, notes_height = rf"\tablename~\ref{{{label}}} (continued)\par\medskip", "", 0
+
+
+def _type_size(span: float, count: int, sizes: tuple[tuple[int, float], ...]) -> str:
+    """Return LaTeX that picks the largest type that fits the line, and pads the columns with the rest."""
+    largest, *smaller = (rf"\fontsize{{{size}}}{{{spacing}}}\selectfont" for size, spacing in sizes)
+    shrink = "".join(f"\\ifdim\\linewidth<{span + 0.2 * count:.1f}em{size}\\fi\n" for size in smaller)
+    least, most = _PADDING / 2, _ROOMY_PADDING / 2
     return (
-        f"\\begingroup{size}\\setlength{{\\LTcapwidth}}{{\\linewidth}}\n\\begin{{longtable}}{{{alignment}}}\n"
-        f"\\caption[]{{{breakable(f'{caption} {notes}')}}}\\label{{{label}}} \\\\\n{head}\\endfirsthead\n"
-        f"{continued}\n{head}\\endhead\n\\bottomrule\n\\endfoot\n{body}\\end{{longtable}}\n\\endgroup\n"
+        f"{largest}\n{shrink}"
+        f"\\tabcolsep=\\dimexpr(\\linewidth-{span - _PADDING * count + 0.1:.1f}em)/{2 * count}\\relax\n"
+        f"\\ifdim\\tabcolsep>{most}em\\tabcolsep={most}em\\fi\\ifdim\\tabcolsep<{least}em\\tabcolsep={least}em\\fi\n"
     )

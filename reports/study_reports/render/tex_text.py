@@ -1,4 +1,4 @@
-"""Any text as LaTeX that prints it, in any font encoding and with no package; and how wide it will be."""
+"""Turn any text into LaTeX that prints it with no package in any font encoding, and estimate its width."""
 
 import re
 import unicodedata
@@ -23,8 +23,8 @@ _SYMBOLS = {
     **{character: f"$\\{name}$" for character, name in _MATH.items()},
     "\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}",
     "<": "$<$", ">": "$>$", "|": "$|$", '"': r"\texttt{\char34}", "`": r"\texttt{\`{}}",
-    "−": "$-$", "–": "{--}", "—": "{---}", "…": r"\dots{}", "†": r"$^\dagger$", "²": "$^2$", "³": "$^3$",
-    "‡": r"$^\ddagger$", "ᵢ": "$_i$", "ⱼ": "$_j$", "ᵀ": "$^T$", "ₖ": "$_k$",
+    "−": "$-$", "–": "{--}", "—": "{---}", "…": r"\dots{}", "†": r"$\dagger$", "²": "$^2$", "³": "$^3$",
+    "‡": r"$\ddagger$", "ᵢ": "$_i$", "ⱼ": "$_j$", "ᵀ": "$^T$", "ₖ": "$_k$",
     "‘": "{`}", "’": "{'}", "“": "{``}", "”": "{''}", "ß": r"\ss{}", "ı": r"\i{}",
     "æ": r"\ae{}", "Æ": r"\AE{}", "œ": r"\oe{}", "Œ": r"\OE{}",
     "ø": r"\o{}", "Ø": r"\O{}", "ł": r"\l{}", "Ł": r"\L{}",
@@ -52,22 +52,22 @@ _WIDTHS = {
     )
     for character in characters
 }
-_WIDEST_WORD = 8.0
 
 
 @lru_cache(maxsize=4096)
 def tex(text: str) -> str:
-    """Characters that pdflatex has no glyph for appear as their code points."""
+    """Return the text as LaTeX. A character that pdflatex has no glyph for appears as its code point."""
     escaped = "".join(_character(character) for character in _one_line(text))
     return re.sub(r"(?<!\{)(?<!\{-)([-,'])(?=\1)", r"\1{}", escaped)  # No ligatures.
 
 
-def breakable(text: str) -> str:
-    """As `tex`, but a word too long for a narrow column may break between any two characters."""
-    words = _one_line(text).split(" ")
+def breakable(text: str, room: float = 15.0) -> str:
+    """Return the text as LaTeX in which a word wider than `room` ems may break between any two characters."""
     escaped = " ".join(
-        r"\hspace{0pt plus .2pt}".join(map(_character, word)) if width(word) > _WIDEST_WORD else tex(word)
-        for word in words
+        r"\hspace{0pt plus .2pt}".join(map(_character, word))
+        if max(map(width, word.split("-"))) + _WIDTHS["-"] * ("-" in word) > room
+        else tex(word)
+        for word in _one_line(text).split(" ")
     )
     # Keeps "n = 5" on one line.
     return re.sub(r"(?<=[ (][np]) ([=+]|\$<\$) (?=\d)", r"~\1~", escaped)
@@ -75,7 +75,7 @@ def breakable(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def width(text: str) -> float:
-    """In ems, erring on the wide side."""
+    """Return an upper estimate of the text's width, in ems."""
     spelt = (code_point(c) if _character(c).startswith("{[}U+") else c for c in _one_line(text))
     return sum(_WIDTHS.get(character, 1.2) for character in "".join(spelt))
 

@@ -1,4 +1,4 @@
-"""The tables of how sure the ranking is: its tests, and how it moves under other conventions."""
+"""The tables on how reliable the ranking is: its tests, and its sensitivity to the rules of scoring."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -12,8 +12,8 @@ from study_reports.tables.model import Column, Table, number_column, text_column
 from study_reports.tables.overview import pooled, show_rank
 from study_reports.wording import MEASURES, blocks, p_clause, p_value, percent, signed, whole
 
-_BOLD = "Bold marks significance at 5% after Holm's correction."
-_CONVENTIONS = {"tolerance": "Tolerance", "budget": "Budget", "gradient": "Gradient's price"}
+_BOLD = "Bold marks a significant difference at the 5% level."
+_CONVENTIONS = {"tolerance": "Tolerance", "budget": "Budget", "gradient": "Gradient cost"}
 
 
 def differences_table(analysis: Analysis) -> Table:
@@ -21,6 +21,7 @@ def differences_table(analysis: Analysis) -> Table:
 
 
 def differences(name: str, analysis: Analysis, pairs: Iterable[tuple[str, str]]) -> Table:
+    """Return a table of the tests of each measure for the given pairs of solvers."""
     pair = ["solver", "against"]
     data = pd.DataFrame(pairs, columns=pair)
     columns = [text_column("Solver", data["solver"]), text_column("Against", data["against"])]
@@ -32,11 +33,11 @@ def differences(name: str, analysis: Analysis, pairs: Iterable[tuple[str, str]])
         data = data.join(own[["p", "p_holm", "significant"]].add_prefix(f"{measure}_"))
         group, show = MEASURES[measure].capitalize(), partial(signed, decimals=2 if measure == "gap" else 1)
         columns += [
-            number_column("difference", 100 * difference, show, group=group),
-            _holm_column(own, group),
+            number_column("diff.", 100 * difference, show, group=group, detail=measure == "gap"),
+            replace(_holm_column(own, group), detail=measure == "gap"),
         ]
-    notes = [f"A difference is that of the figures in the ranking, in percentage points. {_BOLD}"]
-    caption = f"Two-sided sign-flip tests of each measure, over {blocks(analysis.blocks, analysis.graphs)}."
+    notes = ["Diff. is the solver's value minus the other solver's, in percentage points.", _BOLD]
+    caption = f"Two-sided sign-flip tests over {blocks(analysis.blocks, analysis.graphs)}."
     data = data.assign(blocks=analysis.blocks)
     return pooled(analysis, Table(name, caption, columns, data, notes, stub=2, block=1))
 
@@ -57,7 +58,7 @@ def friedman_table(analysis: Analysis) -> Table:
         f"χ² = {tests.statistic:.2f} with {len(data) - 1} degrees of freedom, {p_clause(tests.p)}."
     )
     data = data.assign(graphs=tests.blocks, friedman_statistic=tests.statistic, friedman_p=tests.p)
-    notes = ["The last two columns count other solvers, by the Wilcoxon tests."]
+    notes = ["The last two columns count the other solvers that differ from this one in the Wilcoxon tests."]
     return pooled(analysis, Table("friedman", caption, columns, data, notes))
 
 
@@ -67,7 +68,7 @@ def pairwise_table(analysis: Analysis) -> Table:
     columns = [
         text_column("Solver", data["solver"]),
         text_column("Against", data["against"]),
-        *(number_column(name, data[name], whole, group=units) for name in ("wins", "ties", "losses")),
+        *(number_column(name, data[name], whole, group=units, detail=True) for name in ("wins", "ties", "losses")),
         number_column("Effect", data["effect"], partial(signed, decimals=2)),
         number_column("p", data["p"], p_value),
         _holm_column(data),
@@ -90,12 +91,13 @@ def sensitivity_table(analysis: Analysis) -> Table:
         group = _CONVENTIONS.get(convention, "")
         columns.append(Column(setting or "As reported", texts, list(own["least"]), first, group))
     notes = [
-        "In parentheses, the place; bold marks the first. A tolerance is tightened where it would admit the "
-        "next-best discrete solution. A solver that plans by its budget might have spent another differently."
+        "The place is in parentheses, and bold marks first place. A tolerance is tightened where it would "
+        "accept the second-best discrete solution. A solver that plans by its budget might have used a "
+        "smaller budget differently."
     ]
     if (data["convention"] == "gradient").any():
-        notes.append("The price of a gradient is in evaluations. A range is all that the traces can tell.")
-    caption = "Success rate (%) under other conventions, from the stored traces."
+        notes.append("Gradient costs are in evaluations. A range means that the traces only bound the rate.")
+    caption = "Success rate (%) with other tolerances, budgets and gradient costs, computed from the traces."
     return pooled(analysis, Table("sensitivity", caption, columns, data, notes, stub=2))
 
 

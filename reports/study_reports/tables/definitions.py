@@ -1,7 +1,8 @@
-"""What the names of formulations and variants stand for, so that a report can be read alone."""
+"""The tables that define the formulations and variants, so that a report can be read without the manual."""
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 
@@ -12,8 +13,8 @@ from study_reports.wording import whole
 
 _NAME = re.compile(r"(?<![\w.-])[^\W\d][\w.-]*")
 _NOTATION = (
-    "Each is maximised over the unit box. A is the adjacency matrix, W the matrix of edge weights and w the "
-    "vertex weights; α is the independence number and ω the clique number."
+    "Each function is maximised over the box with 0 ≤ xᵢ ≤ 1. A is the adjacency matrix, W the matrix of edge "
+    "weights, w the vertex weights, α the independence number and ω the clique number."
 )
 
 
@@ -30,6 +31,7 @@ def definition_tables(analysis: Analysis) -> Iterator[Table]:
     ]
     data = pd.DataFrame(rows, columns=["formulation", "task", "formula"])
     columns = [text_column(name.capitalize(), data[name], prose=name == "formula") for name in data]
+    columns[1] = replace(columns[1], detail=True)
     yield Table("formulations", "The formulations.", columns, data, [_NOTATION], stub=3)
 
     data = runs.groupby("variant")["pair"].nunique().rename("draws").reset_index()
@@ -39,7 +41,7 @@ def definition_tables(analysis: Analysis) -> Iterator[Table]:
         number_column("Draws", data["draws"], whole),
         text_column("Description", data["description"], prose=True),
     ]
-    notes = ["A variant keeps the maximum. Its random choices are made anew for each draw."]
+    notes = ["A variant has the same maximum value as the formulation. Each draw makes its own random choices."]
     yield Table("variants", "The variants.", columns, data, notes, stub=3)
 
 
@@ -51,14 +53,14 @@ def _formula(name: str, glossary: Glossary) -> str:
     if name in glossary.formulas:
         return glossary.formulas[name]
     if re.search(r"[+*]", name):
-        return "The sum or product that its name spells, of its parts at one point."
-    return "The user's own, defined in the file that the campaign names."
+        return "The sum or product of the named formulations, evaluated at the same point."
+    return "A custom formulation, defined in the file that the campaign names."
 
 
 def _description(variant: str, glossary: Glossary) -> str:
     if variant == "plain":
-        return "The formula as it stands."
+        return "The formulation without any change."
     sentences = [glossary.changes[link] for link in _parts(variant) if link in glossary.changes]
     return " ".join(
-        [*sentences, *(f"Their strength is {size}." for size in re.findall(r"\((.*)\)", variant))]
+        [*sentences, *(f"The strength is {size}." for size in re.findall(r"\((.*)\)", variant))]
     )

@@ -25,7 +25,7 @@ _ROW = ["instance", "solver"]
 
 
 def instance_tables(analysis: Analysis) -> Iterator[Table]:
-    """For each task and variant, the values reached and the expected running times."""
+    """Yield, for each task and variant, a table of the values reached and one of expected running times."""
     solvers, all_cells = analysis.comparison.solvers, analysis.comparison.all_cells
     glossary = analysis.dataset.glossary
     variants = sorted(all_cells["variant"].unique(), key=lambda name: (name != "plain", name))
@@ -50,11 +50,11 @@ def instance_tables(analysis: Analysis) -> Iterator[Table]:
             values += _value_columns(formulation, own)
             times += _time_columns(formulation, own)
         if len(cells) < len(rows) * cells["formulation"].nunique():
-            notes.append("A dash: not attempted.")
+            notes.append("A dash means that the solver did not attempt the problem.")
         data = cells[[*PROBLEM, "solver", "dimension", "edges", "optimum", "certified", "runs", "successes"]]
 
         what = "Median over the runs of the best value" if (cells["runs"] > 1).any() else "Best value found"
-        nothing = ["None: the median run scored no point."] if np.isinf(cells["median_best"]).any() else []
+        nothing = ["None means that the median run has no value."] * bool(np.isinf(cells["median_best"]).any())
         yield Table(
             f"instances-{name}",
             f"{what}: {title}.",
@@ -69,14 +69,14 @@ def instance_tables(analysis: Analysis) -> Iterator[Table]:
             f"Successful runs and expected running time (ERT) in evaluations: {title}.",
             [flagged_column("Graph", rows["instance"], rows["certified"]), *who, *times],
             data.assign(ert=cells["ert"]),
-            ["∞: never solved.", *notes],
+            ["∞ means that no run succeeded.", *notes],
             stub=1 + len(who),
             block=len(who),
         )
 
 
 def paper_tables(analysis: Analysis) -> Iterator[Table]:
-    """Tables 1 and 2 of the paper, with our value beside each printed one."""
+    """Yield Tables 1 and 2 of Balasundaram and Butenko, with our value beside each printed one."""
     cells, published = analysis.reproduction, analysis.dataset.published
     if cells is None or published is None:
         return
@@ -91,6 +91,7 @@ def paper_tables(analysis: Analysis) -> Iterator[Table]:
         columns = _graph_columns(rows, rows["optimum"], optimum)
         if number == 2:
             del columns[2]  # The graphs are complete, and the paper gives no |E|.
+        stub = len(columns)
         for name in sorted(own["formulation"].unique(), key=glossary.formulation_order):
             pairs = own[own["formulation"] == name].set_index("instance").reindex(rows["instance"])
             group = "MCS" if number == 2 else f"({glossary.equations[name]})"
@@ -99,12 +100,12 @@ def paper_tables(analysis: Analysis) -> Iterator[Table]:
             f"Table {number} of Balasundaram and Butenko ({title}) beside our values: "
             f"{own['agrees'].sum()} of {plural(own['compared'].sum(), 'cell')} agree to four decimals."
         )
-        notes = ["Bold marks a difference: ↑ ours is larger, ↓ smaller."]
+        notes = ["Bold marks a difference: our value is larger (↑) or smaller (↓)."]
         if not own["compared"].all():
-            notes.append("A dash: not run.")
+            notes.append("A dash means that the function was not run.")
         notes += best_known_notes(not rows["certified"].all())
         notes += [note for note in published.notes if note.startswith("Table 2") == (number == 2)]
-        yield Table(f"paper-table-{number}", caption, columns, own, notes, stub=len(columns))
+        yield Table(f"paper-table-{number}", caption, columns, own, notes, stub=stub)
 
 
 def _beside_printed(pairs: pd.DataFrame, group: str, show: Callable[[float], str]) -> list[Column]:
@@ -147,18 +148,18 @@ def _value_columns(formulation: str, cells: pd.DataFrame) -> Iterator[Column]:
         values = replace(values, heading="found", group=formulation)
     # Within the tolerance all values tie, and so do those that print alike.
     solved = cells["closed"] > 0.5
-    yield _contest(cells, best.map(as_shown).mask(solved, np.finfo(float).max), values)
+    yield _with_best_marked(cells, best.map(as_shown).mask(solved, np.finfo(float).max), values)
 
 
 def _time_columns(formulation: str, cells: pd.DataFrame) -> Iterator[Column]:
     counts = zip(cells["successes"], cells["runs"], strict=True)
     texts = [f"{solved:.0f}/{runs:.0f}" if runs > 0 else MISSING for solved, runs in counts]
     yield Column("succ.", texts, list(cells["success"]), group=formulation)
-    yield _contest(cells, -cells["ert"], number_column("ERT", cells["ert"], whole, group=formulation))
+    yield _with_best_marked(cells, -cells["ert"], number_column("ERT", cells["ert"], whole, group=formulation))
 
 
-def _contest(cells: pd.DataFrame, merit: pd.Series, column: Column) -> Column:
-    """Mark the greatest merit on each problem that several solvers attempted."""
-    rivals = merit.groupby(cells["instance"])
-    wins = (merit == rivals.transform("max")) & np.isfinite(merit) & (rivals.transform("count") > 1)
+def _with_best_marked(cells: pd.DataFrame, score: pd.Series, column: Column) -> Column:
+    """Return the column with the highest score in bold, on each problem that several solvers attempted."""
+    rivals = score.groupby(cells["instance"])
+    wins = (score == rivals.transform("max")) & np.isfinite(score) & (rivals.transform("count") > 1)
     return replace(column, marked=wins.tolist())

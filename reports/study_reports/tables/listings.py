@@ -1,4 +1,4 @@
-"""Lists of what needs a closer look: records, unsolved problems, failed and skipped runs."""
+"""The lists of records, unsolved problems, and failed, infeasible and skipped runs."""
 
 import json
 import shlex
@@ -23,7 +23,13 @@ _LONGEST_MESSAGE = 300
 _RUN = ["solver", *PROBLEM, "seed", "certified"]
 
 
-def record_table(analysis: Analysis) -> Iterator[Table]:
+def listings(analysis: Analysis) -> Iterator[Table]:
+    """Yield each list that has a row."""
+    for table in (_records, _unsolved, _failures, _infeasible, _skipped):
+        yield from table(analysis)
+
+
+def _records(analysis: Analysis) -> Iterator[Table]:
     runs = analysis.comparison.all_runs
     records = runs[runs["record"]].sort_values(
         ["instance", "decoded_value", "best"], ascending=[True, False, False]
@@ -40,11 +46,11 @@ def record_table(analysis: Analysis) -> Iterator[Table]:
         number_column("Found", shown["decoded_value"], exact),
         text_column("Vertex set", map(_vertices, shown["decoded_vertices"]), prose=True),
     ]
-    caption = "Records: each solver's best run beyond a best known value, with its set or side of the cut."
+    caption = "Records: each solver's best run that beat a best known value, with the vertices of its solution."
     yield Table("records", caption, columns, data, best_known_notes(True), listing=True)
 
 
-def unsolved_table(analysis: Analysis) -> Iterator[Table]:
+def _unsolved(analysis: Analysis) -> Iterator[Table]:
     data = analysis.unsolved
     if len(data):
         columns = [
@@ -59,14 +65,14 @@ def unsolved_table(analysis: Analysis) -> Iterator[Table]:
         )
 
 
-def failure_table(analysis: Analysis) -> Iterator[Table]:
+def _failures(analysis: Analysis) -> Iterator[Table]:
     runs = analysis.comparison.all_runs
     failed = runs[runs["status"].isin(FAILED)].sort_values([*_RUN, "draw"])
     if failed.empty:
         return
     data = failed[[*_RUN, "status", "evaluations", "best", "message", "draw"]]
     data = data.assign(replay=list(map(replay_command, failed["folder"], failed["folder_run"])))
-    # One of each kind comes first, so that the start of a long list hides none.
+    # One failure of each kind comes first, because only the start of a long list is shown.
     kinds = [data.groupby(["solver", "status", *more]).cumcount() for more in ([], ["message"])]
     shown = data.iloc[np.lexsort(kinds)]
     columns = [
@@ -75,7 +81,7 @@ def failure_table(analysis: Analysis) -> Iterator[Table]:
         number_column("Seed", shown["seed"], whole),
         text_column("Status", shown["status"]),
         _message_column("Message", shown),
-        text_column("To repeat it", shown["replay"]),
+        text_column("Command to repeat it", shown["replay"]),
     ]
     notes = best_known_notes(not data["certified"].all())
     yield Table("failed-runs", "The runs that failed.", columns, data, notes, listing=True)
@@ -85,7 +91,7 @@ def replay_command(folder: str, run: int) -> str:
     return shlex.join(["study", "replay", f"./{folder}" if folder.startswith("-") else folder, str(run)])
 
 
-def infeasible_table(analysis: Analysis) -> Iterator[Table]:
+def _infeasible(analysis: Analysis) -> Iterator[Table]:
     data = analysis.infeasible
     if len(data):
         columns = [
@@ -94,12 +100,12 @@ def infeasible_table(analysis: Analysis) -> Iterator[Table]:
             number_column("Runs", data["runs"], whole),
             number_column("Least violation", data["violation"], scientific),
         ]
-        caption = "The runs that never scored, under binding constraints, and how near they came."
+        caption = "The runs that found no feasible point, with their smallest constraint violation."
         notes = best_known_notes(not data["certified"].all())
         yield Table("infeasible", caption, columns, data, notes, listing=True)
 
 
-def skipped_table(analysis: Analysis) -> Iterator[Table]:
+def _skipped(analysis: Analysis) -> Iterator[Table]:
     runs = analysis.comparison.all_runs
     skipped = runs[runs["status"] == "skipped"]
     if len(skipped):
@@ -109,7 +115,7 @@ def skipped_table(analysis: Analysis) -> Iterator[Table]:
             number_column("Problems", data["problems"], whole),
             _message_column("Reason", data),
         ]
-        yield Table("skipped", "The problems that solvers declined.", columns, data, listing=True)
+        yield Table("skipped", "The problems that a solver skipped, by reason.", columns, data, listing=True)
 
 
 def _problem_column(rows: pd.DataFrame) -> Column:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from study_reports.wording import BASELINE, BASELINE_NOTE, BEST_KNOWN
 
-BEST_KNOWN_NOTE = f"{BEST_KNOWN} Measured against a best known value, not a certified optimum."
+BEST_KNOWN_NOTE = f"{BEST_KNOWN} Measured against the best known value, because the optimum is not certified."
 _NAMING = ("Solver", "Against", "Best rival")
 
 
@@ -25,10 +25,21 @@ class Column:
     group: str = ""
     #: Running text, which gets the width that the other columns leave.
     prose: bool = False
+    #: A sentence that explains the column. It stands under the table wherever the column is shown.
+    note: str = ""
+    #: Whether a compact table, for one column of a page, leaves it out.
+    detail: bool = False
+    #: False for a column that only the web page shows.
+    typeset: bool = True
 
     @property
     def title(self) -> str:
         return f"{self.group} {self.heading}".strip()
+
+    def of_rows(self, rows: list[int]) -> "Column":
+        """Return the column with only these rows."""
+        entries = {name: getattr(self, name) for name in ("texts", "numbers", "marked")}
+        return replace(self, **{name: each and [each[row] for row in rows] for name, each in entries.items()})
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,15 +51,19 @@ class Table:
     #: The numbers in full, for the CSV file.
     data: pd.DataFrame
     notes: list[str] = field(default_factory=list)
-    #: How many leading columns are in every part of a table that is split by width; all, to keep it whole.
+    #: How many leading columns are repeated in every part of a table that is split by width.
     stub: int = 1
     #: How many leading columns are printed only where they change.
     block: int = 0
-    #: A mere listing, of which a page shows only the start.
+    #: Whether it is a list, which is never split by width, and of which only the first rows are shown.
     listing: bool = False
 
     def __len__(self) -> int:
         return len(self.columns[0].texts)
+
+    def notes_on(self, columns: Iterable[Column]) -> list[str]:
+        """Return the notes that go under the table when it shows these columns."""
+        return [*dict.fromkeys(column.note for column in columns if column.note), *self.notes]
 
 
 def text_column(heading: str, texts: Iterable[Any], prose: bool = False) -> Column:
@@ -61,18 +76,20 @@ def number_column(
     show: Callable[[float], str],
     best: Literal["max", "min"] | None = None,
     group: str = "",
+    **layout: Any,
 ) -> Column:
-    """Entries that read the same as the best are marked, unless all do."""
+    """Return a column of numbers, with those in bold that print like the best, unless all print alike."""
     numbers = [float(value) for value in values]
     texts = [show(number) for number in numbers]
     marked = None
     if best and len(set(texts)) > 1:
         winner = show(np.nanmax(numbers) if best == "max" else np.nanmin(numbers))
         marked = [text == winner for text in texts]
-    return Column(heading, texts, numbers, marked, group)
+    return Column(heading, texts, numbers, marked, group, **layout)
 
 
 def flagged(text: str, best_known: Any) -> str:
+    """Return the text, with a dagger if it depends on an optimum that is not certified."""
     return text + BEST_KNOWN if best_known else text
 
 

@@ -1,7 +1,8 @@
-"""The tables with a row a solver."""
+"""The tables with one row for each solver."""
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import pandas as pd
 
@@ -13,6 +14,7 @@ from study_reports.wording import (
     duration,
     fixed,
     interval,
+    listed,
     part_of,
     percent,
     plural,
@@ -22,46 +24,50 @@ from study_reports.wording import (
 
 _gap = partial(percent, decimals=2)
 show_rank = partial(fixed, decimals=2)
-_GROUPINGS = {"formulation": "formulation", "family": "graph family", "dimension": "dimension n"}
+_INTERVAL_NOTE = "A confidence interval (CI) comes from resampling the graphs."
 
 
 def ranking_table(analysis: Analysis) -> Table:
+    """Return the table `ranking`, with all measures of each solver."""
     data = analysis.ranking
     success = flagged("Success (%)", analysis.best_known)
-    columns = [text_column("Solver", data["solver"]), number_column(success, data["success"], percent, "max")]
-    notes = [*_bold_notes(analysis), "Every problem weighs the same, whatever its number of runs."]
-    columns += _interval_columns(data, "success")
-    columns.append(number_column("(%)", data["anytime"], percent, "max", "Anytime"))
-    columns += _interval_columns(data, "anytime", "Anytime")
-    notes.append("Anytime: the area under the share of targets reached, over the logarithm of the budget.")
-    if analysis.blocks > 1:
-        notes.append("A confidence interval (CI) resamples graphs, related ones together.")
-    if data["decoded_success"].notna().all():
-        columns.append(number_column("Decoded (%)", data["decoded_success"], percent, "max"))
-        notes.append("Decoded: success after rounding the best point to a vertex set.")
-    columns += [
-        number_column("mean", data["mean_gap"], _gap, "min", "Gap (%)"),
-        number_column("median", data["median_gap"], _gap, "min", "Gap (%)"),
-        number_column("Mean rank", data["mean_rank"], show_rank, "min"),
-        Column(
-            "Failed runs",
-            [f"{failed:,}/{runs:,}" for failed, runs in zip(data["failed"], data["runs"], strict=True)],
-            list(data["failed"] / data["runs"]),
-        ),
+    anytime = "The anytime score is the mean share of targets reached, over a logarithmic budget axis."
+    gaps = "Gaps are capped at 100%."
+    columns = [
+        text_column("Solver", data["solver"]),
+        number_column(success, data["success"], percent, "max"),
+        *_interval_columns(data, "success", note=_INTERVAL_NOTE),
+        number_column("(%)", data["anytime"], percent, "max", "Anytime", note=anytime),
+        *_interval_columns(data, "anytime", "Anytime", detail=True),
     ]
-    notes.append(
-        "Gaps are capped at 100%. Ranks are by mean gap, and every graph with its relatives counts once."
-    )
+    if data["decoded_success"].notna().all():
+        note = "Decoded is the success rate after rounding each best point to a discrete solution."
+        columns.append(
+            number_column("Decoded (%)", data["decoded_success"], percent, "max", note=note, detail=True)
+        )
+    note = "Ranks are by mean gap, and related graphs count as one."
+    failures = [f"{failed:,}/{runs:,}" for failed, runs in zip(data["failed"], data["runs"], strict=True)]
+    columns += [
+        number_column("mean", data["mean_gap"], _gap, "min", "Gap (%)", note=gaps),
+        number_column("median", data["median_gap"], _gap, "min", "Gap (%)", detail=True),
+        number_column("Mean rank", data["mean_rank"], show_rank, "min", note=note, detail=True),
+        Column("Failed runs", failures, list(data["failed"] / data["runs"]), detail=True),
+    ]
     if data["seconds"].notna().any():
-        columns.append(number_column("Time (s)", data["seconds"], duration))
-        notes.append("Time is the mean for a run.")
+        # The stored runs of a suite have no times, so in print the column would be nearly empty.
+        layout = {"note": "Time is the mean for a run.", "typeset": data["seconds"].notna().all()}
+        columns.append(number_column("Time (s)", data["seconds"], duration, detail=True, **layout))
+    notes = [*_bold_notes(analysis), "Every problem has the same weight."]
+    if len(failing := data[data["failed"] > 0]):  # A compact table has no column for them.
+        counts = (f"{row.failed:,} of {row.runs:,} for {row.solver}" for row in failing.itertuples())
+        notes.append(f"Failed runs are included: {listed(counts, 4)}.")
     scope = f"{plural(len(analysis.comparison.ranked), 'problem')} from {plural(analysis.graphs, 'graph')}"
-    return pooled(
-        analysis, Table("ranking", f"The solvers on {scope}, by success rate.", columns, data, notes)
-    )
+    caption = f"Results on {scope}, in order of success rate."
+    return pooled(analysis, Table("ranking", caption, columns, data, notes))
 
 
 def breakdown_table(analysis: Analysis, by: str) -> Table:
+    """Return success rates and mean gaps by formulation, family, dimension or landscape."""
     data = analysis.breakdowns[by]
     columns = [text_column("Solver", analysis.comparison.solvers)]
     for key, own in data.groupby(by, sort=False):
@@ -69,8 +75,8 @@ def breakdown_table(analysis: Analysis, by: str) -> Table:
         columns += _group_columns(name, own)
     notes = [*_bold_notes(analysis), *best_known_notes(analysis.best_known)]
     if by == "dimension" and analysis.comparison.ranked["task"].nunique() > 1:
-        notes.append("Tasks are pooled here, and differ in difficulty as well as in size.")
-    return Table(f"by-{by}", f"Success rate and mean gap (%) by {_GROUPINGS[by]}.", columns, data, notes)
+        notes.append("All tasks are pooled here, although they differ in difficulty as well as in size.")
+    return Table(f"by-{by}", f"Results by {'graph ' * (by == 'family')}{by}.", columns, data, notes)
 
 
 def task_and_dimension_table(analysis: Analysis) -> Table:
@@ -79,7 +85,7 @@ def task_and_dimension_table(analysis: Analysis) -> Table:
     for (task, dimension), own in data.groupby(["task", "dimension"], sort=False):
         columns += _group_columns(f"{task}, n = {dimension}", own)
     notes = [*_bold_notes(analysis), *best_known_notes(analysis.best_known)]
-    caption = "Success rate and mean gap (%) by dimension n within each task."
+    caption = "Results by dimension within each task."
     return Table("by-task-and-dimension", caption, columns, data, notes)
 
 
@@ -89,17 +95,17 @@ def running_time_table(analysis: Analysis) -> Table:
     columns = [
         text_column("Solver", data["solver"]),
         number_column("solved", data["solved"], whole, group="Problems"),
-        number_column("never solved", data["never_solved"], whole, group="Problems"),
+        number_column("never solved", data["never_solved"], whole, group="Problems", detail=True),
         number_column("fastest", data["fastest"], whole, "max", "Problems"),
         *(
-            number_column(heading, data[name], whole, "min", "ERT over problems")
+            number_column(heading, data[name], whole, "min", "ERT over problems", detail="%" in heading)
             for heading, name in spread.items()
         ),
     ]
     notes = [
-        "ERT: the evaluations of all runs on a problem, up to success, divided by the number of successes; "
-        "∞ stands for never solved. A problem counts as solved if any run solved it, which more seeds "
-        "make likelier."
+        "The ERT on a problem is the number of evaluations of all runs, each up to its success, divided by "
+        "the number of successes. It is ∞ if no run succeeded. A problem counts as solved if any run solved "
+        "it, so more seeds give more solved problems."
     ]
     caption = "Expected running time (ERT) to the optimum, in evaluations."
     return pooled(analysis, Table("running-time", caption, columns, data, notes))
@@ -123,8 +129,8 @@ def corner_bias_table(analysis: Analysis) -> Table:
             *_interval_columns(own, "change", group),
         ]
     notes = [
-        "Only problems that were run both plain and in the variant count. The change and its confidence "
-        "interval (CI) are in percentage points.",
+        "The table covers only problems that were run both plain and in the variant. The change and its "
+        "confidence interval (CI) are in percentage points.",
         *best_known_notes(data["best_known_optima"].any()),
     ]
     caption = "Corner bias: success rate (%) on plain problems and on their variants."
@@ -138,16 +144,16 @@ def _group_heading(name: str, rows: pd.DataFrame) -> str:
 def _group_columns(name: str, rows: pd.DataFrame) -> list[Column]:
     group = _group_heading(name, rows)
     return [
-        number_column("succ.", rows["success"], percent, "max", group),
-        number_column("gap", rows["mean_gap"], _gap, "min", group),
+        number_column("succ.", rows["success"], percent, "max", group, note="Succ. is the success rate (%)."),
+        number_column("gap", rows["mean_gap"], _gap, "min", group, note="Gap is the mean gap (%).", detail=True),
     ]
 
 
-def _interval_columns(rows: pd.DataFrame, measure: str, group: str = "") -> list[Column]:
+def _interval_columns(rows: pd.DataFrame, measure: str, group: str = "", **layout: Any) -> list[Column]:
     low, high = rows[f"{measure}_low"], rows[f"{measure}_high"]
-    return (
-        [] if low.isna().any() else [Column("95% CI", list(map(interval, low, high)), list(low), None, group)]
-    )
+    if low.isna().any():
+        return []
+    return [Column("95% CI", list(map(interval, low, high)), list(low), None, group, **layout)]
 
 
 def _bold_notes(analysis: Analysis) -> list[str]:
@@ -155,12 +161,12 @@ def _bold_notes(analysis: Analysis) -> list[str]:
 
 
 def pooled(analysis: Analysis, table: Table) -> Table:
-    """Mark a table that pools all ranked problems, if some of their optima are not certified."""
+    """Return a table of all ranked problems, with a dagger and a note if some optima are not certified."""
     data: pd.DataFrame = table.data.assign(best_known_optima=analysis.best_known)
     if not analysis.best_known:
         return replace(table, data=data)
     note = (
         f"{BEST_KNOWN} For {part_of(analysis.best_known, len(analysis.comparison.ranked), 'problem')} "
-        "the optimum is a best known value, not a certified one."
+        "the optimum is the best known value and is not certified."
     )
     return replace(table, caption=table.caption + BEST_KNOWN, data=data, notes=[*table.notes, note])
