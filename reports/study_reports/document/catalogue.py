@@ -44,7 +44,13 @@ class Catalogue:
     def plots(self) -> dict[str, Plot]:
         if not self.analysis.comparable:
             return {}
-        plots = [*self._rankings(), *self._profiles(), *self._landscapes(), *self._versions(), *self._groups()]
+        plots = [
+            *self._rankings(),
+            *self._profiles(),
+            *self._landscapes(),
+            *self._versions(),
+            *self._groups(),
+        ]
         return {plot.name: self._qualified(plot) for plot in plots}
 
     @cached_property
@@ -125,12 +131,16 @@ class Catalogue:
             f"The share of targets reached within a budget. The targets of a run are the gaps {GAPS}, and "
             f"success.{legend}",
             lambda: profile(
-                anytime.target_ecdf(comparison, traces), "Evaluations / n", "Targets reached (%)", in_dimensions
+                anytime.target_ecdf(comparison, traces),
+                "Evaluations / n",
+                "Targets reached (%)",
+                in_dimensions,
             ),
         )
         yield Plot(
             "convergence",
-            "The median gap of the runs, with a band between the quartiles." + _OTHERS * (len(theme.solvers) > 1),
+            "The median gap of the runs, with a band between the quartiles."
+            + _OTHERS * (len(theme.solvers) > 1),
             lambda: curves.convergence(anytime.convergence(comparison, traces), theme),
         )
 
@@ -139,22 +149,32 @@ class Catalogue:
         if (table := breakdowns.get("landscape")) is None:
             return
         measures = ["success"] if theme.narrow else ["success", "anytime"]
-        tests = (f"{name} tests {self.comparison.glossary.landscapes[name]}" for name in table["landscape"].unique())
+        tests = (
+            f"{name} tests {self.comparison.glossary.landscapes[name]}"
+            for name in table["landscape"].unique()
+        )
         yield Plot(
             "by-landscape",
-            f"{listed(map(MEASURES.__getitem__, measures)).capitalize()} on each landscape; darker is better. "
+            f"{listed(map(MEASURES.__getitem__, measures)).capitalize()} on each landscape. "
             f"The landscape {'; '.join(tests)}.",
-            partial(outcomes.heat_map, breakdowns, [("landscape", name, ranks.TITLES[name]) for name in measures], theme),
+            partial(
+                outcomes.heat_map,
+                breakdowns,
+                [("landscape", name, ranks.TITLES[name]) for name in measures],
+                theme,
+            ),
         )
         rivals = table[~table["solver"].isin(theme.own)].sort_values(["success", "anytime"], ascending=False)
         leaders = rivals.drop_duplicates("landscape")["solver"].tolist()
         wanted = list(dict.fromkeys([*theme.own[:2], *leaders, *theme.featured]))[: curves.MOST_CURVES]
         named = [solver for solver in theme.solvers if solver in wanted]
-        legend = f" The legend includes the best {'rival' if theme.own else 'solver'} on each landscape.{_OTHERS}"
+        legend = (
+            f" The legend includes the best {'rival' if theme.own else 'solver'} on each landscape.{_OTHERS}"
+        )
         yield Plot(
             "landscape-curves",
-            f"The share of targets reached within a budget, on each landscape. The targets are the gaps {GAPS}, "
-            f"and success.{legend * (named != theme.solvers)}",
+            f"The share of targets reached within a budget, on each landscape. The targets are the gaps "
+            f"{GAPS}, and success.{legend * (named != theme.solvers)}",
             lambda: curves.by_landscape(
                 {name: each.targets for name, each in self.progress.items() if name}, named, theme
             ),
@@ -170,7 +190,8 @@ class Catalogue:
                 f"{shown[0]} against {listed(shown[1:])}, with a point for each problem. A point above the "
                 f"diagonal favours {shown[0]}. The expected running time is in evaluations, and ∞ means that "
                 "no run succeeded. Points may coincide, so the axis labels count the problems won."
-                + f" These are the best {len(shown)} of {len(own)} versions." * (shown != own),
+                + f" These are the best {len(shown)} of {len(own)} versions."
+                * (shown != own),
                 partial(versions.scatter, self.comparison.cells, shown, theme),
             )
         if len(self._effects):
@@ -179,7 +200,8 @@ class Catalogue:
                 "by-option",
                 "The effect of each swept option. A point is the mean over the settings of the sweep's other "
                 "options, and a vertical bar is the range of those settings."
-                + f" Only the first {versions.MOST_OPTIONS} options are shown." * cut,
+                + f" Only the first {versions.MOST_OPTIONS} options are shown."
+                * cut,
                 partial(versions.options, self._effects, theme),
             )
 
@@ -222,7 +244,7 @@ class Catalogue:
         if theme.featured == theme.solvers:
             return ""
         own = [solver for solver in theme.own if solver in theme.featured]
-        rivals = [f"{'the first one’s' if own[1:] else 'its'} neighbours in the ranking", "the top-ranked rivals"]
+        rivals = [f"the neighbours of {own[0]} in the ranking", "the top-ranked rivals"]
         best_baseline = ["the best baseline"] * any(solver in baselines for solver in theme.featured)
         return f" The legend shows {listed([*own, *rivals, *best_baseline], 7)}.{_OTHERS}"
 

@@ -24,11 +24,12 @@ _SECTIONS = {
     "Which solver is best?": "ranking *success-heat-map by-formulation *gap-distributions",
     "Landscapes": "*by-landscape *landscape-curves by-landscape",
     "Versions and options": "*scatter *by-option by-option",
-    "How sure is the ranking?": "*ranking standing sensitivity differences *critical-difference friedman pairwise",
+    "How sure is the ranking?": "*ranking standing sensitivity differences "
+    "*critical-difference friedman pairwise",
     "How does the budget matter?": "*data-profile *performance-profile *ecdf *convergence running-time",
     "The tables of Balasundaram and Butenko": "paper-table-1 paper-table-2",
-    "Where do the solvers fail?": "weak-spots *success-by-dimension by-dimension by-task-and-dimension by-family "
-    "*corner-bias corner-bias unsolved failed-runs infeasible skipped",
+    "Where do the solvers fail?": "weak-spots *success-by-dimension by-dimension by-task-and-dimension "
+    "by-family *corner-bias corner-bias unsolved failed-runs infeasible skipped",
     "Records": "records",
     "Definitions": "formulations variants",
 }

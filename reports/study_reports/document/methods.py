@@ -50,16 +50,18 @@ def _problems(analysis: Analysis) -> Iterator[Passage]:
     )
     formulations = sorted(ranked["formulation"].unique(), key=comparison.glossary.formulation_order)
     variants = list(ranked["variant"].unique())
-    varied = f" and {_named('variant', variants)}" * (variants != ["plain"])
+    varied = f", in {_named('variant', variants)}" * (variants != ["plain"])
     yield Passage(
         f", maximised over the unit box. We used {plural(len(ranked), 'problem')} with "
-        f"n = {_range(ranked['dimension'])} variables, from {plural(analysis.graphs, 'graph')} under "
+        f"n = {_range(ranked['dimension'])} variables, from {plural(analysis.graphs, 'graph')}. They use "
         f"{_named('formulation', formulations)}{varied}."
     )
     if (ranked["family"] == "wishart").any():
         yield Passage(" The graphs include instances of the Wishart planted ensemble", "hamze2020")
         yield Passage(".")
-    uncertain = f" For {part_of(analysis.best_known, len(ranked), 'problem')} the optimum is the best known value."
+    uncertain = (
+        f" For {part_of(analysis.best_known, len(ranked), 'problem')} the optimum is the best known value."
+    )
     yield Passage(uncertain if analysis.best_known else " All optima are certified.")
 
 
@@ -68,8 +70,8 @@ def _solvers(analysis: Analysis) -> Iterator[Passage]:
     versions: dict[str, dict[str, None]] = {}
     for setup in setups:
         for label, description in setup.solvers.items():
-            name = re.fullmatch(r"([a-z]+)[\w-]*( .*)?", description)
-            if name and name[1] in _LIBRARIES and label in comparison.solvers and label not in setup.user_code:
+            name = re.fullmatch(r"([a-z]+)(-[\w-]+)?( .*)?", description)
+            if name and name[1] in _LIBRARIES and label in comparison.solvers:
                 package = _LIBRARIES[name[1]][1]
                 versions.setdefault(name[1], {}).update(dict.fromkeys(setup.versions.get(package, [])))
     used = [library for library in _LIBRARIES if library in versions]
@@ -79,7 +81,9 @@ def _solvers(analysis: Analysis) -> Iterator[Passage]:
         yield Passage(f"{joint} {title} {'/'.join(versions[library])}".rstrip(), source)
     yield Passage("." * bool(used))
     if any(setup.archived and setup.solvers for setup in setups):
-        yield Passage(" The results of the built-in solvers are the runs that the package stores for the suite.")
+        yield Passage(
+            " The results of the built-in solvers are the runs that the package stores for the suite."
+        )
 
 
 def _runs(analysis: Analysis) -> Iterator[Passage]:
@@ -107,23 +111,20 @@ def _measures(analysis: Analysis) -> Iterator[Passage]:
     skips = " A problem that a solver skipped counts as unsolved." * int((runs["status"] == "skipped").any())
     yield Passage(
         " The gap of a run is (optimum − best value) / |optimum|, capped at 100%, and a run is a success if "
-        f"its gap is at most {100 * high:.3g}%{tightened}.{failures}{skips} We also record when a run reaches "
-        f"each of the targets, as in COCO",
+        f"its gap is at most {100 * high:.3g}%{tightened}.{failures}{skips} As in COCO",
         "hansen2021",
     )
     yield Passage(
-        f": the gaps {GAPS}, and success. The anytime score is the share of targets reached, averaged over "
-        "the logarithm of the number of evaluations."
+        f", we record when a run reaches each target: the gaps {GAPS}, and success. The anytime score is the "
+        "share of targets reached, averaged over the logarithm of the number of evaluations."
     )
     if analysis.blocks > 1:
         units = blocks(analysis.blocks, analysis.graphs)
         yield Passage(f" Confidence intervals come from a Bayesian bootstrap of the {units}", "rubin1981")
         yield Passage(".")
     if analysis.tests:
-        yield Passage(
-            " Pairs of solvers are compared by two-sided sign-flip tests over the same units, at the 5% level",
-        )
-        yield Passage(f". {correction(analysis).removesuffix('.')}", "holm1979")
+        yield Passage(" Solvers are compared by paired, two-sided sign-flip tests at the 5% level.")
+        yield Passage(f" {correction(analysis).removesuffix('.')}", "holm1979")
         yield Passage(".")
 
 
@@ -139,7 +140,11 @@ def _multiple_of_n(runs: pd.DataFrame, column: str) -> str:
     """Return the column as a formula such as 1000n or 50n², or "" if it has no such form."""
     for power, symbol in enumerate(["n", "n²"], 1):
         factors = set(runs[column] / runs["dimension"] ** power)
-        if len(factors) == 1 and runs["dimension"].nunique() > 1 and (factor := factors.pop()) % 1 == 0 < factor:
+        if (
+            len(factors) == 1
+            and runs["dimension"].nunique() > 1
+            and (factor := factors.pop()) % 1 == 0 < factor
+        ):
             return f"{factor:.0f}{symbol}" if factor > 1 else symbol
     return ""
 
@@ -164,8 +169,8 @@ def statistics(analysis: Analysis) -> list[str]:
         paragraphs.append(
             "Tests. Two solvers differ in a measure by Σₖ wₖ dₖ, where block k has the share wₖ of the "
             "problems and the mean difference dₖ. The p-value is the share of all choices of signs for which "
-            "|Σₖ ±wₖ dₖ| is at least as large. Each measure is corrected separately for multiple comparisons. "
-            "If two solvers have different numbers of seeds, every test is repeated on equal numbers of their "
-            "first seeds, and the larger p-value counts."
+            "|Σₖ ±wₖ dₖ| is at least as large. Holm's correction is applied to each measure separately. "
+            "If two solvers have different numbers of seeds, every test is repeated on equal numbers of "
+            "their first seeds, and the larger p-value counts."
         )
     return paragraphs

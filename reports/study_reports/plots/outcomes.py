@@ -33,7 +33,7 @@ def heat_map(breakdowns: dict[str, pd.DataFrame], maps: list[tuple[str, str, str
         maps = maps[:1]
     figure = theme.canvas((theme.row * len(theme.solvers) + margin) * (len(maps) if stacked else 1))
     grid: dict[str, Any] = {"nrows": len(maps)} if stacked else {"ncols": len(maps), "width_ratios": counts}
-    axes = figure.subplots(squeeze=False, **grid).flat
+    axes = figure.subplots(squeeze=False, **grid).ravel()
     for panel, (by, measure, title), names in zip(axes, maps, groups, strict=False):
         table = breakdowns[by]
         rates = table.pivot(index="solver", columns=by, values=measure).loc[theme.solvers, names]
@@ -66,7 +66,9 @@ def gap_distributions(comparison: Comparison, theme: Theme) -> Figure:
     """Draw box plots of the gaps. A problem is one observation, whatever the solver's number of seeds."""
     cells = comparison.cells
     sizes = cells["formulation"].value_counts()
-    names = _largest(sizes[sorted(sizes.index, key=comparison.glossary.formulation_order)], _most_panels(theme))
+    names = _largest(
+        sizes[sorted(sizes.index, key=comparison.glossary.formulation_order)], _most_panels(theme)
+    )
     figure, axes = _row_panels(names, theme)
     for name, panel in zip(names, axes, strict=True):
         own = cells[cells["formulation"] == name]

@@ -59,9 +59,7 @@ def _ordered(figure: FigureBase, family: Family, values: pd.Series, theme: Theme
     share = min(7 * (len(groups) + 1) / room, 0.4)
     axes, chains = figure.subplots(1, 2, width_ratios=[1 - share, share])
     for row, (solver, value) in enumerate(values.items()):
-        axes.plot(
-            value, row, markersize=8 if solver in theme.own else 4.5, zorder=3, **theme.marker(solver)
-        )
+        axes.plot(value, row, markersize=8 if solver in theme.own else 4.5, zorder=3, **theme.marker(solver))
     axes.set_yticks(range(count), [names[solver] for solver in values.index])
     axes.tick_params(left=False)
     axes.spines["left"].set_visible(False)

@@ -23,7 +23,9 @@ def scatter(cells: pd.DataFrame, solvers: list[str], theme: Theme) -> Figure:
     """Draw the first solver against each other one, with a point for each problem."""
     first, *others = solvers
     cells = cells.assign(ert=cells["ert"] / cells["dimension"], gap=100 * cells["gap"])
-    ert, gap = (cells.pivot(index="problem", columns="solver", values=name)[solvers] for name in ("ert", "gap"))
+    ert, gap = (
+        cells.pivot(index="problem", columns="solver", values=name)[solvers] for name in ("ert", "gap")
+    )
     groups = _groups(cells.drop_duplicates("problem").set_index("problem").loc[ert.index])
     rows, across = (1, 2) if len(others) == 1 and not theme.narrow else (2, len(others))
     figure = theme.canvas(rows * min(theme.width / 72 / across, 2.5 if theme.narrow else 3) + 0.4)
@@ -84,7 +86,9 @@ def options(effects: pd.DataFrame, theme: Theme) -> Figure:
         lines = []
         for shift, measure, style in ((-0.06, "success", "o-"), (0.06, "anytime", "s--")):
             places, colour = np.arange(len(rows)) + shift, _GROUP_COLOURS[shift > 0]
-            panel.vlines(places, 100 * rows[f"least_{measure}"], 100 * rows[f"most_{measure}"], colour, lw=0.7)
+            panel.vlines(
+                places, 100 * rows[f"least_{measure}"], 100 * rows[f"most_{measure}"], colour, lw=0.7
+            )
             lines += panel.plot(places, 100 * rows[measure], style, color=colour)
         step = math.ceil(len(rows) * 10 / room)
         values = [fitted(value, 45) for value in rows["value"][::step]]

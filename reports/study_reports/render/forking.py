@@ -11,7 +11,7 @@ Tasks = Sequence[Callable[[], None]]
 
 
 def do_all(tasks: Tasks, processes: int) -> None:
-    """Run up to 256 tasks. If a child fails, this process repeats the children's tasks, to raise the error."""
+    """Run up to 256 tasks. If a child fails, this process repeats the children's tasks to see the error."""
     # Each process reads the number of its next task from this pipe.
     queue, inlet = os.pipe()
     os.write(inlet, bytes(range(len(tasks))))
@@ -21,7 +21,9 @@ def do_all(tasks: Tasks, processes: int) -> None:
         with suppress(OSError):  # Out of processes or memory.
             # The system libraries of macOS do not survive a fork.
             for _ in range(processes - 1 if sys.platform == "linux" else 0):
-                child = multiprocessing.get_context("fork").Process(target=_work_in_child, args=[tasks, queue])
+                child = multiprocessing.get_context("fork").Process(
+                    target=_work_in_child, args=[tasks, queue]
+                )
                 child.start()
                 children.append(child)
         done = _take(tasks, queue)

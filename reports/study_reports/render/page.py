@@ -45,9 +45,16 @@ def _chart(document: Document) -> dict[str, Any]:
     views = [(100 * view.T).round(1).to_numpy().tolist() for view in document.curves.values()]
     return {
         "data": {"costs": costs.tolist(), "places": places.tolist(), "views": views},
-        "ticks": {f"{10.0**k:,.10g}": 100 * (k - low) / (high - low) for k in range(math.ceil(low), int(high // 1) + 1)},
+        "ticks": {
+            f"{10.0**k:,.10g}": 100 * (k - low) / (high - low)
+            for k in range(math.ceil(low), int(high // 1) + 1)
+        },
         "lines": [
-            {"solver": solver, "shown": solver in shown, "points": " ".join(map("{},{}".format, places, shares))}
+            {
+                "solver": solver,
+                "shown": solver in shown,
+                "points": " ".join(map("{},{}".format, places, shares)),
+            }
             for solver, shares in zip(first, views[0], strict=True)
         ],
     }

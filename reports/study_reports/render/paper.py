@@ -1,4 +1,4 @@
-"""Write the LaTeX documents: report.tex of at most eight pages, appendix.tex with the rest, and report.bib."""
+"""Write report.tex of at most eight pages, appendix.tex with the rest, and report.bib."""
 
 import math
 from dataclasses import replace
@@ -35,10 +35,16 @@ def write_tex(document: Document, folder: Path) -> None:
     sentences = [*verdict.problems, *verdict.answer, *verdict.advice]
     first = sentences[:_MOST_SENTENCES]
     shown = _fitting(document, first, folder)
-    sections = [replace(part, items=[item for item in part.items if item not in shown]) for part in document.sections]
+    sections = [
+        replace(part, items=[item for item in part.items if item not in shown]) for part in document.sections
+    ]
     rest = [item for section in sections for item in section.items]
     contexts = {
-        "report.tex": {"sentences": first, "items": shown, "references": references([*document.method, *shown])},
+        "report.tex": {
+            "sentences": first,
+            "items": shown,
+            "references": references([*document.method, *shown]),
+        },
         "appendix.tex": {
             "sentences": [*sentences[_MOST_SENTENCES:], *verdict.details],
             "sections": [section for section in sections if section.items or section.paragraphs],
@@ -52,7 +58,7 @@ def write_tex(document: Document, folder: Path) -> None:
 
 
 def _fitting(document: Document, sentences: list[str], folder: Path) -> list[Table | Plot]:
-    """Return those of the paper's tables and figures that fit its pages, by an upper estimate of their sizes."""
+    """Return the paper's tables and figures that fit its pages, by an upper estimate of their sizes."""
     method = "".join(passage.text for passage in document.method)
     text = sum(map(_text_height, [document.title * 2, *sentences, method])) + 220
     bibliography = [60.0, *[40.0] * len(references([*document.method, *document.paper]))]

@@ -35,5 +35,7 @@ def references(citing: Iterable[Passage | Plot | Table]) -> dict[str, dict[str, 
 
 def _citation(fields: dict[str, Any]) -> str:
     authors = ", ".join(fields["author"]).replace(", others", " et al").rstrip(".")
-    place = ", ".join(fields[key] for key in ("journal", "howpublished", "volume", "pages", "year") if key in fields)
+    place = ", ".join(
+        fields[key] for key in ("journal", "howpublished", "volume", "pages", "year") if key in fields
+    )
     return f"{authors}. {fields['title']}. {place}." + (f" doi:{fields['doi']}" if "doi" in fields else "")

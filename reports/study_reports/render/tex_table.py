@@ -282,13 +282,17 @@ def _paged(
         bodies = _bodies(blocks, (_HEIGHT - frame - notes_height) / spacing - head_lines)
         if len(bodies) == 1:
             break
-    kind = "table" if span <= _COLUMN.line + 1e-9 else "table*"
+    # Without a placement of its own, a `table*` would vanish under \floatplacement{table}{H}.
+    kind, placement = ("table", "") if span <= _COLUMN.line + 1e-9 else ("table*", "[tbp]")
     alignment = "".join("l" if each.column.numbers is None else "r" for each in columns)
     title = rf"\caption{{{breakable(caption)}}}\label{{{label}}}"
-    footnote = rf"\par\smallskip\parbox{{\linewidth}}{{\fontsize{{8}}{{9.5}}\selectfont\sloppy {breakable(notes)}}}"
+    footnote = (
+        rf"\par\smallskip\parbox{{\linewidth}}{{\fontsize{{8}}{{9.5}}\selectfont\sloppy {breakable(notes)}}}"
+    )
     for body, lines in bodies:
         yield _Float(
-            f"\\begin{{{kind}}}\n\\centering\n{{\\sloppy{title}}}\n{_type_size(span, len(columns), sizes)}"
+            f"\\begin{{{kind}}}{placement}\n\\centering\n{{\\sloppy{title}}}\n"
+            f"{_type_size(span, len(columns), sizes)}"
             f"\\begin{{tabular}}{{{alignment}}}\n{head}{body}\\bottomrule\n\\end{{tabular}}\n"
             f"{footnote * bool(notes)}\n\\end{{{kind}}}\n",
             frame + notes_height + spacing * (head_lines + lines),

@@ -68,7 +68,10 @@ def pairwise_table(analysis: Analysis) -> Table:
     columns = [
         text_column("Solver", data["solver"]),
         text_column("Against", data["against"]),
-        *(number_column(name, data[name], whole, group=units, detail=True) for name in ("wins", "ties", "losses")),
+        *(
+            number_column(name, data[name], whole, group=units, detail=True)
+            for name in ("wins", "ties", "losses")
+        ),
         number_column("Effect", data["effect"], partial(signed, decimals=2)),
         number_column("p", data["p"], p_value),
         _holm_column(data),

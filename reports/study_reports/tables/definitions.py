@@ -13,8 +13,8 @@ from study_reports.wording import whole
 
 _NAME = re.compile(r"(?<![\w.-])[^\W\d][\w.-]*")
 _NOTATION = (
-    "Each function is maximised over the box with 0 ≤ xᵢ ≤ 1. A is the adjacency matrix, W the matrix of edge "
-    "weights, w the vertex weights, α the independence number and ω the clique number."
+    "Each function is maximised over the box with 0 ≤ xᵢ ≤ 1. A is the adjacency matrix, W the matrix of "
+    "edge weights, w the vertex weights, α the independence number and ω the clique number."
 )
 
 
@@ -41,7 +41,9 @@ def definition_tables(analysis: Analysis) -> Iterator[Table]:
         number_column("Draws", data["draws"], whole),
         text_column("Description", data["description"], prose=True),
     ]
-    notes = ["A variant has the same maximum value as the formulation. Each draw makes its own random choices."]
+    notes = [
+        "A variant has the same maximum value as the formulation. Each draw makes its own random choices."
+    ]
     yield Table("variants", "The variants.", columns, data, notes, stub=3)
 
 
@@ -61,6 +63,4 @@ def _description(variant: str, glossary: Glossary) -> str:
     if variant == "plain":
         return "The formulation without any change."
     sentences = [glossary.changes[link] for link in _parts(variant) if link in glossary.changes]
-    return " ".join(
-        [*sentences, *(f"The strength is {size}." for size in re.findall(r"\((.*)\)", variant))]
-    )
+    return " ".join([*sentences, *(f"The strength is {size}." for size in re.findall(r"\((.*)\)", variant))])

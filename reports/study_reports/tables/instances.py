@@ -54,7 +54,9 @@ def instance_tables(analysis: Analysis) -> Iterator[Table]:
         data = cells[[*PROBLEM, "solver", "dimension", "edges", "optimum", "certified", "runs", "successes"]]
 
         what = "Median over the runs of the best value" if (cells["runs"] > 1).any() else "Best value found"
-        nothing = ["None means that the median run has no value."] * bool(np.isinf(cells["median_best"]).any())
+        nothing = ["None means that the median run has no value."] * bool(
+            np.isinf(cells["median_best"]).any()
+        )
         yield Table(
             f"instances-{name}",
             f"{what}: {title}.",
@@ -155,7 +157,9 @@ def _time_columns(formulation: str, cells: pd.DataFrame) -> Iterator[Column]:
     counts = zip(cells["successes"], cells["runs"], strict=True)
     texts = [f"{solved:.0f}/{runs:.0f}" if runs > 0 else MISSING for solved, runs in counts]
     yield Column("succ.", texts, list(cells["success"]), group=formulation)
-    yield _with_best_marked(cells, -cells["ert"], number_column("ERT", cells["ert"], whole, group=formulation))
+    yield _with_best_marked(
+        cells, -cells["ert"], number_column("ERT", cells["ert"], whole, group=formulation)
+    )
 
 
 def _with_best_marked(cells: pd.DataFrame, score: pd.Series, column: Column) -> Column:

@@ -46,7 +46,9 @@ def _records(analysis: Analysis) -> Iterator[Table]:
         number_column("Found", shown["decoded_value"], exact),
         text_column("Vertex set", map(_vertices, shown["decoded_vertices"]), prose=True),
     ]
-    caption = "Records: each solver's best run that beat a best known value, with the vertices of its solution."
+    caption = (
+        "Records: each solver's best run that beat a best known value, with the vertices of its solution."
+    )
     yield Table("records", caption, columns, data, best_known_notes(True), listing=True)
 
 

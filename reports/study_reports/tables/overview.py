@@ -145,7 +145,9 @@ def _group_columns(name: str, rows: pd.DataFrame) -> list[Column]:
     group = _group_heading(name, rows)
     return [
         number_column("succ.", rows["success"], percent, "max", group, note="Succ. is the success rate (%)."),
-        number_column("gap", rows["mean_gap"], _gap, "min", group, note="Gap is the mean gap (%).", detail=True),
+        number_column(
+            "gap", rows["mean_gap"], _gap, "min", group, note="Gap is the mean gap (%).", detail=True
+        ),
     ]
 
 

@@ -61,4 +61,6 @@ def option_table(analysis: Analysis, data: pd.DataFrame) -> Table:
         "A row is the mean over the same settings of the sweep's other options. The differences are not "
         "tested here."
     ]
-    return pooled(analysis, Table("by-option", "The effect of each swept option.", columns, data, notes, 2, 1))
+    return pooled(
+        analysis, Table("by-option", "The effect of each swept option.", columns, data, notes, 2, 1)
+    )
