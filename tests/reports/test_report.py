@@ -1,6 +1,6 @@
 """Whole reports, read by the programs that users read them with."""
 
-import json
+import io
 import multiprocessing
 import os
 import re
@@ -14,46 +14,60 @@ import matplotlib
 import pandas as pd
 import pytest
 
+import study
 from study_reports.data.dataset import ReportError
-from study_reports.document.contents import compose
+from study_reports.data.selection import against, renamed, select
+from study_reports.document.catalogue import Catalogue
 from study_reports.metrics.analysis import Analysis
-from study_reports.plots.style import drawn
+from study_reports.plots.style import drawn, save
 from study_reports.plots.theme import Theme
 from study_reports.render.forking import do_all
 from study_reports.render.report import write_report
-from tests.reports.synthetic import FORMULATIONS, HOSTILE, dataset, ending, run, tournament
+from study_reports.render.tex_table import tex_table
+from tests.reports.samples import LABELS, LANDSCAPES, SWEEP, awkward, on_landscapes
+from tests.reports.synthetic import HOSTILE, dataset, ending, run
 from tests.reports.tools import latex_complaints, module, program
 
-LABELS = [
-    HOSTILE,
-    "[x] *y ~^\"`--'",
-    "_求解器 Метод λ🙂",
-    "W" * 70 + "1" + "W" * 30,
-    "W" * 70 + "2" + "W" * 30,
-    "../</script>",
-    *(f"scipy-dual-annealing-{number}" for number in range(10)),
-]
-LONG_SUM = "(mis-ratio + 2 * mis-quadratic) * mis-fractional"
+RENAMED = {"mine": HOSTILE, "cma-bipop": "</script><b>BIPOP"}
 
 
-def awkward():
-    """Sixteen solvers, with every kind of table and figure, and text that each format must escape."""
-    rows = tournament(LABELS, 6, formulations=[*FORMULATIONS[:3], LONG_SUM], variants=("plain", "interior"))
-    rows = [row | {"family": row["family"] + HOSTILE, "baseline": row["solver"] == LABELS[3]} for row in rows]
-    vertices = json.dumps(list(range(10_000, 11_500)))
-    rows.append(run(HOSTILE, HOSTILE, ((1, 11.0),), certified=False, record=True, decoded_vertices=vertices))
-    message = "ValueError: <img src=x> \\input{x}\n" + "/a_b" * 200
-    rows += ending(HOSTILE, "M" * 90, *[None] * 45, status="error", message=message)
-    rows.append(run(LABELS[1], HOSTILE, (), certified=False, status="skipped", message=HOSTILE))
-    return dataset(rows, name=HOSTILE)
+def check_layout(figure, width):
+    texts = [*figure.texts, *(text for axes in figure.axes for text in [axes.title, *axes.texts])]
+    boxes = [text.get_window_extent().padded(-1) for text in texts if text.get_text()]
+    assert all(box.count_overlaps(boxes) == 1 for box in boxes), "texts overlap"
+    ink, page = figure.get_tightbbox(), figure.bbox_inches.padded(0.01)
+    assert page.contains(*ink.min) and page.contains(*ink.max), "something is clipped"
+    assert page.width == pytest.approx(width / 25.4 + 0.02)
+
+
+def written(data, folder, width):
+    """A report in which no text of a figure is clipped or overlaps another."""
+
+    def checked(draw, stem):
+        figures = []
+        save(lambda: figures.append(draw()) or figures[0], stem)
+        check_layout(figures[0], width)
+
+    own_settings = matplotlib.rc_context({"text.usetex": True, "pdf.fonttype": 3})
+    with own_settings, pytest.MonkeyPatch.context() as patch:
+        patch.setattr("study_reports.render.report.save", checked)
+        write_report(Analysis(data), folder, processes=2, width=width)
+    return folder
 
 
 @pytest.fixture(scope="module")
 def report(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("report")
-    with matplotlib.rc_context({"text.usetex": True, "pdf.fonttype": 3}):  # A user's own settings.
-        write_report(Analysis(awkward()), folder, processes=2)
-    return folder
+    return written(awkward(), tmp_path_factory.mktemp("report"), 160)
+
+
+@pytest.fixture(scope="module")
+def comparison(tmp_path_factory):
+    """A report for one column of a paper, on a suite with landscapes."""
+    return written(renamed(on_landscapes(), RENAMED), tmp_path_factory.mktemp("comparison"), 84)
+
+
+def pages_of(path):
+    return subprocess.check_output([program("pdftotext"), path, "-"]).decode().split("\f")[:-1]
 
 
 def test_each_table_has_its_csv_and_each_figure_its_png(report):
@@ -67,29 +81,109 @@ def test_each_table_has_its_csv_and_each_figure_its_png(report):
     assert len(pd.read_csv(report / "tables/failed-runs.csv")) == 45
 
 
-def test_figures_embed_truetype_fonts(report):
-    for path in report.glob("figures/*.pdf"):
-        assert b"/FontFile2" in path.read_bytes()
-        assert b"/Type3" not in path.read_bytes()
-
-
-def test_the_paper_compiles_with_no_overfull_box(report, tmp_path):
-    shutil.copytree(report, tmp_path, dirs_exist_ok=True)
-    assert latex_complaints(tmp_path) == []
-    text = subprocess.check_output([program("pdftotext"), tmp_path / "report.pdf", "-"]).decode()
-    assert HOSTILE in text
-    assert "11499" in text
-    assert "(continued)" in text
-
-
-def test_tables_compile_alone_on_a_narrower_page(report, tmp_path):
-    shutil.copytree(report / "tables", tmp_path / "tables")
-    inputs = "".join(f"\\input{{tables/{path.stem}}}\\clearpage\n" for path in report.glob("tables/*.tex"))
-    preamble = (
-        r"\documentclass{article}\usepackage{booktabs,longtable}\textwidth=135mm\textheight=220mm\sloppy"
+def test_figures_embed_truetype_fonts_also_when_the_user_saves_them(report):
+    files = [path.read_bytes() for path in report.glob("figures/*.pdf")]
+    figure, pdf, eps = (
+        drawn(Catalogue(Analysis(dataset([run()]))).plots["ecdf"].draw),
+        io.BytesIO(),
+        io.BytesIO(),
     )
-    (tmp_path / "mine.tex").write_text(f"{preamble}\\begin{{document}}\n{inputs}\\end{{document}}")
+    figure.savefig(pdf, format="pdf")
+    figure.savefig(eps, format="eps")
+    assert all(b"/FontFile2" in content and b"/Type3" not in content for content in [*files, pdf.getvalue()])
+    assert b"/FontType 42" in eps.getvalue() and b"/FontType 3" not in eps.getvalue()
+    assert matplotlib.rcParams["pdf.fonttype"] == 3
+
+
+def test_the_paper_and_its_appendix_compile_and_show_everything_once(report, tmp_path):
+    shutil.copytree(report, tmp_path, dirs_exist_ok=True)
+    assert latex_complaints(tmp_path) == latex_complaints(tmp_path, "appendix.tex") == []
+    paper, appendix = pages_of(tmp_path / "report.pdf"), "".join(pages_of(tmp_path / "appendix.pdf"))
+    assert len(paper) <= 8
+    assert HOSTILE in paper[0] and "in order of success rate" in "".join(paper)
+    assert "11499" in appendix and "(continued)" in appendix
+    assert all(f"graph-solver-study {study.__version__}" in text for text in (paper[0], appendix))
+    source = (report / "report.tex").read_text() + (report / "appendix.tex").read_text()
+    files = [*report.glob("tables/*.tex"), *report.glob("figures/*.pdf")]
+    included = re.findall(r"\{((?:tables|figures)/[\w-]+)", source)
+    assert sorted(included) == sorted(f"{path.parent.name}/{path.stem}" for path in files)
+
+
+def test_a_comparison_of_thirty_one_solvers_has_eight_pages_and_a_method_to_paste(comparison, tmp_path):
+    shutil.copytree(comparison, tmp_path, dirs_exist_ok=True)
+    assert latex_complaints(tmp_path) == []
+    source = (tmp_path / "report.tex").read_text()
+    assert len(pages_of(tmp_path / "report.pdf")) <= 8
+    assert all(name in source for name in ("tables/ranking", "figures/by-landscape", "landscape-curves"))
+
+    method = source.partition("% You can paste")[2].partition("\n")[2].partition("% End of")[0]
+    body = f"\\begin{{document}}{method}\\bibliographystyle{{plain}}\\bibliography{{report}}\\end{{document}}"
+    (tmp_path / "mine.tex").write_text(f"\\documentclass{{article}}\\sloppy{body}")
+    latex_complaints(tmp_path, "mine.tex", passes=1)
+    assert b"Warning" not in subprocess.check_output([program("bibtex"), "mine"], cwd=tmp_path)
     assert latex_complaints(tmp_path, "mine.tex") == []
+    text = " ".join(" ".join(pages_of(tmp_path / "mine.pdf")).split())
+    facts = [
+        "27 other solvers",
+        "24 problems with n = 10 to 40",
+        "8 graphs",
+        "3000n",
+        "Balasundaram",
+        "SciPy 1.0",
+    ]
+    assert [fact for fact in facts if fact not in text] == []
+
+
+@pytest.mark.parametrize("options", ["", "twocolumn,a4paper", "11pt,twocolumn"])
+def test_tables_and_figures_fit_an_article_in_seven_points_or_more(report, comparison, options, tmp_path):
+    """Plain \\input of everything, with nothing between. One report is for a page, and one for a column."""
+    inputs = []
+    for folder, kind, line in ((report, "figure*", "textwidth"), (comparison, "figure", "columnwidth")):
+        shutil.copytree(folder, tmp_path / folder.name)
+        # The tables by instance are alike, and slow to set.
+        alike = re.compile(r".*-set-[1-5]-")
+        tables = [path for path in sorted(folder.glob("tables/*.tex")) if not alike.match(path.name)]
+        inputs += [f"\\input{{{folder.name}/tables/{path.stem}}}" for path in tables]
+        for path in folder.glob("figures/*.pdf") if options or line == "textwidth" else ():
+            image = f"\\includegraphics[width=\\{line}]{{{folder.name}/figures/{path.name}}}"
+            inputs.append(f"\\begin{{{kind}}}{image}\\caption{{A figure.}}\\end{{{kind}}}")
+        inputs.append("\\clearpage")
+    preamble = (
+        f"\\documentclass[{options}]{{article}}\\usepackage{{booktabs,graphicx}}\\makeatletter"
+        "\\AddToHook{env/tabular/begin}{\\typeout{Size \\f@size}}\\makeatother"
+    )
+    (tmp_path / "mine.tex").write_text("\n".join([preamble, "\\begin{document}", *inputs, "\\end{document}"]))
+    assert latex_complaints(tmp_path, "mine.tex", passes=1) == []
+    assert min(map(float, re.findall(r"^Size (.*)", (tmp_path / "mine.log").read_text("latin-1"), re.M))) >= 7
+
+
+def test_compact_tables_take_one_column_and_no_table_prints_the_missing_times(comparison):
+    for name in ("ranking", "standing", "weak-spots", "by-landscape", "by-dimension", "by-option"):
+        assert "table*" not in (comparison / f"tables/{name}.tex").read_text(), name
+    ranking = Catalogue(Analysis(on_landscapes())).tables["ranking"]
+    assert "Time" not in tex_table(ranking) and "median" in tex_table(ranking)
+    assert list(pd.read_csv(comparison / "tables/ranking.csv")) == list(ranking.data)
+    assert "Time" in tex_table(Catalogue(Analysis(select(on_landscapes(), ["mine"]))).tables["ranking"])
+
+
+def test_a_long_table_loses_no_row_and_names_its_block_on_each_page():
+    table = Catalogue(Analysis(on_landscapes())).tables["pairwise"]
+    floats = tex_table(table, compact=True).split("\\midrule\n")[1:]
+    assert len(floats) > 5 and all(body.startswith("\\multicolumn") for body in floats)
+    rows = [
+        line for body in floats for line in body.partition("\\bottomrule")[0].splitlines() if " & " in line
+    ]
+    assert [row.split(" & ")[1].replace("$-$", "−") for row in rows] == table.columns[-3].texts
+
+
+def test_a_renamed_solver_has_only_its_new_name(comparison):
+    for path in [*comparison.glob("tables/*"), comparison / "report.tex"]:
+        assert not re.search(r"cma-bipop|mine \(|\byours?\b", path.read_text("utf-8"), re.I), path.name
+    words = subprocess.check_output(
+        [program("pdftotext"), comparison / "figures/by-landscape.pdf", "-"]
+    ).decode()
+    assert "</script><b>BIPOP" in words and "cma-bipop" not in words
+    assert all(landscape in words for landscape in LANDSCAPES)
 
 
 @pytest.fixture
@@ -119,6 +213,7 @@ def test_the_page_stands_alone_shows_labels_as_text_and_sorts(report, browser, t
         return browser.execute_script(script, f"#table-{table} td:nth-child({place + 1})")
 
     def click(table, place):
+        browser.execute_script("for (const part of document.querySelectorAll('details')) part.open = true")
         browser.find_elements("css selector", f"#table-{table} th")[place].click()
 
     shutil.copy(report / "index.html", tmp_path)
@@ -139,29 +234,91 @@ def test_the_page_stands_alone_shows_labels_as_text_and_sorts(report, browser, t
 
     links = browser.execute_script("return [...document.links].map(link => link.getAttribute('href'))")
     files = {path.relative_to(report).as_posix() for path in report.glob("*/*")}
-    assert {link for link in links if not link.startswith("#")} == {*files, "report.tex"}
+    assert {link for link in links if not link.startswith("#")} == {
+        *files,
+        "report.tex",
+        "appendix.tex",
+        "report.bib",
+    }
     phone = {"width": 375, "height": 700, "deviceScaleFactor": 1, "mobile": True}
     browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
     assert browser.execute_script("return document.documentElement.scrollWidth") == 375
 
 
-@pytest.mark.parametrize("width", [84, 160])
-def test_no_text_of_a_figure_is_clipped_or_overlaps_another(width):
-    for plot in compose(Analysis(awkward()), width).plots.values():
-        figure = drawn(plot.draw)
-        texts = [*figure.texts, *(text for axes in figure.axes for text in [axes.title, *axes.texts])]
-        boxes = [text.get_window_extent().padded(-1) for text in texts if text.get_text()]
-        assert all(box.count_overlaps(boxes) == 1 for box in boxes), plot.name
-        ink, page = figure.get_tightbbox(), figure.bbox_inches.padded(0.01)
-        assert page.contains(*ink.min) and page.contains(*ink.max), plot.name
-        assert page.width == pytest.approx(width / 25.4 + 0.02)
+def test_the_page_opens_on_the_verdict_and_a_curve_that_can_be_read(comparison, browser):
+    def find(selector):
+        return browser.find_element("css selector", selector)
+
+    def displayed():
+        return [line.value_of_css_property("display") != "none" for line in lines]
+
+    def legend():
+        script = (
+            "return [...document.querySelectorAll('.legend label')].map(label => label.textContent.trim())"
+        )
+        return dict(text.rsplit("\n", 1) for text in browser.execute_script(script))
+
+    browser.set_window_size(1280, 900)
+    browser.get((comparison / "index.html").as_uri())
+    assert (
+        find("#answer").rect["y"] < find("#chart").rect["y"] < find("#figure-by-landscape").rect["y"] < 1800
+    )
+    assert not find("#table-differences").is_displayed() and find("#figure-landscape-curves").is_displayed()
+    assert f"graph-solver-study {study.__version__}" in find("footer").text
+
+    lines = browser.find_elements("css selector", "#chart polyline")
+    before = displayed()
+    assert (sum(before), len(before)) == (8, 31)
+    find(".legend label.own").click()
+    find(".legend summary").click()
+    find(".legend details label").click()
+    assert sum(displayed()) == 8 and sum(a != b for a, b in zip(before, displayed(), strict=True)) == 2
+
+    # The expected values come from the runs, without the report's metrics.
+    runs = on_landscapes().runs.query("solver == 'cma-bipop' and variant == 'aligned'")
+    shape = lines[0].get_attribute("points")
+    module("selenium.webdriver.support.select").Select(find("#view")).select_by_visible_text(
+        "Success rate (%) on aligned"
+    )
+    assert lines[0].get_attribute("points") != shape
+    assert float(legend()[RENAMED["cma-bipop"]]) == 100 * runs["success"].mean() == 100
+    frame = find("#chart .frame")
+    pointer = module("selenium.webdriver").ActionChains(browser)
+    pointer.move_to_element_with_offset(frame, int(0.44 * frame.rect["width"]), 0).perform()
+    early = runs["evaluations_to_success"] <= float(find("#cost").text) * runs["dimension"]
+    assert 0 < float(legend()[RENAMED["cma-bipop"]]) == 100 * early.mean() < 100
+    assert browser.get_log("browser") == []
+
+    browser.execute_cdp_cmd("Emulation.setScriptExecutionDisabled", {"value": True})
+    phone = {"width": 360, "height": 700, "deviceScaleFactor": 1, "mobile": True}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
+    browser.get((comparison / "index.html").as_uri())
+    lines = browser.find_elements("css selector", "#chart polyline")
+    assert not find("#budget").is_displayed() and displayed() == before
+    assert float(find(".legend .value").text) > 0 and find("#table-short").is_displayed()
+    assert browser.execute_script("return document.documentElement.scrollWidth") == 360
 
 
-def test_sixteen_solvers_look_different_and_keep_their_looks_in_any_order():
-    theme, reordered = Theme(LABELS), Theme(LABELS[::-1])
-    assert len({theme.line(label)["color"] for label in LABELS}) == 16
-    assert len(set(theme.names.values())) == 16
-    assert all(theme.line(label) == reordered.line(label) for label in LABELS)
+@pytest.mark.parametrize("name", ["ecdf", "ranking", "success-heat-map", "success-by-dimension"])
+def test_long_names_fit_the_figures_for_one_column(name):
+    check_layout(drawn(Catalogue(Analysis(awkward()), 84).plots[name].draw), 84)
+
+
+def test_solvers_look_different_and_keep_their_appearance_under_any_selection():
+    first = next(iter(SWEEP))
+    for data, kept in (
+        (awkward(), LABELS[5::3]),
+        (on_landscapes(), ["scipy-slsqp", "mcs", *list(SWEEP)[1:]]),
+    ):
+        whole = Theme(Analysis(data))
+        assert len({whole.colour(solver) for solver in whole.solvers}) == len(whole.solvers)
+        assert len(set(whole.names.values())) == len(whole.solvers)
+        selections = [select(data, kept), select(data, kept[:2]), select(data, instances=["g6"])]
+        for selection in [*selections, against(data, kept[:1])]:
+            theme = Theme(Analysis(selection))
+            assert all(theme.line(solver) == whole.line(solver) for solver in theme.solvers)
+    theme = Theme(Analysis(renamed(data, {"mcs": "A", first: "Z"})))
+    assert (theme.line("A"), theme.line("Z")) == (whole.line("mcs"), whole.line(first))
 
 
 DEGENERATE = {
@@ -184,7 +341,7 @@ def test_degenerate_reports_are_sensible(case, tmp_path):
     )
     assert expected in page
     assert not re.search(r"\b(nan|inf|NA)\b", page)
-    assert latex_complaints(tmp_path) == []
+    assert latex_complaints(tmp_path, passes=1) == latex_complaints(tmp_path, "appendix.tex", passes=1) == []
 
 
 def test_a_report_replaces_its_own_files_and_no_others(report, tmp_path):
@@ -193,7 +350,8 @@ def test_a_report_replaces_its_own_files_and_no_others(report, tmp_path):
         (tmp_path / name).write_text("mine")
     write_report(Analysis(dataset([])), tmp_path)
     left = {path.relative_to(tmp_path).as_posix() for path in tmp_path.rglob("*")}
-    assert left == {".report-files", "index.html", "report.tex", "figures", "figures/mine.pdf", "notes.txt"}
+    documents = {"index.html", "report.tex", "appendix.tex", "report.bib"}
+    assert left == {".report-files", *documents, "figures", "figures/mine.pdf", "notes.txt"}
 
 
 def test_a_report_does_not_overwrite_a_users_file(tmp_path):
@@ -211,9 +369,9 @@ def test_a_damaged_list_of_files_deletes_nothing_outside(tmp_path):
     assert (tmp_path / "mine.txt").exists()
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="helpers are forked on Linux only")
+@pytest.mark.skipif(sys.platform != "linux", reason="processes are forked on Linux only")
 @pytest.mark.parametrize("fate", ["lives", "is killed", "raises"])
-def test_a_forked_helper_shares_the_work_and_hides_no_failure(tmp_path, fate):
+def test_a_forked_process_shares_the_work_and_hides_no_failure(tmp_path, fate):
     parent, both_busy = os.getpid(), multiprocessing.get_context("fork").Barrier(2)
     met = []
 

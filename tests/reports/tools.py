@@ -17,10 +17,10 @@ def module(name):
     return importlib.import_module(name) if importlib.util.find_spec(name.split(".")[0]) else _absent(name)
 
 
-def latex_complaints(folder, name="report.tex"):
-    """Compile twice, and return the errors, overfull boxes and missing characters of the second pass."""
+def latex_complaints(folder, name="report.tex", passes=2):
+    """Compile, and return the errors, overfull boxes and missing characters of the last pass."""
     command = [program("pdflatex"), "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", name]
-    for _ in range(2):
+    for _ in range(passes):
         done = subprocess.run(
             command, cwd=folder, capture_output=True, text=True, errors="replace", timeout=120
         )

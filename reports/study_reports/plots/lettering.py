@@ -1,7 +1,8 @@
 """Fit names into the room that a figure has for them."""
 
+import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from functools import cache
 
 from matplotlib import font_manager
@@ -11,14 +12,19 @@ from study_reports.wording import code_point, shortened
 # Both ship with matplotlib, so figures are the same everywhere.
 FONTS = ["STIXGeneral", "DejaVu Sans"]
 SIZE = 9
+_BOLD = 1.12
+_OPTION = re.compile(r"(?:(?<= \()|(?<=, ))\w+=")
 
 
-def printable(names: Iterable[str], room: float) -> dict[str, str]:
+def printable(names: Iterable[str], room: float, bold: Container[str] = ()) -> dict[str, str]:
     """Return each name fitted into `room` points, with a number added where two would be the same."""
-    short = {name: fitted(name, room) for name in names}
+    rooms = {name: room / (_BOLD if name in bold else 1) for name in names}
+    # The labels of a sweep differ in the options' values, so the options' names are left out first.
+    terse = any(_OPTION.search(name) and text_width(name) > room for name, room in rooms.items())
+    short = {name: fitted(_OPTION.sub("", name) if terse else name, room) for name, room in rooms.items()}
     uses = Counter(short.values())
     return {
-        name: text if uses[text] == 1 else f"{fitted(name, room - 16)} #{number}"
+        name: text if uses[text] == 1 else f"{fitted(name, rooms[name] - 16)} #{number}"
         for number, (name, text) in enumerate(short.items(), 1)
     }
 

@@ -29,7 +29,7 @@ COLOURS = (
     *("#FF4FA3", "#115522", "#F08F7A", "#2F5BFF", "#B000B5", "#00565F", "#A99BE8", "#5C3A21"),
 )
 # The user's solvers are drawn in reds, and their rivals in other colours: one for each built-in solver.
-_OWN = ("#E4002B", "#B000B5", "#D55E00", "#882255", "#FF4FA3", "#F08F7A")
+_OWN = ("#E4002B", "#B000B5", "#882255", "#FF4FA3", "#D55E00", "#F08F7A")
 _RIVALS = (
     *("#0072B2", "#009E73", "#000000", "#E69F00", "#56B4E9", "#999933", "#332288", "#00565F", "#8C510A"),
     *("#A99BE8", "#115522", "#C4A484", "#5F7F9F", "#8A3FFC", "#2F5BFF", "#7FBF9F", "#5C3A21", "#C9B200"),
@@ -76,7 +76,7 @@ class Theme:
 
     def names_within(self, room: float) -> dict[str, str]:
         """Return each solver's name, shortened to `room` points and marked if it is a baseline."""
-        short = printable(self.solvers, room)
+        short = printable(self.solvers, room, bold=self.own)
         names = {solver: name + BASELINE * (solver in self.baselines) for solver, name in short.items()}
         self._own_by_name.update((names[solver], solver) for solver in self.own)
         return names

@@ -17,12 +17,13 @@ _MATH = {
     "↑": "uparrow", "↓": "downarrow", "→": "rightarrow",
 }
 _SYMBOLS = {
-    **{character: "\\" + character for character in "&%$#_{}"},
+    **{character: "\\" + character for character in "&%#_{}"},
     # Braced, since at the start of a row they would be read as options of the line break before it.
     **{character: f"{{{character}}}" for character in "[]*"},
     **{character: f"$\\{name}$" for character, name in _MATH.items()},
     "\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}",
-    "<": "$<$", ">": "$>$", "|": "$|$", '"': r"\texttt{\char34}", "`": r"\texttt{\`{}}",
+    # In text, a dollar sign needs a font that many installations have only as a bitmap (Type 3).
+    "$": r"$\$$", "<": "$<$", ">": "$>$", "|": "$|$", '"': r"\texttt{\char34}", "`": r"\texttt{\`{}}",
     "−": "$-$", "–": "{--}", "—": "{---}", "…": r"\dots{}", "†": r"$\dagger$", "²": "$^2$", "³": "$^3$",
     "‡": r"$\ddagger$", "ᵢ": "$_i$", "ⱼ": "$_j$", "ᵀ": "$^T$", "ₖ": "$_k$",
     "‘": "{`}", "’": "{'}", "“": "{``}", "”": "{''}", "ß": r"\ss{}", "ı": r"\i{}",
