@@ -2,11 +2,14 @@
 
 import json
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from study_adapters.registry import BASELINES, BUILT_IN
 from study_reports.data.merging import merge
+from study_reports.document.catalogue import Catalogue
+from study_reports.metrics.analysis import Analysis
 from tests.reports.synthetic import FORMULATIONS, HOSTILE, dataset, ending, run, tournament
 
 LABELS = [
@@ -23,6 +26,7 @@ LANDSCAPES = ["smooth", "ill-conditioned", "funnel", "aligned", "rugged", "plate
 SWEEP = {f"mine (rate={rate}, kind={kind})": (rate, kind) for rate in (0.5, 10) for kind in ("a", "$b$")}
 
 
+@cache
 def awkward():
     """Sixteen solvers, with text that each format must escape, failures, a record and two variants."""
     rows = tournament(LABELS, 6, formulations=[*FORMULATIONS[:3], LONG_SUM], variants=("plain", "interior"))
@@ -35,6 +39,12 @@ def awkward():
     return dataset(rows, name=HOSTILE)
 
 
+@cache
+def landscapes_catalogue():
+    return Catalogue(Analysis(on_landscapes()))
+
+
+@cache
 def on_landscapes():
     """A sweep against the stored runs of all built-in solvers. Each graph has three of the landscapes."""
     rng, parts = np.random.default_rng(2), []

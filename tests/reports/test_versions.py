@@ -11,7 +11,7 @@ from study_reports.metrics.analysis import Analysis
 from study_reports.metrics.options import effects
 from study_reports.plots.lettering import printable
 from study_reports.plots.style import drawn
-from tests.reports.samples import LANDSCAPES, on_landscapes
+from tests.reports.samples import LANDSCAPES, landscapes_catalogue, on_landscapes
 from tests.reports.synthetic import dataset, ending, run
 
 #: How many of four seeds succeed, by the options a and b.
@@ -70,7 +70,7 @@ def test_the_scatter_plot_has_a_point_a_problem_and_counts_the_wins():
 
 def test_each_landscape_has_a_panel_that_ends_at_its_share_of_targets():
     data = on_landscapes()
-    catalogue = Catalogue(Analysis(data))
+    catalogue = landscapes_catalogue()
     figure = drawn(catalogue.plots["landscape-curves"].draw)
     assert [panel.get_title() for panel in figure.axes] == LANDSCAPES
     named = [text.get_text().removesuffix("‡") for text in figure.legends[0].texts]

@@ -63,7 +63,10 @@ def compose(analysis: Analysis, width: float = WIDTH) -> Document:
         plots=catalogue.plots,
         theme=catalogue.theme,
         curves=_curves(catalogue),
-        opening=([_excerpt(catalogue.tables["ranking"], said.shown)] if said.shown else []) + pick(_OPENING),
+        opening=(
+            [_excerpt(catalogue.tables["ranking"], said.shown)] if said.shown and analysis.comparable else []
+        )
+        + pick(_OPENING),
         paper=pick(_PAPER),
         method=methods.method(analysis),
         sections=[section for section in sections if section.items],

@@ -56,7 +56,7 @@ def _formula(name: str, glossary: Glossary) -> str:
         return glossary.formulas[name]
     if re.search(r"[+*]", name):
         return "The sum or product of the named formulations, evaluated at the same point."
-    return "A custom formulation, defined in the file that the campaign names."
+    return "The user's own formulation, defined in the file that the campaign names."
 
 
 def _description(variant: str, glossary: Glossary) -> str:

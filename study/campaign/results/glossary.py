@@ -5,7 +5,7 @@ from study.formulations.variants.names import CHANGES
 from study.tasks import TASKS
 from study_reports.data.dataset import Glossary, TaskTerms
 
-#: For print. A formulation that is not here is given as `study list` describes it.
+#: The formulas for print. Any other formulation has the description that `study list` gives.
 _TYPESET = {
     "motzkin-straus": "yᵀAy at y = x / Σᵢ xᵢ; maximum 1 − 1/ω",
     "bomze": "yᵀ(A + I/2)y at y = x / Σᵢ xᵢ; maximum 1 − 1/(2ω)",
@@ -16,6 +16,8 @@ _TYPESET = {
     "maxcut": "xᵀW(1 − x); maximum the weight of the best cut",
     "mwis-quadratic": "wᵀx − Σᵢⱼ Aᵢⱼ max(wᵢ, wⱼ) xᵢxⱼ / 2; maximum the weight of the best set",
     "mwis-shor": "wᵀx, subject to Aᵢⱼxᵢxⱼ = 0 and xᵢ(1 − xᵢ) = 0; maximum the weight of the best set",
+    "qap-box": "−cost(x) − an exact penalty on rows and columns; maximum minus the least cost",
+    "qap-birkhoff": "−cost(x) − Σᵢ γᵢ xᵢ(1 − xᵢ), for doubly stochastic x; maximum minus the least cost",
 }
 
 GLOSSARY = Glossary(
