@@ -64,7 +64,6 @@ def on_landscapes():
                 )
         part = dataset(rows, "landscapes-1")
         setup = replace(part.setups[0], suite="landscapes-1", archived=archived)
-        glossary = replace(part.glossary, landscapes={name: f"what is {name}" for name in LANDSCAPES})
         setup = replace(setup, solvers={label: label for label in solvers})
-        parts.append(replace(part, setups=(setup,), glossary=glossary))
+        parts.append(replace(part, setups=(setup,)))
     return merge(parts)

@@ -108,6 +108,7 @@ def _campaign(setup: Setup) -> Campaign:
     facts = [
         ("Runs", f"{setup.finished:,} finished of {plural(setup.planned, 'run')} planned"),
         *((f"Solver {label}", description) for label, description in setup.solvers.items()),
+        ("Fresh draws", f"seed {setup.fresh}" * (setup.fresh is not None)),
         ("Versions", versions),
         *(("Machine", machine) for machine in setup.machines),
         *(("Note", note) for note in setup.notes),

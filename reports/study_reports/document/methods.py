@@ -88,8 +88,8 @@ def _solvers(analysis: Analysis) -> Iterator[Passage]:
 
 def _runs(analysis: Analysis) -> Iterator[Passage]:
     runs = analysis.comparison.runs
-    draws = runs.groupby("problem")["draw"].nunique()
-    seeds = runs.groupby(["problem", "draw", "solver"]).size()
+    draws = runs.groupby("problem")["pair"].nunique()
+    seeds = runs.groupby(["problem", "pair", "solver"]).size()
     repeats = "once" if seeds.max() == 1 else f"with {_range(seeds)} seeds"
     where = "each problem" if draws.max() == 1 else f"each of {_range(draws)} random draws of a problem"
     budget = _multiple_of_n(runs, "budget")

@@ -1,7 +1,7 @@
-"""What the analysis layer is told about tasks, formulations and variants."""
+"""The descriptions of tasks, formulations and variants that a report prints."""
 
 from study.formulations.builtin.catalogue import BUILT_IN_FORMULATIONS
-from study.formulations.variants.names import CHANGES
+from study.formulations.variants.names import CHANGES, LANDSCAPES
 from study.tasks import TASKS
 from study_reports.data.dataset import Glossary, TaskTerms
 
@@ -25,4 +25,5 @@ GLOSSARY = Glossary(
     {name: each.equation for name, each in BUILT_IN_FORMULATIONS.items() if each.equation},
     {name: _TYPESET.get(name, each.description) for name, each in BUILT_IN_FORMULATIONS.items()},
     CHANGES,
+    LANDSCAPES,
 )
