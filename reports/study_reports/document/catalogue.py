@@ -1,15 +1,17 @@
-"""Every table and figure of a report by name, with its caption. `contents` decides where each appears."""
+"""Every table and figure of a report by name, with its caption. `texts/layout.toml` says where each appears."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property, partial
+from typing import Any
 
 import pandas as pd
+from matplotlib.figure import Figure
 
 from study_reports.document.claims import correction
 from study_reports.document.findings import narrowing
-from study_reports.document.methods import GAPS
 from study_reports.document.model import Plot
+from study_reports.document.prose import text
 from study_reports.metrics import anytime, options
 from study_reports.metrics.analysis import Analysis
 from study_reports.metrics.progress import Progress, progress
@@ -18,10 +20,7 @@ from study_reports.plots.theme import WIDTH, Theme
 from study_reports.tables import certainty, instances, listings, overview, standing
 from study_reports.tables.definitions import definition_tables
 from study_reports.tables.model import Table, with_baselines, with_challengers
-from study_reports.wording import BASELINE_NOTE, BEST_KNOWN, MEASURES, listed
-
-_GROUPS = "Two solvers have dots on the same vertical line if and only if they do not differ significantly"
-_OTHERS = " Grey lines are the other solvers."
+from study_reports.wording import BASELINE_NOTE, BEST_KNOWN
 
 
 class Catalogue:
@@ -42,16 +41,8 @@ class Catalogue:
 
     @cached_property
     def plots(self) -> dict[str, Plot]:
-        if not self.analysis.comparable:
-            return {}
-        plots = [
-            *self._rankings(),
-            *self._profiles(),
-            *self._landscapes(),
-            *self._versions(),
-            *self._groups(),
-        ]
-        return {plot.name: self._qualified(plot) for plot in plots}
+        kinds = (self._overall, self._profiles, self._landscapes, self._versions)
+        return {plot.name: plot for kind in kinds if self.analysis.comparable for plot in kind()}
 
     @cached_property
     def progress(self) -> dict[str, Progress]:
@@ -89,169 +80,66 @@ class Catalogue:
         yield from definition_tables(analysis)
         yield from instances.instance_tables(analysis)
 
-    def _rankings(self) -> Iterator[Plot]:
+    def _overall(self) -> Iterator[Plot]:
         analysis, theme = self.analysis, self.theme
         if analysis.tests:
-            measures = listed(MEASURES[measure] for measure in ranks.ranked_measures(theme)).capitalize()
-            yield Plot(
-                "ranking",
-                f"{measures}, with 95% confidence intervals. {_GROUPS} in that measure (sign-flip tests "
-                "with Holm's correction, at the 5% level).",
-                partial(ranks.ranking, analysis.ranking, analysis.tests, theme),
+            both = len(ranks.ranked_measures(theme)) > 1
+            yield self._plot("ranking", ranks.ranking, analysis.ranking, analysis.tests, both=both)
+            yield self._plot("critical-difference", ranks.critical_difference, analysis.rank_tests)
+        maps = [(by, "success", by.capitalize()) for by in ("formulation", "family")]
+        yield self._plot("success-heat-map", outcomes.heat_map, analysis.breakdowns, maps)
+        yield self._plot("gap-distributions", outcomes.gap_distributions, self.comparison)
+        if self.comparison.ranked["dimension"].nunique() > 1:
+            yield self._plot(
+                "success-by-dimension", curves.success_by_dimension, analysis.by_task_and_dimension
             )
-            yield Plot(
-                "critical-difference",
-                f"Critical-difference diagram of the mean ranks by gap, best first. {_GROUPS} in their gaps "
-                "(Wilcoxon tests with Holm's correction, at the 5% level).",
-                partial(ranks.critical_difference, analysis.rank_tests, theme),
-            )
+        if len(analysis.corner_bias):
+            yield self._plot("corner-bias", outcomes.corner_bias, analysis.corner_bias)
 
     def _profiles(self) -> Iterator[Plot]:
-        comparison, theme, traces = self.comparison, self.theme, self.analysis.dataset.traces
+        comparison, traces = self.comparison, self.analysis.dataset.traces
         budget, n = comparison.runs["budget"], comparison.runs["dimension"]
-        profile, legend = partial(curves.profile, theme=theme), self._legend()
-        in_gradients, in_dimensions = (budget / (n + 1)).max(), (budget / n).max()
-        yield Plot(
-            "data-profile",
-            f"Data profiles: the success rate within a budget, in units of n + 1 evaluations.{legend}",
-            lambda: profile(self.analysis.data_profile, "Evaluations / (n + 1)", "Success (%)", in_gradients),
-            "more2009",
-        )
-        if len(theme.solvers) > 1 and len(ratios := anytime.performance_profile(comparison)):
-            yield Plot(
-                "performance-profile",
-                "Performance profiles: the share of problems on which a solver's expected running time is "
-                "within a given factor of the smallest. One successful run makes that time finite, so more "
-                f"seeds raise a curve.{legend}",
-                partial(profile, ratios, "Performance ratio", "Problems (%)", None),
-                "dolan2002",
-            )
-        yield Plot(
-            "ecdf",
-            f"The share of targets reached within a budget. The targets of a run are the gaps {GAPS}, and "
-            f"success.{legend}",
-            lambda: profile(
-                anytime.target_ecdf(comparison, traces),
-                "Evaluations / n",
-                "Targets reached (%)",
-                in_dimensions,
-            ),
-        )
-        yield Plot(
-            "convergence",
-            "The median gap of the runs, with a band between the quartiles."
-            + _OTHERS * (len(theme.solvers) > 1),
-            lambda: curves.convergence(anytime.convergence(comparison, traces), theme),
-        )
+        axes = "Evaluations / (n + 1)", "Success (%)", (budget / (n + 1)).max()
+        yield self._plot("data-profile", curves.profile, self.analysis.data_profile, *axes)
+        if len(comparison.solvers) > 1 and len(ratios := anytime.performance_profile(comparison)):
+            axes = "Performance ratio", "Problems (%)", None
+            yield self._plot("performance-profile", curves.profile, ratios, *axes)
+        axes = "Evaluations / n", "Targets reached (%)", (budget / n).max()
+        yield self._plot("ecdf", curves.profile, partial(anytime.target_ecdf, comparison, traces), *axes)
+        yield self._plot("convergence", curves.convergence, partial(anytime.convergence, comparison, traces))
 
     def _landscapes(self) -> Iterator[Plot]:
         breakdowns, theme = self.analysis.breakdowns, self.theme
-        if (table := breakdowns.get("landscape")) is None:
-            return
-        measures = ["success"] if theme.narrow else ["success", "anytime"]
-        tests = (
-            f"{name} tests {self.comparison.glossary.landscapes[name]}"
-            for name in table["landscape"].unique()
-        )
-        yield Plot(
-            "by-landscape",
-            f"{listed(map(MEASURES.__getitem__, measures)).capitalize()} on each landscape. "
-            f"The landscape {'; '.join(tests)}.",
-            partial(
-                outcomes.heat_map,
-                breakdowns,
-                [("landscape", name, ranks.TITLES[name]) for name in measures],
-                theme,
-            ),
-        )
-        rivals = table[~table["solver"].isin(theme.own)].sort_values(["success", "anytime"], ascending=False)
-        leaders = rivals.drop_duplicates("landscape")["solver"].tolist()
-        wanted = list(dict.fromkeys([*theme.own[:2], *leaders, *theme.featured]))[: curves.MOST_CURVES]
-        named = [solver for solver in theme.solvers if solver in wanted]
-        legend = (
-            f" The legend includes the best {'rival' if theme.own else 'solver'} on each landscape.{_OTHERS}"
-        )
-        yield Plot(
-            "landscape-curves",
-            f"The share of targets reached within a budget, on each landscape. The targets are the gaps "
-            f"{GAPS}, and success.{legend * (named != theme.solvers)}",
-            lambda: curves.by_landscape(
-                {name: each.targets for name, each in self.progress.items() if name}, named, theme
-            ),
-        )
+        if (table := breakdowns.get("landscape")) is not None:
+            maps = [("landscape", *measure) for measure in ranks.TITLES.items()]
+            yield self._plot("by-landscape", outcomes.heat_map, breakdowns, maps[: 1 if theme.narrow else 2])
+            rivals = table[~table["solver"].isin(theme.own)]
+            leaders = rivals.sort_values(["success", "anytime"], ascending=False).drop_duplicates("landscape")
+            wanted = list(dict.fromkeys([*theme.own[:2], *leaders["solver"], *theme.featured]))
+            named = [solver for solver in theme.solvers if solver in wanted[: curves.MOST_CURVES]]
+            yield self._plot("landscape-curves", curves.by_landscape, self.progress, named, named=named)
 
     def _versions(self) -> Iterator[Plot]:
-        theme = self.theme
         own = [solver for solver in self.comparison.own if solver not in self.analysis.unplaced]
-        if len(own) > 1:
-            shown = own[: 1 + min(3, int(theme.width // 140))]
-            yield Plot(
-                "scatter",
-                f"{shown[0]} against {listed(shown[1:])}, with a point for each problem. A point above the "
-                f"diagonal favours {shown[0]}. The expected running time is in evaluations, and ∞ means that "
-                "no run succeeded. Points may coincide, so the axis labels count the problems won."
-                + f" These are the best {len(shown)} of {len(own)} versions."
-                * (shown != own),
-                partial(versions.scatter, self.comparison.cells, shown, theme),
-            )
-        if len(self._effects):
-            cut = len(self._effects.groupby(["sweep", "option"])) > versions.MOST_OPTIONS
-            yield Plot(
-                "by-option",
-                "The effect of each swept option. A point is the mean over the settings of the sweep's other "
-                "options, and a vertical bar is the range of those settings."
-                + f" Only the first {versions.MOST_OPTIONS} options are shown."
-                * cut,
-                partial(versions.options, self._effects, theme),
+        if len(shown := own[: 1 + min(3, int(self.theme.width // 140))]) > 1:
+            yield self._plot("scatter", versions.scatter, self.comparison.cells, shown, shown=shown, own=own)
+        if count := len(self._effects.groupby(["sweep", "option"])):
+            yield self._plot(
+                "by-option", versions.options, self._effects, count=count, most=versions.MOST_OPTIONS
             )
 
-    def _groups(self) -> Iterator[Plot]:
-        analysis, theme, ranked = self.analysis, self.theme, self.comparison.ranked
-        maps = [(by, "success", by.capitalize()) for by in ("formulation", "family")]
-        yield Plot(
-            "success-heat-map",
-            "Success rate (%) of each solver in each group of problems; darker is better.",
-            partial(outcomes.heat_map, analysis.breakdowns, maps, theme),
-        )
-        yield Plot(
-            "gap-distributions",
-            "The distribution of the mean gap over the problems. A box spans the quartiles, a line spans the "
-            "range, and a diamond marks the median. The scale is linear up to 1% and logarithmic above.",
-            partial(outcomes.gap_distributions, self.comparison, theme),
-        )
-        if ranked["dimension"].nunique() > 1:
-            others = _OTHERS * (len(theme.solvers) > 1)
-            yield Plot(
-                "success-by-dimension",
-                "Success rate against the number of variables"
-                + (", with a line for each task." if ranked["task"].nunique() > 1 else f".{others}"),
-                lambda: curves.success_by_dimension(analysis.by_task_and_dimension, theme),
-            )
-        if len(analysis.corner_bias):
-            yield Plot(
-                "corner-bias",
-                "Corner bias: the success rate on plain problems (open marks) and on the same problems in a "
-                "variant (filled marks), with 95% confidence intervals. If a solver's two marks are far "
-                "apart, its success depends on how the problem is posed.",
-                partial(outcomes.corner_bias, analysis.corner_bias, theme),
-            )
+    def _plot(self, name: str, draw: Callable[..., Figure], *data: Any, **facts: Any) -> Plot:
+        """Return the figure that `draw(*data, theme)` gives, with its caption filled in from `facts`.
 
-    def _legend(self) -> str:
-        """Return the sentences that say which curves of a profile are named."""
-        theme, baselines = self.theme, self.comparison.baselines
-        if curves.crowded(theme):
-            return " Each panel names some of the solvers, and shows the others in grey."
-        if theme.featured == theme.solvers:
-            return ""
-        own = [solver for solver in theme.own if solver in theme.featured]
-        rivals = [f"the neighbours of {own[0]} in the ranking", "the top-ranked rivals"]
-        best_baseline = ["the best baseline"] * any(solver in baselines for solver in theme.featured)
-        return f" The legend shows {listed([*own, *rivals, *best_baseline], 7)}.{_OTHERS}"
-
-    def _qualified(self, plot: Plot) -> Plot:
-        notes = [BASELINE_NOTE] * bool(self.comparison.baselines.intersection(self.comparison.solvers))
-        if plot.name in ("scatter", "by-option"):
-            notes = []
+        Data that is slow to compute can be given as a function, which is called only for drawing.
+        """
+        theme = self.theme
+        notes = [text("captions", name, self.analysis, theme=theme, crowded=curves.crowded(theme), **facts)]
+        if name not in ("scatter", "by-option"):
+            notes += [BASELINE_NOTE] * bool(theme.baselines.intersection(theme.solvers))
         notes += [f"{BEST_KNOWN} Some optima are only best known values."] * bool(self.analysis.best_known)
-        caption = " ".join([plot.caption, *notes, *self._limits])
-        return replace(plot, caption=caption, draw=lambda: self.theme.emphasised(plot.draw()))
+
+        def figure() -> Figure:
+            return theme.emphasised(draw(*(each() if callable(each) else each for each in data), theme))
+
+        return Plot(name, " ".join([*notes, *self._limits]), figure)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from study_reports.data.dataset import Setup
-from study_reports.document import claims, methods
+from study_reports.document import claims, prose
 from study_reports.document.catalogue import Catalogue
 from study_reports.document.findings import caveats, verdict
 from study_reports.document.model import Campaign, Document, Plot, Section
@@ -14,45 +14,19 @@ from study_reports.plots.theme import WIDTH
 from study_reports.tables.model import Table
 from study_reports.wording import listed, plural
 
-# A name with a star is that of a figure, and one without is that of a table.
-_OPENING = "*by-landscape *landscape-curves *scatter *by-option"
-_PAPER = (
-    "ranking *ecdf *by-landscape *landscape-curves *scatter *by-option paper-table-1 paper-table-2 standing "
-    "*ranking *corner-bias *success-heat-map *data-profile formulations variants"
-)
-_SECTIONS = {
-    "Which solver is best?": "ranking *success-heat-map by-formulation *gap-distributions",
-    "Landscapes": "*by-landscape *landscape-curves by-landscape",
-    "Versions and options": "*scatter *by-option by-option",
-    "How sure is the ranking?": "*ranking standing sensitivity differences "
-    "*critical-difference friedman pairwise",
-    "How does the budget matter?": "*data-profile *performance-profile *ecdf *convergence running-time",
-    "The tables of Balasundaram and Butenko": "paper-table-1 paper-table-2",
-    "Where do the solvers fail?": "weak-spots *success-by-dimension by-dimension by-task-and-dimension "
-    "by-family *corner-bias corner-bias unsolved failed-runs infeasible skipped",
-    "Records": "records",
-    "Definitions": "formulations variants",
-}
-
 
 def compose(analysis: Analysis, width: float = WIDTH) -> Document:
     """Lay out the report. `width` is that of the figures and tables, in millimetres."""
-    catalogue = Catalogue(analysis, width)
-    items: dict[str, Table | Plot] = {**catalogue.tables}
-    items |= {f"*{name}": plot for name, plot in catalogue.plots.items()}
+    catalogue, layout = Catalogue(analysis, width), prose.settings("layout")
+    items: dict[str, Table | Plot] = {f"tables/{name}": table for name, table in catalogue.tables.items()}
+    items |= {f"figures/{name}": plot for name, plot in catalogue.plots.items()}
 
-    def pick(names: str) -> list[Table | Plot]:
-        return [items[name] for name in names.split() if name in items]
+    def pick(names: list[str]) -> list[Table | Plot]:
+        return [items[name] for name in names if name in items]
 
-    texts, placed = _paragraphs(analysis), " ".join(_SECTIONS.values()).split()
-    sections = [Section(title, texts.get(title, []), pick(names)) for title, names in _SECTIONS.items()]
-    sections.append(
-        Section(
-            "Results by instance",
-            ["These tables cover every problem that was attempted, also those that the ranking leaves out."],
-            [item for name, item in items.items() if name not in placed],
-        )
-    )
+    rest = [name for name in items if all(name not in names for names in layout["sections"].values())]
+    parts, texts = layout["sections"] | {"Results by instance": rest}, _paragraphs(analysis)
+    sections = [Section(title, texts.get(title, []), pick(names)) for title, names in parts.items()]
     setups, said = analysis.dataset.setups, verdict(analysis)
     names = listed(dict.fromkeys(setup.name for setup in setups))
     return Document(
@@ -63,12 +37,9 @@ def compose(analysis: Analysis, width: float = WIDTH) -> Document:
         plots=catalogue.plots,
         theme=catalogue.theme,
         curves=_curves(catalogue),
-        opening=(
-            [_excerpt(catalogue.tables["ranking"], said.shown)] if said.shown and analysis.comparable else []
-        )
-        + pick(_OPENING),
-        paper=pick(_PAPER),
-        method=methods.method(analysis),
+        opening=[*_excerpt(catalogue, said.shown), *pick(layout["opening"])],
+        paper=pick(layout["paper"]),
+        method=prose.method(analysis),
         sections=[section for section in sections if section.items],
         campaigns=list(map(_campaign, setups)),
     )
@@ -76,10 +47,12 @@ def compose(analysis: Analysis, width: float = WIDTH) -> Document:
 
 def _paragraphs(analysis: Analysis) -> dict[str, list[str]]:
     """Return the text that opens each section."""
+    terms = ["weights", "anytime", "intervals", *["tests"] * bool(analysis.tests)]
     return {
         "How sure is the ranking?": [claims.ranks_by_gap(analysis)] if analysis.tests else [],
         "How does the budget matter?": ["A run that has ended or failed keeps its last value."],
-        "Definitions": methods.statistics(analysis),
+        "Definitions": [prose.text("method", term, analysis) for term in terms if analysis.comparable],
+        "Results by instance": ["These tables also cover the problems that the ranking leaves out."],
     }
 
 
@@ -93,14 +66,14 @@ def _curves(catalogue: Catalogue) -> dict[str, pd.DataFrame]:
     return views
 
 
-def _excerpt(ranking: Table, solvers: list[str]) -> Table:
-    """Return the ranking's main columns for the given solvers."""
+def _excerpt(catalogue: Catalogue, solvers: list[str]) -> list[Table]:
+    """Return a table of the ranking's main columns for the given solvers, if there are any."""
+    if not (solvers and (ranking := catalogue.tables.get("ranking"))):
+        return []
     rows = list(map(ranking.data["solver"].tolist().index, solvers))
     columns = [column.of_rows(rows) for column in ranking.columns if not column.detail]
-    caption = ranking.caption
-    if len(rows) < len(ranking):
-        caption = f"{len(rows)} of the {len(ranking)} solvers. {caption}"
-    return replace(ranking, name="", caption=caption, columns=columns)
+    part = f" Only {len(rows)} of the {len(ranking)} solvers are shown." * (len(rows) < len(ranking))
+    return [replace(ranking, name="", caption=ranking.caption + part, columns=columns)]
 
 
 def _campaign(setup: Setup) -> Campaign:

@@ -1,8 +1,7 @@
-"""A report, independent of how it is rendered."""
+"""A report, independent of how it is rendered. Captions and the method may have citations, as in `prose`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -17,15 +16,6 @@ class Plot:
     name: str
     caption: str
     draw: Callable[[], Figure]
-    #: The key of the reference that defines this kind of figure.
-    source: str = ""
-
-
-class Passage(NamedTuple):
-    """A piece of a paragraph, and the key of the reference that is cited after it."""
-
-    text: str
-    source: str = ""
 
 
 @dataclass(frozen=True)
@@ -56,7 +46,7 @@ class Document:
     opening: list[Table | Plot]
     #: What the short paper shows if it has room, the most important first.
     paper: list[Table | Plot]
-    method: list[Passage]
+    method: str
     #: Every table and figure, each in one section.
     sections: list[Section]
     campaigns: list[Campaign]

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from study_reports.metrics.anytime import share_within
 from study_reports.metrics.comparison import natural_order
+from study_reports.metrics.progress import Progress
 from study_reports.plots.lettering import printable, text_width
 from study_reports.plots.style import gap_scale, logarithmic
 from study_reports.plots.theme import FAINT, MARKERS, Theme, panels
@@ -61,8 +62,9 @@ def profile(steps: pd.DataFrame, xlabel: str, ylabel: str, budget: float | None,
     return figure
 
 
-def by_landscape(shares: dict[str, pd.DataFrame], named: list[str], theme: Theme) -> Figure:
-    """Draw a panel of curves for each landscape. Its table has a column a solver, and a row a cost."""
+def by_landscape(progress: dict[str, Progress], named: list[str], theme: Theme) -> Figure:
+    """Draw a panel of curves for each landscape, with the `named` solvers in colour."""
+    shares = {landscape: each.targets for landscape, each in progress.items() if landscape}
     across = 2 if theme.narrow else 3
     legend_rows = math.ceil(len(named) / (legend_columns := max(2, int(theme.width // 140))))
     figure, axes = panels(theme, len(shares), across, theme.width / across / 90, 0.3 + 0.15 * legend_rows)

@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 from markupsafe import Markup, escape
 
-from study_reports.document.methods import GAPS
 from study_reports.document.model import Document
-from study_reports.render.templating import environment, references
+from study_reports.render.templating import cited, environment
 from study_reports.tables.model import Column, Table
 
 _MOST_LISTED = 2000
@@ -28,8 +27,7 @@ def write_html(document: Document, folder: Path) -> None:
     page = engine.get_template("index.html.jinja").render(
         document=document,
         chart=_chart(document) if document.curves else None,
-        references=references([*document.method, *document.plots.values()]),
-        gaps=GAPS,
+        references=cited(document.method, document.plots.values()),
         most_listed=_MOST_LISTED,
     )
     (folder / "index.html").write_text(page, encoding="utf-8")

@@ -1,14 +1,13 @@
 """Write report.tex of at most eight pages, appendix.tex with the rest, and report.bib."""
 
 import math
-from dataclasses import replace
 from pathlib import Path
 
 from PIL import Image
 
 from study_reports.document.model import Document, Plot
 from study_reports.render import tex_table
-from study_reports.render.templating import environment, references
+from study_reports.render.templating import cited, environment
 from study_reports.render.tex_text import breakable, tex, width
 from study_reports.tables.model import Table
 
@@ -18,50 +17,35 @@ _WIDTH, _HEIGHT = 455, 690
 _TALLEST_FIGURE = 0.8 * _HEIGHT
 #: The short paper has room for this many of the verdict's sentences. The appendix has any others.
 _MOST_SENTENCES = 12
+#: Jinja's usual braces and percent signs mean something else in LaTeX.
+_MARKS = {"block": ("<%", "%>"), "variable": ("<<", ">>"), "comment": ("<#", "#>")}
+_DELIMITERS = {
+    f"{kind}_{end}_string": _MARKS[kind][end == "end"] for kind in _MARKS for end in ("start", "end")
+}
 
 
 def write_tex(document: Document, folder: Path) -> None:
     """Write the documents beside the figures, which must already be in `folder`."""
-    engine = environment(
-        block_start_string="<%",
-        block_end_string="%>",
-        variable_start_string="<<",
-        variable_end_string=">>",
-        comment_start_string="<#",
-        comment_end_string="#>",
-    )
+    engine = environment(**_DELIMITERS)
     engine.filters.update(tex=breakable, field=tex)
-    verdict = document.verdict
-    sentences = [*verdict.problems, *verdict.answer, *verdict.advice]
-    first = sentences[:_MOST_SENTENCES]
+    sentences = [*document.verdict.problems, *document.verdict.answer, *document.verdict.advice]
+    first, later = sentences[:_MOST_SENTENCES], sentences[_MOST_SENTENCES:]
     shown = _fitting(document, first, folder)
-    sections = [
-        replace(part, items=[item for item in part.items if item not in shown]) for part in document.sections
-    ]
-    rest = [item for section in sections for item in section.items]
-    contexts = {
-        "report.tex": {
-            "sentences": first,
-            "items": shown,
-            "references": references([*document.method, *shown]),
-        },
-        "appendix.tex": {
-            "sentences": [*sentences[_MOST_SENTENCES:], *verdict.details],
-            "sections": [section for section in sections if section.items or section.paragraphs],
-            "references": references(rest),
-        },
-        "report.bib": {"references": references([*document.method, *shown, *rest])},
-    }
-    for name, context in contexts.items():
-        source = engine.get_template(f"{name}.jinja").render(context, document=document)
+    rest = [plot for plot in document.plots.values() if plot not in shown]
+    for name, said, references in (
+        ("report.tex", first, cited(document.method, shown)),
+        ("appendix.tex", later + document.verdict.details, cited("", rest)),
+        ("report.bib", [], cited(document.method, document.plots.values())),
+    ):
+        template = engine.get_template(f"{name}.jinja")
+        source = template.render(document=document, sentences=said, shown=shown, references=references)
         (folder / name).write_text(source, encoding="ascii")
 
 
 def _fitting(document: Document, sentences: list[str], folder: Path) -> list[Table | Plot]:
     """Return the paper's tables and figures that fit its pages, by an upper estimate of their sizes."""
-    method = "".join(passage.text for passage in document.method)
-    text = sum(map(_text_height, [document.title * 2, *sentences, method])) + 220
-    bibliography = [60.0, *[40.0] * len(references([*document.method, *document.paper]))]
+    text = sum(map(_text_height, [document.title * 2, *sentences, document.method])) + 220
+    bibliography = [60.0, *[40.0] * len(cited(document.method, document.paper))]
     shown, boxes = [], [12.0] * math.ceil(text / 12)
     for item in document.paper:
         if isinstance(item, Table):

@@ -1,0 +1,86 @@
+"""Fill in the report's captions and its paragraphs on the method, whose wording is in `texts/`."""
+
+import re
+import tomllib
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import pandas as pd
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from study_reports import __version__, wording
+from study_reports.data.rescoring import budget_range
+from study_reports.data.success_rule import LADDER
+from study_reports.document.claims import correction
+from study_reports.document.findings import narrowing
+from study_reports.metrics.analysis import Analysis
+
+GAPS = ", ".join(f"{100 * gap:g}%" for gap in LADDER)
+#: Encloses the key of a reference within a text. It is a noncharacter, and is removed from users' texts.
+CITE = "\ufdd0"
+
+
+@cache
+def settings(name: str) -> dict[str, Any]:
+    """Return the contents of a TOML file in `texts/`."""
+    return tomllib.loads((files(__package__) / "texts" / f"{name}.toml").read_text("utf-8"))
+
+
+def text(file: str, block: str, analysis: Analysis, **facts: Any) -> str:
+    """Return a block of a template as one line of plain text."""
+    template = _engine().get_template(f"{file}.jinja")
+    context = template.new_context({"analysis": analysis, "comparison": analysis.comparison, **facts})
+    return " ".join("".join(template.blocks[block.replace("-", "_")](context)).split())
+
+
+def method(analysis: Analysis) -> str:
+    """Return a paragraph that describes the experiment, in words that a paper can use as they are."""
+    libraries = []
+    for key, work in settings("references").items():
+        names = re.compile(rf"{work.get('solvers', '(?!)')}( .*)?")
+        setups = [
+            setup
+            for setup in analysis.dataset.setups
+            if any(names.fullmatch(setup.solvers.get(label, "")) for label in analysis.comparison.solvers)
+        ]
+        versions = {version for setup in setups for version in setup.versions.get(work["package"], [])}
+        libraries += [(work | {"key": key}, sorted(versions))] * bool(setups)
+    return text("method", "method", analysis, libraries=libraries) if analysis.comparable else ""
+
+
+@cache
+def _engine() -> Environment:
+    loader = PackageLoader("study_reports.document", "texts")
+    engine = Environment(loader=loader, undefined=StrictUndefined, trim_blocks=True)
+    engine.finalize = lambda value: value.replace(CITE, "") if type(value) is str else value
+    helpers = (
+        wording.blocks,
+        wording.listed,
+        wording.part_of,
+        wording.plural,
+        budget_range,
+        correction,
+        narrowing,
+    )
+    engine.globals.update({helper.__name__: helper for helper in helpers}, version=__version__, gaps=GAPS)
+    engine.globals.update(cite=_Citation, span=_span, in_dimensions=_in_dimensions)
+    return engine
+
+
+class _Citation(str):
+    def __str__(self) -> str:
+        return CITE + self + CITE
+
+
+def _span(values: pd.Series) -> str:
+    return " to ".join(f"{value:,.10g}" for value in sorted({values.min(), values.max()}))
+
+
+def _in_dimensions(runs: pd.DataFrame, column: str) -> str:
+    """Return the column as a formula such as 1000n or 50n², or "" if it has no such form."""
+    for power, symbol in enumerate(["n", "n²"], 1):
+        factor, *others = set(runs[column] / runs["dimension"] ** power)
+        if not others and runs["dimension"].nunique() > 1 and factor % 1 == 0 < factor:
+            return f"{factor:.0f}{symbol}" if factor > 1 else symbol
+    return ""
