@@ -134,6 +134,7 @@ def test_a_comparison_of_thirty_one_solvers_has_eight_pages_and_a_method_to_past
         "SciPy 1.0",
     ]
     assert [fact for fact in facts if fact not in text] == []
+    assert not re.search(r"[a-z]\.[A-Z]| [,.]", method)
 
 
 @pytest.mark.parametrize("options", ["", "twocolumn,a4paper", "11pt,twocolumn"])

@@ -1,4 +1,4 @@
-"""Every table and figure of a report by name, with its caption. `texts/layout.toml` says where each appears."""
+"""Every table and figure of a report by name, with its caption."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from study_reports.document.claims import correction
 from study_reports.document.findings import narrowing
 from study_reports.document.model import Plot
-from study_reports.document.prose import text
+from study_reports.document.prose import CITE, text
 from study_reports.metrics import anytime, options
 from study_reports.metrics.analysis import Analysis
 from study_reports.metrics.progress import Progress, progress
@@ -142,4 +142,4 @@ class Catalogue:
         def figure() -> Figure:
             return theme.emphasised(draw(*(each() if callable(each) else each for each in data), theme))
 
-        return Plot(name, " ".join([*notes, *self._limits]), figure)
+        return Plot(name, " ".join([*notes, *(limit.replace(CITE, "") for limit in self._limits)]), figure)

@@ -1,4 +1,4 @@
-"""Where the tables and figures of the catalogue appear: on the page, in the paper and in its appendix."""
+"""Arrange the catalogue's tables and figures on the page and in print, as `texts/layout.toml` says."""
 
 from dataclasses import replace
 

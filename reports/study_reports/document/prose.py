@@ -52,7 +52,7 @@ def method(analysis: Analysis) -> str:
 @cache
 def _engine() -> Environment:
     loader = PackageLoader("study_reports.document", "texts")
-    engine = Environment(loader=loader, undefined=StrictUndefined, trim_blocks=True)
+    engine = Environment(loader=loader, undefined=StrictUndefined)
     engine.finalize = lambda value: value.replace(CITE, "") if type(value) is str else value
     helpers = (
         wording.blocks,
