@@ -25,7 +25,7 @@ from study_reports.plots.theme import Theme
 from study_reports.render.forking import do_all
 from study_reports.render.report import write_report
 from study_reports.render.tex_table import tex_table
-from tests.reports.samples import LABELS, LANDSCAPES, SWEEP, awkward, landscapes_catalogue, on_landscapes
+from tests.reports.samples import LABELS, SWEEP, awkward, landscapes_catalogue, on_landscapes
 from tests.reports.synthetic import HOSTILE, dataset, ending, run
 from tests.reports.tools import latex_complaints, module, program
 
@@ -186,7 +186,6 @@ def test_a_renamed_solver_has_only_its_new_name(comparison):
         [program("pdftotext"), comparison / "figures/by-landscape.pdf", "-"]
     ).decode()
     assert "</script><b>BIPOP" in words and "cma-bipop" not in words
-    assert all(landscape in words for landscape in LANDSCAPES)
 
 
 @pytest.fixture

@@ -77,7 +77,7 @@ def test_each_landscape_has_a_panel_that_ends_at_its_share_of_targets():
     rates = data.runs.groupby(["variant", "solver"])["success"].mean()
     for landscape, panel in zip(LANDSCAPES, figure.axes, strict=True):
         for solver, line in zip(named, panel.lines, strict=True):
-            gaps = data.runs.query("variant == @landscape and solver == @solver")["gap"].to_numpy()
+            gaps = data.runs.groupby(["variant", "solver"])["gap"].get_group((landscape, solver)).to_numpy()
             targets = np.array([0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.001, 0.0001])
             assert line.get_ydata()[-1] == pytest.approx(100 * (gaps[:, None] <= targets).mean())
         rivals = rates[landscape].filter(regex="^(?!mine)")
