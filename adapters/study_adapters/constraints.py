@@ -1,4 +1,4 @@
-"""What every objective with constraints shares: their kinds, their violation and their price."""
+"""What every objective with constraints shares: their kinds, their violation and their cost."""
 
 from collections.abc import Callable, Hashable, Iterable
 from typing import Any
@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-#: A point is feasible if it misses no constraint by more than this.
+#: A point is feasible if it violates no constraint by more than this.
 TOLERANCE = 1e-6
 
 
 def kinds(constraints: Iterable[Any]) -> set[str]:
-    """The kinds that a solver must handle for these constraints of SciPy's."""
+    """Return the kinds that a solver must handle for these SciPy constraints."""
     found = set()
     for constraint in constraints:
         equal = np.atleast_1d(np.equal(constraint.lb, constraint.ub)).tolist()
@@ -23,7 +23,7 @@ def kinds(constraints: Iterable[Any]) -> set[str]:
 
 
 def violation(constraints: Iterable[Any], point: NDArray[np.float64]) -> float:
-    """By how much the point misses the constraint that it misses most; infinity for a NaN."""
+    """Return the largest violation of any constraint at the point, or infinity for a NaN."""
     worst = 0.0
     for constraint in constraints:
         values = constraint.A @ point if hasattr(constraint, "A") else np.asarray(constraint.fun(point))
@@ -33,7 +33,7 @@ def violation(constraints: Iterable[Any], point: NDArray[np.float64]) -> float:
 
 
 class SharedCharge:
-    """Calls `charged` once for the objective and the constraints, if each in turn asks at one argument."""
+    """Charges once when the objective and the constraints are called in turn with the same argument."""
 
     def __init__(self, charged: Callable[[Any], Any]) -> None:
         self._charged = charged

@@ -115,8 +115,12 @@ class BaseObjective(Objective):
 
 def root_cause(error: BaseException) -> BaseException:
     """Return the objective's own error if a library has replaced it, as SciPy does; otherwise `error`."""
-    cause = error.__cause__ or error.__context__
-    return cause if cause and str(cause).startswith(("The objective takes", ONE_PROCESS)) else error
+    cause = error
+    for _ in range(5):  # A chain of causes may be circular.
+        cause = cause.__cause__ or cause.__context__ or error
+        if str(cause).startswith(("The objective takes", ONE_PROCESS)):
+            return cause
+    return error
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""What makes two runs the same run. Stores are keyed by these hashes, so they must never change."""
+"""The hashes that identify and seed a run. Stores are keyed by them, so they must never change."""
 
 import hashlib
 import json

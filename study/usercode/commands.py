@@ -21,7 +21,7 @@ from study_adapters.outside.programs import ProgramSolver
 def resolve(
     command: Sequence[str], options: Mapping[str, Any], base: Path, deterministic: bool = False
 ) -> LoadedSolver:
-    """The program runs in `base`, with each `{option}` in its words replaced by that option's value."""
+    """Return a command as a solver that runs in `base`, with each `{option}` replaced by its value."""
     base = base.absolute()
     values = solver_options.plain(dict(options))
     words = _filled(command, values)
@@ -64,7 +64,7 @@ def _filled(command: Sequence[str], values: Mapping[str, Any]) -> list[str]:
 
 
 def _find(word: str, base: Path) -> Path:
-    """As a shell would. A link is not followed, since a program may go by the name that it is called by."""
+    """Find a program as a shell would. Links are not resolved, since a program may depend on its name."""
     if "/" not in word and (found := shutil.which(word)):
         return Path(found).absolute()
     path = base / os.path.expanduser(word)  # noqa: PTH111 (which does not raise for an unknown user)

@@ -1,6 +1,7 @@
 """The user's files that run outside a snapshot, as through `runpy` or a late change to `sys.path`.
 
-No reading of the source can foresee them, so they are noted as they run. A result is stale once one changes.
+They cannot be found by reading the source, so they are recorded as they run. A result becomes stale when
+one of them changes.
 """
 
 import hashlib
@@ -16,7 +17,7 @@ from study.usercode.sources import OUR_PACKAGES, importable, is_installed
 
 @cache
 def watch() -> dict[str, str]:
-    """From the first call on, the hash of each such file that this process runs, by path."""
+    """Return a dict that, from the first call on, gets the hash of each such file that this process runs."""
     seen: dict[str, str] = {}
     ours = [Path(source.folders[0]) for source in map(importable, OUR_PACKAGES) if source]
 
@@ -35,7 +36,7 @@ def watch() -> dict[str, str]:
 
 
 def changed(files: Mapping[str, str]) -> bool:
-    """Whether one has been edited. A file that is absent, as on another machine, has not."""
+    """Return whether any of the files was edited. An absent file, as on another machine, was not."""
     return any(_hash(Path(path)) not in (None, content) for path, content in files.items())
 
 

@@ -1,6 +1,6 @@
 """Describe an object by what it does, for code that has no file, such as a class from a notebook.
 
-The walk mirrors cloudpickle: what can be imported is noted by name, the rest is taken apart. Unlike a
+The walk mirrors cloudpickle: what can be imported is noted by name, and the rest by its content. Unlike a
 pickle, the result holds no address, file name or line number, so it is the same in every process.
 """
 
@@ -75,6 +75,7 @@ class Fingerprint:
         return result
 
     def _parts(self, thing: Any) -> list[Any]:
+        """Return the parts whose hashes make up the hash of `thing`."""
         if type(thing) in (tuple, list, set, frozenset):
             return list(thing)
         if type(thing) in (dict, type(type.__dict__)):
@@ -150,7 +151,7 @@ class Fingerprint:
         try:
             reducer = copyreg.dispatch_table.get(type(thing))
             recipe: Any = reducer(thing) if reducer else thing.__reduce_ex__(4)
-        except Exception:  # It cannot travel either, and packing says so.
+        except Exception:  # It cannot be serialised either, and `pack` reports that.
             return [type(thing), list(thing.items()) if isinstance(thing, Mapping) else None]
         if isinstance(recipe, str):
             return [recipe]

@@ -19,12 +19,12 @@ from study_adapters.contract import ExplainedError, root_cause
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
 
-#: A module's name is part of its hash, and stores hold the files of these packages under their own names.
+#: Files in packages with these names are loaded as top-level modules, because stored hashes use those names.
 _LOADED_AS_FOLDERS = ("adapters", "experiments", "reports")
 
 
 def load(reference: str, base: Path) -> object:
-    """The object named by `file.py:Name` or `package.module:Name`. Both are looked for in `base`."""
+    """Return the object named by `file.py:Name` or `package.module:Name`. Both are looked for in `base`."""
     place, colon, attribute = reference.rpartition(":")
     if not colon or not all(part.isidentifier() for part in attribute.split(".")):
         example = f"{reference.rstrip(':')}:MyClass"
@@ -46,7 +46,7 @@ def load(reference: str, base: Path) -> object:
 
 
 def entry_points(group: str) -> dict[str, EntryPoint]:
-    """The installed plugins of a group by name, none of them imported yet."""
+    """Return the installed plugins of a group by name, without importing them."""
     from importlib import metadata
 
     return {point.name: point for point in metadata.entry_points(group=group)}
@@ -100,7 +100,7 @@ def _load_file(path: Path) -> ModuleType:
 
 
 def _wraps_namesake(name: str, path: Path) -> bool:
-    """Whether a file such as `cma.py` means the library when it says `import cma`."""
+    """Return whether a file such as `cma.py` means the library when it says `import cma`."""
     if name not in {imported.partition(".")[0] for imported in imports(path.read_bytes(), "")}:
         return False
     # The file's own folder may come first on the search path.
@@ -113,7 +113,7 @@ def _load_module(name: str, base: Path) -> ModuleType:
 
 
 def _run(shown: str, roots: Sequence[Path], name: str, path: Path | None) -> ModuleType:
-    """Import `name` from a fresh snapshot; again if it turns out to put more folders on `sys.path`."""
+    """Import `name` from a new snapshot. If it adds folders to `sys.path`, repeat with those included."""
     imported_before, entry = set(sys.modules), name
     try:
         collector = Collector(roots)

@@ -57,7 +57,7 @@ class Snapshot:
         return importlib.import_module(self.private_name(name), package and self.private_name(package))
 
     def builtins(self) -> dict[str, Any]:
-        """The built-in names for code whose imports are to look in this snapshot first."""
+        """Return the built-in names for code whose imports are to look in this snapshot first."""
         importlib_here = ModuleType("importlib")
         vars(importlib_here).update(import_module=self.import_module, __getattr__=importlib.__getattribute__)
 
@@ -75,7 +75,7 @@ class Snapshot:
 
 
 def owner(module_name: str) -> Snapshot | None:
-    """The snapshot that a module's private name belongs to."""
+    """Return the snapshot that a module's private name belongs to."""
     return _installed.get(module_name.partition(".")[0])
 
 
@@ -139,7 +139,7 @@ class _Importer:
     def exec_module(self, module: ModuleType) -> None:
         filename = self.source.path or module.__name__
         if b"numba" in self.source.content and b"cache" in self.source.content:
-            # numba's cache needs a real file, and beside the original would miss a neighbour's edit.
+            # numba's cache needs a real file. A cache beside the original would miss edits to other modules.
             filename = _copy_on_disk(module.__name__, self.source)
         vars(module)["__builtins__"] = self.snapshot.builtins()
         exec(compile(self.source.content, filename, "exec", dont_inherit=True), vars(module))

@@ -29,7 +29,7 @@ class Source:
 
 
 def digest(sources: Mapping[str, Source]) -> str:
-    """A hash of names and contents, which ignores where the files are and how their lines end."""
+    """Return a hash of names and contents, which ignores where the files are and how their lines end."""
     parts = [
         (name, source.content if source.compiled else source.content.replace(b"\r\n", b"\n"))
         for name, source in sorted(sources.items())
@@ -38,7 +38,7 @@ def digest(sources: Mapping[str, Source]) -> str:
 
 
 def is_installed(folder: Path) -> bool:
-    """Whether `folder` is one that Python or an installer fills, as opposed to one that the user edits."""
+    """Return whether `folder` is filled by Python or an installer, and not edited by the user."""
     return (
         not {"site-packages", "dist-packages"}.isdisjoint(folder.parts)
         or folder.is_relative_to(Path(sysconfig.get_path("stdlib")).resolve())
@@ -62,7 +62,7 @@ def _in_folders(name: str, folders: Iterable[str | Path]) -> Source | None:
 
 
 def importable(name: str) -> Source | None:
-    """The top-level module that a plain `import name` gives, if it is made of files."""
+    """Return the top-level module that a plain `import name` gives, if it is made of files."""
     try:
         spec = find_spec(name)
     except (ImportError, ValueError):
@@ -81,7 +81,7 @@ def _home(source: Source) -> Path:
 
 def is_library(name: str) -> bool:
     """Return whether a top-level module is one that workers import for themselves, and not the user's own."""
-    source = importable(name)
+    source = None if name == "__main__" else importable(name)
     return source is not None and _is_library(source)
 
 
@@ -156,7 +156,7 @@ class Collector:
 
 
 def imports(content: bytes, package: str) -> Iterator[str]:
-    """Every module that the code may import, at any depth of functions and branches."""
+    """Yield every module that the code may import, at any depth of functions and branches."""
     try:
         with warnings.catch_warnings(action="ignore"):
             tree = ast.parse(content)
@@ -177,7 +177,7 @@ def _is_import_call(function: ast.expr) -> bool:
 
 
 def _imported_by_call(argument: ast.expr) -> str:
-    """The module named, or a wildcard for all that a computed name could be."""
+    """Return the module named, or a wildcard for all that a computed name could be."""
     if isinstance(argument, ast.Constant):
         return str(argument.value)
     start = argument.values[0] if isinstance(argument, ast.JoinedStr) else getattr(argument, "left", None)

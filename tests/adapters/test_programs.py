@@ -249,3 +249,44 @@ def test_the_guides_c_program_passes_the_check(tmp_path):
     guide = (ROOT / "docs" / "adding-a-solver.md").read_text()
     (source,) = re.findall(r"(?s)```c\n(.*?)```", guide)
     assert failures(solver(compiled(source, tmp_path / "corners", "-Wall", "-Werror"))) == {}
+
+
+READS_WITH_CIN = """
+    #include <iostream>
+    int main() {
+        double n, budget, seed, value = 0;
+        std::cin >> n >> budget >> seed;
+        do std::cout << (value > 1e30 ? 0.5 : 2.0) << std::endl;
+        while (std::cin >> value);
+    }
+"""
+
+
+def test_a_program_that_reads_with_cin_survives_a_point_outside_the_box(tmp_path):
+    command = [program("c++"), "-o", tmp_path / "cin", "-x", "c++", "-"]
+    subprocess.run(command, input=READS_WITH_CIN.encode(), check=True)
+    for started in (solver(f"{tmp_path}/cin"), script(f"'{tmp_path}/cin'; true")):
+        assert np.ravel(Probe(bowl, 1, 6).run(started).points).tolist() == [2, 0.5] * 3
+
+
+def test_any_other_program_that_ends_on_inf_is_told_so():
+    with pytest.raises(ExplainedError, match=r"exit status 1\. It ended on its first `inf`.*clip = true"):
+        Probe(bowl, 1, 9).run(script("read header; echo 2; read value; test $value != inf"))
+
+
+def test_fortran_numbers_are_read():
+    line = "0.74D+00 1.0-120 0.5d0 .25Q-1 2*0.125 0.1+001"
+    assert Probe(bowl, 7, 9).run(script(f"echo '{line}'")).points[0].tolist() == [
+        *(0.74, 1e-120, 0.5, 0.025, 0.125, 0.125, 1)
+    ]
+    for word in ("*******", "0.5-0.3", "1-2"):
+        with pytest.raises(ExplainedError, match=re.escape(f"not a line of numbers: '... {word}'")):
+            Probe(bowl, 21, 9).run(script(f"echo '{'0.125 ' * 20}{word}'"))
+
+
+def test_a_program_takes_a_box_is_clipped_and_restarts_with_a_new_seed(tmp_path):
+    entry = {"command": ["sh", "-c", "head -n 1 >> headers; echo 0 9"], "box": [-4, 4], "clip": True}
+    probe = Probe(bowl, 2, 3).run(plan_solver(entry | {"restart": True}, tmp_path).loaded.solver)
+    _, budgets, seeds = np.loadtxt(tmp_path / "headers").T
+    assert (np.array(probe.points).tolist(), budgets.tolist()) == ([[0.5, 1]] * 3, [3, 2, 1])
+    assert len(set(seeds)) == 3

@@ -25,7 +25,7 @@ _TICK = 0.1
 #: An import may take this long, however little patience there is for the solver.
 _IMPORT_SECONDS = 600.0
 
-#: Is given what is being tried, and the evaluations spent on that so far.
+#: A callback that gets the current case in words, and the evaluations spent on it so far.
 Progress = Callable[[str, int], None]
 
 
@@ -39,6 +39,7 @@ class Watched(NamedTuple):
 
 
 def watch(payload: bytes, patience: float, progress: Progress) -> Watched:
+    """Run all cases for the pickled solver in a new process, and return what happened."""
     with tempfile.TemporaryDirectory(prefix="study-check-") as name:
         folder = Path(name)
         (folder / "payload").write_bytes(payload)
@@ -65,9 +66,9 @@ def watch(payload: bytes, patience: float, progress: Progress) -> Watched:
 
 
 def _wait(tree: ProcessTree, folder: Path, patience: float, progress: Progress) -> float | None:
-    """Until the process ends, or else hangs: then the seconds for which it has been silent.
+    """Wait until the process ends and return None, or until it hangs and return its silent seconds.
 
-    Only time that the solver has had counts: processor time, and time in which it chose to sleep.
+    Only processor time and sleep count, so that a busy machine is not taken for a hang.
     """
     pulse = None
     silence = importing = unexplained = 0.0
@@ -105,17 +106,13 @@ def _doing(events: list[object]) -> str:
 
 
 def _stack(tree: ProcessTree, file: Path) -> str:
-    """Where the process is. faulthandler answers even for code in C that holds the GIL."""
+    """Return the process's stack. faulthandler answers even while C code holds the GIL."""
     tree.root.send_signal(signal.SIGUSR1)
     for _ in range(100):
         text = file.read_text(errors="replace")
         if re.search(r'"<string>", line 1 in <module>\n$|\.\.\.\n$', text) or _ends_within_a_tick(tree):
             break
     return text
-
-
-def _is_importing(stack: str) -> bool:
-    return "<frozen importlib._bootstrap" in stack
 
 
 def _death(code: int, stack: str, silence: float | None) -> str:

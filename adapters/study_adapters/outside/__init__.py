@@ -1,1 +1,1 @@
-"""Solvers that are not classes: plain functions, external programs, and callbacks from compiled code."""
+"""Users' solvers in the forms that they have: functions, classes, programs and compiled libraries."""

@@ -23,7 +23,7 @@ class Lost:
 
 @contextmanager
 def lost_in_callbacks(log: Callable[[str], object]) -> Iterator[Lost]:
-    """Note such exceptions. Only the first error is logged, and the remedy if the solver misses the stop."""
+    """Record exceptions in callbacks. Log the first error, and the remedy if the solver misses the stop."""
     lost, usual = Lost(), sys.unraisablehook
 
     def note(event: Any) -> None:

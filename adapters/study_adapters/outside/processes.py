@@ -1,4 +1,4 @@
-"""A process and all that it starts: what they are doing, and their end."""
+"""Watch and kill a process together with all its descendants."""
 
 import os
 import signal
@@ -12,9 +12,10 @@ import psutil
 
 
 class ProcessTree:
-    """The processes stay in the caller's group, so that whatever kills a worker kills them too.
+    """Starts a command, and tracks the processes that descend from it.
 
-    One that has lost its parent is still known, by a variable in its environment.
+    They stay in the caller's group, so that whatever kills a worker kills them too. An orphaned process is
+    recognised by a variable in its environment.
     """
 
     def __init__(self, command: Sequence[str], variables: Mapping[str, str] = {}, **options: Any) -> None:
@@ -36,7 +37,7 @@ class ProcessTree:
         return list(found.values())
 
     def activity(self) -> tuple[float, bool]:
-        """The processor time used since the last call, and whether all are asleep.
+        """Return the processor time used since the last call, and whether all the processes are asleep.
 
         A process that waits for a processor or a disk is not asleep.
         """
@@ -60,5 +61,5 @@ class ProcessTree:
 
 
 def ending(code: int) -> str:
-    """A return code in words."""
+    """Return an exit code in words."""
     return signal.strsignal(-code) or f"signal {-code}" if code < 0 else f"exit status {code}"

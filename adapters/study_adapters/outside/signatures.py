@@ -7,9 +7,10 @@ names of its parameters. A change to these names changes how stored solvers are 
 import dis
 import inspect
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from inspect import Parameter
 from numbers import Real
+from types import CodeType
 from typing import Any, NamedTuple
 
 _FUNCTION = "(f|fn|fun|func|function)"
@@ -177,23 +178,29 @@ def _takes_generator(function: Callable[..., object], parameter: Parameter, give
         return False
     code = getattr(inspect.unwrap(function), "__code__", None)
     if code and parameter.name in code.co_varnames and "locals" not in code.co_names:
-        steps = [step for step in dis.get_instructions(code) if step.opname != "PUSH_NULL"]
-        uses = [
-            (before.argval, after)
-            for before, step, after in zip(steps, steps[1:], steps[2:], strict=False)
-            if re.search("LOAD_(FAST|DEREF|CLOSURE)", step.opname)
-            and parameter.name in (step.argval if isinstance(step.argval, tuple) else [step.argval])
-            and not after.opname.endswith("NONE")
-        ]
-        read = {after.argval for _, after in uses if after.opname in ("LOAD_ATTR", "LOAD_METHOD")}
-        if not uses or read & set(vars(Generator)):
+        uses = list(_uses(code, parameter.name))
+        if not uses or any(before == "default_rng" or after in vars(Generator) for before, after in uses):
             return True
-        if all(callee in ("seed", "RandomState", "Random") for callee, _ in uses):  # These need an integer.
+        if all(before in ("seed", "RandomState", "Random") for before, _ in uses):  # These need an integer.
             return False
     if role:
         return role in ("rng", "seed")
     like_seed = type(default) is int and re.search("^.$|seed|rng|rand|state", parameter.name.lower())
     return bool(like_seed) or not isinstance(default, Real | str | tuple | list)
+
+
+def _uses(code: CodeType, variable: str) -> Iterator[tuple[object, object]]:
+    """Yield, for each read of a variable, the name loaded just before and the attribute taken from it.
+
+    A test of whether the variable is None does not count.
+    """
+    steps = [step for step in dis.get_instructions(code) if step.opname != "PUSH_NULL"]
+    for before, step, after in zip(steps, steps[1:], steps[2:], strict=False):
+        names = step.argval if isinstance(step.argval, tuple) else (step.argval,)  # Python 3.13 loads pairs.
+        loaded = re.search("LOAD_(FAST|DEREF|CLOSURE)", step.opname) and variable in names
+        if loaded and not after.opname.endswith("NONE"):
+            attribute = names[-1] == variable and after.opname in ("LOAD_ATTR", "LOAD_METHOD")
+            yield before.argval, attribute and after.argval
 
 
 def _styles(target: Any, limits: list[Parameter]) -> tuple[str, ...]:

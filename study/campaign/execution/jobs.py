@@ -1,4 +1,4 @@
-"""What travels to a worker, and what comes back."""
+"""The job that is sent to a worker, and the outcome that it returns."""
 
 import zlib
 from dataclasses import dataclass
@@ -21,6 +21,8 @@ class Parcel(NamedTuple):
 
 
 class Job(NamedTuple):
+    """Everything that a worker needs for one run."""
+
     key: str
     problem: Parcel
     solver: Parcel
@@ -37,6 +39,8 @@ class Job(NamedTuple):
 
 @dataclass
 class Outcome:
+    """The result of one run, as it is stored. Values are maximised."""
+
     status: Status
     message: str = ""
     evaluations: int = 0
@@ -44,7 +48,7 @@ class Outcome:
     gradients: int = 0
     #: The least violation of any point; None without binding constraints.
     violation: float | None = None
-    #: None, and no point, if nothing scored.
+    #: None if nothing scored, and `point` is then empty.
     best: float | None = None
     point: bytes = b""
     improvements: int = 0

@@ -1,7 +1,7 @@
 """A run's progress, in memory that the worker shares with its supervisor, so it outlives a kill.
 
 The layout is a header of 64-bit words, two slots for the best point, and the trace. An improvement
-fills the spare slot and a new trace row before one word makes both count, so that a worker which
+fills the spare slot and a new trace row, and then commits both by writing one word. So a worker that
 dies at any moment leaves a point and a value that belong together.
 """
 
@@ -37,7 +37,7 @@ class Header(NamedTuple):
     improvements: int
     #: Points that were outside the box, or not numbers.
     rejected: int
-    #: Set by either side: no more evaluations.
+    #: Set by the worker or the supervisor when no more evaluations are allowed.
     closed: int
     verdict: int
     #: Monotonic nanoseconds, or 0 if it has not happened yet.
@@ -105,6 +105,7 @@ class Recorder:
         self.words = memoryview(self._memory)[: _HEADER.size].cast("q")
 
     def improve(self, evaluations: int, value: float, point: NDArray[np.float64]) -> None:
+        """Record a new best point and its value."""
         row = self.words[IMPROVEMENTS]
         if row == self._rows:
             self._map(2 * row)

@@ -20,6 +20,8 @@ Source = str | os.PathLike[str] | Mapping[str, Any]
 
 @dataclass(frozen=True)
 class Campaign:
+    """A campaign's checked settings, with the text and the place that they came from."""
+
     name: str
     settings: Settings
     #: Paths in the campaign are relative to this folder.
@@ -50,7 +52,7 @@ class Campaign:
 
 
 def read_campaign(source: Source, overrides: Mapping[str, Any] | None = None) -> Campaign:
-    """`source` is a bundled name, a TOML file, or a mapping with the keys of such a file."""
+    """Read a campaign from a bundled name, a TOML file, or a mapping with the keys of such a file."""
     if isinstance(source, Mapping):
         name, base, origin, text, values = "campaign", Path.cwd(), "campaign", "", {}
         overrides = {**source, **(overrides or {})}
@@ -71,7 +73,7 @@ def read_campaign(source: Source, overrides: Mapping[str, Any] | None = None) ->
 
 
 def with_solvers(source: Source, solvers: Sequence[str]) -> Campaign:
-    """The campaign with the solvers of a command line, if there are any, in place of its own."""
+    """Read a campaign, and replace its solvers by those of the command line, if there are any."""
     if not solvers:
         return read_campaign(source)
     return replace(read_campaign(source, {"solvers": list(solvers)}), solver_base=Path.cwd())
@@ -121,7 +123,7 @@ def _parse(text: str, origin: str) -> dict[str, Any]:
 
 
 def _place(origin: str, text: str, key: str, entry: Any = None) -> str:
-    """The parser keeps no positions, so look for the key, and from there for the entry's own words."""
+    """Return the file, line and key of an entry. The parser keeps no positions, so the text is searched."""
     found = re.search(rf"^[ \t\[\"']*{re.escape(str(key))}[ \t\"']*[=\].]", text, re.MULTILINE)
     if not found:
         return f"{origin}, {key}"

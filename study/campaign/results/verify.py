@@ -41,6 +41,7 @@ class Verification:
 
 
 def verify(folder: Path) -> Verification:
+    """Check every stored run and optimum of a folder, and return the faults found."""
     found = Verification()
     with reading(folder) as connection, checked(folder / FILE_NAME):
         check_pages(connection, folder / FILE_NAME)
@@ -70,7 +71,7 @@ def verify(folder: Path) -> Verification:
 
 
 def _plain_score(graph: Graph, problem: sqlite3.Row, known: Optimum, point: np.ndarray) -> float:
-    """NaN for a point that violates a binding constraint."""
+    """Return a point's value by the reference formula, or NaN if it violates a binding constraint."""
     formulation, variant = (
         registry.resolve(problem["formulation"], Path()),
         (problem["variant"], problem["draw"]),
@@ -85,7 +86,9 @@ def _plain_score(graph: Graph, problem: sqlite3.Row, known: Optimum, point: np.n
 
 
 def _optimum_faults(graph: Graph, problem: sqlite3.Row, known: Optimum) -> Iterator[str]:
-    if known.vertices is not None and not _same(_worth(graph, problem["task"], known.vertices), known.value):
+    if known.vertices is not None and not _same(
+        _objective_value(graph, problem["task"], known.vertices), known.value
+    ):
         yield f"the stored solution does not have the value {known.value:.12g}"
     if problem["builtin"]:
         maximum = build(graph, registry.resolve(problem["formulation"], Path()), known).optimum
@@ -122,13 +125,13 @@ def _run_faults(
     if problem["certified"] and beats(best, problem["optimum"]):
         yield f"{best:.12g} beats the certified optimum {problem['optimum']:.12g}"
     if (decoded := run["decoded_value"]) is not None:
-        if not _same(_worth(graph, problem["task"], json.loads(run["decoded_vertices"])), decoded):
+        if not _same(_objective_value(graph, problem["task"], json.loads(run["decoded_vertices"])), decoded):
             yield f"its decoded solution is not a valid one of value {decoded:.12g}"
         elif problem["certified"] and beats(decoded, problem["known_value"]):
             yield f"its solution of {decoded:.12g} beats the certified optimum {problem['known_value']:.12g}"
 
 
-def _worth(graph: Graph, task: str, vertices: Sequence[int]) -> float:
+def _objective_value(graph: Graph, task: str, vertices: Sequence[int]) -> float:
     return TASKS[task].worth(graph, np.isin(np.arange(graph.order), vertices))
 
 

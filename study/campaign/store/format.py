@@ -1,4 +1,4 @@
-"""The store's file, its format number, and its faults in plain words."""
+"""The store's file, its format number, and the messages for its errors."""
 
 import errno
 import sqlite3
@@ -12,7 +12,7 @@ from study.errors import InputError, StudyError
 FILE_NAME = "results.sqlite"
 FORMAT = 2
 _APPLICATION_ID = 0x47535354  # "GSST"
-#: By the start of the error's code. The first that fits is taken.
+#: The remedy for each prefix of an error code. The first match is used.
 _REMEDIES = {
     (
         "SQLITE_PROTOCOL",
@@ -47,7 +47,7 @@ def create_tables(connection: sqlite3.Connection) -> None:
 
 
 def is_empty(connection: sqlite3.Connection, path: Path) -> bool:
-    """Whether the file is new. Anything but that, or a store which this release reads, is refused."""
+    """Return whether the file is new. Raise if it is neither new nor a store that this release reads."""
     (application,) = connection.execute("PRAGMA application_id").fetchone()
     version = format_of(connection)
     if application == 0 and not connection.execute("SELECT 1 FROM sqlite_master").fetchone():
@@ -63,7 +63,7 @@ def is_empty(connection: sqlite3.Connection, path: Path) -> bool:
 
 
 def check_pages(connection: sqlite3.Connection, path: Path) -> None:
-    """For reading a whole store: a query passes over some damage."""
+    """Raise if SQLite's integrity check fails. An ordinary query can miss some damage."""
     (verdict,) = connection.execute("PRAGMA integrity_check(1)").fetchone()
     if verdict != "ok":
         raise damaged(path, verdict.splitlines()[-1])
@@ -71,7 +71,7 @@ def check_pages(connection: sqlite3.Connection, path: Path) -> None:
 
 @contextmanager
 def checked(path: Path) -> Iterator[None]:
-    """For decoding what a store holds: SQLite sees no damage within a value."""
+    """Report an error in decoding a stored value as damage, which SQLite itself cannot detect."""
     try:
         yield
     except (ValueError, TypeError, LookupError) as error:

@@ -1,4 +1,4 @@
-"""From each released store format to the next."""
+"""Convert a store from each released format to the next."""
 
 import sqlite3
 
@@ -30,6 +30,7 @@ UPDATE solvers SET uses_gradient = description LIKE 'scipy-lbfgsb (%';
 
 
 def migrate(copy: sqlite3.Connection) -> None:
+    """Bring a private copy of a store to the current format."""
     (version,) = copy.execute("PRAGMA user_version").fetchone()
     if version < 2:
         copy.executescript(_TO_FORMAT_2)

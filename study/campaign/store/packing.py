@@ -23,7 +23,7 @@ _TRACES = """
 SELECT result, trace, optimum, next_best_gap FROM current
 JOIN details ON result = current.id JOIN problems ON problems.id = problem
 """
-#: Superseded runs and the paths of this machine stay behind.
+#: An archive leaves out superseded runs, times and local paths.
 _CLEANING = """
 DELETE FROM results WHERE id NOT IN (SELECT id FROM current);
 DELETE FROM details WHERE result NOT IN (SELECT id FROM results);
@@ -38,6 +38,7 @@ UPDATE campaign SET base = '', suite = name, archived = 1;
 
 
 def pack(folder: Path, archive: Path) -> None:
+    """Write the finished campaign in `folder` as an archive, with thinned traces."""
     with closing(sqlite3.connect(":memory:")) as copy:
         copy_into(copy, folder / FILE_NAME)
         (missing,) = copy.execute("SELECT count(*) - (SELECT count(*) FROM current) FROM plan").fetchone()

@@ -1,4 +1,4 @@
-"""Reading a store. Nothing here writes to it, and it may be written to meanwhile."""
+"""Reading a store. Nothing here writes to it, and a campaign may be writing to it at the same time."""
 
 import json
 import shutil
@@ -32,7 +32,7 @@ class NoResultsError(InputError):
 
 @contextmanager
 def reading(folder: Path) -> Iterator[sqlite3.Connection]:
-    """The store as it is now, in the current format, with the runs in its log."""
+    """Open the store as it is now, in the current format, with the runs in its log."""
     path = folder / FILE_NAME
     with explained(path), ExitStack() as stack:
         connection, log = stack.enter_context(_opened(path))
@@ -46,7 +46,7 @@ def reading(folder: Path) -> Iterator[sqlite3.Connection]:
 
 
 def copy_into(copy: sqlite3.Connection, path: Path) -> None:
-    """Copy the store, migrate it and take in its log. A log that is absent stays in `pending`."""
+    """Copy the store, migrate it and add the runs in its log. A log that is absent stays in `pending`."""
     with _opened(path) as (source, log):
         check_pages(source, path)
         source.backup(copy)
@@ -63,7 +63,7 @@ def copy_into(copy: sqlite3.Connection, path: Path) -> None:
 
 
 def what_it_lacks(connection: sqlite3.Connection) -> str | None:
-    """A sentence, if the file was parted from its log and runs may be missing for that reason."""
+    """Return a warning if the file was copied without its log, so that runs may be missing."""
     pending = connection.execute("SELECT file FROM pending").fetchone()
     (missing,) = connection.execute(
         "SELECT count(*) FROM plan WHERE key NOT IN (SELECT key FROM results)"
@@ -78,7 +78,7 @@ def what_it_lacks(connection: sqlite3.Connection) -> str | None:
 
 
 def read_point(folder: Path, result: int) -> bytes:
-    """Without copying the store, unless the result is still in its log."""
+    """Return a result's best point. The store is copied only if the result is still in its log."""
     query = "SELECT point FROM details WHERE result = ?"
     with explained(folder / FILE_NAME), _opened(folder / FILE_NAME) as (connection, _):
         if row := connection.execute(query, [result]).fetchone():
@@ -89,7 +89,7 @@ def read_point(folder: Path, result: int) -> bytes:
 
 @contextmanager
 def _opened(path: Path) -> Iterator[tuple[sqlite3.Connection, BinaryIO | None]]:
-    """The file, and the log that it names."""
+    """Open the file, and the log that it names."""
     if not path.is_file():
         raise NoResultsError(path.parent)
     while True:
@@ -128,7 +128,7 @@ def _in_wal_mode(path: Path) -> bool:
 
 
 def stored_statuses(folder: Path) -> dict[str, str]:
-    """The newest status under each key; none where there is no store yet."""
+    """Return the newest status of each run key, or nothing if there is no store yet."""
     try:
         with reading(folder) as connection:
             stale = stale_environments(connection)
@@ -139,6 +139,6 @@ def stored_statuses(folder: Path) -> dict[str, str]:
 
 
 def stale_environments(connection: sqlite3.Connection) -> set[int]:
-    """Those in which a file of the user's ran that has been edited since."""
+    """Return the environments that ran a file of the user's which has been edited since."""
     rows = connection.execute("SELECT id, description FROM environments")
     return {number for number, text in rows if files_run_by_path.changed(json.loads(text).get("files", {}))}

@@ -15,7 +15,7 @@ from study.tasks.task import Optimum
 
 
 def read_graph(connection: sqlite3.Connection, fingerprint: str) -> Graph:
-    """The graph, with its vertices labelled by index."""
+    """Return the graph, with its vertices labelled by index."""
     order, pairs, weights = connection.execute(
         "SELECT dimension, pairs, weights FROM graphs WHERE fingerprint = ?", [fingerprint]
     ).fetchone()
@@ -24,7 +24,7 @@ def read_graph(connection: sqlite3.Connection, fingerprint: str) -> Graph:
 
 
 def stored_graph(connection: sqlite3.Connection, problem: sqlite3.Row) -> Graph:
-    """The graph of a row of `problems`, with its vertex weights."""
+    """Return the graph of a row of `problems`, with its vertex weights."""
     query = "SELECT graph, vertex_weights FROM instances WHERE name = ?"
     fingerprint, weights = connection.execute(query, [problem["instance"]]).fetchone()
     graph = read_graph(connection, fingerprint)
@@ -39,7 +39,7 @@ def stored_optimum(problem: sqlite3.Row) -> Optimum:
 def stored_problem(
     connection: sqlite3.Connection, problem: sqlite3.Row, formulation: object = None
 ) -> Problem:
-    """The function of a row of `problems`. A user's formulation is imported from where it was."""
+    """Rebuild the function of a row of `problems`. A user's formulation is imported from its stored path."""
     (base,) = connection.execute("SELECT base FROM campaign").fetchone()
     resolved = registry.resolve(formulation or problem["source"], Path(base))
     graph = stored_graph(connection, problem)

@@ -1,6 +1,6 @@
 """The log of a running campaign: a record for each run, only ever appended.
 
-A record has its length and a checksum, so whatever a kill or a copy cuts off is seen not to be one.
+A record has its length and a checksum, so a record that a kill or a copy cut short is detected.
 """
 
 import json
@@ -13,13 +13,13 @@ _FRAME = struct.Struct("<QI")
 
 
 def record(result: dict[str, Any], environment: str, description: str, point: bytes, trace: bytes) -> bytes:
-    """`result` has the columns of the table `results`."""
+    """Return the record of one run. `result` has the columns of the table `results`."""
     body = json.dumps([result, environment, description, len(point)]).encode() + b"\n" + point + trace
     return _FRAME.pack(len(body), zlib.crc32(body)) + body
 
 
 def take_in(copy: sqlite3.Connection, log: BinaryIO, start: int) -> int:
-    """Add the whole records from this offset on to the store, and say where they end."""
+    """Add the complete records after this offset to the store, and return the offset of their end."""
     size = log.seek(0, 2)
     log.seek(start)
     while start + _FRAME.size < size:

@@ -28,6 +28,8 @@ _RESULT = ("status", "message", "evaluations", "seconds", "best", "improvements"
 
 
 class StoreWriter:
+    """Appends runs to the log, and from time to time replaces the file by one that includes them."""
+
     def __init__(self, path: Path) -> None:
         self._path = path
         self._token = uuid.uuid4().hex[:8]
@@ -36,7 +38,7 @@ class StoreWriter:
         self._next_sync = self._next_replacement = 0.0
 
     def adopt(self, plan: Plan) -> bool:
-        """Make this the campaign that the store reports, and say if its runs differ. No result is removed."""
+        """Make the store report this campaign, and return whether its runs differ. No result is removed."""
         with explained(self._path):
             with self._replacing() as draft:
                 try:
@@ -54,7 +56,7 @@ class StoreWriter:
                 draft.execute("INSERT INTO pending VALUES (?, 0)", [self._log_path.name])
                 log = self._log_path.open("a+b", buffering=0)
             self._log = log
-            # What earlier commands left when they were killed. Their runs are in the file now.
+            # Remove the files that killed commands left. Their runs are in the file now.
             for pattern in (".*.runs", ".*.draft", "-wal", "-shm", "-journal"):
                 for left in set(self._path.parent.glob(FILE_NAME + pattern)) - {self._log_path}:
                     left.unlink(missing_ok=True)
@@ -112,8 +114,8 @@ class StoreWriter:
             mine = draft.execute("SELECT taken FROM pending WHERE file = ?", [self._log_path.name]).fetchone()
             if mine is None:
                 raise StudyError(
-                    f"Another campaign has taken over {self._path.parent}, as this file system does not keep "
-                    "two commands apart. This one has stopped, and the store is whole."
+                    f"Another campaign has taken over {self._path.parent}, because this file system has no "
+                    "working locks. This campaign has stopped, and the store is intact."
                 )
             with open(self._log.fileno(), "rb", closefd=False) as log:
                 draft.execute("UPDATE pending SET taken = ?", [run_log.take_in(draft, log, mine[0])])
@@ -123,7 +125,7 @@ class StoreWriter:
 
     @contextmanager
     def _replacing(self) -> Iterator[sqlite3.Connection]:
-        """An empty database, which takes the file's place when it is filled and safely on disk."""
+        """Open an empty database, which replaces the file once it is filled and synced to disk."""
         started, path = time.monotonic(), self._log_path.with_suffix(".draft")
         try:
             with closing(connect(path, "nolock=1")) as draft:
@@ -144,6 +146,7 @@ class StoreWriter:
 
 @contextmanager
 def writing(folder: Path) -> Iterator[StoreWriter]:
+    """Lock the folder, and open its store for writing."""
     path = folder / FILE_NAME
     with ExitStack() as stack:
         with explained(path):
@@ -160,14 +163,14 @@ def writing(folder: Path) -> Iterator[StoreWriter]:
         try:
             yield writer
         except BaseException:
-            with suppress(StudyError):  # The log stays, and the first fault is the one to tell.
+            with suppress(StudyError):  # The log stays, and the first error is the one to report.
                 writer.close()
             raise
         writer.close()
 
 
 def _lock(file: BinaryIO, folder: Path) -> None:
-    """The kernel drops this lock with its process, so a kill leaves nothing stale."""
+    """Lock the folder. The kernel releases the lock when the process ends, even after a kill."""
     import fcntl  # Not on Windows.
 
     try:
@@ -178,7 +181,7 @@ def _lock(file: BinaryIO, folder: Path) -> None:
         ) from None
     except OSError as error:
         warnings.warn(
-            f"The file system of {folder} has no locks ({error.strerror}). The store is safe all the same, "
+            f"The file system of {folder} has no locks ({error.strerror}). The store is still safe, "
             "but a second campaign in this folder would stop the first instead of being refused.",
             stacklevel=1,
         )

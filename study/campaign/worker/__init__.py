@@ -1,1 +1,1 @@
-"""What runs inside a worker process: one solver after another, on the objective that counts."""
+"""The code of a worker process, which runs one solver after another and counts their evaluations."""

@@ -13,7 +13,7 @@ from study_adapters.constraints import TOLERANCE, SharedCharge, violation
 
 
 class ConstrainedObjective(CountedObjective):
-    """Asking for a nonlinear constraint is an evaluation of the point like any other, and may score."""
+    """Counts a call of a nonlinear constraint as an evaluation of that point, which may also score."""
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
@@ -35,7 +35,10 @@ class ConstrainedObjective(CountedObjective):
             return charge(asker, x)
 
     def _offered(self, constraint: Any) -> Any:
-        """A linear constraint is a matrix, and free. Outside the box a nonlinear one is NaN."""
+        """Return a constraint as the solver gets it.
+
+        A linear one is a matrix, and costs nothing. A nonlinear one is counted, and is NaN outside the box.
+        """
         from scipy.optimize import NonlinearConstraint
 
         if not isinstance(constraint, NonlinearConstraint):
@@ -69,8 +72,8 @@ class ConstrainedObjective(CountedObjective):
         return super().__call__(points)
 
     def _score(self, point: Vector, value: float, count: int) -> None:
-        # What a point gains from the tolerance is taken away, so it can neither succeed by that nor beat
-        # the optimum. An exactly feasible point keeps its value, which exposes a wrong optimum.
+        # A slightly infeasible point is capped at the value of the nearby solution, so that the tolerance
+        # cannot make it succeed. An exactly feasible point keeps its value, which exposes a wrong optimum.
         if self._violation <= TOLERANCE:
             score = min(value, self._problem._ceiling(point)) if self._violation else value
             if score > self._best:

@@ -1,0 +1,295 @@
+"""Solvers in the forms that people have them, and the keys `box`, `restart` and `clip`."""
+
+import pickle
+import random
+from functools import partial
+
+import numpy as np
+import pytest
+from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, minimize
+
+import study
+from study.campaign.planning.file import read_campaign
+from study.campaign.planning.solvers import plan_solver, plan_solvers
+from study.campaign.replay import replay
+from study.campaign.results.verify import verify
+from study.usercode.loading import explain
+from study_adapters.conformance import checks, trials
+from study_adapters.conformance.probe import ConstrainedProbe, Probe, bowl
+from study_adapters.outside.signatures import read_signature
+from tests.adapters.helpers import write
+from tests.campaign.helpers import campaign
+from tests.support import ROOT
+
+
+def planned(use, **keys):
+    return plan_solver({"use": use, **keys}, ROOT)
+
+
+def run(use, n=3, budget=60, seed=0, **keys):
+    return Probe(bowl, n, budget).run(planned(use, **keys).loaded.solver, seed)
+
+
+def defined(parameters, body="print(locals())"):
+    names = {"__name__": "__main__", "np": np}
+    exec(f"def solve({parameters}): {body}", names)
+    return names["solve"]
+
+
+@pytest.mark.parametrize(
+    ("parameters", "roles"),
+    [
+        ("fun, x0, bounds", "objective start bounds"),
+        ("func, bounds, maxfev, weight=0.6", "objective bounds budget -"),
+        ("objf, lb, ub, dim, n, iterations", "objective lower upper dimension - -"),
+        ("f, n, low, high, /, *, max_evals=9, seed=None", "objective dimension lower upper budget seed"),
+        ("sphere, bounds, n, F, f", "objective bounds - - -"),
+        ("f, N, D, Xmin, Xmax, MaxFEs", "objective - dimension lower upper budget"),
+        ("bounds, costFunc, random_state=0", "bounds objective seed"),
+        ("size=5, min_values=[], max_values=[], target_function=len", "- lower upper objective"),
+        ("func, lb=None, ub=None, bounds=None, rng=None, seed=None", "objective lower upper - rng -"),
+        ("func, bounds, lo=0.4, d=0.5, x0='random', maxiter=9, jac=None", "objective bounds - - - - -"),
+        ("objective, rng, dim", "objective rng dimension"),
+        ("objective, *, rng", "objective rng"),
+        ("fun, x, grad", "objective start gradient"),
+        ("objective, step=0.1", "objective -"),
+        ("objective", "objective"),
+    ],
+)
+def test_parameters_are_filled_by_their_names(parameters, roles):
+    function = defined(parameters)
+    filled = read_signature(function, ()).call.filled
+    assert " ".join(filled.get(name, "-") for name in function.__code__.co_varnames) == roles
+
+
+@pytest.mark.parametrize(
+    ("parameters", "body", "options"),
+    [
+        ("objective, rng, budget=5, dim=2, bounds=None, seed=1", "objective(rng.random(3))", {}),
+        ("objective, rng, budget", "objective(rng.random(3))", {"budget": 5}),
+        ("objective, seed=0", "objective(np.random.default_rng(seed).random(3))", {}),
+        ("f, whatever", "f(np.random.default_rng(whatever).random(3))", {}),
+        ("f, n", "f(n.random(3))", {}),
+        ("*arguments", "arguments[0](arguments[1].random(3))", {}),
+    ],
+)
+def test_a_function_that_takes_a_generator_second_gets_only_that_and_is_called_once(
+    parameters, body, options
+):
+    points = run(defined(parameters, body), options=options).points
+    assert np.array_equal(points, [np.random.default_rng(0).random(3)])
+
+
+def test_a_second_parameter_that_is_never_read_or_only_seeds_is_recognised():
+    assert run(defined("f, bounds", "f([0, 0, 0])")).evaluations == 1
+    assert run(defined("f, seed", "np.random.seed(seed); f(np.random.rand(3))")).evaluations == 60
+
+
+@pytest.mark.parametrize(
+    ("parameters", "point"),
+    [
+        ("f, bounds", "bounds[:, 1]"),
+        ("f, bounds", "[high for low, high in bounds or []]"),
+        ("f, bounds", "bounds[1] + 0 * bounds[0] + np.zeros(3)"),
+        ("f, bounds", "bounds.ub"),
+        ("f, bounds, dim", "[float(bounds[1])] * dim"),
+        ("f, lb, ub", "lb + (ub - lb)"),
+        ("f, lb, ub, dim", "ub if isinstance(ub, list) else [ub] * dim + print(lb)"),
+        ("f, lb, ub, dim", "[float(ub)] * dim"),
+    ],
+)
+def test_the_bounds_come_in_the_form_that_the_code_expects(parameters, point):
+    probe = run(defined(parameters, f"f({point})"), box=[2, 6], restart=False)
+    assert np.array_equal(probe.points, [[1, 1, 1]])
+
+
+def test_a_late_need_for_numbers_is_explained_and_options_replace_the_bounds():
+    late = defined("f, lb, ub", "f(lb + np.zeros(3)); f([max(lb, ub)] * 3)")
+    with pytest.raises(ValueError) as raised:
+        run(late)
+    assert "numbers for lb and ub, give them as options" in explain(raised.value)
+    assert run(late, options={"lb": 0, "ub": 1}).evaluations == 60
+
+
+def test_a_required_parameter_that_is_left_is_explained():
+    with pytest.raises(study.InputError) as raised:
+        planned(defined("objf, lb, ub, dim, size, iters"))
+    for words in (
+        "options 'size', 'iters'",
+        "lb (the lower bounds)",
+        "options = { size = ..., iters = ... }",
+    ):
+        assert words in str(raised.value)
+
+
+class ForBbob:
+    def __init__(self, budget=10000, dim=10, step=1.0):
+        self.budget, self.dim, self.step = budget, dim, step
+
+    def __call__(self, func):
+        assert (func.bounds.lb[0], func.bounds.ub[-1], func.meta_data.n_variables) == (-5, 5, self.dim)
+        for _ in range(min(self.budget, 20)):
+            func([random.uniform(-5, 5) * self.step for _ in range(self.dim)])
+
+
+class LibraryObject:
+    def __init__(self, func, n_dim, lb=-1, ub=1, size=2):
+        self.func, self.box, self.shape = func, (lb, ub), (size, n_dim)
+
+    def run(self, rounds=1, seed=None):
+        for _ in range(rounds):
+            self.func(np.random.default_rng(seed).uniform(*self.box, self.shape))
+
+
+def test_a_class_in_the_convention_of_ioh_sees_its_box_and_passes_every_check():
+    assert np.array_equal(run(ForBbob, options={"step": 0}).points, np.full((60, 3), 0.5))
+    solver = planned(ForBbob).loaded.solver
+    findings = checks.judge(solver, [trials.run(solver, case) for case in trials.cases(solver)])
+    assert [each.name for each in findings if each.warning or not each.passed] == []
+
+
+def test_the_options_of_a_class_reach_its_constructor_and_its_method():
+    probe = run(partial(LibraryObject, size=4), options={"rounds": 3}, restart=False)
+    assert (probe.evaluations, probe.outside) == (12, [])
+
+
+def test_a_class_whose_search_has_an_unknown_name_is_refused():
+    class Unknown:
+        def __init__(self, func, dim):
+            func(np.zeros(dim))
+
+        def go(self): ...
+
+    with pytest.raises(study.InputError, match=r"not a solver.*minimize, .*run"):
+        planned(Unknown)
+
+
+def test_a_generator_of_the_new_form_is_iterated_unless_it_never_evaluates():
+    def progress(fobj, bounds):
+        while True:
+            yield fobj(np.random.rand(len(bounds)))
+
+    def asks(fobj, bounds):
+        while True:
+            yield np.random.rand(len(bounds))
+
+    assert (run(progress).evaluations, run(asks).symptoms()) == (60, ["generator"])
+
+
+CALLS = []
+
+
+def thirty(fun, x0, budget, seed):
+    CALLS.append((x0[0], budget, seed))
+    fun(np.tile(x0, (32, 1)))
+
+
+def test_each_restart_has_a_new_start_a_new_seed_and_the_budget_that_is_left():
+    CALLS.clear()
+    run(thirty, budget=100)
+    starts, budgets, seeds = zip(*CALLS, strict=True)
+    assert (budgets, len(set(starts)), len(set(seeds))) == ((100, 68, 36, 10), 4, 4)
+    assert run(thirty, restart=False).evaluations == 32
+    assert run(defined("f, rng", "f(rng.random(3))"), restart=True).evaluations == 60
+    assert run(defined("f", "pass")).evaluations == 0
+
+
+def test_clip_evaluates_the_nearest_point_but_not_one_that_is_no_number():
+    probe = run(defined("f, rng", "f([[-9, 0, 7], [np.nan, 0, 0]])"), box=[-4, 4], clip=True)
+    assert (probe.points[0].tolist(), len(probe.outside)) == ([0, 0.5, 1], 1)
+
+
+@pytest.mark.parametrize(
+    "constraint",
+    [
+        LinearConstraint(np.ones((1, 2)), 0.5, 0.5),
+        NonlinearConstraint(lambda x: x.sum(), 0.5, 0.5, lambda x: np.ones(2)),
+    ],
+)
+def test_gradients_and_constraints_follow_the_box(constraint):
+    found = []
+
+    def solve(f, rng):
+        x, step = np.array([1.0, 2.0]), np.array([1e-6, 0])
+        assert f.gradient(x)[0] == pytest.approx((f(x + step) - f(x - step)) / 2e-6)
+        limits = {"bounds": f.bounds, "constraints": f.constraints}
+        found.append(minimize(f, x, jac=f.gradient, method="SLSQP", tol=1e-12, **limits).x)
+
+    ConstrainedProbe(bowl, 2, 500, [constraint]).run(planned(solve, box=[-3, 7]).loaded.solver)
+    # The nearest point to (0.3, 0.8) with the sum 0.5 is (0, 0.5).
+    assert found[0] == pytest.approx([-3, 2], abs=1e-4)
+
+
+def test_the_objective_has_a_name_and_its_bounds_are_pairs():
+    probe = Probe(bowl, 2, 9)
+    bounds = pickle.loads(pickle.dumps(probe.bounds))
+    assert (probe.__name__, isinstance(bounds, Bounds), len(bounds)) == ("objective", True, 2)
+    assert list(bounds) == [bounds[0], bounds[-1]] == [(0, 1), (0, 1)]
+    assert np.array(bounds).tolist() == [[0, 1], [0, 1]] and bounds[:, 1].tolist() == [1, 1]
+
+
+def test_the_keys_are_part_of_the_identity_unless_they_are_the_default():
+    old = defined("f, rng", "f(rng.random(3))")
+    assert planned(old).id == planned(old, box=[0, 1], restart=False, clip=False).id
+    assert planned(ForBbob).id == planned(ForBbob, box=(-5, 5), restart=True).id
+    for use in (old, ForBbob, "mcs"):
+        others = [{}, {"box": [0, 2]}, {"clip": True}, {"restart": use is not ForBbob}]
+        assert len({planned(use, **keys).id for keys in others}) == 4
+    assert planned(ForBbob, clip=True).description == (
+        "ForBbob (step = 1.0); func is the objective, budget is the budget, dim is the dimension; "
+        "box = [-5.0, 5.0], clip = true, restart = true"
+    )
+    with pytest.warns(UserWarning, match="restart = false under options"):
+        planned("scipy-de", restart=False)
+
+
+@pytest.mark.parametrize(
+    "box", [[1, 1], [5, -5], [0], [0, np.inf], [0, np.nan], ["0", "1"], [False, True], 5]
+)
+def test_a_bad_box_is_refused(box):
+    with pytest.raises(study.InputError, match=r"box = \[-5, 5\]"):
+        planned("mcs", box=box)
+
+
+SAMPLER = "def solve(f, rng, k=1):\n    f(rng.uniform(-6, 6, (7, f.dimension)))\n"
+
+
+def test_a_run_through_the_keys_replays_and_verifies(tmp_path, monkeypatch):
+    monkeypatch.chdir(write(tmp_path, {"mine.py": SAMPLER, "moved/mine.py": SAMPLER}))
+    keys = {"box": [-5, 5], "restart": True, "clip": True}
+    solvers = [{"use": "mine.py:solve", **keys}, "scipy.optimize:minimize"]
+    settings = campaign(solvers=solvers, stop_at_optimum=False)
+    runs = study.run(settings, "out", jobs=1, progress=False).runs
+    assert runs[["status", "message"]].to_numpy().tolist() == [["budget", ""]] * 2
+    assert verify(tmp_path / "out").faults == []
+    for number, solver in [(0, None), (0, "A=moved/mine.py:solve"), (1, None)]:
+        assert replay(tmp_path / "out", number, print, solver)
+
+
+@pytest.mark.parametrize(
+    ("solvers", "labels"),
+    [
+        (["v1.py:solve", "v2.py:solve", "mcs"], ["v1", "v2", "mcs"]),
+        (["v1.py:solve", "k=2/v1.py:solve"], ["v1", "k=2/v1"]),
+        (["v1.py:solve", "DE/rand/1, F=0.5=v2.py:solve"], ["solve", "DE/rand/1, F=0.5"]),
+        (["A=k=2/v1.py:solve", 'B={ use = "v1.py:solve", options = { k = 2 } }', "C=mcs"], ["A", "B", "C"]),
+        ([{"use": f"v{k}.py:solve", "sweep": {"k": [3]}} for k in (1, 2)], ["v1 (k=3)", "v2 (k=3)"]),
+        (["./run", "k=2/run", "C=./run"], ["run", "k=2/run", "C"]),
+    ],
+)
+def test_labels(solvers, labels, tmp_path, monkeypatch):
+    monkeypatch.chdir(
+        write(tmp_path, dict.fromkeys(["v1.py", "v2.py", "k=2/v1.py", "run", "k=2/run"], SAMPLER))
+    )
+    for program in tmp_path.rglob("run"):
+        program.chmod(0o755)
+    assert [each.label for each in plan_solvers(read_campaign(campaign(solvers=solvers)))] == labels
+
+
+@pytest.mark.parametrize(
+    ("solvers", "message"),
+    [(["=mcs"], "visible text"), (["A=mcs", "A=scipy-de"], "two solvers are labelled 'A'")],
+)
+def test_a_bad_label_is_refused(solvers, message):
+    with pytest.raises(study.InputError, match=message):
+        plan_solvers(read_campaign(campaign(solvers=solvers)))
