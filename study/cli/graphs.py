@@ -1,4 +1,4 @@
-"""The commands that look at one graph."""
+"""The commands `info` and `show`, which describe one graph."""
 
 import json
 import math
@@ -20,7 +20,7 @@ _complement = click.option("--complement", is_flag=True, help="Use the graph's c
 @click.option(
     "--solve",
     metavar="TASK",
-    help="Find this optimum: independent-set, weighted-independent-set, clique or max-cut.",
+    help="Find this optimum: independent-set, weighted-independent-set, clique, max-cut or assignment.",
 )
 @json_flag
 @_format
@@ -52,9 +52,10 @@ def info(
         facts["total_vertex_weight"] = _tidy(math.fsum(found.graph.vertex_weights))
         facts["vertex_weights"] = list(map(_tidy, found.graph.vertex_weights.tolist()))
     if solve is not None:
-        best = optimum(found, task_named(solve), time_limit)
+        task = task_named(solve)
+        best = optimum(found, task, time_limit)
         solution = None if best.vertices is None else [found.graph.labels[vertex] for vertex in best.vertices]
-        facts |= {"optimum": _tidy(best.value), "certified": best.certified, "solution": solution}
+        facts |= {"optimum": _tidy(task.sign * best.value), "certified": best.certified, "solution": solution}
     if as_json:
         print(json.dumps(facts))
         return
@@ -78,7 +79,7 @@ def info(
 def show(
     graph: str, formulation: str, variant: str, out: Path | None, format: str | None, complement: bool
 ) -> None:
-    """Draw a graph's solution beside a slice of the landscape."""
+    """Draw a graph's optimal solution beside a slice of the function."""
     from study.formulations.pictures.landscape import draw
     from study.formulations.problem import problem
 

@@ -1,4 +1,4 @@
-"""What every formulation provides, whether it is the paper's, a user's, or a sum or product of others."""
+"""The interface of every formulation: built-in, written by a user, or a sum or product of others."""
 
 import math
 from abc import ABC, abstractmethod
@@ -15,11 +15,11 @@ Vector = NDArray[np.float64]
 
 
 class Constraints(NamedTuple):
-    """Those without which the maximum would be another. A point that violates one never scores."""
+    """Binding constraints: the maximum depends on them, and a point that violates one never scores."""
 
-    #: In SciPy's types, with dense matrices and Jacobians, for one point at a time.
+    #: SciPy's constraint objects, with dense matrices and Jacobians. They take one point at a time.
     listed: list[Any]
-    #: The solution that a point stands for if it meets them only within a tolerance.
+    #: The solution whose value caps the score of a point that is feasible only within the tolerance.
     solution: Callable[[Vector], Members]
 
 
@@ -45,12 +45,12 @@ class BaseFormulation(ABC):
 
     @property
     def identity(self) -> str:
-        """What stored runs are keyed by."""
+        """The text that identifies this formulation in the keys of stored runs."""
         return self.name
 
     @property
     def builtin(self) -> bool:
-        """Whether the name alone rebuilds it, on any machine."""
+        """Whether the name is enough to rebuild the formulation on any machine."""
         return True
 
     @property
@@ -64,27 +64,27 @@ class BaseFormulation(ABC):
         return True
 
     def check(self, graph: Graph) -> None:
-        """Raise InputError where its optimum on this graph cannot be vouched for."""
+        """Raise InputError if the maximum on this graph does not follow from the task's optimum."""
         self.task.check(graph)
 
     @abstractmethod
     def bind(self, graph: Graph) -> Function:
-        """The function on this graph."""
+        """Return the function on this graph."""
 
     @abstractmethod
     def maximum(self, graph: Graph, best: float) -> float:
-        """The maximum, given the size of the largest set or clique, or the weight of the best cut."""
+        """Return the maximum, given the optimal objective value of the task."""
 
     @abstractmethod
     def nonnegative(self, graph: Graph | None) -> bool:
-        """Whether it is never below zero on this graph. For None: whether that is still to be hoped."""
+        """Return whether the value is never negative on this graph. For None: on at least some graphs."""
 
     def maximizer(self, graph: Graph, members: Members) -> Vector:
-        """A maximiser, given an optimal solution."""
+        """Return a maximiser, given an optimal solution."""
         return members.astype(np.float64)
 
     def next_best_gap(self, graph: Graph, best: float) -> float:
-        """The gap of the next-best solution, or a lower bound on it; infinity if there is none."""
+        """Return the gap of the next-best solution, or a lower bound on it; infinity if there is none."""
         runner_up = self.task.next_best(graph, best)
         # A user's formulation need not give the empty set a value.
         if runner_up is None or not (runner_up or self.builtin or self.task.weighted):
@@ -99,7 +99,7 @@ def in_box(x: Vector) -> bool:
 
 
 def snapped(points: Vector) -> Vector:
-    """The points, with what rounding has put just outside the box moved onto its face."""
+    """Return the points, with coordinates that are at most 1e-9 outside the box moved onto its face."""
     if not points.size or in_box(points):
         return points
     clipped = points.clip(0.0, 1.0)
@@ -107,7 +107,7 @@ def snapped(points: Vector) -> Vector:
 
 
 def differences(function: Callable[[Vector], Any], x: Vector) -> Vector:
-    """A gradient, or for a vector of values a Jacobian, from central differences that stay inside the box."""
+    """Return the gradient or Jacobian from central differences that stay inside the box."""
     slopes = []
     for i in range(len(x)):
         below, above = x.copy(), x.copy()

@@ -14,7 +14,7 @@ LARGEST_EXPONENT = 100
 
 
 class Combination(BaseFormulation):
-    """Its value does not fall when the value of a part rises, so it is maximal where all parts are."""
+    """A sum or product. It never falls when a part rises, so it is maximal where all parts are maximal."""
 
     def __init__(self, parts: Sequence[BaseFormulation]) -> None:
         self.parts = tuple(parts)
@@ -35,15 +35,15 @@ class Combination(BaseFormulation):
 
     @abstractmethod
     def _spell(self, names: Sequence[str]) -> str:
-        """The expression, given those of its parts."""
+        """Return the expression, given the expressions of the parts."""
 
     @abstractmethod
     def _combine(self, values: Sequence[Any]) -> Any:
-        """The value, given those of the parts: numbers or arrays, combined from left to right."""
+        """Return the value, given the parts' values as numbers or arrays, combined from left to right."""
 
     @abstractmethod
     def _gradient(self, functions: Sequence[Function], x: Vector) -> Vector:
-        """The gradient, by the sum rule or the product rule."""
+        """Return the gradient, by the sum rule or the product rule."""
 
     @property
     def identity(self) -> str:
@@ -79,9 +79,9 @@ class Combination(BaseFormulation):
         singles, combine = [function.value for function in functions], self._combine
 
         def decode(x: Vector) -> Members:
-            # No part exceeds what the best of their solutions is worth, so neither does the whole.
+            # No part exceeds its value at the best of these solutions, so the combination does not either.
             solutions = (function.decode(x) for function in functions)
-            return max(solutions, key=lambda members: self.task.worth(graph, members))
+            return max(solutions, key=lambda members: self.task.objective(graph, members))
 
         binding = [function.constraints for function in functions if function.constraints]
         listed = [constraint for each in binding for constraint in each.listed]

@@ -1,4 +1,4 @@
-"""A user's `Formulation` as a formulation, with checks on whatever its methods return."""
+"""Adapt a user's `Formulation`, and check what its methods return."""
 
 import inspect
 import math
@@ -14,7 +14,7 @@ from study.formulations.base import BaseFormulation, Constraints, Function, Vect
 from study.formulations.builtin.catalogue import BUILT_IN_FORMULATIONS, quadratic_of
 from study.formulations.formulation import Formulation
 from study.graphs.graph import Graph, Members
-from study.tasks import TASKS, MaxCut, WeightedIndependentSet
+from study.tasks import TASKS
 from study.tasks.task import Task
 from study.usercode.loading import explain
 from study.usercode.shipping import pack, source_hash
@@ -65,8 +65,8 @@ class CustomFormulation(BaseFormulation):
             members = self._call("decode", lambda found: _members(found, len(x)), x.copy(), adjacency)
             if members is None:
                 return quadratic_of(self.task).bind(graph).decode(x)
-            if math.isnan(self.task.worth(graph, members)):
-                raise self._fault("decode", f"gave vertices that are no {self.task.noun}")
+            if math.isnan(self.task.objective(graph, members)):
+                raise self._fault("decode", f"gave vertices that are not a valid {self.task.noun}")
             return members
 
         listed = self._call("constraints", lambda found: _constraints(found, graph.order), adjacency)
@@ -85,9 +85,9 @@ class CustomFormulation(BaseFormulation):
         from scipy.sparse import csr_array
 
         starts, neighbours, weights = graph.adjacency
-        entries = weights if self.task == MaxCut() else np.ones(len(weights))
+        entries = weights if self.task.reads_edge_weights else np.ones(len(weights))
         matrix = csr_array((entries, neighbours, starts), shape=(graph.order, graph.order), copy=True)
-        matrix.vertex_weights = WeightedIndependentSet.weights(graph)
+        matrix.vertex_weights = graph.weights_of_vertices
         return matrix
 
     def _vector(self, method: str, x: Vector, adjacency: Any) -> Vector:
@@ -97,6 +97,7 @@ class CustomFormulation(BaseFormulation):
         return vector
 
     def _call(self, method: str, convert: Callable[[Any], Any], *arguments: Any) -> Any:
+        """Call a method of the user's object and convert its result. Any exception becomes an InputError."""
         try:
             return convert(getattr(self.user_object, method)(*arguments))
         except Exception as error:
@@ -107,11 +108,11 @@ class CustomFormulation(BaseFormulation):
 
 
 def adopt(thing: object, name: str | None = None) -> CustomFormulation:
-    """Check a `Formulation` class or object. `name` is that of its entry point, if it has one."""
+    """Check and wrap a `Formulation` class or object. `name` is its entry point's name, if it has one."""
     kind = thing if isinstance(thing, type) else type(thing)
     if not issubclass(kind, Formulation):
         raise InputError(
-            f"{getattr(thing, '__name__', repr(thing))} is no formulation. "
+            f"{getattr(thing, '__name__', repr(thing))} is not a formulation. "
             "Give a name such as 'mis-quadratic', or a class derived from study.Formulation."
         )
     if inspect.isabstract(kind):
@@ -140,7 +141,7 @@ def _unpacked(name: str, task: Task, source_hash: str, payload: bytes) -> Custom
 
 
 def _constraints(given: Any, order: int) -> list[Any]:
-    """The user's constraints with dense matrices, a Jacobian each, and bounds for every component."""
+    """Return the user's constraints with dense matrices, Jacobians, and bounds for every component."""
     if not given:
         return []
     from scipy.optimize import LinearConstraint, NonlinearConstraint

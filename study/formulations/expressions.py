@@ -19,7 +19,7 @@ _UNSUPPORTED = {
 
 
 def parse(text: str, look_up: Callable[[str], BaseFormulation]) -> BaseFormulation:
-    """The formulation that `text` spells, with `look_up` for the names in it."""
+    """Return the formulation that `text` describes. `look_up` resolves the names in it."""
     parser = _Parser(text, look_up)
     formulation = parser.sum()
     if parser.tokens:

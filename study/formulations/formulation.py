@@ -20,14 +20,15 @@ class Formulation(ABC):
     """A function to maximise on the unit box, with one variable for each vertex of a graph.
 
     Set `task` and write `value`; the rest is optional. Every method is given `adjacency`, the graph's
-    symmetric sparse matrix: the weights for "max-cut", and ones otherwise. It has the vertices' weights as
-    `adjacency.vertex_weights`. Reports show the name of the class, unless it has an attribute `name`.
+    symmetric sparse matrix. It holds the edge weights for "max-cut" and "assignment", and ones otherwise.
+    `adjacency.vertex_weights` holds the vertex weights. Reports show the name of the class, unless it has an
+    attribute `name`.
 
     Attributes
     ----------
     task : str
-        The problem whose optimum gives that of the function: "independent-set", "clique", "max-cut" or
-        "weighted-independent-set".
+        The problem whose optimum gives that of the function: "independent-set", "clique", "max-cut",
+        "weighted-independent-set" or "assignment".
     nonnegative : bool
         True if the value is never below zero. A product may have only one part without this.
 
@@ -47,24 +48,28 @@ class Formulation(ABC):
 
     @abstractmethod
     def value(self, x: NDArray[np.float64], adjacency: csr_array) -> float:
-        """The value at a point of the box."""
+        """Return the value at a point of the box."""
 
     def gradient(self, x: NDArray[np.float64], adjacency: csr_array) -> ArrayLike:
-        """The gradient. By default it comes from differences of `value`, taken inside the box."""
+        """Return the gradient. The default uses finite differences of `value` inside the box."""
         return differences(lambda point: self.value(point, adjacency), x)
 
     def optimum(self, best: float, adjacency: csr_array) -> float:
-        """The maximum, given the size of the largest set or clique, or the weight of the best cut."""
+        """Return the maximum, given the task's optimum. The default is `best` itself.
+
+        `best` is the size or weight of the best set, clique or cut, or minus the least cost of an
+        assignment.
+        """
         return best
 
     def maximizer(self, indicator: NDArray[np.float64], adjacency: csr_array) -> ArrayLike:
-        """A maximiser, given the 0-1 vector of an optimal solution. By default that vector itself."""
+        """Return a maximiser, given the 0-1 vector of an optimal solution. The default is that vector."""
         return indicator
 
     def constraints(self, adjacency: csr_array) -> Iterable[LinearConstraint | NonlinearConstraint]:
-        """Constraints in SciPy's types, without which the maximum would be another. By default none."""
+        """Return the constraints on which the maximum depends, in SciPy's types. The default is none."""
         return ()
 
     def decode(self, x: NDArray[np.float64], adjacency: csr_array) -> Iterable[int] | None:
-        """The indices of the vertices that x stands for. None rounds x as for the task's quadratic."""
+        """Return the indices of the vertices that x stands for, or None for the task's built-in rounding."""
         return None

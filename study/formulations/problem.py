@@ -83,9 +83,9 @@ class Problem:
         point = snapped(self._points(x))
         if point.ndim != 1 or not in_box(point):
             raise InputError(f"decode needs one point of {self.dimension} coordinates, each from 0 to 1.")
-        members = self._function.decode(point)
+        members, task = self._function.decode(point), self._formulation.task
         vertices = tuple(self._graph.labels[vertex] for vertex in np.flatnonzero(members).tolist())
-        return Solution(vertices, self._formulation.task.worth(self._graph, members))
+        return Solution(vertices, task.sign * task.objective(self._graph, members) + 0)
 
     @cached_property
     def optimum(self) -> float:
@@ -226,8 +226,8 @@ class Problem:
     def _ceiling(self, x: Vector) -> float:
         """Return the most that a nearly feasible point may score: the value of the nearby solution."""
         assert self._function.constraints is not None
-        worth = self._formulation.task.worth(self._graph, self._function.constraints.solution(x))
-        return self._formulation.maximum(self._graph, worth)
+        value = self._formulation.task.objective(self._graph, self._function.constraints.solution(x))
+        return self._formulation.maximum(self._graph, value)
 
     def _point_of(self, members: Members) -> Vector:
         plain = self._formulation.maximizer(self._graph, members)
@@ -286,8 +286,8 @@ def problem(
     format, complement
         The format of a file, which by default is recognised from its content, and whether to complement it.
     optimum, best_known
-        The size of the largest set or clique, or the weight of the best cut, if you know it. Otherwise
-        the graph's problem is solved when its optimum is first needed.
+        The size or weight of the best set, clique or cut, or the least cost of an assignment, if you know
+        it. Otherwise the task is solved when its optimum is first needed.
 
     Returns
     -------

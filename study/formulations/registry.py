@@ -1,4 +1,4 @@
-"""From what the user writes to a formulation: a name, an expression, a file, a plugin or an object."""
+"""Resolve a name, an expression, a file, a plugin or an object to a formulation."""
 
 import inspect
 import re
@@ -15,7 +15,7 @@ _GROUP = "study.formulations"
 
 
 def resolve(spec: object, base: Path) -> BaseFormulation:
-    """The formulation that `spec` stands for. Paths are relative to `base`."""
+    """Return the formulation that `spec` stands for. Paths are relative to `base`."""
     if isinstance(spec, BaseFormulation):
         return spec
     if not isinstance(spec, str):
@@ -27,7 +27,7 @@ def resolve(spec: object, base: Path) -> BaseFormulation:
 
 
 def listing() -> list[dict[str, Any]]:
-    """The built-in formulations and the installed ones. A broken plugin is listed with its error."""
+    """Return the built-in and the installed formulations. A broken plugin is listed with its error."""
     rows: list[dict[str, Any]] = [
         {
             "name": formulation.name,

@@ -1,1 +1,1 @@
-"""Graphs: how they are held, generated, and read from files and objects."""
+"""The graph type, and the code that generates graphs and reads them from files and objects."""

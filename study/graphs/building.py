@@ -12,7 +12,7 @@ from study.graphs.limits import check_size
 
 
 def pair_keys(order: int, ends: NDArray[Any]) -> NDArray[np.int64]:
-    """One number for each unordered pair, increasing in the order of `Graph.edges`."""
+    """Return one number for each unordered pair. The numbers increase in the order of `Graph.edges`."""
     first, second = ends[:, 0], ends[:, 1]
     return np.minimum(first, second).astype(np.int64) * order + np.maximum(first, second)
 
@@ -23,7 +23,7 @@ def from_keys(
     weights: ArrayLike | None = None,
     labels: Sequence[Hashable] | None = None,
 ) -> Graph:
-    """The graph whose edges have these distinct, increasing `pair_keys`."""
+    """Return the graph whose edges have these distinct, increasing `pair_keys`."""
     edges = np.empty((len(keys), 2), np.int32)
     edges[:, 0] = keys // order
     edges[:, 1] = keys % order
@@ -32,14 +32,14 @@ def from_keys(
 
 
 def from_pairs(order: int, pairs: ArrayLike, labels: Sequence[Hashable] | None = None) -> Graph:
-    """The unweighted graph on pairs of indices, in any order. Loops and repetitions are dropped."""
+    """Return the unweighted graph on pairs of indices, in any order. Loops and repeats are dropped."""
     ends = np.asarray(pairs, dtype=np.int64).reshape(-1, 2)
     keys = np.sort(pair_keys(order, ends[ends[:, 0] != ends[:, 1]]))
     return from_keys(order, keys[np.diff(keys, prepend=-1) != 0], labels=labels)
 
 
 def from_rows(order: int, later_neighbours: Iterable[NDArray[Any]]) -> Graph:
-    """The unweighted graph given, for each vertex in turn, by its increasing neighbours above it."""
+    """Return an unweighted graph, given the sorted higher-numbered neighbours of each vertex."""
     keys = [vertex * order + row.astype(np.int64) for vertex, row in enumerate(later_neighbours)]
     return from_keys(order, np.concatenate(keys))
 
@@ -49,7 +49,7 @@ def pair_count(order: int) -> int:
 
 
 def complement(graph: Graph, name: str) -> Graph:
-    """The graph of the pairs that are not edges, each of weight 1."""
+    """Return the graph of the pairs that are not edges, each of weight 1."""
     check_size(f"The complement of {name}", graph.order, pair_count(graph.order) - len(graph.edges))
     absent = ~np.tri(graph.order, dtype=bool)
     absent[graph.edges[:, 0], graph.edges[:, 1]] = False
@@ -58,6 +58,7 @@ def complement(graph: Graph, name: str) -> Graph:
 
 
 def membership(graph: Graph, vertices: ArrayLike) -> NDArray[np.bool_]:
+    """Return a mask that is True at these vertices."""
     inside = np.zeros(graph.order, dtype=bool)
     inside[np.asarray(vertices, dtype=np.int64)] = True
     return inside

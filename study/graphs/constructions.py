@@ -12,9 +12,9 @@ from study.graphs.limits import MAX_WEIGHT, check_size
 
 
 def line_graph(graph: Graph, name: str) -> Graph:
-    """A vertex for each edge, with its weight, adjacent to the edges that it meets.
+    """Return the line graph, whose independent sets are the matchings of `graph`.
 
-    The independent sets are the matchings of `graph`.
+    Each edge becomes a vertex with the edge's weight. Two are adjacent if the edges share an end.
     """
     order = len(graph.edges)
     if not order:
@@ -22,7 +22,7 @@ def line_graph(graph: Graph, name: str) -> Graph:
     ends = graph.edges.ravel()
     degrees = np.bincount(ends)
     check_size(f"The line graph of {name}", order, int((degrees * (degrees - 1) // 2).sum()))
-    # With the edges listed vertex by vertex, each meets those that follow it at the same vertex.
+    # With the edges listed vertex by vertex, each is adjacent to the later ones at the same vertex.
     by_vertex = np.argsort(ends, kind="stable")
     following = np.cumsum(degrees)[ends[by_vertex]] - np.arange(len(ends)) - 1
     starts = np.cumsum(following) - following
@@ -39,9 +39,9 @@ def line_graph(graph: Graph, name: str) -> Graph:
 
 
 def colouring_graph(graph: Graph, name: str, colours: int) -> Graph:
-    """The Cartesian product with a clique: a vertex for each vertex and colour, with the vertex's weight.
+    """Return the Cartesian product with a clique, whose independent sets are partial colourings.
 
-    The independent sets are the proper colourings of some of the vertices of `graph`.
+    It has a vertex for each vertex and colour, with the weight of the original vertex.
     """
     if colours < 1:
         raise InputError(f"{name}.colour{colours}: K in `.colourK` is the number of colours. Give 1 or more.")
@@ -82,6 +82,6 @@ def assignment_graph(flows: NDArray[np.float64], distances: NDArray[np.float64],
 
 
 def with_dimacs_weights(graph: Graph) -> Graph:
-    """The same graph, whose i-th vertex weighs (i mod 200) + 1, as in the weighted DIMACS benchmarks."""
+    """Return the graph with the weight (i mod 200) + 1 on vertex i, as in the DIMACS benchmarks."""
     weights = np.arange(1, graph.order + 1) % 200 + 1
     return replace(graph, vertex_weights=weights.astype(np.float64), vertex_weight_fault="")

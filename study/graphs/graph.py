@@ -1,4 +1,4 @@
-"""A graph as the rest of the package holds it."""
+"""The graph type that the rest of the package uses."""
 
 import hashlib
 from collections.abc import Hashable
@@ -8,24 +8,29 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-#: For each vertex, whether it is in a set or clique, or on one side of a cut.
+#: For each vertex, whether it is in a solution; for a cut, whether it is on one side.
 Members = NDArray[np.bool_]
 
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """A simple undirected graph on the vertices 0 to `order` − 1. Only MAX-CUT reads the weights."""
+    """A simple undirected graph on the vertices 0 to `order` − 1. `weights` are those of the edges."""
 
     order: int
     #: Shape (m, 2): distinct pairs u < v, in lexicographic order.
     edges: NDArray[np.int32]
     weights: NDArray[np.float64]
-    #: What the user calls each vertex.
+    #: The user's name for each vertex.
     labels: tuple[Hashable, ...]
-    #: Finite and not negative; None where every vertex weighs 1. They are no part of `fingerprint`.
+    #: None where every vertex weighs 1. Only an assignment has negative ones. They are not in `fingerprint`.
     vertex_weights: NDArray[np.float64] | None = None
-    #: Place and cause, if the source gave vertex weights that could not be kept.
+    #: The place and the cause of the error, if the source gave invalid vertex weights.
     vertex_weight_fault: str = ""
+
+    @property
+    def weights_of_vertices(self) -> NDArray[np.float64]:
+        """The weight of each vertex, which is 1 where the graph has no vertex weights."""
+        return np.ones(self.order) if self.vertex_weights is None else self.vertex_weights
 
     @cached_property
     def fingerprint(self) -> str:

@@ -1,12 +1,12 @@
-"""The largest graphs accepted. Sizes are checked before the memory for them is taken."""
+"""The size limits of graphs. Sizes are checked before memory is allocated."""
 
 from study.errors import InputError
 
 MAX_VERTICES = 2_000_000
 MAX_EDGES = 25_000_000
-#: Of a file, after decompression.
+#: The size of a file after decompression.
 MAX_BYTES = 512 * 2**20
-#: Keeps sums and products of weights finite.
+#: This limit keeps sums and products of weights finite.
 MAX_WEIGHT = 1e100
 
 

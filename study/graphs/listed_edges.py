@@ -1,4 +1,4 @@
-"""Check the edges that a user lists and make a simple graph of them, whatever they came from."""
+"""Check the edges of a file or an object, and make a simple graph of them."""
 
 import warnings
 from collections.abc import Hashable, Sequence
@@ -32,9 +32,11 @@ class Listed:
     lines: NDArray[Any] | None = None
 
     def place(self, row: int) -> str:
+        """Return the origin and the line of an edge, for a message."""
         return self.origin if self.lines is None else f"{self.origin}, line {self.lines[row]}"
 
     def pair(self, row: int) -> str:
+        """Return the labels of an edge's ends, for a message."""
         first, second = self.ends[row]
         return f"({self.labels[first]}, {self.labels[second]})"
 
@@ -52,7 +54,7 @@ class Listed:
 
 
 def simple_graph(listed: Listed) -> Graph:
-    """Merge repeated edges, which must agree in weight, and drop loops with a warning."""
+    """Return the graph, with repeated edges merged and loops dropped. Repeats must agree in weight."""
     order = len(listed.labels)
     check_size(listed.origin, order)
     listed.check_weights()
@@ -79,8 +81,7 @@ def simple_graph(listed: Listed) -> Graph:
         row = rows[repeats].min()
         warnings.warn(
             f"{listed.place(row)}: some edges are listed more often than others ({repeated} repeats, "
-            "the first is "
-            f"{listed.pair(row)}). Each counts once, whatever its direction.",
+            f"the first is {listed.pair(row)}). Each counts once, whatever its direction.",
             stacklevel=2,
         )
     return from_keys(order, keys[~repeats], weights[~repeats], listed.labels)

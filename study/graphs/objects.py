@@ -11,17 +11,18 @@ from study.errors import InputError
 from study.graphs.graph import Graph
 from study.graphs.limits import check_size
 from study.graphs.listed_edges import Listed, simple_graph, symmetric_graph
-from study.graphs.vertex_weights import Weighed, is_real, with_vertex_weights
+from study.graphs.vertex_weights import VertexWeight, is_real, with_vertex_weights
 
 
 def _is_a(source: object, module: str, *classes: str) -> bool:
-    """`isinstance`, without importing a library that the user has not loaded."""
+    """Test `isinstance` without importing a library that the user has not loaded."""
     return module in sys.modules and isinstance(
         source, tuple(getattr(sys.modules[module], name) for name in classes)
     )
 
 
 def graph_of(source: Any) -> Graph:
+    """Return the graph of a networkx graph or an adjacency matrix."""
     if _is_a(source, "networkx", "Graph"):
         return _from_networkx(source)
     if _is_a(source, "pandas", "DataFrame"):
@@ -58,7 +59,7 @@ def _from_networkx(source: Any) -> Graph:
         if source.is_multigraph() and len(graph.edges) < sum(first != second for first, second in ends):
             warnings.warn(f"{origin}: parallel edges count once; their weights are not added.", stacklevel=2)
     nodes = source.nodes(data="weight", default=1)
-    return with_vertex_weights(graph, (Weighed(origin, index[label], weight) for label, weight in nodes))
+    return with_vertex_weights(graph, (VertexWeight(origin, index[label], weight) for label, weight in nodes))
 
 
 def matrix_graph(entries: Listed) -> Graph:
@@ -82,6 +83,6 @@ def matrix_entries(matrix: Any, labels: Sequence[Any] | None, origin: str = "The
     else:
         entries = matrix.tocoo(copy=True)
         entries.sum_duplicates()
-        entries.eliminate_zeros()  # So that a matrix means the same, dense or sparse.
+        entries.eliminate_zeros()  # A stored zero is not an edge, as in a dense matrix.
         rows, columns, values = entries.row, entries.col, entries.data
     return Listed(origin, labels or range(order), np.column_stack([rows, columns]), values.astype(np.float64))

@@ -13,7 +13,7 @@ from study.graphs.graph import Graph
 from study.graphs.limits import MAX_WEIGHT
 
 
-class Weighed(NamedTuple):
+class VertexWeight(NamedTuple):
     """A vertex's weight as the user gave it."""
 
     place: str
@@ -22,11 +22,15 @@ class Weighed(NamedTuple):
     weight: Any
 
 
+Weighed = VertexWeight
+
+
 def is_real(value: object) -> bool:
     return isinstance(value, numbers.Real | Decimal | np.bool_)
 
 
-def _fault(graph: Graph, entry: Weighed, earlier: dict[int, float]) -> str:
+def _fault(graph: Graph, entry: VertexWeight, earlier: dict[int, float]) -> str:
+    """Return why this weight is invalid, or an empty string if it is valid."""
     _, vertex, weight = entry
     if vertex is None:
         return "this weight belongs to no vertex of the graph"
@@ -38,10 +42,11 @@ def _fault(graph: Graph, entry: Weighed, earlier: dict[int, float]) -> str:
     return ""
 
 
-def with_vertex_weights(graph: Graph, entries: Iterable[Weighed]) -> Graph:
-    """The graph with these weights, and 1 for the other vertices.
+def with_vertex_weights(graph: Graph, entries: Iterable[VertexWeight]) -> Graph:
+    """Return the graph with these vertex weights, and the weight 1 for the other vertices.
 
-    Most tasks do not read them, so a faulty one does not refuse the graph: it is noted there.
+    An invalid weight does not refuse the graph, because most tasks ignore vertex weights. It is recorded in
+    `vertex_weight_fault`.
     """
     given: dict[int, float] = {}
     for entry in entries:
@@ -55,6 +60,7 @@ def with_vertex_weights(graph: Graph, entries: Iterable[Weighed]) -> Graph:
 
 
 def without_vertex_weights(graph: Graph, place: str, cause: str) -> Graph:
+    """Warn that the vertex weights are invalid, and return the graph without them."""
     fault = f"{place}: {cause}."
     warnings.warn(f"{fault} So the vertex weights are ignored; correct this to use them.", stacklevel=2)
     return replace(graph, vertex_weights=None, vertex_weight_fault=fault)

@@ -1,7 +1,7 @@
-"""Optima found earlier, on disk. The cache is only ever a help: no fault in it stops the work.
+"""A disk cache of the optima found earlier. An error in the cache never stops the work.
 
-Each result has a file of its own, named by a hash of its content. So writers never overwrite one
-another, and a damaged file gives itself away.
+Each result has its own file, named by a hash of its content. So writers never overwrite each other, and a
+damaged file is detected.
 """
 
 import contextlib
@@ -24,14 +24,14 @@ from study.tasks.task import Optimum, Source, Task
 @dataclass(frozen=True)
 class Entry:
     optimum: Optimum
-    #: The time that the whole search was allowed, and its exact part.
+    #: The time limits of the whole search and of its exact part.
     seconds: float
     proof_seconds: float
-    #: It was stored as proven, by a search in floats that rounding may have misled.
+    #: Whether it was stored as proven by a search in floats, which rounding may have misled.
     doubted: bool = False
 
 
-#: What could not be written, so that this process at least keeps giving one answer.
+#: Entries that could not be written. Keeping them gives the same answer throughout this process.
 _unsaved: dict[Path, list[Entry]] = {}
 
 
@@ -47,6 +47,7 @@ def _file_name(folder: Path, content: bytes) -> str:
 
 
 def load(graph: Graph, task: Task) -> list[Entry]:
+    """Return the valid cached results for this graph and task."""
     folder = _folder(graph, task)
     entries = list(_unsaved.get(folder, []))
     with contextlib.suppress(OSError):
@@ -62,6 +63,7 @@ def load(graph: Graph, task: Task) -> list[Entry]:
 
 
 def _entry(graph: Graph, task: Task, record: dict[str, Any]) -> Entry:
+    """Convert a record. A proof in floats is distrusted, so that the optimum is proven again in integers."""
     if record["certified"] and not record.get("in_integers") and not _safe_in_floats(graph, task):
         return Entry(task.optimum_at(graph, record["vertices"], False, "heuristic"), 0.0, 0.0, doubted=True)
     source: Source = "exact" if record["certified"] else "heuristic"
@@ -70,12 +72,13 @@ def _entry(graph: Graph, task: Task, record: dict[str, Any]) -> Entry:
 
 
 def _safe_in_floats(graph: Graph, task: Task) -> bool:
-    """Whether no sum of the weights rounds, and HiGHS's default tolerance cannot hide a difference of 1."""
+    """Return whether all sums of the weights are exact, and HiGHS's tolerance cannot hide a 1."""
     weights = task.weights(graph)
     return not task.weighted or bool(np.all(weights % 1 == 0) and np.abs(weights).sum() <= 250_000)
 
 
 def save(graph: Graph, task: Task, entry: Entry) -> None:
+    """Store a result, or warn and keep it in memory if the cache cannot be written."""
     folder = _folder(graph, task)
     record = {"vertices": entry.optimum.vertices, "certified": entry.optimum.certified, "in_integers": True}
     content = json.dumps(record | {"seconds": entry.seconds, "proof_seconds": entry.proof_seconds}).encode()

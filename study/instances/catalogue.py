@@ -12,6 +12,7 @@ GROUPS = {
     "core-1": "The graphs of the suite core-1, each for one task",
     "landscapes-1": "The graphs of the suite landscapes-1, each for one task and three landscapes",
     "planted": "Generated graphs of 10 to 400 vertices, with optima known by construction",
+    "assignment": "Generated instances of quadratic assignment with 4 to 8 facilities",
 }
 
 _PLANTED_ORDERS = (10, 20, 50, 100, 200, 400)
@@ -22,6 +23,8 @@ _PLANTED: dict[str, str] = {
     **{f"moon-moser{n}": "clique" for n in (12, 30, 90, 300)},
     **{f"planted-cut{n}-{5 * n // 2}-s1": "max-cut" for n in _PLANTED_ORDERS},
 }
+#: The groups of generated graphs, with the task of each member.
+_GENERATED = {"planted": _PLANTED, "assignment": {f"qap{n}-s1": "assignment" for n in range(4, 9)}}
 
 #: The pattern of a family's names, with an example and a description. Capitals stand for numbers.
 FAMILIES = {
@@ -36,9 +39,10 @@ FAMILIES = {
         "wishart40-10-s1",
         "N vertices, a planted maximum cut that is harder for small M, seed S",
     ),
+    "qapN-sS": ("qap6-s1", "Quadratic assignment of N facilities, on N² vertices, seed S"),
 }
 
-#: What may follow any name or path, in any order, with an example and a description.
+#: The suffixes that may follow any name or path, in any order, with an example and a description.
 SUFFIXES = {
     ".c": ("g7-1.c", "The complement"),
     ".line": ("g10-1.line", "The line graph, whose independent sets are matchings"),
@@ -56,7 +60,7 @@ def _records(file: str) -> dict[str, dict[str, Any]]:
 
 
 def paper_graphs() -> dict[str, dict[str, Any]]:
-    """The record of each of the paper's graphs, in the order of its tables."""
+    """Return the record of each of the paper's graphs, in the order of its tables."""
     return _records("paper.json")
 
 
@@ -65,23 +69,24 @@ def bundled_graphs() -> dict[str, dict[str, Any]]:
 
 
 def group_task(name: str) -> str:
-    """The task for which a graph is in its groups."""
-    if name in _PLANTED:
-        return _PLANTED[name]
+    """Return the task with which a member of a group is paired."""
+    for tasks in _GENERATED.values():
+        if name in tasks:
+            return tasks[name]
     record = bundled_graphs()[name]
     return record.get("task", "max-cut" if record["group"] == "paper-maxcut" else "independent-set")
 
 
 def members(group: str) -> list[str]:
-    if group == "planted":
-        return list(_PLANTED)
+    if group in _GENERATED:
+        return list(_GENERATED[group])
     if group == "paper":
         return list(paper_graphs())
     return [name for name, record in bundled_graphs().items() if record["group"] == group]
 
 
 def listing() -> list[dict[str, Any]]:
-    """Groups, bundled graphs, and an example of each family and suffix. Every `name` can be used as it is."""
+    """Return the groups, the bundled graphs, and a usable example of each family and suffix."""
     groups = [
         {"name": name, "kind": "group", "description": f"{text} ({len(members(name))} graphs)"}
         for name, text in GROUPS.items()

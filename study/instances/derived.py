@@ -21,7 +21,7 @@ _Fact = TypeVar("_Fact")
 
 
 def splits(text: str) -> Iterator[tuple[str, list[str]]]:
-    """Each way to read the text as a stem and the suffixes that follow it, the longest stem first."""
+    """Yield each way to split the text into a stem and suffixes, the longest stem first."""
     suffixes: list[str] = []
     yield text, suffixes
     while match := _SUFFIX.search(text):
@@ -31,6 +31,7 @@ def splits(text: str) -> Iterator[tuple[str, list[str]]]:
 
 
 def derived(instance: Instance, suffixes: Sequence[str]) -> Instance:
+    """Apply the suffixes to the instance, from left to right."""
     for suffix in suffixes:
         if suffix == "c":
             instance = complemented(instance)
@@ -48,7 +49,7 @@ def complement_name(name: str) -> str:
 
 
 def complemented(instance: Instance) -> Instance:
-    """The complement, with the optima that carry over."""
+    """Return the complement, with the optima that still hold for it."""
     _warn_of_edge_weights(instance, "a complement's")
     return replace(
         _made_from(instance, complement_name(instance.name), complement(instance.graph, instance.name)),
@@ -79,13 +80,13 @@ def _weighted(instance: Instance) -> Instance:
         warnings.warn(f"{instance.name}: `.weighted` replaces the weights of its vertices.", stacklevel=2)
     return replace(
         _made_from(instance, f"{instance.name}.weighted", with_dimacs_weights(instance.graph)),
-        known=_blind_to_vertex_weights(instance.known),
-        exact_methods=_blind_to_vertex_weights(instance.exact_methods),
+        known=_independent_of_vertex_weights(instance.known),
+        exact_methods=_independent_of_vertex_weights(instance.exact_methods),
     )
 
 
-def _blind_to_vertex_weights(by_task: Mapping[str, _Fact]) -> dict[str, _Fact]:
-    return {task: fact for task, fact in by_task.items() if task != WeightedIndependentSet.name}
+def _independent_of_vertex_weights(by_task: Mapping[str, _Fact]) -> dict[str, _Fact]:
+    return {task: fact for task, fact in by_task.items() if not TASKS[task].reads_vertex_weights}
 
 
 def _made_from(instance: Instance, name: str, graph: Graph) -> Instance:

@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 
 from study.graphs.building import complement, pair_count
 from study.graphs.graph import Graph
+from study.graphs.isomorphism import isomorphic_groups
 from study.tasks.task import Optimum
 
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """A graph under the name that reports show."""
+    """A graph with the name that reports show, and what is known about its optima."""
 
     name: str
     graph: Graph
@@ -23,14 +24,29 @@ class Instance:
     known: Mapping[str, Optimum] = field(default_factory=dict)
     #: The graph that this one was first derived from, as by taking the complement.
     origin: Graph | None = None
-    #: By task, what gives the vertices of an optimal solution without a search. Called only when needed.
+    #: By task, a function that returns an optimal solution without a search. It is called only when needed.
     exact_methods: Mapping[str, Callable[[], Iterable[int]]] = field(default_factory=dict)
 
 
 def block_of(graph: Graph) -> str:
-    """A name that an unweighted graph shares with its complement. The statistics count the two as one."""
+    """Return a key that an unweighted graph shares with its complement. The statistics count them as one."""
+    return min(each.fingerprint for each in _sparser(graph))
+
+
+def renumbered_copies(instances: Iterable[Instance]) -> list[tuple[str, ...]]:
+    """Return groups of instances that are in different blocks, although their graphs are isomorphic."""
+    distinct: dict[str, tuple[str, Graph]] = {}
+    for instance in instances:
+        for graph in _sparser(instance.origin or instance.graph):
+            distinct.setdefault(graph.fingerprint, (instance.name, graph))
+    groups = (tuple(dict.fromkeys(names)) for names in isomorphic_groups(list(distinct.values())))
+    return [names for names in dict.fromkeys(groups) if len(names) > 1]
+
+
+def _sparser(graph: Graph) -> list[Graph]:
+    """Return the sparser of a graph and its complement, or both in a tie. A weighted graph stands alone."""
     surplus = 2 * len(graph.edges) - pair_count(graph.order)
     if surplus < 0 or (graph.weights != 1).any():
-        return graph.fingerprint
-    other = complement(graph, "the graph").fingerprint
-    return other if surplus else min(other, graph.fingerprint)
+        return [graph]
+    other = complement(graph, "the graph")
+    return [other] if surplus else [graph, other]

@@ -8,21 +8,23 @@ import numpy as np
 
 from study.errors import InputError
 from study.graphs.building import complement, from_keys, from_pairs
-from study.graphs.generators import codes, planted
+from study.graphs.generators import codes, layouts, planted
 from study.instances.catalogue import FAMILIES, LOST, bundled_graphs
 from study.instances.derived import complement_name, complemented, derived, splits
 from study.instances.instance import Instance
 from study.tasks import TASKS
 
 _PATTERNS = {re.split("[A-Z]", pattern)[0]: re.sub("[A-Z]", "([0-9]{1,18})", pattern) for pattern in FAMILIES}
-_PLANTERS: dict[str, Callable[..., planted.Planted]] = {
+_GENERATORS: dict[str, Callable[..., planted.Planted]] = {
     "sanchis": planted.sanchis,
     "planted-cut": planted.planted_cut,
     "wishart": planted.wishart,
+    "qap": layouts.random_layout,
 }
 
 
 def _generated(name: str) -> Instance | None:
+    """Return the generated instance of this name, or None if the name fits no family."""
     stem = name.removesuffix(".c")
     far = stem == name
     matches = [
@@ -45,7 +47,7 @@ def _generated(name: str) -> Instance | None:
         confusable = codes.single_deletion if family == "1dc" else codes.single_transposition
         graph, solutions = confusable(name, *numbers), {}
     else:
-        graph, solutions = _PLANTERS[family](name, *numbers)
+        graph, solutions = _GENERATORS[family](name, *numbers)
     known = {
         task: TASKS[task].optimum_at(graph, members, True, "construction")
         for task, members in solutions.items()
@@ -76,9 +78,9 @@ def _bundled(name: str) -> Instance:
 
 
 def named(name: str) -> Instance | None:
-    """The instance of this name, or None if there is no such name."""
+    """Return the instance of this name, or None if there is no such name."""
     *_, (stem, suffixes) = splits(name)
-    if suffixes[:1] == ["c"]:  # Some complements are bundled or built in their own right.
+    if suffixes[:1] == ["c"]:  # Some complements are bundled or generated directly.
         stem, suffixes = f"{stem}.c", suffixes[1:]
     first = _first_of_chain(stem)
     return first and derived(first, suffixes)
@@ -91,8 +93,8 @@ def _first_of_chain(name: str) -> Instance | None:
         )
         raise InputError(
             f"The graph {name} is lost: the paper reports on it, but its appendix does not list its "
-            f"edges{reason}, "
-            "and they cannot be worked out. Choose another graph from `study list instances`."
+            f"edges{reason}, and they cannot be reconstructed. "
+            "Choose another graph from `study list instances`."
         )
     if name in bundled_graphs():
         return _bundled(name)

@@ -1,4 +1,4 @@
-"""The optimum of a task on an instance: known, else cached, else proven, else the best found."""
+"""Find the optimum of a task on an instance: from what is known, from the cache, or by a search."""
 
 from dataclasses import replace
 
@@ -13,7 +13,7 @@ _CHECK_SECONDS = 3.0
 
 
 def optimum(instance: Instance, task: Task, time_limit: float = 60.0) -> Optimum:
-    """The optimum, certified if a proof is found within `time_limit` seconds.
+    """Return the optimum, which is certified if a proof is found within `time_limit` seconds.
 
     The answer is the same from call to call, unless a longer limit finds a better solution.
     """
@@ -33,6 +33,7 @@ def optimum(instance: Instance, task: Task, time_limit: float = 60.0) -> Optimum
 
 
 def _search(instance: Instance, task: Task, seconds: float, proof_seconds: float) -> Optimum:
+    """Return the best cached result, after a search if the cache has no proof and no search this long."""
     graph, method = instance.graph, instance.exact_methods.get(task.name)
     entries = cache.load(graph, task)
     if not any(
@@ -46,7 +47,7 @@ def _search(instance: Instance, task: Task, seconds: float, proof_seconds: float
             else task.solve(graph, seconds, proof_seconds)
         )
         for earlier in entries:
-            if earlier.doubted and earlier.optimum.value == found.value:  # Stored runs may rest on it.
+            if earlier.doubted and earlier.optimum.value == found.value:  # Stored runs may depend on it.
                 found = replace(found, vertices=earlier.optimum.vertices)
         entry = cache.Entry(found, float(seconds), float(proof_seconds))
         cache.save(graph, task, entry)

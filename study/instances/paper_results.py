@@ -12,7 +12,7 @@ ERRATA = [
 
 
 def paper_values() -> list[tuple[str, str, float]]:
-    """(instance, formulation, value) for all 130 functions in the paper's order, with the errata applied."""
+    """Return (instance, formulation, value) for the paper's 130 functions, with the errata applied."""
     text = (files("study.instances") / "data" / "paper-results.csv").read_text(encoding="utf-8")
     return [
         (row["instance"], row["formulation"], float(row["value"]))

@@ -6,12 +6,14 @@ import numbers
 import os
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from study.errors import InputError, suggestion
+from study.graphs.formats.benchmarks.qaplib import FormatNotNamedError
 from study.graphs.formats.reading import read_graph, short_name
 from study.graphs.graph import Graph
 from study.graphs.labels import natural_key
@@ -21,7 +23,7 @@ from study.instances.derived import complement_name, complemented, derived, spli
 from study.instances.instance import Instance
 from study.instances.named import named
 from study.instances.user_optima import check_possible, reconcile
-from study.tasks import TASKS, task_named
+from study.tasks import TASKS, Assignment, task_named
 from study.tasks.task import Optimum
 
 _OPTIONS = ("format", "complement", "label", "family", "optimum", "best_known")
@@ -29,7 +31,7 @@ _SINGLE_GRAPH_OPTIONS = ("label", "optimum", "best_known")
 
 
 def instance(source: Any, **options: Any) -> Instance:
-    """Exactly one instance, from a name, a path, a networkx graph, or a NumPy or SciPy matrix.
+    """Return exactly one instance, from a name, a path, a networkx graph, or a NumPy or SciPy matrix.
 
     The options are `format`, `complement`, `label`, `family`, `optimum` and `best_known`.
     """
@@ -39,14 +41,14 @@ def instance(source: Any, **options: Any) -> Instance:
             f"{source} is a group of graphs, and one graph is needed. Name one, such as {first}."
         )
     options = _checked(options, _OPTIONS)
-    found = _find(source, Path(), options.get("format"))
+    found = _in_format(partial(_find, source, Path()), options)
     if len(found) > 1:
         raise InputError(f"{source} matches {len(found)} files, and one graph is needed. Name one of them.")
     return _with_options(found[0], options)
 
 
 def resolve(spec: Any, base: Path) -> list[Instance]:
-    """The instances of one entry of a campaign's `instances`. Paths are relative to `base`."""
+    """Return the instances of one entry of a campaign's `instances`. Paths are relative to `base`."""
     if not isinstance(spec, Mapping):
         return _find(spec, base, None)
     options = _checked(spec, ("file", "name", *_OPTIONS))
@@ -56,9 +58,9 @@ def resolve(spec: Any, base: Path) -> list[Instance]:
             "To rename a graph in the report, use `label`."
         )
     if "file" in options:
-        found = _from_files(os.fspath(options["file"]), base, options.get("format"))
+        found = _in_format(partial(_from_files, os.fspath(options["file"]), base), options)
     else:
-        found = _find(options["name"], base, options.get("format"))
+        found = _in_format(partial(_find, options["name"], base), options)
     for key in _SINGLE_GRAPH_OPTIONS:
         if len(found) > 1 and key in options:
             raise InputError(
@@ -68,7 +70,18 @@ def resolve(spec: Any, base: Path) -> list[Instance]:
     return [_with_options(each, options) for each in found]
 
 
+def _in_format(find: Callable[[str | None], list[Instance]], options: Mapping[str, Any]) -> list[Instance]:
+    """Call `find` with the user's format. A stated cost of an assignment also confirms the format qaplib."""
+    try:
+        return find(options.get("format"))
+    except FormatNotNamedError:
+        if Assignment.name not in [*options.get("optimum", ()), *options.get("best_known", ())]:
+            raise
+        return find("qaplib")
+
+
 def _checked(given: Mapping[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
+    """Return the options without those that are None, after checking their keys and types."""
     options = {key: value for key, value in given.items() if value is not None or key not in keys}
     for key, value in options.items():
         if key not in keys:
@@ -99,6 +112,7 @@ def _check_values(key: str, values: object) -> None:
 
 
 def _find(source: Any, base: Path, format: str | None) -> list[Instance]:
+    """Return the instances that a name, group, path, glob or object stands for."""
     if isinstance(source, os.PathLike):
         return _from_files(os.fspath(source), base, format)
     if not isinstance(source, str):
@@ -121,7 +135,7 @@ def _find(source: Any, base: Path, format: str | None) -> list[Instance]:
 
 
 def _means_a_file(text: str, base: Path, format: str | None) -> bool:
-    """Whether the text is a file even if it could be a name, as `g7-1.line` could."""
+    """Return whether the text names a file, although it could also be a graph's name like `g7-1.line`."""
     stems = [stem for stem, _ in splits(text) if format is not None or "." in stem.removesuffix(".c")]
     return any(os.path.isfile(base / stem) for stem in stems)  # noqa: PTH113 (never raises)
 
@@ -174,6 +188,7 @@ def _from_file(path: Path, name: str, format: str | None) -> Instance:
 
 
 def _not_found(text: str, path: Path, might_be_name: bool) -> InputError:
+    """Return the error for an unknown name or a missing file, with the nearest match."""
     try:
         choices = [str(Path(text).with_name(other.name)) for other in path.parent.iterdir()]
     except (OSError, ValueError):
@@ -197,6 +212,7 @@ def _not_found(text: str, path: Path, might_be_name: bool) -> InputError:
 
 
 def _with_options(found: Instance, options: Mapping[str, Any]) -> Instance:
+    """Apply `complement`, the label, the family and the stated optima to an instance."""
     if options.get("complement"):
         other = complement_name(found.name)
         was_bundled = any(best.source == "bundled" for best in found.known.values())
@@ -206,7 +222,7 @@ def _with_options(found: Instance, options: Mapping[str, Any]) -> Instance:
     known = dict(found.known)
     for key in ("optimum", "best_known"):
         for task, value in options.get(key, {}).items():
-            stated = Optimum(float(value), None, key == "optimum", "user")
+            stated = Optimum(TASKS[task].sign * float(value) + 0.0, None, key == "optimum", "user")
             check_possible(name, found.graph, TASKS[task], stated)
             known[task] = (
                 reconcile(name, found.graph, TASKS[task], stated, known[task]) if task in known else stated

@@ -1,4 +1,4 @@
-"""Optima that the user states, held against what we know ourselves."""
+"""Check the optima that the user states against our own bounds and solutions."""
 
 import math
 import warnings
@@ -9,12 +9,15 @@ from study.graphs.graph import Graph
 from study.tasks.next_best import least_step
 from study.tasks.task import Optimum, Task
 
-#: Room for rounding in a sum of fractional weights, and for no more.
+#: The relative rounding error allowed in a sum of fractional weights.
 _ROUNDING = 1e-13
 
 
 def _same(graph: Graph, task: Task, first: float, second: float) -> bool:
-    """Beside a heavy weight, even a relative difference as small as rounding can be a whole light one."""
+    """Return whether two optima are equal up to rounding.
+
+    A relative tolerance alone could hide a small weight next to a large one.
+    """
     difference = abs(first - second)
     return not difference or (
         math.isclose(first, second, rel_tol=_ROUNDING) and difference < least_step(task.weights(graph)) / 2
@@ -22,12 +25,12 @@ def _same(graph: Graph, task: Task, first: float, second: float) -> bool:
 
 
 def _shown(value: float) -> str:
-    return f"{value:.17g}" if value.is_integer() else f"{value:.15g}"
+    return f"{value + 0.0:.17g}" if value.is_integer() else f"{value:.15g}"
 
 
 def _describe(name: str, task: Task, stated: Optimum) -> str:
     key = "optimum" if stated.certified else "best_known"
-    return f"{name}: the stated `{key}` of {_shown(stated.value)} for {task.name}"
+    return f"{name}: the stated `{key}` of {_shown(task.sign * stated.value)} for {task.name}"
 
 
 def check_possible(name: str, graph: Graph, task: Task, stated: Optimum) -> None:
@@ -36,6 +39,7 @@ def check_possible(name: str, graph: Graph, task: Task, stated: Optimum) -> None
     lowest, highest, whole = task.possible_optima(graph)
     in_range = lowest <= stated.value <= highest or _same(graph, task, stated.value, highest)
     if not in_range or (whole and not stated.value.is_integer()):
+        lowest, highest = sorted([task.sign * lowest, task.sign * highest])
         raise InputError(
             f"{_describe(name, task, stated)} is impossible: on this graph it is a "
             f"{'whole ' * whole}number from {_shown(lowest)} to {_shown(highest)}. "
@@ -44,16 +48,16 @@ def check_possible(name: str, graph: Graph, task: Task, stated: Optimum) -> None
 
 
 def reconcile(name: str, graph: Graph, task: Task, stated: Optimum, found: Optimum) -> Optimum:
-    """The optimum to use. A solution or a proof of ours outranks a statement, with a warning."""
+    """Return the optimum to use. If our solution or proof contradicts the user, warn and use ours."""
     if _same(graph, task, stated.value, found.value):
         return found if found.certified else replace(found, certified=stated.certified, source="user")
     if found.value < stated.value and not found.certified:
         return stated
     evidence = "the optimum is proven to be" if found.certified else "our search finds a solution of"
+    advice = ", and whether the graph needs `complement`" if task.sign > 0 else ""
     warnings.warn(
-        f"{_describe(name, task, stated)} is contradicted: {evidence} {_shown(found.value)}, which is "
-        "used instead. "
-        "Check the value, and whether the graph needs `complement`.",
+        f"{_describe(name, task, stated)} is contradicted: {evidence} {_shown(task.sign * found.value)}, "
+        f"which is used instead. Check the value{advice}.",
         stacklevel=2,
     )
     return found

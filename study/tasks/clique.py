@@ -11,7 +11,7 @@ class Clique(Task):
     name, title, symbol, noun = "clique", "maximum clique", "ω(G)", "clique"
     in_complement = "independent-set"
 
-    def worth(self, graph: Graph, members: Members) -> float:
+    def objective(self, graph: Graph, members: Members) -> float:
         size = int(members.sum())
         return size if members[graph.edges].all(axis=1).sum() == math.comb(size, 2) else math.nan
 

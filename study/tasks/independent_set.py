@@ -11,7 +11,7 @@ class IndependentSet(Task):
     name, title, symbol, noun = "independent-set", "maximum independent set", "α(G)", "independent set"
     in_complement = "clique"
 
-    def worth(self, graph: Graph, members: Members) -> float:
+    def objective(self, graph: Graph, members: Members) -> float:
         return math.nan if members[graph.edges].all(axis=1).any() else int(members.sum())
 
     def next_best(self, graph: Graph, best: float) -> float | None:

@@ -16,13 +16,13 @@ _next_best_cuts: dict[tuple[str, float], float | None] = {}
 
 class MaxCut(Task):
     name, title, symbol, noun = "max-cut", "MAX-CUT", "Opt", "cut"
-    weighted = two_sided = True
+    weighted = reads_edge_weights = two_sided = True
 
     @staticmethod
     def weights(graph: Graph) -> NDArray[np.float64]:
         return graph.weights
 
-    def worth(self, graph: Graph, members: Members) -> float:
+    def objective(self, graph: Graph, members: Members) -> float:
         return math.fsum(graph.weights[members[graph.edges[:, 0]] != members[graph.edges[:, 1]]])
 
     def next_best(self, graph: Graph, best: float) -> float | None:
@@ -36,11 +36,13 @@ class MaxCut(Task):
     def search(self, graph: Graph, deadline: Deadline, proof_seconds: float) -> Found:
         from study.tasks.search.cuts import maximum_cut  # numba is slow to import.
 
-        return maximum_cut(graph, deadline, proof_seconds)
+        inside, proven = maximum_cut(graph, deadline, proof_seconds)
+        # Annealing that was cut short can end below the empty cut.
+        return Found(inside & (self.objective(graph, inside) >= 0), proven)
 
 
 def _all_cuts(graph: Graph, weights: Array) -> Array:
-    """The weight of every cut that has the last vertex on side 0, by doubling the list vertex by vertex."""
+    """Return the weight of every cut with the last vertex on side 0. Each vertex doubles the list."""
     matrix = np.zeros((graph.order, graph.order), weights.dtype)
     matrix[graph.edges[:, 0], graph.edges[:, 1]] = matrix[graph.edges[:, 1], graph.edges[:, 0]] = weights
     cuts = np.zeros(1, weights.dtype)

@@ -1,4 +1,4 @@
-"""The next-best worth, where a solution is worth a sum of weights."""
+"""The next-best objective value, for tasks whose objective is a sum of weights."""
 
 import math
 from collections.abc import Callable
@@ -16,16 +16,16 @@ _MOST_LISTED = 22
 _RESOLUTION = 1e-10
 #: A weight this near to a multiple of a unit, relatively, counts as that multiple.
 _MISFIT = 1e-14
-#: The share of the distance to the best by which rounding may move the result. Tolerances keep 1% clear.
+#: Rounding may move the result by this share of its distance to the best. Tolerances leave a margin of 1%.
 _SLACK = 1e-3
 
 
 def next_best_sum(
     graph: Graph, weights: NDArray[np.float64], best: float, all_sums: Callable[[Graph, Array], Array]
 ) -> float | None:
-    """The worth of the heaviest solution below `best`, or an upper bound on it. None if there is none.
+    """Return the greatest objective value below `best`, or an upper bound on it. None if there is none.
 
-    `all_sums` gives the worth of every solution, for weights that are floats or integers.
+    `all_sums` returns the objective value of every solution, for weights that are floats or integers.
     """
     sizes = _sizes(weights)
     if not len(sizes):
@@ -36,7 +36,7 @@ def next_best_sum(
         noise = min(noise, unit / 2)  # Large whole weights have sums that are close, yet truly differ.
     total = float(np.abs(weights).sum())
     if graph.order <= _MOST_LISTED:
-        # Listing adds and takes away each weight a few times, and heavy ones would swamp the light.
+        # Enumeration adds and subtracts each weight a few times. In floats, heavy ones could hide light ones.
         if 3 * graph.order * 2.0**-53 * total < _SLACK * noise:
             sums = all_sums(graph, weights)
         else:
@@ -44,7 +44,7 @@ def next_best_sum(
             sums = all_sums(graph, whole) / denominator
         lighter = sums[sums < best - noise]
         return float(lighter.max()) if len(lighter) else None
-    if (weights <= 0).all():
+    if best == 0 and (weights <= 0).all():
         return best - max(float(sizes[0]), noise)
     if unit > noise and 2 * misfit * total < min(noise, _SLACK * unit):
         return unit * (math.ceil((best - noise) / unit) - 1)
@@ -52,7 +52,7 @@ def next_best_sum(
 
 
 def least_step(weights: NDArray[np.float64]) -> float:
-    """A difference between two sums that is surely more than rounding: the unit, or the lightest weight."""
+    """Return a difference of sums that exceeds rounding: the weights' common unit, or else the lightest."""
     sizes = _sizes(weights)
     return _common_unit(sizes)[0] or float(sizes[0]) if len(sizes) else math.inf
 
@@ -62,7 +62,7 @@ def _sizes(weights: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def _common_unit(sizes: NDArray[np.float64]) -> tuple[float, float]:
-    """The greatest number of which all sizes are multiples, or 0; and how far off they may be, relatively."""
+    """Return the greatest common divisor of the sizes, or 0, and the relative error that it allows."""
     if (sizes % 1 == 0).all():
         return float(math.gcd(*map(int, sizes.tolist()))), 0.0
     unit = float(sizes[0])

@@ -1,6 +1,5 @@
 """Maximum-weight independent set: vertices of as much weight as possible, no two of them adjacent."""
 
-import hashlib
 import math
 
 import numpy as np
@@ -18,23 +17,21 @@ from study.tasks.task import Found, Task
 class WeightedIndependentSet(Task):
     name, title = "weighted-independent-set", "maximum-weight independent set"
     symbol, noun = "α(G, w)", "independent set"
-    weighted = True
+    weighted = reads_vertex_weights = True
 
     @staticmethod
     def weights(graph: Graph) -> NDArray[np.float64]:
-        """The weight of each vertex. None is negative on a graph that passes `check`."""
-        return np.ones(graph.order) if graph.vertex_weights is None else graph.vertex_weights
+        return graph.weights_of_vertices
 
     def check(self, graph: Graph) -> None:
-        if graph.vertex_weight_fault:
-            raise InputError(f"{graph.vertex_weight_fault} Correct this to pose {self.name} on the graph.")
+        super().check(graph)
         if len(negative := np.flatnonzero(self.weights(graph) < 0)):
             raise InputError(
                 f"Vertex {graph.labels[negative[0]]} has a negative weight, which {self.name} does not take. "
                 "Remove the vertex or give it the weight 0: the optimum stays the same."
             )
 
-    def worth(self, graph: Graph, members: Members) -> float:
+    def objective(self, graph: Graph, members: Members) -> float:
         return math.nan if members[graph.edges].all(axis=1).any() else math.fsum(self.weights(graph)[members])
 
     def next_best(self, graph: Graph, best: float) -> float | None:
@@ -42,10 +39,6 @@ class WeightedIndependentSet(Task):
 
     def simplest_on(self, graph: Graph) -> Task:
         return IndependentSet() if np.all(self.weights(graph) == 1) else self
-
-    def graph_key(self, graph: Graph) -> str:
-        weights = (self.weights(graph) + 0.0).astype("<f8").tobytes()
-        return hashlib.sha256(graph.fingerprint.encode() + weights).hexdigest()[:32]
 
     def possible_optima(self, graph: Graph) -> tuple[float, float, bool]:
         weights = self.weights(graph)
@@ -58,7 +51,7 @@ class WeightedIndependentSet(Task):
 
 
 def _all_sets(graph: Graph, weights: Array) -> Array:
-    """The weight of every independent set, by adding each vertex to all the sets that can take it."""
+    """Return the weight of every independent set. Each vertex in turn joins all the sets that it fits."""
     sets, sums = np.zeros(1, np.int32), np.zeros(1, weights.dtype)
     for vertex, weight in enumerate(weights):
         free = sets & (1 << graph.edges[graph.edges[:, 1] == vertex, 0]).sum() == 0

@@ -30,7 +30,7 @@ def corners(size):
     return (np.arange(2**size)[:, None] >> np.arange(size) & 1).astype(float)
 
 
-def exact_worths(graph, task):
+def exact_values(graph, task):
     """Every cut or independent set, as a tuple of vertices, with its weight as a fraction."""
     edges = [(u, v, Fraction(w)) for (u, v), w in zip(graph.edges.tolist(), graph.weights, strict=True)]
     subsets = [each for size in range(graph.order + 1) for each in combinations(range(graph.order), size)]

@@ -21,7 +21,7 @@ from study.instances.resolving import instance
 from study.tasks import TASKS, Task
 from study.tasks.search import cut_branching, cuts, highs, sets
 from study.tasks.search.whole_weights import whole_weights
-from tests.graphs.oracles import AMPLE, exact_worths
+from tests.graphs.oracles import AMPLE, exact_values
 
 pytestmark = pytest.mark.usefixtures("cache_folder")
 
@@ -55,7 +55,7 @@ def random_graphs(task, kind, count):
 
 
 def padded(graph):
-    """The same worths, in a graph too large for its solutions to be listed."""
+    """The same values, in a graph too large for its solutions to be listed."""
     weights = None if graph.vertex_weights is None else np.pad(graph.vertex_weights, (0, 30))
     return replace(graph, order=graph.order + 30, labels=range(graph.order + 30), vertex_weights=weights)
 
@@ -71,20 +71,20 @@ def no_heuristic(monkeypatch):
 @pytest.mark.parametrize("task", [CUT, SET], ids=["cut", "set"])
 def test_a_certified_solution_is_the_best_in_rational_arithmetic(task, kind, no_heuristic):
     for graph in random_graphs(task, kind, 20):
-        worths, best = exact_worths(graph, task.name), task.solve(graph, AMPLE, AMPLE)
+        values, best = exact_values(graph, task.name), task.solve(graph, AMPLE, AMPLE)
         assert best.certified
-        assert worths[best.vertices] == max(worths.values())
-        assert best.value == float(max(worths.values()))
+        assert values[best.vertices] == max(values.values())
+        assert best.value == float(max(values.values()))
 
 
 @pytest.mark.parametrize("kind", WEIGHTS)
 @pytest.mark.parametrize("task", [CUT, SET], ids=["cut", "set"])
 def test_no_solution_lies_between_the_next_best_and_the_best(task, kind):
     for graph in random_graphs(task, kind, 12):
-        worths = {float(worth) for worth in exact_worths(graph, task.name).values()}
-        best, weights = max(worths), np.abs(task.weights(graph))
+        values = {float(value) for value in exact_values(graph, task.name).values()}
+        best, weights = max(values), np.abs(task.weights(graph))
         rounding = 1.01e-10 * (best or min(weights[weights > 0], default=0))
-        worse = [worth for worth in worths if worth < best - rounding]
+        worse = [value for value in values if value < best - rounding]
         for bound in (task.next_best(graph, best), task.next_best(padded(graph), best)):
             if worse:
                 assert 0.999 * (best - bound) <= best - max(worse)
@@ -108,8 +108,8 @@ def test_whole_weights_put_all_sums_in_the_same_order(kind):
 def test_one_heavy_edge_does_not_hide_the_best_cut():
     problem = study.problem(HEAVY_EDGE, "maxcut")
     assert (problem.optimum, problem.certified, problem(problem.maximizer)) == (147, True, 147)
-    worths = sorted(set(exact_worths(instance(HEAVY_EDGE).graph, "max-cut").values()))
-    assert problem._next_best_gap == float((147 - worths[-2]) / 147)
+    values = sorted(set(exact_values(instance(HEAVY_EDGE).graph, "max-cut").values()))
+    assert problem._next_best_gap == float((147 - values[-2]) / 147)
 
 
 @pytest.mark.parametrize(("light", "heavy"), [(0.1, 27.3), (1, -1e20), (0.1, -1e30)])
@@ -137,9 +137,9 @@ def test_highs_proves_only_what_is_so(task, highs_in_this_process):
     draws = {"near-1e6": lambda rng: 10**6 - rng.randint(0, 3), **WEIGHTS}
     for kind in ("near-1e6", "gaussian", "big-m", "last-bits", "near-2**53") * 2:
         graph = weighed(task, instance(nx.gnm_random_graph(8, 12, seed=rng)).graph, lambda: draws[kind](rng))  # noqa: B023
-        module, worths = cuts if task == CUT else sets, exact_worths(graph, task.name)
+        module, values = cuts if task == CUT else sets, exact_values(graph, task.name)
         inside, proven = module.by_integer_program(graph, whole_weights(task.weights(graph)), AMPLE)
-        assert not proven or worths[tuple(np.flatnonzero(inside))] == max(worths.values())
+        assert not proven or values[tuple(np.flatnonzero(inside))] == max(values.values())
         proofs.setdefault(kind, []).append(proven)
     assert all(proofs["near-1e6"] + proofs["gaussian"])
 
@@ -168,7 +168,7 @@ def searches(monkeypatch):
 
 def test_a_false_certificate_in_the_cache_is_not_believed(cache_folder, searches):
     found = instance(HEAVY_EDGE)
-    false = next(side for side, worth in exact_worths(found.graph, "max-cut").items() if worth == 130)
+    false = next(side for side, value in exact_values(found.graph, "max-cut").items() if value == 130)
     cache_as_released(cache_folder, found.graph, false)
     for _ in range(2):
         best = optimum(found, CUT, AMPLE)

@@ -29,7 +29,7 @@ def test_vertex_weights_key_this_task_and_no_other():
     plain = instance(nx.path_graph(3)).graph
     for task in TASKS.values():
         keys = {task.graph_key(graph) for graph in (one.graph, other.graph, plain)}
-        assert len(keys) == 3 if task == TASK else keys == {plain.fingerprint}
+        assert len(keys) == 3 if task.name in (TASK.name, "assignment") else keys == {plain.fingerprint}
     assert (
         TASK.graph_key(instance("g10-1.weighted").graph) == "306c94401a3245c983e3590a7fa3da87"
     )  # Stored runs rest on it.

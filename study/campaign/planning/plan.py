@@ -1,4 +1,4 @@
-"""From a campaign to the list of its runs. Every mistake in the campaign shows here, before any run."""
+"""Plan the runs of a campaign. Every mistake in the campaign is reported here, before any run starts."""
 
 import warnings
 from collections import Counter
@@ -20,7 +20,7 @@ from study.formulations.problem import build
 from study.formulations.registry import BaseFormulation
 from study.formulations.variants.names import canonical, parse
 from study.instances import optima, resolving
-from study.instances.instance import Instance
+from study.instances.instance import Instance, renumbered_copies
 from study.tasks.task import Optimum
 from study_adapters.constraints import TOLERANCE, violation
 
@@ -29,26 +29,29 @@ _MOST_RUNS = 10**7
 
 @dataclass(frozen=True, eq=False)
 class PlannedProblem:
+    """One draw of a function, with its optimum, its budget and its keys."""
+
     instance: Instance
     formulation: BaseFormulation
     #: The formulation as the campaign writes it; empty for an object.
     source: str
     variant: str
     draw: int
-    #: Of the graph problem; `optimum` is the maximum of the function.
+    #: The optimum of the task. `optimum` is the maximum of the function.
     known: Optimum
     optimum: float
     next_best_gap: float
     budget: int
     gradient_cost: int
-    #: Hashes of the function alone, of it with the settings of a run, and of what seeds a run.
+    #: Hashes of the function alone, of the function with the settings of a run, and of the seed's inputs.
     function_id: str
     id: str
     stream: str
 
     def pack(self) -> bytes:
+        """Serialise the arguments from which a worker builds the problem."""
         graph = self.instance.graph
-        # Workers answer in indices; labels may be any objects, and stay here.
+        # Labels may be any objects, so they are not sent. Workers report vertices by index.
         unlabelled = replace(graph, labels=tuple(range(graph.order)))
         return bytes(cloudpickle.dumps((unlabelled, self.formulation, self.known, self.variant, self.draw)))
 
@@ -70,7 +73,7 @@ class Plan:
     notes: list[str]
 
     def outdated(self, stored: Container[str]) -> Iterator[str]:
-        """A sentence for each built-in solver whose stored runs are from before a change to it."""
+        """Yield a sentence for each built-in solver that has changed since its runs were stored."""
         counts = Counter(
             (run.solver.label, changes)
             for run in self.runs
@@ -82,18 +85,21 @@ class Plan:
             yield f"{label} has changed, so its stored runs ({count:,}) are repeated. {changes}"
 
     def missing(self, stored: Container[str]) -> dict[str, PlannedRun]:
-        """The runs still to do, by key, with the long ones first so that no worker idles at the end."""
+        """Return the runs still to do, by key. Long runs come first, so that no worker waits at the end."""
         runs = [run for run in self.runs if run.key not in stored]
         runs.sort(key=lambda run: (-run.problem.budget, -len(run.problem.instance.graph.edges)))
         return {run.key: run for run in runs}
 
 
 def make_plan(campaign: Campaign, first_draw: int = 0) -> Plan:
+    """Resolve every name in the campaign, and list its runs. Draws are numbered from `first_draw`."""
     solvers = plan_solvers(campaign)
     with warnings.catch_warnings(record=True) as raised:
         warnings.simplefilter("always", UserWarning)
         problems = _problems(campaign, first_draw)
-        _warn_of_idle_settings(campaign.settings, problems, solvers)
+        _warn_of_unused_settings(campaign.settings, problems, solvers)
+        if not campaign.suite:  # A suite's graphs are not the user's choice, and have no copies.
+            _warn_of_copies(problems)
     notes = list(
         dict.fromkeys(str(each.message) for each in raised if issubclass(each.category, UserWarning))
     )
@@ -117,20 +123,32 @@ def make_plan(campaign: Campaign, first_draw: int = 0) -> Plan:
     return Plan(campaign, problems, solvers, runs, notes)
 
 
-def _warn_of_idle_settings(
+def _warn_of_copies(problems: list[PlannedProblem]) -> None:
+    for names in renumbered_copies(dict.fromkeys(problem.instance for problem in problems)):
+        warnings.warn(
+            f"{', '.join(names[:-1])} and {names[-1]} are isomorphic, or are built from isomorphic graphs. "
+            "The statistical tests count them as independent, which overstates the evidence. Keep one, and "
+            "use the variant 'permuted' to test other numberings.",
+            stacklevel=2,
+        )
+
+
+def _warn_of_unused_settings(
     settings: Settings, problems: list[PlannedProblem], solvers: list[PlannedSolver]
 ) -> None:
     if settings.draws > 1 and all(problem.variant == "plain" for problem in problems):
-        warnings.warn("`draws` does nothing here: plain has only one. Add a variant.", stacklevel=2)
+        warnings.warn("`draws` has no effect, because plain has only one draw. Add a variant.", stacklevel=2)
     on_simplex = {problem.variant for problem in problems if problem.formulation.on_simplex}
-    if bent := " and ".join(sorted(name for name in on_simplex if not parse(name).keeps_simplex)):
+    if nonlinear := " and ".join(sorted(name for name in on_simplex if not parse(name).keeps_simplex)):
         for solver in solvers:
             if solver.loaded.options.get("simplex") is True:
-                warnings.warn(f"{solver.label} is given no simplex under {bent}, only the box.", stacklevel=2)
+                warnings.warn(
+                    f"{solver.label} is given no simplex under {nonlinear}, only the box.", stacklevel=2
+                )
 
 
 def _formulations(campaign: Campaign) -> dict[BaseFormulation, str]:
-    """Each formulation once, with the text that names it."""
+    """Return each distinct formulation, with the text that names it."""
     formulations: dict[str, BaseFormulation] = {}
     sources = {}
     for index, entry in enumerate(campaign.settings.formulations):
@@ -153,7 +171,7 @@ def _variants(campaign: Campaign) -> list[str]:
 def _pairs(
     campaign: Campaign, formulations: list[BaseFormulation]
 ) -> list[tuple[int, Instance, BaseFormulation]]:
-    """Each graph with each formulation that it takes, once, and the entry that named the graph."""
+    """Return the distinct pairs of graph and formulation, each with the index of the graph's entry."""
     named: dict[str, Instance] = {}
     pairs: dict[tuple[str, str], tuple[int, Instance, BaseFormulation]] = {}
     for index, entry in enumerate(campaign.settings.instances):
@@ -169,9 +187,11 @@ def _pairs(
                     if instance.published_for is None or formulation.task.name in instance.published_for:
                         pairs.setdefault((first.name, formulation.name), (index, first, formulation))
     paired = {name for _, name in pairs}
-    if idle := ", ".join(formulation.name for formulation in formulations if formulation.name not in paired):
+    if unpaired := ", ".join(
+        formulation.name for formulation in formulations if formulation.name not in paired
+    ):
         message = (
-            f"no graph is paired with {idle}: a group's graphs take only the formulations of the problem "
+            f"no graph is paired with {unpaired}: a group's graphs take only the formulations of the problem "
             "they were published for. Name a graph on its own to pair it with all."
         )
         if not pairs:
@@ -224,7 +244,7 @@ def _draws(
     settings: Settings,
     first_draw: int,
 ) -> Iterator[PlannedProblem]:
-    """Each draw of one variant."""
+    """Yield the problem for each draw of one variant."""
     try:
         problem = build(instance.graph, formulation, known, variant)
     except InputError as error:

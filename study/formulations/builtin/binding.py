@@ -1,4 +1,4 @@
-"""From the three functions of a built-in formulation to compiled code on one graph.
+"""Compile the three functions of a built-in formulation, and bind them to one graph.
 
 `value(rows, constants, x)` and `gradient(rows, constants, x, scratch, out)` are compiled, and are given only
 points of the box; `out` holds zeros. `decode(rows, constants, x)` rounds x without lowering its value,
@@ -50,7 +50,10 @@ def _at_rows(rows: Rows, constants: Vector, points: Vector, out: Vector) -> None
 
 @cache
 def kernels(home: str) -> tuple[Kernel, Kernel, Kernel, Callable[..., Any]]:
-    """For a point, a batch and the gradient, and the decoder. `home` is "module" or "module:prefix"."""
+    """Return the kernels for a point, a batch and the gradient, and the decoder.
+
+    `home` is "module" or "module:prefix".
+    """
     name, _, prefix = home.partition(":")
     module = import_module(f"study.formulations.builtin.{name}")
     value, gradient, decode = (getattr(module, prefix + part) for part in ("value", "gradient", "decode"))

@@ -1,4 +1,7 @@
-"""The seven formulations of the paper's Section 3, and two with weights. Listing them needs no numba."""
+"""The built-in formulations: seven from the paper, two with vertex weights and two for assignments.
+
+Importing this module does not load numba.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,19 +10,20 @@ from typing import Any
 import numpy as np
 
 from study.formulations.base import BaseFormulation, Constraints, Function, Vector
+from study.formulations.builtin import qap_penalties
 from study.formulations.builtin.shor_constraints import shor_constraints
-from study.graphs.graph import Graph
-from study.tasks import Clique, IndependentSet, MaxCut, WeightedIndependentSet
+from study.graphs.graph import Graph, Members
+from study.tasks import Assignment, Clique, IndependentSet, MaxCut, WeightedIndependentSet
 from study.tasks.task import Task
 
 
 @dataclass(frozen=True)
 class BuiltinFormulation(BaseFormulation):
     name: str
-    #: Its number in the paper, if it is there.
+    #: Its equation number in the paper, if it has one.
     equation: int | None
     task: Task
-    #: Where its value, gradient and decoding are: see `binding`.
+    #: The module with its value, gradient and decoding: see `binding`.
     home: str
     description: str
     #: The numbers that its kernels take besides the adjacency lists.
@@ -28,8 +32,9 @@ class BuiltinFormulation(BaseFormulation):
     maximum_for: Callable[[float], float] = float
     can_be_negative: Callable[[Graph | None], bool] = lambda graph: False
     on_simplex: bool = False
-    constraints: Callable[[Graph], Constraints | None] = lambda graph: None
-    #: Whether its rounding serves a user's formulation of the same task.
+    #: The binding constraints, given the graph and the decoder.
+    constraints: Callable[[Graph, Callable[[Vector], Members]], Constraints | None] = lambda *_: None
+    #: Whether its rounding is the default for a user's formulation of the same task.
     lends_rounding: bool = False
 
     def maximum(self, graph: Graph, best: float) -> float:
@@ -43,14 +48,14 @@ class BuiltinFormulation(BaseFormulation):
         from study.formulations.compilation import pack_rows
 
         function = bind(self.home, pack_rows(graph), self.constants(graph))
-        return function._replace(constraints=self.constraints(graph))
+        return function._replace(constraints=self.constraints(graph, function.decode))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _named, (self.name,)
 
 
 def _weights_and_penalties(graph: Graph) -> Vector:
-    weights, (starts, neighbours, _) = WeightedIndependentSet.weights(graph), graph.adjacency
+    weights, (starts, neighbours, _) = graph.weights_of_vertices, graph.adjacency
     penalties = np.maximum(np.repeat(weights, np.diff(starts)), weights[neighbours])
     return np.concatenate([weights, np.zeros(graph.order + 1), penalties])
 
@@ -93,13 +98,26 @@ _LISTED = (
     BuiltinFormulation(
         "mwis-shor", None, WeightedIndependentSet(), "weighted:shor_",
         "w'x, with x_i x_j = 0 on the edges and x_i (1 - x_i) = 0; maximum the weight of the best set",
-        _weights_and_penalties, constraints=shor_constraints,
+        _weights_and_penalties, constraints=lambda graph, _: shor_constraints(graph),
+    ),
+    BuiltinFormulation(
+        "qap-box", None, Assignment(), "qap:box_",
+        "minus the cost of an assignment, with an exact penalty; maximum minus the least cost",
+        lambda graph: qap_penalties.constants(graph, *qap_penalties.box_penalty(graph)),
+        can_be_negative=lambda graph: True, lends_rounding=True,
+    ),
+    BuiltinFormulation(
+        "qap-birkhoff", None, Assignment(), "qap:birkhoff_",
+        "minus the cost and terms x_i (1 - x_i), for doubly stochastic x; maximum minus the least cost",
+        lambda graph: qap_penalties.constants(graph, qap_penalties.birkhoff_penalty(graph)),
+        can_be_negative=lambda graph: True, constraints=qap_penalties.doubly_stochastic,
     ),
 )  # fmt: skip
 BUILT_IN_FORMULATIONS = {formulation.name: formulation for formulation in _LISTED}
 
 
 def quadratic_of(task: Task) -> BuiltinFormulation:
+    """Return the formulation whose rounding is the default for this task."""
     return next(
         formulation for formulation in _LISTED if formulation.task == task and formulation.lends_rounding
     )

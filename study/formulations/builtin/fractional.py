@@ -1,4 +1,4 @@
-"""(6): Σ xᵢ / (1 + Σ xⱼ), over the neighbours j of i."""
+"""`mis-fractional`: Σ xᵢ / (1 + Σ xⱼ), over the neighbours j of i."""
 
 import numpy as np
 
@@ -30,14 +30,17 @@ def decode(rows: Rows, weights: Vector, point: Vector) -> Members:
     x = point.copy()
     degrees = np.zeros(x.size)
     _round_fractional.call(rows, ascending(point), degrees, x)
-    # Taking the vertices left by increasing degree attains Wei's bound, which is their value in (6).
-    # Of a disjoint union of cliques it takes one vertex from each.
+    # Taking the remaining vertices by increasing degree attains Wei's bound, which is the function's value.
+    # From a disjoint union of cliques it takes one vertex of each.
     return extended(rows, np.lexsort((-point, degrees, -x)).astype(np.int64), np.zeros(x.size))
 
 
 @kernel(ROWS, ORDER, OUT_VECTOR, OUT_VECTOR)
 def _round_fractional(rows: Rows, order: Order, sums: Vector, x: Vector) -> None:
-    """(6) is convex in each variable: go to the better end. `sums` ends as the degrees among the ones."""
+    """Move each variable to its better end, as the function is convex in each variable.
+
+    Afterwards `sums` has each vertex's number of neighbours at 1.
+    """
     neighbour_sums(rows, x, sums)
     for i in order:
         gain = 1.0 / (1.0 + sums[i])

@@ -1,4 +1,4 @@
-"""(16): xᵀW(e − x)."""
+"""`maxcut`: xᵀW(e − x)."""
 
 import numpy as np
 
@@ -31,7 +31,7 @@ def decode(rows: Rows, weights: Vector, point: Vector) -> Members:
 
 @kernel(ROWS, VECTOR, ORDER, OUT_VECTOR)
 def _round_cut(rows: Rows, weights: Vector, order: Order, x: Vector) -> None:
-    """(16) is linear in each variable: go to the better end, or else to the nearer one."""
+    """Move each variable to its better end, or in a tie to the nearer one. The function is linear in each."""
     for i in order:
         slope = 0.0
         for k in range(rows[2 * i], rows[2 * i + 2]):

@@ -1,4 +1,4 @@
-"""(4): Σ xᵢ Π (1 − xⱼ), over the neighbours j of i."""
+"""`mis-product`: Σ xᵢ Π (1 − xⱼ), over the neighbours j of i."""
 
 import numpy as np
 
@@ -41,10 +41,10 @@ def decode(rows: Rows, weights: Vector, point: Vector) -> Members:
 
 @kernel(ROWS, ORDER, OUT_VECTOR, OUT_VECTOR, OUT_VECTOR)
 def _round_product(rows: Rows, order: Order, later: Vector, earlier: Vector, x: Vector) -> None:
-    """(4) is linear in each variable. Ties go to 0, so no two neighbours end at 1.
+    """Move each variable to its better end. Ties go to 0, so no two neighbours end at 1.
 
-    For entry k, from i to j, the product over j's other neighbours is `later[k] * earlier[j]`: those
-    that are rounded after i, and those that have been.
+    For entry k, from i to j, the product over j's other neighbours is `later[k] * earlier[j]`. The first
+    factor covers the neighbours that are rounded after i, and the second those already rounded.
     """
     for place in range(x.size - 1, -1, -1):
         i = order[place]

@@ -1,4 +1,4 @@
-"""(5): Σ xᵢ − Σ xᵢxⱼ over the edges."""
+"""`mis-quadratic`: Σ xᵢ − Σ xᵢxⱼ over the edges."""
 
 from study.formulations.builtin.steps import Order, ascending, edge_sum, extended, neighbour_sum, total
 from study.formulations.compilation import ORDER, OUT_VECTOR, ROWS, Rows, Vector, kernel
@@ -22,6 +22,6 @@ def decode(rows: Rows, weights: Vector, point: Vector) -> Members:
 
 @kernel(ROWS, ORDER, OUT_VECTOR)
 def _round_quadratic(rows: Rows, order: Order, x: Vector) -> None:
-    """(5) is linear in each variable. Ties go to 0, so no two neighbours end at 1."""
+    """Move each variable to its better end. Ties go to 0, so no two neighbours end at 1."""
     for i in order:
         x[i] = 1.0 if neighbour_sum(rows, x, i) < 1.0 else 0.0

@@ -1,4 +1,4 @@
-"""(1) to (3), which are made of xᵀ(A + cI)x and (Σ xᵢ)², and do not change when x is scaled."""
+"""`motzkin-straus`, `bomze` and `mis-ratio`: scale-invariant quotients of xᵀ(A + cI)x and (Σ xᵢ)²."""
 
 import numpy as np
 
@@ -21,7 +21,7 @@ _MAGNIFIER = 2.0**600
 
 @inner
 def _quotient(diagonal: float, inverted: bool, rows: Rows, x: Vector) -> float:
-    """xᵀ(A + diagonal · I)x / (Σ xᵢ)², or its inverse; 0 at the origin."""
+    """Return xᵀ(A + diagonal · I)x / (Σ xᵢ)², or its inverse. The value at the origin is 0."""
     mass = total(x)
     if mass == 0.0:
         return 0.0
@@ -36,6 +36,7 @@ def _quotient(diagonal: float, inverted: bool, rows: Rows, x: Vector) -> float:
 
 @inner
 def _slopes(diagonal: float, inverted: bool, rows: Rows, x: Vector, scaled: Vector, out: Vector) -> None:
+    """Write the gradient of `_quotient` to `out`."""
     mass, squares, pairs = total(x), 0.0, 0.0
     if mass == 0.0:
         return
@@ -83,9 +84,10 @@ def ratio_decode(rows: Rows, weights: Vector, point: Vector) -> Members:
 
 @kernel(ROWS, ORDER, OUT_VECTOR)
 def _gather_on_independent_set(rows: Rows, order: Order, x: Vector) -> None:
-    """Of two neighbours, the one with less mass on and around it takes both masses: (3) does not fall.
+    """Move all the mass onto an independent set, without lowering `mis-ratio`.
 
-    Taking a neighbour's mass leaves the holder's load as it is, so each vertex is scanned a few times only.
+    Of two neighbours, the one with less mass on and around it takes both masses. This leaves its load
+    unchanged, so each vertex is scanned only a few times.
     """
     for start in order:
         holder = start
@@ -105,9 +107,10 @@ def _gather_on_independent_set(rows: Rows, order: Order, x: Vector) -> None:
 
 @kernel(ROWS, OUT_ORDER, OUT_ORDER, OUT_VECTOR)
 def _gather_on_clique(rows: Rows, waiting: Order, adjacent_to: Order, x: Vector) -> None:
-    """Of two non-neighbours, the one with more mass around it takes both masses: (1) and (2) do not fall.
+    """Move all the mass onto a clique, without lowering `motzkin-straus` or `bomze`.
 
-    `waiting[:end]` may still have mass. Those before `first` are adjacent to all the others that have.
+    Of two non-neighbours, the one with more mass around it takes both masses. The vertices `waiting[:end]`
+    may still have mass. Those before `first` are adjacent to all other vertices with mass.
     """
     first, end = 0, x.size
     while first < end:

@@ -1,6 +1,6 @@
 """Shor's constraints, xᵢxⱼ = 0 on the edges and xᵢ(1 − xᵢ) = 0.
 
-On the box neither side can be negative, so they are given as "≤ 0": SLSQP refuses more equalities than
+The left sides cannot be negative on the box, so they are given as "≤ 0". SLSQP refuses more equalities than
 variables. The edges come first, in order, and then the vertices.
 """
 

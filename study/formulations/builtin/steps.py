@@ -19,6 +19,7 @@ def total(x: Vector) -> float:
 
 @inner
 def edge_sum(rows: Rows, x: Vector) -> float:
+    """Return the sum of xᵢxⱼ over the edges."""
     total = 0.0
     for i in range(x.size):
         for k in range(rows[2 * i + 1], rows[2 * i + 2]):
@@ -42,6 +43,7 @@ def neighbour_sums(rows: Rows, x: Vector, out: Vector) -> None:
 
 @inner
 def spread(rows: Rows, i: int, amount: float, sums: Vector) -> None:
+    """Add `amount` to the entry of `sums` for each neighbour of i."""
     for k in range(rows[2 * i], rows[2 * i + 2]):
         sums[rows[k]] += amount
 
@@ -51,7 +53,7 @@ def ascending(keys: Vector) -> Order:
 
 
 def extended(rows: Rows, order: Order, x: Vector, clique: bool = False) -> Members:
-    """The support of x, an independent set or a clique, with each vertex in `order` that still fits."""
+    """Extend the support of x, an independent set or a clique, by each vertex in `order` that fits."""
     _extend.call(int(clique), rows, order, np.zeros(x.size), x)
     return x > 0
 

@@ -1,4 +1,4 @@
-"""Weighted independent sets: (5) with weights, and Shor's linear function under quadratic constraints.
+"""`mwis-quadratic`, which is `mis-quadratic` with weights, and the linear function of `mwis-shor`.
 
 `constants` has the vertices' weights at its start, and the penalty max(wᵢ, wⱼ) where `rows` has an edge.
 """
@@ -58,6 +58,6 @@ shor_decode = quadratic_decode
 
 @kernel(ROWS, VECTOR, ORDER, OUT_VECTOR)
 def _round(rows: Rows, constants: Vector, order: Order, x: Vector) -> None:
-    """The quadratic is linear in each variable. Ties go to 0, so no two neighbours end at 1."""
+    """Move each variable to its better end. Ties go to 0, so no two neighbours end at 1."""
     for i in order:
         x[i] = 1.0 if _slope(rows, constants, x, i) > 0.0 else 0.0

@@ -1,4 +1,4 @@
-"""A problem as a file for other programs.
+"""Write a problem to a file for other programs.
 
 `formulas` states each formulation once, in the notation of `algebra`. `models` renders that through Pyomo,
 and `c`, `matlab` and `python` as source code. `writing` picks one by extension and adds the `comment`.

@@ -4,61 +4,74 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Any, Literal, NamedTuple
 
+from numpy.typing import NDArray
+
 from study.formulations.base import Vector
 from study.graphs.graph import Graph
 
-#: Whatever stands for a number in a kind of file. It has +, -, * and /.
+#: The representation of a number in one kind of file. It supports +, -, * and /.
 Term = Any
-#: Whatever stands for a vertex or an edge.
+#: The representation of the index of a vertex or a tuple.
 Index = Any
 
-#: A summand takes a vertex i, or else the ends i < j of an edge and its place k in `graph.edges`.
-Range = Literal["vertices", "edges"]
+
+class Tuples(NamedTuple):
+    """Tuples of vertices to sum over, such as the edges."""
+
+    #: A name for each column.
+    names: Sequence[str]
+    #: A row for each tuple.
+    vertices: NDArray[Any]
+
+
+#: A summand takes a vertex i, or else the vertices of a tuple followed by the tuple's index k.
+Range = Literal["vertices"] | Tuples
 
 
 class Algebra(ABC):
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
+        self.edges = Tuples(("u", "v"), graph.edges)
 
     @abstractmethod
     def x(self, i: Index) -> Term:
-        """The variable of a vertex."""
+        """Return the variable of a vertex."""
 
     @abstractmethod
     def share(self, i: Index) -> Term:
-        """xᵢ / Σ xⱼ. It is for formulas on the simplex, and for those that scaling x does not change."""
+        """Return xᵢ / Σ xⱼ, for formulas on the simplex and formulas that are invariant under scaling."""
 
     @abstractmethod
     def constants(self, name: str, values: Vector) -> Callable[[Index], Term]:
-        """A number for each vertex, or for each edge."""
+        """Return a look-up of `values`, which has a number for each vertex or each tuple."""
 
     @abstractmethod
     def sum(self, over: Range, term: Callable[..., Term]) -> Term:
-        """A sum over the whole graph."""
+        """Return the sum of `term` over all vertices or tuples."""
 
     @abstractmethod
     def around(self, i: Index, sign: Literal["+", "*"], term: Callable[[Index], Term]) -> Term:
-        """A sum or product over the neighbours j of i, inside a sum over vertices. `term` reads only j."""
+        """Return a sum or product over the neighbours j of i, for use inside a sum over the vertices."""
 
     @abstractmethod
     def require_zero(self, over: Range, term: Callable[..., Term]) -> None:
-        """A binding constraint for each vertex or edge."""
+        """Add the binding constraint `term` = 0 for each vertex or tuple."""
 
     @abstractmethod
     def named(self, term: Term) -> Term:
-        """The term under a name of its own, so that it is worked out once and never multiplied out."""
+        """Give the term a name, so that it is computed once and never multiplied out."""
 
     def complement(self, i: Index) -> Term:
-        """1 − xᵢ, as a factor of a long product."""
+        """Return 1 − xᵢ, for use as a factor of a long product."""
         return 1 - self.x(i)
 
     def denominator(self, term: Term) -> Term:
-        """A form that is 0 only at the origin, and at least 1 at the 0-1 vector of every solution."""
+        """Mark a term as a denominator that is 0 only at the origin, and at least 1 at every solution."""
         return term
 
 
 class Rendering(NamedTuple):
-    """A file, but for its comment."""
+    """The text of a file, without its opening comment."""
 
     text: str
     #: What the comment must say about this kind of file.

@@ -26,7 +26,7 @@ static inline double clip(double t) { return t < 0 ? 0 : t > 1 ? 1 : t; }
 
 
 def render(graph: Graph, formulation: BaseFormulation, path: Path) -> Rendering:
-    # The names begin with the file's, so that one program can link many. No keyword has their endings.
+    # The names begin with the file's name, so that a program can link many. Suffixes avoid C's keywords.
     name = re.sub(r"\W", "_", path.stem, flags=re.ASCII)
     name = name if name[0].isalpha() else f"f_{name}"
     source = _C(graph)
@@ -94,15 +94,16 @@ class _C(Source):
         self.constraint_count += self.size(over)
 
     def _range(self, over: Range) -> tuple[str, list[str]]:
-        """The head of a loop, and the indices that its term is given."""
+        """Return the head of a loop, and the indices to pass to its term."""
         if over == "vertices":
             return f"int i = 0; i < {self.size(over)}; i++", ["i"]
-        self.need_edges()
-        return f"int k = 0; k < {self.size(over)}; k++", ["u[k]", "v[k]", "k"]
+        entries = [self.entry(name, "k") for name in self.columns(over)]
+        return f"int k = 0; k < {self.size(over)}; k++", [*entries, "k"]
 
     def _accumulated(self, sign: str, steps: str, indices: list[str], term: Callable[..., Term]) -> Term:
+        """Add a loop that sums or multiplies the term, and return the variable with the result."""
         name, outside = self.new_name(), self.statements
-        self.statements = []  # Those that the term needs belong inside the loop.
+        self.statements = []  # The statements that the term adds belong inside the loop.
         last = f"{name} {sign}= {term(*indices)};"
         inside = [f"    {line}" for line in (*self.statements, last)]
         start = self.assignment(name, 0 if sign == "+" else 1)

@@ -1,4 +1,4 @@
-"""The comment at the head of a file. It is the only place that users' text reaches."""
+"""The comment at the top of an exported file. The user's text appears nowhere else in the file."""
 
 import re
 from collections.abc import Hashable
@@ -8,20 +8,20 @@ from study.formulations.export.algebra import Rendering
 from study.formulations.export.source import number, packed
 from study.formulations.problem import Problem
 
-#: What means nothing inside a line's comment, to any of the languages or to an editor.
+#: The characters that have no special meaning inside a comment, in any of the languages or in an editor.
 _PLAIN = re.compile(r"[A-Za-z0-9 _.,+()'-]")
-#: Of a label, once escaped. Readers of LP files limit the length of a line.
+#: The greatest length of an escaped label. Readers of LP files limit the length of a line.
 _LONGEST = 200
 
 
 def commented(rendering: Rendering, problem: Problem, graph_name: str, mark: str) -> str:
-    """The whole file, where `mark` begins a line of comment."""
+    """Return the whole file with its comment. `mark` starts a comment line."""
     lines = (line for words in _paragraphs(rendering, problem, graph_name) for line in packed(words))
     return "".join(f"{mark} {line}\n" for line in lines) + "\n" + rendering.text
 
 
 def commented_nl(rendering: Rendering, problem: Problem, graph_name: str) -> str:
-    """The .nl format has comments only at the ends of its lines, so all goes on the first."""
+    """Return an .nl file with its comment on the first line. The format has no separate comment lines."""
     first, _, rest = rendering.text.partition("\n")
     comment = " | ".join(" ".join(words) for words in _paragraphs(rendering, problem, graph_name))
     return f"{first.partition('#')[0]}# {comment}\n{rest}"
@@ -42,7 +42,7 @@ def _paragraphs(rendering: Rendering, problem: Problem, graph_name: str) -> list
 
 
 def _inert(label: Hashable) -> str:
-    """A whole number as it is, and anything else as a JSON string of plain characters and escapes."""
+    """Return an integer as it is, and any other label as a JSON string with special characters escaped."""
     if isinstance(label, Integral):
         return str(label)
     text = ""

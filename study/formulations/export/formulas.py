@@ -1,14 +1,17 @@
 """The algebra of each built-in formulation, and of their sums and products."""
 
+import math
 from collections.abc import Callable
 from functools import reduce
 from operator import add, mul
 from typing import NamedTuple
 
+import numpy as np
+
 from study.formulations.base import BaseFormulation
+from study.formulations.builtin.qap_penalties import birkhoff_penalty, box_penalty, lines
 from study.formulations.combinations import Combination, Product
-from study.formulations.export.algebra import Algebra, Term
-from study.tasks import WeightedIndependentSet
+from study.formulations.export.algebra import Algebra, Term, Tuples
 
 
 class Formula(NamedTuple):
@@ -18,7 +21,7 @@ class Formula(NamedTuple):
 
 
 def _motzkin_straus(a: Algebra) -> Term:
-    return 2 * a.sum("edges", lambda i, j, k: a.share(i) * a.share(j))
+    return 2 * a.sum(a.edges, lambda i, j, k: a.share(i) * a.share(j))
 
 
 def _squares(a: Algebra) -> Term:
@@ -39,7 +42,7 @@ def _product(a: Algebra) -> Term:
 
 
 def _quadratic(a: Algebra) -> Term:
-    return a.sum("vertices", a.x) - a.sum("edges", lambda i, j, k: a.x(i) * a.x(j))
+    return a.sum("vertices", a.x) - a.sum(a.edges, lambda i, j, k: a.x(i) * a.x(j))
 
 
 def _fractional(a: Algebra) -> Term:
@@ -48,23 +51,46 @@ def _fractional(a: Algebra) -> Term:
 
 def _maxcut(a: Algebra) -> Term:
     weight = a.constants("edge_weight", a.graph.weights)
-    return a.sum("edges", lambda i, j, k: weight(k) * (a.x(i) + a.x(j) - 2 * a.x(i) * a.x(j)))
+    return a.sum(a.edges, lambda i, j, k: weight(k) * (a.x(i) + a.x(j) - 2 * a.x(i) * a.x(j)))
 
 
 def _weight_of_set(a: Algebra) -> Term:
-    weight = a.constants("vertex_weight", WeightedIndependentSet.weights(a.graph))
+    weight = a.constants("vertex_weight", a.graph.weights_of_vertices)
     return a.sum("vertices", lambda i: weight(i) * a.x(i))
 
 
 def _weighted_quadratic(a: Algebra) -> Term:
-    penalty = a.constants("penalty", WeightedIndependentSet.weights(a.graph)[a.graph.edges].max(axis=1))
-    return _weight_of_set(a) - a.sum("edges", lambda i, j, k: penalty(k) * a.x(i) * a.x(j))
+    penalty = a.constants("penalty", a.graph.weights_of_vertices[a.graph.edges].max(axis=1))
+    return _weight_of_set(a) - a.sum(a.edges, lambda i, j, k: penalty(k) * a.x(i) * a.x(j))
 
 
 def _shor(a: Algebra) -> Term:
-    a.require_zero("edges", lambda i, j, k: a.x(i) * a.x(j))
+    a.require_zero(a.edges, lambda i, j, k: a.x(i) * a.x(j))
     a.require_zero("vertices", lambda i: a.x(i) * (1 - a.x(i)))
     return _weight_of_set(a)
+
+
+def _assignment_cost(a: Algebra) -> Term:
+    weight = a.constants("edge_weight", a.graph.weights)
+    return _weight_of_set(a) + a.sum(a.edges, lambda i, j, k: weight(k) * a.x(i) * a.x(j))
+
+
+def _qap_box(a: Algebra) -> Term:
+    (clash, missing), table = box_penalty(a.graph), lines(a.graph.order)
+    pairs = table[:, np.column_stack(np.triu_indices(table.shape[1], 1))].reshape(-1, 2)
+    reward = a.constants("reward", np.add.outer(*np.split(missing, 2)).ravel())
+    penalty = a.constants("penalty", clash[pairs].min(axis=1))
+    placed = a.sum("vertices", lambda i: reward(i) * a.x(i)) - math.fsum(missing)
+    clashes = a.sum(Tuples(("first", "second"), pairs), lambda i, j, k: penalty(k) * a.x(i) * a.x(j))
+    return placed - clashes - _assignment_cost(a)
+
+
+def _qap_birkhoff(a: Algebra) -> Term:
+    table = lines(a.graph.order)[:-1]
+    sums = Tuples([f"entry{place + 1}" for place in range(table.shape[1])], table)
+    a.require_zero(sums, lambda *indices: reduce(add, map(a.x, indices[:-1])) - 1)
+    bend = a.constants("curvature", birkhoff_penalty(a.graph))
+    return a.sum("vertices", lambda i: bend(i) * a.x(i) * (a.x(i) - 1)) - _assignment_cost(a)
 
 
 FORMULAS = {
@@ -77,11 +103,13 @@ FORMULAS = {
     "maxcut": Formula(_maxcut, quadratic=True),
     "mwis-quadratic": Formula(_weighted_quadratic, quadratic=True),
     "mwis-shor": Formula(_shor, quadratic=True),
+    "qap-box": Formula(_qap_box, quadratic=True),
+    "qap-birkhoff": Formula(_qap_birkhoff, quadratic=True),
 }
 
 
 def state(formulation: BaseFormulation, algebra: Algebra) -> Term:
-    """The value. A part that occurs twice has its constraints stated once."""
+    """Return the formulation's value as a term. A part that occurs twice has its constraints stated once."""
     stated: dict[str, Term] = {}
 
     def value_of(part: BaseFormulation) -> Term:
@@ -105,6 +133,6 @@ def is_sum_of_quadratics(formulation: BaseFormulation) -> bool:
 
 
 def _multiplies(formulation: BaseFormulation) -> bool:
-    """Whether it holds a product of formulations, and not just of one with a number."""
+    """Return whether it contains a product of formulations. A constant factor does not count."""
     parts = formulation.parts if isinstance(formulation, Combination) else ()
     return (isinstance(formulation, Product) and len(parts) > 1) or any(map(_multiplies, parts))

@@ -11,7 +11,7 @@ from study.formulations.export.source import ArraySource, number, packed
 from study.graphs.graph import Graph
 
 _LONGEST_NAME = 63
-#: The keywords of both languages, and the functions that the file calls and would hide from itself.
+#: The keywords of both languages, and the functions that the file calls, which its name must not shadow.
 _TAKEN = re.compile(
     "break|case|catch|classdef|continue|do|else|elseif|end|for|function|global|if|otherwise|parfor|persistent"
     "|return|spmd|switch|try|until|while|(end_)?unwind_protect|unwind_protect_cleanup|end_try_catch"
@@ -45,7 +45,7 @@ def render(graph: Graph, formulation: BaseFormulation, path: Path) -> Rendering:
 
 
 def _function_name(path: Path) -> str:
-    """The file's own name, since that is what MATLAB calls the function by."""
+    """Return the file's stem, which MATLAB uses as the function's name. Refuse an invalid name."""
     name = re.sub(r"\W", "_", path.stem, flags=re.ASCII)
     if not name[0].isalpha() or _TAKEN.fullmatch(name):
         name = f"f_{name}"

@@ -13,7 +13,7 @@ from study.formulations.export.algebra import Algebra, Index, Range, Rendering, 
 from study.formulations.export.formulas import is_sum_of_quadratics, state
 from study.graphs.graph import Graph
 
-#: Pyomo breaks the lines of GAMS only at spaces, and never returns from a product that fills a line.
+#: Pyomo breaks the lines of GAMS only at spaces, and hangs on a product that is longer than a line.
 _MOST_FACTORS = 1000
 
 
@@ -60,7 +60,7 @@ def render(graph: Graph, formulation: BaseFormulation, path: Path) -> Rendering:
 
 
 def _label(component: Any) -> str:
-    """x1, c1 and so on. No name comes from the user."""
+    """Return a name such as x1 or c1. No name comes from the user."""
     family = component.parent_component()
     return f"{family.name}{component.index() + 1}" if family.is_indexed() else family.name
 
@@ -69,7 +69,7 @@ class _Model(Algebra):
     """Terms are Pyomo's expressions, and indices are numbers.
 
     A sum that is a factor gets a variable of its own. Otherwise SCIP multiplies the product out, into 2^d
-    terms for a vertex of degree d in (4), and does not heed its time limit meanwhile.
+    terms for a vertex of degree d in `mis-product`, and ignores its time limit while it does so.
     """
 
     def __init__(self, graph: Graph, pyomo: Any) -> None:
@@ -121,7 +121,7 @@ class _Model(Algebra):
             self.model.c.add(body == 0)
 
     def keep_idle_variables(self) -> None:
-        """Pyomo leaves out a variable that nothing reads, as that of an isolated vertex in MAX-CUT."""
+        """Add a redundant constraint on unused variables, which Pyomo would leave out of the file."""
         read: set[int] = set()
         for row in self.model.component_data_objects((self._pyomo.Objective, self._pyomo.Constraint)):
             form = _simplified(getattr(row, "body", row.expr))
@@ -130,13 +130,13 @@ class _Model(Algebra):
             self.model.idle = self._pyomo.Constraint(expr=self._pyomo.quicksum(idle) >= 0)
 
     def keep_order(self) -> None:
-        """.nl files put linear variables last, so those of isolated vertices get terms that cancel."""
+        """Give linear variables quadratic terms that cancel, because .nl files put linear variables last."""
         if nonlinear := set(map(id, _simplified(self.model.objective.expr).nonlinear_vars)):
             linear = [x for x in self._variables if id(x) not in nonlinear]
             self.model.objective.expr += self._pyomo.quicksum(x * x - x * x for x in linear)
 
     def _product(self, factors: Sequence[Term]) -> Term:
-        """By halves: readers recurse, so a chain as long as a hub's degree could overflow their stack."""
+        """Return a balanced product tree. A long chain could overflow the stack of a recursive reader."""
         if len(factors) < 2:
             return factors[0] if factors else 1
         half = len(factors) // 2
@@ -146,9 +146,9 @@ class _Model(Algebra):
     def _each(self, over: Range, term: Callable[..., Term]) -> Iterable[Term]:
         if over == "vertices":
             return map(term, range(self.graph.order))
-        return (term(i, j, k) for k, (i, j) in enumerate(self.graph.edges.tolist()))
+        return (term(*vertices, k) for k, vertices in enumerate(over.vertices.tolist()))
 
 
 def _simplified(term: Term) -> Any:
-    """Its linear and its nonlinear part, without the terms that have a factor of 0."""
+    """Return the term's linear and nonlinear parts, without terms that have a factor of 0."""
     return import_module("pyomo.repn").generate_standard_repn(term, quadratic=False)

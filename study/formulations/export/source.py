@@ -1,9 +1,9 @@
-"""What the stand-alone functions share: terms as text, the graph as tables, and whole-array statements."""
+"""Shared code of the stand-alone functions: terms as text, the graph as tables, and array statements."""
 
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partialmethod
 from itertools import count
@@ -12,29 +12,29 @@ from typing import Any, Literal
 from numpy.typing import NDArray
 
 from study.formulations.base import Vector
-from study.formulations.export.algebra import Algebra, Index, Range, Term
+from study.formulations.export.algebra import Algebra, Index, Range, Term, Tuples
 from study.graphs.graph import Graph
 
 _WIDTH = 100
-_BINDING = {"+": 1, "-": 1, "*": 2, "/": 2}
+_PRECEDENCE = {"+": 1, "-": 1, "*": 2, "/": 2}
 
 
 @dataclass(frozen=True)
 class Code:
-    """An expression, with how tightly its outermost sign binds."""
+    """An expression, with the precedence of its outermost operator."""
 
     text: str
-    binding: int = 3
+    precedence: int = 3
 
     def __str__(self) -> str:
         return self.text
 
     def _before(self, sign: str, other: Code | float) -> Code:
         right = other if isinstance(other, Code) else Code(number(other))
-        binding = _BINDING[sign]
-        first = f"({self})" if self.binding < binding else self
-        second = f"({right})" if right.binding <= binding else right
-        return Code(f"{first} {sign} {second}", binding)
+        precedence = _PRECEDENCE[sign]
+        first = f"({self})" if self.precedence < precedence else self
+        second = f"({right})" if right.precedence <= precedence else right
+        return Code(f"{first} {sign} {second}", precedence)
 
     def _after(self, sign: str, other: float) -> Code:
         return Code(number(other))._before(sign, self)
@@ -46,12 +46,12 @@ class Code:
 
 
 def number(value: float) -> str:
-    """The shortest text that reads back as the same number."""
+    """Return the shortest text that reads back as the same number."""
     return repr(float(value) + 0.0).removesuffix(".0")
 
 
 def packed(words: Iterable[str]) -> Iterator[str]:
-    """Lines of whole words."""
+    """Yield lines of at most about 100 characters, without splitting a word."""
     line = ""
     for word in words:
         if line and len(line) + len(word) >= _WIDTH:
@@ -67,7 +67,7 @@ class Source(Algebra):
 
     def __init__(self, graph: Graph) -> None:
         super().__init__(graph)
-        #: Those of whole numbers hold vertices or places, counted from 0.
+        #: Integer tables hold vertices or indices, counted from 0.
         self.tables: dict[str, NDArray[Any]] = {}
         self.statements: list[str] = []
         self.constraint_count = 0
@@ -76,11 +76,11 @@ class Source(Algebra):
 
     @abstractmethod
     def entry(self, array: str, index: str) -> str:
-        """The text of array[index]."""
+        """Return the text of array[index]."""
 
     @abstractmethod
     def assignment(self, name: str, term: Term) -> str:
-        """A statement."""
+        """Return the statement that assigns the term to `name`."""
 
     def constants(self, name: str, values: Vector) -> Callable[[Index], Term]:
         self.tables[name] = values
@@ -97,26 +97,28 @@ class Source(Algebra):
         return f"t{next(self._serial)}"
 
     def size(self, over: Range) -> int:
-        return self.graph.order if over == "vertices" else len(self.graph.edges)
+        return self.graph.order if over == "vertices" else len(over.vertices)
 
-    def need_edges(self) -> None:
-        self.tables["u"], self.tables["v"] = self.graph.edges.T
+    def columns(self, tuples: Tuples) -> Sequence[str]:
+        """Add a table for each column of the tuples, and return their names."""
+        self.tables.update(zip(tuples.names, tuples.vertices.T, strict=True))
+        return tuples.names
 
     def notes(self, value: str, residuals: str) -> list[str]:
-        """For the comment, given how the language calls for the value and for the constraints."""
+        """Return the notes for the comment, given the calls that yield the value and the residuals."""
         notes = [f"Maximise {value}, with every variable from 0 to 1. Over 1e-9 outside that box it is NaN."]
         if self.has_shares:
             notes.append("It is 0 at the origin.")
         if self.constraint_count:
             notes.append(
                 f"The optimum holds only subject to constraints: all {self.constraint_count} numbers from "
-                f"{residuals} must be 0. None is negative on the box, so 'at most 0' does as well."
+                f"{residuals} must be 0."
             )
         return notes
 
 
 class ArraySource(Source):
-    """For languages of arrays. A term is the array of all its values, and the index "" takes all of one."""
+    """The notation of array languages. A term is an array of values, and the index "" is a whole array."""
 
     def __init__(self, graph: Graph) -> None:
         super().__init__(graph)
@@ -124,11 +126,11 @@ class ArraySource(Source):
 
     @abstractmethod
     def total(self, array: Term) -> str:
-        """The text of an array's sum."""
+        """Return the text of an array's sum."""
 
     @abstractmethod
     def gathered(self, sign: str, at_u: Term, at_v: Term) -> str:
-        """For each vertex, the sum or product of `at_v` on edges where it is u, and `at_u` where it is v."""
+        """Return each vertex's sum or product: of `at_v` on edges where it is u, else of `at_u`."""
 
     def x(self, i: Index) -> Term:
         return Code(self.entry("x", i))
@@ -141,15 +143,11 @@ class ArraySource(Source):
         return Code(self.total(self._each(over, term)))
 
     def around(self, i: Index, sign: Literal["+", "*"], term: Callable[[Index], Term]) -> Term:
-        self.need_edges()
-        return self.named(Code(self.gathered(sign, term("u"), term("v"))))
+        return self.named(Code(self.gathered(sign, *map(term, self.columns(self.edges)))))
 
     def require_zero(self, over: Range, term: Callable[..., Term]) -> None:
         self.residuals.append(str(self._each(over, term)))
         self.constraint_count += self.size(over)
 
     def _each(self, over: Range, term: Callable[..., Term]) -> Term:
-        if over == "vertices":
-            return term("")
-        self.need_edges()
-        return term("u", "v", "")
+        return term("") if over == "vertices" else term(*self.columns(over), "")

@@ -1,4 +1,4 @@
-"""From a problem to a file of the kind that its extension names."""
+"""Write a problem to a file of the kind that the extension names."""
 
 import errno
 import os
@@ -37,13 +37,16 @@ KINDS = {
 }
 
 _EXTERNAL = (
-    "A solver in any language can still meet it as an external program, which is sent each value: "
+    "A solver in any language can still optimise it as an external program, which is sent each value: "
     'put { command = ["./mine"] } among a campaign\'s solvers (see docs/external-programs.md).'
 )
 
 
 def write(problem: Problem, graph_name: str, path: Path) -> None:
-    """Every refusal comes before the search for the optimum, and leaves what is at `path` as it was."""
+    """Write the problem to `path`.
+
+    Every refusal comes before the search for the optimum, and leaves an existing file unchanged.
+    """
     formulation = problem._formulation
     if path.suffix not in KINDS:
         raise InputError(
@@ -75,7 +78,7 @@ def require_plain(variant: str) -> None:
 
 @contextmanager
 def _replacing(path: Path) -> Iterator[Path]:
-    """A new file that takes the place of `path` once it is complete."""
+    """Yield a temporary file that replaces `path` once it is complete."""
     target = Path(os.path.realpath(path))  # A link stays a link.
     try:
         mode = target.stat().st_mode

@@ -20,6 +20,7 @@ from study.formulations.base import Vector
 from study.formulations.pictures.slices import through_maximizer
 from study.formulations.problem import Problem
 from study.graphs.graph import Graph, Members
+from study.tasks import Assignment
 
 _FORMATS = (".png", ".pdf", ".svg")
 _STYLE: Any = {"font.size": 9, "pdf.fonttype": 42, "text.parse_math": False, "text.usetex": False}
@@ -44,7 +45,7 @@ def draw(problem: Problem, title: str, path: Path | str) -> None:
         figure = Figure(figsize=(11, 5.4), layout="constrained")
         left, right = figure.subplots(1, 2)
         figure.suptitle(textwrap.fill(title, 110), fontsize=12)
-        _draw_graph(left, problem, best)
+        (_draw_assignment if problem._formulation.task == Assignment() else _draw_graph)(left, problem, best)
         _draw_slice(right, problem, best)
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -94,10 +95,29 @@ def _draw_graph(axes: Axes, problem: Problem, best: Members) -> None:
         keys.append(Line2D([], [], color=_MARKED_EDGE, label=f"edges of the {noun}"))
     axes.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, frameon=False)
     standing = ("A heaviest" if weighs_vertices else "A maximum") if problem.certified else "The best known"
-    axes.set_title(f"{standing} {noun}, of {measure} {task.worth(graph, best):.10g}\n{counts}")
+    axes.set_title(f"{standing} {noun}, of {measure} {task.objective(graph, best):.10g}\n{counts}")
     axes.update_datalim([(-1, -1), (1, 1)])
     axes.set_aspect("equal", adjustable="datalim")
     axes.set_axis_off()
+
+
+def _draw_assignment(axes: Axes, problem: Problem, best: Members) -> None:
+    """Draw the permutation matrix, with a line between each two facilities whose width shows their cost."""
+    graph, size = problem._graph, math.isqrt(problem.dimension)
+    places, paid = np.argwhere(np.ones((size, size)))[:, ::-1] + 1, best[graph.edges].all(axis=1)
+    widths = 0.3 + 3 * np.abs(graph.weights[paid]) / np.abs(graph.weights[paid]).max(initial=1e-300)
+    axes.add_collection(
+        LineCollection(list(places[graph.edges[paid]]), widths, color=_MARKED_EDGE, alpha=0.5)
+    )
+    areas = np.where(best, 1600, 200) / size
+    axes.scatter(places[:, 0], places[:, 1], areas, np.where(best, _CHOSEN, _OTHER), lw=0, zorder=3)
+    axes.set(xlabel="location", ylabel="facility", xlim=(0.5, size + 0.5), ylim=(size + 0.5, 0.5), aspect=1)
+    axes.locator_params(integer=True, min_n_ticks=1)
+    axes.set_title(
+        f"{'An optimal' if problem.certified else 'The best known'} assignment, of cost "
+        f"{0.0 - Assignment().objective(graph, best):.10g}\n"
+        "a line's width shows the cost between two facilities"
+    )
 
 
 def _positions(graph: Graph, best: Members, is_clique: bool) -> Vector:

@@ -8,6 +8,7 @@ import numpy as np
 from study.formulations.base import Vector
 from study.formulations.problem import Problem
 from study.graphs.graph import Members
+from study.tasks import Assignment
 
 #: How many vertices and edges all evaluations of a slice may visit. This takes one or two seconds.
 _WORK = 1e9
@@ -61,9 +62,14 @@ def _groups(problem: Problem, best: Members) -> tuple[Members, Members]:
     if not rivals:
         alternate = np.arange(graph.order) % 2 == 0
         return alternate, ~alternate
-    top = task.worth(graph, best)
+    if task == Assignment() and problem.constraints_bind:
+        # Only a step towards another permutation keeps the sums of the rows and columns.
+        distinct = sorted(np.unique(rivals, axis=0), key=lambda members: -task.objective(graph, members))
+        if len(distinct) > 1:
+            return best ^ distinct[0], best ^ distinct[1]
+    top = task.objective(graph, best)
     # Prefer a solution that is not optimal, because it shows a local maximum that traps solvers.
-    rival = max(rivals, key=lambda members: ((value := task.worth(graph, members)) < top, value))
+    rival = max(rivals, key=lambda members: ((value := task.objective(graph, members)) < top, value))
     return best & ~rival, rival & ~best
 
 

@@ -1,4 +1,4 @@
-"""Every format that is read: its extensions, its reader, and its test of "this is mine"."""
+"""The table of supported formats, with the extensions, the reader and the recognition test of each."""
 
 from collections.abc import Callable
 from typing import Generic, NamedTuple, TypeVar
@@ -17,14 +17,16 @@ Content = TypeVar("Content", Text, bytes)
 
 
 class Format(NamedTuple, Generic[Content]):
-    #: They decide only where the content fits two formats. The user may name a format by them too.
+    #: The extension decides only if the content fits two formats. It is also an alias of the format.
     extensions: str
     read: Callable[[Content, Choice], Graph]
-    #: None for bare numbers and names, which `recognition.unmarked` tells apart.
-    is_mine: Callable[[Content], bool] | None = None
+    #: The recognition test. It is None for bare numbers and names, which `recognition.unmarked` tells apart.
+    matches: Callable[[Content], bool] | None = None
 
 
 def _one_graph(reader: Callable[[Text], Graph]) -> Callable[[Text, Choice], Graph]:
+    """Adapt the reader of a format whose files hold exactly one graph."""
+
     def read(text: Text, choice: Choice) -> Graph:
         choice.by_number(1)
         return reader(text)
@@ -38,9 +40,9 @@ BINARY: dict[str, Format[bytes]] = {
     "npy": Format("", numpy_files.read_npy, numpy_files.is_npy),
     "npz": Format("", numpy_files.read_npz, numpy_files.is_npz),
 }
-#: A sheet is turned into text, and may be in any format that is a table.
+#: A sheet is converted to text, and then read in any of the table formats.
 WORKBOOK = "xlsx"
-#: The tests are asked in this order, the surest first.
+#: The tests are tried in this order, the most reliable first.
 TEXT: dict[str, Format[Text]] = {
     "gexf": Format("", _one_graph(gexf.read_gexf), gexf.is_gexf),
     "graphml": Format("xml", graphml.read_graphml, graphml.is_xml),
@@ -61,7 +63,9 @@ TEXT: dict[str, Format[Text]] = {
     "adjacency-matrix": Format(
         "adj matrix adjacency", _one_graph(lambda text: read_adjacency(read_table(text)))
     ),
-    "edge-list": Format("edges el", _one_graph(lambda text: read_edge_list(read_table(text), insisted=True))),
+    "edge-list": Format(
+        "edges el", _one_graph(lambda text: read_edge_list(read_table(text), is_explicit=True))
+    ),
 }
 FORMATS = tuple(dict.fromkeys([*TEXT, *BINARY, WORKBOOK]))
 

@@ -1,4 +1,4 @@
-"""Which graph the user wants of a file that may hold several, as in `--format mat:A`."""
+"""The user's choice of one graph from a file that holds several, as in `--format mat:A`."""
 
 import shlex
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ _MOST_LISTED = 12
 
 
 def naming(format: str) -> str:
-    """How the user names a format."""
+    """Return the words that tell a user how to name this format."""
     return f'--format {shlex.quote(format)} (format = "{format}" in a campaign or from Python)'
 
 
@@ -22,6 +22,7 @@ class Choice:
     part: str | None = None
 
     def by_name(self, names: Sequence[str], things: str) -> str:
+        """Return the chosen name. `things` says what the names stand for, in messages."""
         if self.part in names or (self.part is None and len(names) == 1):
             return self.part or names[0]
         listed = ", ".join(map(repr, names[:_MOST_LISTED])) + ", …" * (len(names) > _MOST_LISTED)
@@ -31,11 +32,11 @@ class Choice:
                 f"Choose one, as in {naming(f'{self.format}:{names[0]}')}."
             )
         raise InputError(
-            f"{self.path}: {self.part!r} is none of its {things}. {suggestion(self.part, names)}"
+            f"{self.path}: {self.part!r} is not one of its {things}. {suggestion(self.part, names)}"
         )
 
     def by_number(self, count: int, things: str = "graphs") -> int:
-        """The index of the graph, which the user counts from 1."""
+        """Return the index of the chosen graph. The user counts from 1, and the index from 0."""
         if self.part is None and count > 1:
             raise InputError(
                 f"{self.path} holds {count} {things}. "
@@ -44,6 +45,6 @@ class Choice:
         part = self.part or "1"
         if not (part.isdecimal() and len(part) < 19 and 1 <= int(part) <= count):
             raise InputError(
-                f"{self.path}: {part!r} is none of its {things}. Choose a number from 1 to {count}."
+                f"{self.path}: {part!r} is not one of its {things}. Choose a number from 1 to {count}."
             )
         return int(part) - 1

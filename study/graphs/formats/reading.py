@@ -22,12 +22,12 @@ _ENDINGS = re.compile(
     r"|adj|mat|matrix|adjacency|adjacencymatrix|g6|graph6|xml|graphml|txt|csv|tsv|dat|gz|bz2|xz))+$",
     re.IGNORECASE,
 )
-#: Their extensions are dropped only from files that are in one of them: `a.net` may be an edge list.
+#: The extensions of these formats are dropped only if the file has one of them: `a.net` may be an edge list.
 _LATER_FORMATS = ("metis", "pace", "qubo-min", "qubo-max", "gml", "gexf", "pajek", "npy", "npz", WORKBOOK)
 
 
 def short_name(path: Path, format: str | None = None) -> str:
-    """The file's name without the extensions of formats and compressions, plus the part chosen."""
+    """Return the file's name without the extensions of formats and compression, plus the chosen part."""
     name, (format, part) = _ENDINGS.sub("", path.name), _requested(format)
     stem, _, ending = name.rpartition(".")
     owner = BY_EXTENSION.get(ending.lower())
@@ -39,6 +39,7 @@ def short_name(path: Path, format: str | None = None) -> str:
 
 
 def _found(path: Path) -> str | None:
+    """Return the format that the file is recognised as, or None if it is refused."""
     with suppress(InputError), warnings.catch_warnings(action="ignore"):
         data = unpack(path)
         return _container(data) or _recognised(_text(str(path), data), path).format
@@ -46,21 +47,21 @@ def _found(path: Path) -> str | None:
 
 
 def _requested(format: str | None) -> tuple[str | None, str | None]:
-    """The format's own name, and what follows a colon."""
+    """Return the canonical name of the user's format, and the part after a colon."""
     if not format:
         return None, None
     name, _, part = format.partition(":")
     word = re.sub("[-_ .]", "", name.lower())
     if word in ("qubo", "sparse"):
-        raise InputError(f"The format {name!r} does not say which way to optimise. Use qubo-min or qubo-max.")
+        raise InputError(f"The format {name!r} does not say whether to minimise. Use qubo-min or qubo-max.")
     if word not in BY_EXTENSION:
         raise InputError(f"There is no graph format {name!r}. {suggestion(name, FORMATS)}")
     return BY_EXTENSION[word], part or None
 
 
 def _container(data: bytes) -> str | None:
-    """The format, if it is not text."""
-    names = (name for name, format in BINARY.items() if format.is_mine and format.is_mine(data))
+    """Return the format of a binary file, or None for text."""
+    names = (name for name, format in BINARY.items() if format.matches and format.matches(data))
     return next(names, WORKBOOK if is_workbook(data) else None)
 
 
@@ -80,7 +81,7 @@ def _with_content(text: Text) -> Text:
 def _recognised(text: Text, path: Path) -> Recognised:
     foreign.check_text(text)
     for name, format in TEXT.items():
-        if format.is_mine and format.is_mine(text):
+        if format.matches and format.matches(text):
             return Recognised(name)
     suffixes = [suffix for suffix in map(str.lower, path.suffixes) if suffix not in (".gz", ".bz2", ".xz")]
     hint = next(filter(None, (BY_EXTENSION.get(suffix[1:]) for suffix in reversed(suffixes))), None)
@@ -88,6 +89,7 @@ def _recognised(text: Text, path: Path) -> Recognised:
 
 
 def read_graph(path: Path, format: str | None = None) -> Graph:
+    """Read a graph from a file. Without `format`, it is recognised from the content."""
     format, part = _requested(format)
     data = unpack(path)
     container = _container(data)
@@ -99,7 +101,7 @@ def read_graph(path: Path, format: str | None = None) -> Graph:
         format, part = None if format == WORKBOOK else format, None
     elif container:
         raise InputError(
-            f"{path} is in the format {container}, not {format}. Leave the format out, or name that."
+            f"{path} is in the format {container}, not {format}. Leave the format out, or give {container}."
         )
     else:
         text = _text(str(path), data)

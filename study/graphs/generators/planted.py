@@ -20,7 +20,7 @@ Planted = tuple[Graph, dict[str, NDArray[Any]]]
 _WISHART_RANGE = 10
 
 
-class _Stream:
+class Stream:
     """Random numbers from SHAKE-256, which no release of any library can alter."""
 
     def __init__(self, *key: object) -> None:
@@ -85,7 +85,7 @@ def sanchis(name: str, order: int, edges: int, independence: int, seed: int) -> 
     to_hidden_room, in_cover_room = cover - sizes, cover - clique_end[clique_of]
     to_hidden = min(2 * extra * independence // order, extra, int(to_hidden_room.sum()))
     to_hidden = max(to_hidden, extra - int(in_cover_room.sum()))
-    stream = _Stream("sanchis", order, edges, independence, seed)
+    stream = Stream("sanchis", order, edges, independence, seed)
     clique, place = _unrank(to_hidden_room, stream.distinct(int(to_hidden_room.sum()), to_hidden))
     pairs.append((cover + clique, (clique_end[clique] + place) % max(cover, 1)))
     vertex, place = _unrank(in_cover_room, stream.distinct(int(in_cover_room.sum()), extra - to_hidden))
@@ -127,7 +127,7 @@ def planted_cut(name: str, order: int, triangles: int, seed: int) -> Planted:
     check_size(name, order, 3 * triangles)
     if order < 4 or triangles < 1:
         raise InputError(f"{name}: planted-cutN-T-sS needs at least 4 vertices and 1 triangle.")
-    stream = _Stream("planted-cut", order, triangles, seed)
+    stream = Stream("planted-cut", order, triangles, seed)
     half = order // 2
     first = np.arange(triangles) % order  # In turn, so that no vertex is left out.
     second = np.where(first < half, half, 0) + stream.below(
@@ -154,7 +154,7 @@ def wishart(name: str, order: int, rows: int, seed: int) -> Planted:
             f"{name}: wishartN-M-sS needs at least 2 vertices, at least 1 row, and N times M of at most "
             f"{MAX_EDGES:,}."
         )
-    stream = _Stream("wishart", order, rows, seed)
+    stream = Stream("wishart", order, rows, seed)
     entries = stream.below(2 * _WISHART_RANGE + 1, rows * order).reshape(rows, order)
     # Each row is centred in whole numbers. The remainder of its sum is taken from neighbouring entries.
     mean, remainder = np.divmod(entries.sum(axis=1, keepdims=True), order)

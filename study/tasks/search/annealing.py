@@ -20,8 +20,8 @@ Array = NDArray[Any]
 
 
 @compiled
-def _uniform(state: Array) -> float:
-    """Knuth's 64-bit linear congruential generator: the upper 53 bits, in (0, 1]."""
+def uniform(state: Array) -> float:
+    """Return a random number in (0, 1] from Knuth's 64-bit linear congruential generator."""
     state[0] = state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     return (float(state[0] >> np.uint64(11)) + 1.0) / 2.0**53
 
@@ -30,18 +30,21 @@ def _uniform(state: Array) -> float:
 def _cut_sweeps(
     adjacency: tuple[Array, Array, Array], temperatures: Array, inside: Array, gain: Array, state: Array
 ) -> int:
-    """`gain[v]` is the change of the cut if v changes sides."""
+    """Do one sweep at each temperature, and return the number of steps.
+
+    `gain[v]` is the change in the cut's weight if v changes sides.
+    """
     starts, neighbours, weights = adjacency
     steps = 0
     for temperature in temperatures:
         steps += _STEPS_A_VISIT * len(inside)
         for vertex in range(len(inside)):
             change = gain[vertex]
-            if change == 0:  # Taking every tie would shift whole borders in step, for ever.
-                if _uniform(state) < 0.1:
+            if change == 0:  # Accepting every tie would move whole boundaries along without end.
+                if uniform(state) < 0.1:
                     continue
             elif change < 0 and (
-                change < -12 * temperature or _uniform(state) > math.exp(change / temperature)
+                change < -12 * temperature or uniform(state) > math.exp(change / temperature)
             ):
                 continue
             side = inside[vertex] = not inside[vertex]
@@ -57,7 +60,10 @@ def _cut_sweeps(
 def _set_sweeps(
     adjacency: tuple[Array, Array, Array], temperatures: Array, inside: Array, blockers: Array, state: Array
 ) -> int:
-    """A move adds a vertex and evicts its neighbours. `blockers[v]` counts those of v in the set."""
+    """Do one sweep at each temperature, and return the number of steps.
+
+    A move adds a vertex and removes its neighbours. `blockers[v]` counts the neighbours of v in the set.
+    """
     starts, neighbours, _ = adjacency
     steps = 0
     for temperature in temperatures:
@@ -67,7 +73,7 @@ def _set_sweeps(
             count = blockers[vertex]
             if inside[vertex] or count > 3:
                 continue
-            if count and (temperature == 0 or _uniform(state) > (0.5, odds, odds * odds)[count - 1]):
+            if count and (temperature == 0 or uniform(state) > (0.5, odds, odds * odds)[count - 1]):
                 continue
             inside[vertex] = True
             for other in neighbours[starts[vertex] : starts[vertex + 1]]:
@@ -84,9 +90,10 @@ def _set_sweeps(
 def _weighted_set_sweeps(
     adjacency: tuple[Array, Array, Array], temperatures: Array, best: Array, table: Array, state: Array
 ) -> int:
-    """The same move. With weights a cooling seldom ends at its heaviest set, so that is kept in `best`.
+    """Do the moves of `_set_sweeps` with weights, and return the number of steps.
 
-    The table has each vertex's weight, that of its neighbours in the current set, and whether it is in it.
+    A cooling seldom ends at its heaviest set, so that set is kept in `best`. The rows of `table` are each
+    vertex's weight, the weight of its neighbours in the current set, and whether it is in that set.
     """
     starts, neighbours, _ = adjacency
     weights, blocking, inside = table[0], table[1], table[2]
@@ -97,7 +104,7 @@ def _weighted_set_sweeps(
             change = weights[vertex] - blocking[vertex]
             if inside[vertex] or change < -12 * temperature:
                 continue
-            if change <= 0 and (temperature == 0 or 2 * _uniform(state) > math.exp(change / temperature)):
+            if change <= 0 and (temperature == 0 or 2 * uniform(state) > math.exp(change / temperature)):
                 continue
             inside[vertex], current = True, current + change
             steps += _STEPS_A_VISIT + starts[vertex + 1] - starts[vertex]
@@ -123,7 +130,7 @@ def _anneal(
     value: Callable[[Array, Array], float],
     deadline: Deadline,
 ) -> NDArray[np.bool_]:
-    """The best of ever longer coolings. `start` is the kernel's table for the empty set."""
+    """Return the best solution of ever longer coolings. `start` is the kernel's table for the empty set."""
     budget = min(_MOST_STEPS, 40 * graph.order**3)
     at_once = max(1, SLICE // (_STEPS_A_VISIT * graph.order + 2 * len(graph.edges)))
     starts, neighbours, weights = graph.adjacency

@@ -3,8 +3,8 @@
 A clique has at most one vertex of each colour (Tomita and Seki, 2003; San Segundo et al., 2011). With
 weights, a colour counts as much as its lightest vertex, and the others are coloured again for the rest.
 
-The kernel's weights are integers that were rounded up, so it passes over no better clique. It stops at
-each that may be better, and that one is weighed exactly.
+The kernel's weights are integers that were rounded up, so it misses no better clique. It stops at each
+clique that may be better, and the exact weight of that clique is then computed.
 """
 
 from typing import Any
@@ -36,10 +36,11 @@ def _branch(
     status: Array,
     steps: int,
 ) -> int:
-    """Go on for about `steps` steps, or up to a heavier clique. Returns the steps that are left.
+    """Continue for about `steps` steps, or until a heavier clique is found. Return the steps left.
 
-    At depth d, `branches[d, :left[d]]` are still to try (−1: not coloured yet), and `branches[k, left[k]]`
-    for k < d make up the current clique, of weight `reached[d]`. A negative depth is the end.
+    At depth d, `branches[d, :left[d]]` are still to be tried; −1 means that they are not coloured yet. The
+    vertices `branches[k, left[k]]` for k < d form the current clique, of weight `reached[d]`. A negative
+    depth means that the search is complete.
     """
     words = adjacent.shape[1]
     uncoloured, free = np.empty(words, np.uint64), np.empty(words, np.uint64)
@@ -102,6 +103,7 @@ def _branch(
 
 
 def _smallest_last(adjacent: NDArray[np.bool_]) -> NDArray[np.int64]:
+    """Return the degeneracy order: repeatedly put a vertex of least degree last."""
     order = np.empty(len(adjacent), np.int64)
     degrees = adjacent.sum(axis=1)
     for position in reversed(range(len(adjacent))):
@@ -125,7 +127,7 @@ class CliqueSearch:
         self.better: NDArray[np.int64] | None = None
         self._to_beat = to_beat
         self._weights = np.ones(size, np.int64) if weights is None else weights
-        generous, self._shift = rounded_up(self._weights)
+        rounded, self._shift = rounded_up(self._weights)
         self._order = _smallest_last(adjacent)
         rows = _bit_sets(adjacent[self._order][:, self._order])
         candidates = _bit_sets(np.ones((size + 1, size), dtype=bool))
@@ -133,9 +135,10 @@ class CliqueSearch:
         self._left, self._total = np.full((2, size + 1), -1, np.int64)
         self._status = np.array([0, to_beat >> self._shift, 0], np.int64)
         tree = (candidates, self._branches, bounds, self._left, self._total, np.zeros(size + 1, np.int64))
-        self._state = (rows, generous[self._order], *tree, self._status)
+        self._state = (rows, rounded[self._order], *tree, self._status)
 
     def advance(self) -> None:
+        """Search for one slice of time, and keep any heavier clique in `better`."""
         steps = SLICE
         while steps > 0 and not self.finished:
             steps = _branch(*self._state, steps) - STEPS_A_CALL
@@ -151,7 +154,7 @@ class CliqueSearch:
 
     @property
     def progress(self) -> float:
-        """The share of the tree that is done, if all branches of a node were alike."""
+        """An estimate of the finished share of the tree, assuming that sibling branches are equally large."""
         done, share = 0.0, 1.0
         for depth in range(self._status[_DEPTH]):
             share /= float(self._total[depth])

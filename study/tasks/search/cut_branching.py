@@ -3,8 +3,8 @@
 With sides s = ±1, the cut grows with the energy −Σ w_ij s_i s_j. The last 2, 3, … vertices are
 solved in turn, and each optimum bounds the energy among the undecided vertices of later searches.
 
-The kernel's weights are integers that were rounded up, so it passes over no better cut of the whole graph.
-There it stops at each cut that may be better, and that one is weighed exactly.
+The kernel's weights are integers that were rounded up, so it misses no better cut of the whole graph. It
+stops at each cut that may be better, and the exact weight of that cut is then computed.
 """
 
 import time
@@ -20,7 +20,7 @@ from study.tasks.search.whole_weights import rounded_up
 
 Array = NDArray[Any]
 
-#: One more vertex multiplies the time by more than this, which tells when to give up.
+#: One more vertex multiplies the time by more than this, which shows when the time will not suffice.
 _LEAST_GROWTH = 1.2
 
 
@@ -36,10 +36,11 @@ def _branch(
     vertex: int,
     steps: int,
 ) -> tuple[int, int]:
-    """Go on from `vertex` with the doll that starts at `first`. Returns where it is, and the steps left.
+    """Continue the subproblem that starts at `first` from `vertex`. Return the vertex and the steps left.
 
-    Back at `first`, the doll is solved. Past the last vertex, `sides` has more energy than `optima[first]`.
-    `energy[v]` is that among the vertices before v, and `field[v, u]` their pull on a later u.
+    If the vertex returned is `first`, the subproblem is solved. If it is past the last vertex, `sides` has
+    more energy than `optima[first]`. `energy[v]` is the energy among the vertices before v, and `field[v,
+    u]` is the local field that they exert on a later vertex u.
     """
     order = len(weights)
     while first < vertex < order and steps > 0:
@@ -52,8 +53,8 @@ def _branch(
         bound = energy[vertex + 1] = energy[vertex] + side * field[vertex, vertex]
         for later in range(vertex + 1, order):
             weight = weights[vertex, later]
-            pull = field[vertex + 1, later] = field[vertex, later] - (weight if side > 0 else -weight)
-            bound += abs(pull)
+            local_field = field[vertex + 1, later] = field[vertex, later] - (weight if side > 0 else -weight)
+            bound += abs(local_field)
         steps -= 8 + order - vertex
         if bound + optima[vertex + 1] > optima[first]:
             vertex += 1
@@ -62,27 +63,27 @@ def _branch(
 
 
 def exact_cut(graph: Graph, whole: Array, deadline: Deadline) -> NDArray[np.bool_] | None:
-    """One side of a maximum cut for these integer weights, or None if it cannot be had in time."""
+    """Return one side of a maximum cut for these integer weights, or None if the time runs out."""
     order = graph.order
-    generous, shift = rounded_up(whole)
+    rounded, shift = rounded_up(whole)
     weights = np.zeros((order, order), np.int64)
-    weights[graph.edges[:, 0], graph.edges[:, 1]] = generous
+    weights[graph.edges[:, 0], graph.edges[:, 1]] = rounded
     weights += weights.T
     heavy_first = np.argsort(-np.abs(weights).sum(axis=1), kind="stable")
     weights = np.ascontiguousarray(weights[heavy_first][:, heavy_first])
     optima, energy, tried = np.zeros((3, order + 1), np.int64)
     field, (best, sides) = np.zeros((order + 1, order), np.int64), np.ones((2, order), np.int64)
     position = np.argsort(heavy_first)
-    ends, total = position[graph.edges], int(generous.sum())
+    ends, total = position[graph.edges], int(rounded.sum())
 
     def least_energy(sides: Array) -> tuple[int, int]:
-        """The exact weight of this cut, and an energy that every heavier cut exceeds."""
+        """Return the exact weight of this cut, and an energy that every heavier cut exceeds."""
         weight = int(whole[sides[ends[:, 0]] != sides[ends[:, 1]]].sum())
         return weight, 2 * (weight >> shift) - total
 
     for first in reversed(range(order - 1)):
-        pull = -int(weights[first, first + 1 :] @ best[first + 1 :])
-        best[first], optima[first] = (1 if pull >= 0 else -1), optima[first + 1] + abs(pull)
+        local_field = -int(weights[first, first + 1 :] @ best[first + 1 :])
+        best[first], optima[first] = (1 if local_field >= 0 else -1), optima[first + 1] + abs(local_field)
         if first == 0:
             heaviest, optima[0] = least_energy(best)
         vertex, steps, started = first + 1, SLICE, time.monotonic()
@@ -97,6 +98,6 @@ def exact_cut(graph: Graph, whole: Array, deadline: Deadline) -> NDArray[np.bool
                 vertex, steps = vertex - 1, steps - STEPS_A_CALL
                 if first > 0:
                     best[first:], optima[first] = sides[first:], energy[order]
-                elif (weighed := least_energy(sides))[0] > heaviest:
-                    best[:], (heaviest, optima[0]) = sides, weighed
+                elif (exact := least_energy(sides))[0] > heaviest:
+                    best[:], (heaviest, optima[0]) = sides, exact
     return best[position] > 0

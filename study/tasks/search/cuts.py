@@ -14,7 +14,7 @@ from study.tasks.search.whole_weights import Array, whole_weights
 from study.tasks.task import Found
 
 _MOST_FOR_BRANCHING = 80
-#: Edges beyond a spanning tree. With more, the integer program is hopeless.
+#: The most edges beyond a spanning tree. With more, the integer program does not finish in time.
 _MOST_CYCLES = 200
 #: Other weights would be rounded for HiGHS, and the program solved several times over.
 _HEAVIEST_FOR_HIGHS = 1e6
@@ -37,7 +37,7 @@ def maximum_cut(graph: Graph, deadline: Deadline, proof_seconds: float) -> Found
 
 
 def _perfect_cut(graph: Graph) -> NDArray[np.bool_] | None:
-    """The cut that takes every positive edge and no negative one, if there is one."""
+    """Return the cut that contains every positive edge and no negative one, if there is one."""
     # Vertex 2v + s stands for "v is on side s"; each edge links the statements that imply each other.
     implied = 2 * graph.edges
     implied[:, 1] += graph.weights > 0
@@ -50,6 +50,7 @@ def _weight(graph: Graph, weights: Array, side: NDArray[np.bool_]) -> int:
 
 
 def _prove(graph: Graph, guess: NDArray[np.bool_], deadline: Deadline) -> Found:
+    """Try to prove or improve a cut of a connected graph, with the exact methods that suit it."""
     small = graph.order <= _MOST_FOR_BRANCHING
     if not small and (perfect := _perfect_cut(graph)) is not None:
         return Found(perfect, True)
@@ -70,7 +71,10 @@ def _prove(graph: Graph, guess: NDArray[np.bool_], deadline: Deadline) -> Found:
 
 
 def by_integer_program(graph: Graph, weights: Array, seconds: float) -> Found | None:
-    """A maximum cut for whole weights. The variables are the vertices' sides u, and y for each edge cut."""
+    """Return a maximum cut for integer weights, or None if the time runs out.
+
+    The variables are the side u of each vertex, and y for each edge, which is 1 if the edge is cut.
+    """
     positive, vertex = graph.weights > 0, sparse.eye_array(graph.order, format="csr")
     sign = sparse.diags_array(np.where(positive, 1.0, -1.0))
     # Positive edges: y ≤ u + v and y ≤ 2 − u − v. Negative edges: y ≥ |u − v|.

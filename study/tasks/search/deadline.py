@@ -18,4 +18,5 @@ class Deadline:
         return self.remaining <= 0
 
     def within(self, seconds: float) -> Deadline:
+        """Return a deadline after `seconds`, or at this deadline if that is sooner."""
         return Deadline(min(seconds, self.remaining))

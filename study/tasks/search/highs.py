@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-#: Starting the child takes about a second, so less time than this is not worth it.
+#: Starting the child takes about a second, so HiGHS is not used if less time than this is left.
 LEAST_SECONDS = 4.0
 #: HiGHS's default tolerance, and the most that it may move an objective whose values are integers.
 _TOLERANCE, _SLACK = 1e-6, 0.25
@@ -26,21 +26,25 @@ _MOST_NEAR_TIES = 8
 def maximize(
     gains: NDArray[Any], rows: Any, upper: NDArray[np.float64], seconds: float
 ) -> tuple[NDArray[np.bool_], bool] | None:
-    """Maximise `gains @ x` over binary x with `rows @ x <= upper`: x and whether it is proven, if in time.
+    """Maximise `gains @ x` over binary x with `rows @ x <= upper`.
 
-    The gains are integers of any size. HiGHS works in floats, so it gets them rounded up to small ones,
-    and a tolerance that cannot hide a gain of 1 even on all variables at once. Its answers are weighed
-    exactly, and shut out in turn until its bound leaves no room for a better one.
+    Return x and whether it is proven optimal, or None if the time runs out.
+
+    The gains are integers of any size. HiGHS works in floats, so it gets them rounded up to small integers,
+    with a tolerance that cannot hide a gain of 1. Each of its answers is evaluated exactly and then
+    excluded, until its bound leaves no room for a better one.
     """
-    # Here, since the child runs this file without the package.
+    # Imported here, because the child runs this file without the package.
     from study.tasks.search.deadline import Deadline
     from study.tasks.search.whole_weights import rounded_up
 
     deadline, best = Deadline(seconds), None
-    generous, shift = rounded_up(gains, _BITS)
-    tolerance = min(_TOLERANCE, _SLACK / (int(np.abs(generous).sum()) or 1))
+    rounded, shift = rounded_up(gains, _BITS)
+    tolerance = min(_TOLERANCE, _SLACK / (int(np.abs(rounded).sum()) or 1))
     for _ in range(_MOST_NEAR_TIES):
-        answer = _ask((generous.astype(float), sparse.csr_array(rows), upper, tolerance), deadline.remaining)
+        answer = _solve_in_child(
+            (rounded.astype(float), sparse.csr_array(rows), upper, tolerance), deadline.remaining
+        )
         if answer is None or np.any(rows @ answer[0] > upper):
             break
         chosen, bound = answer
@@ -53,8 +57,9 @@ def maximize(
     return None if best is None else (best, False)
 
 
-def _ask(program: tuple[Any, ...], seconds: float) -> tuple[NDArray[np.bool_], float] | None:
-    # The child leaves when this pipe closes, so it does not outlive a parent that is killed.
+def _solve_in_child(program: tuple[Any, ...], seconds: float) -> tuple[NDArray[np.bool_], float] | None:
+    """Return HiGHS's solution and bound from a child process, which is killed after `seconds`."""
+    # The child exits when this pipe closes, so it does not outlive a parent that is killed.
     command = [sys.executable, "-P", __file__]
     pipe = subprocess.PIPE
     with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, bufsize=0) as child:
@@ -73,7 +78,7 @@ def _ask(program: tuple[Any, ...], seconds: float) -> tuple[NDArray[np.bool_], f
             child.kill()
 
 
-def _leave_with_parent() -> None:
+def _exit_with_parent() -> None:
     os.read(0, 1)
     os._exit(1)
 
@@ -91,10 +96,11 @@ def _solve(
 
 
 def _serve() -> None:
+    """Read one program from standard input, and write its solution to standard output."""
     answer = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # HiGHS may print.
     program = pickle.load(sys.stdin.buffer)
-    threading.Thread(target=_leave_with_parent, daemon=True).start()
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
     with answer:
         pickle.dump(_solve(*program), answer)
 

@@ -8,7 +8,7 @@ from study.tasks.search.whole_weights import whole_weights
 
 
 def maximum_matching(graph: Graph, weighted: bool) -> NDArray[np.int64]:
-    """The rows of `graph.edges` that form a largest matching, or a heaviest, by networkx's blossom method."""
+    """Return the rows of `graph.edges` in a largest or heaviest matching, by the blossom algorithm."""
     import networkx as nx
 
     # Given Python's integers, networkx does not round, and checks its own proof.
@@ -16,7 +16,7 @@ def maximum_matching(graph: Graph, weighted: bool) -> NDArray[np.int64]:
     edges = [(*ends, {"weight": weights[row], "row": row}) for row, ends in enumerate(graph.edges.tolist())]
     network = nx.Graph(edges)
     rows = []
-    for part in nx.connected_components(network):  # The time grows faster than the order.
+    for part in nx.connected_components(network):  # Separate components are faster than the whole.
         matching = nx.max_weight_matching(nx.Graph(list(network.edges(sorted(part), data=True))))
         rows += [network.edges[ends]["row"] for ends in matching]
     return np.array(rows, dtype=np.int64)

@@ -23,18 +23,19 @@ Array = NDArray[Any]
 _MOST_FOR_BIT_SETS = 4096
 _MOST_EDGES_FOR_HIGHS = 10_000
 _FIRST_TRY_SECONDS = 1.0
-#: The first branches are the largest, so the projected time errs high; give up only far beyond the limit.
-_HOPELESS_FACTOR = 1e5
+#: The first branches are the largest, so the projected time is too high. Give up only far beyond the limit.
+_GIVE_UP_FACTOR = 1e5
 
 
 @compiled
 def _fold_leaves(
     starts: Array, neighbours: Array, weights: Array, inside: Array, undecided: Array, folded: Array
 ) -> int:
-    """Settle the vertices that have at most one undecided neighbour. Returns how many it has folded.
+    """Decide the vertices that have at most one undecided neighbour. Return how many were folded.
 
-    Some best set has a leaf that weighs as much as its parent. A lighter leaf is taken exactly if its parent
-    is not, so the parent loses the leaf's weight, and the two are noted in `folded`.
+    A leaf that weighs at least as much as its parent is in some best set. A lighter leaf is in the set
+    exactly if its parent is not. So its weight is subtracted from the parent's, and the pair is recorded in
+    `folded`.
     """
     degrees, count = starts[1:] - starts[:-1], 0
     stack = [vertex for vertex in range(len(degrees)) if degrees[vertex] <= 1]
@@ -62,7 +63,7 @@ def _fold_leaves(
 def maximum_independent_set(
     graph: Graph, deadline: Deadline, proof_seconds: float, vertex_weights: Array | None = None
 ) -> Found:
-    """The largest independent set, or the heaviest. No weight may be negative."""
+    """Return the largest independent set found, or the heaviest. No weight may be negative."""
     weights = np.ones(graph.order, np.int64) if vertex_weights is None else whole_weights(vertex_weights)
     inside, undecided = np.zeros(graph.order, dtype=bool), np.ones(graph.order, dtype=bool)
     folded, proven = np.empty((graph.order, 2), np.int32), True
@@ -90,7 +91,7 @@ def _search_core(graph: Graph, weights: Array, deadline: Deadline, proof_seconds
 
 @compiled
 def _clique_starts(starts: Array, neighbours: Array) -> list[int]:
-    """Cut the vertices, in their order, into cliques."""
+    """Split the vertices into cliques of consecutive vertices, and return the first vertex of each."""
     firsts = [0]
     for vertex in range(1, len(starts) - 1):
         row = neighbours[starts[vertex] : starts[vertex + 1]]
@@ -100,6 +101,7 @@ def _clique_starts(starts: Array, neighbours: Array) -> list[int]:
 
 
 def _run(search: CliqueSearch, deadline: Deadline) -> float:
+    """Advance the search until it finishes or the deadline passes, and return the seconds used."""
     started = time.monotonic()
     while not (search.finished or deadline.passed):
         search.advance()
@@ -107,6 +109,7 @@ def _run(search: CliqueSearch, deadline: Deadline) -> float:
 
 
 def _prove(graph: Graph, weights: Array, guess: NDArray[np.bool_], deadline: Deadline) -> Found:
+    """Try to prove or improve an independent set of a connected graph with the exact methods."""
     # No set has two vertices of one clique. This settles `.colourK` at any size if all vertices are coloured.
     if weights[guess].sum() == np.maximum.reduceat(weights, _clique_starts(*graph.adjacency[:2])).sum():
         return Found(guess, True)
@@ -129,7 +132,7 @@ def _prove(graph: Graph, weights: Array, guess: NDArray[np.bool_], deadline: Dea
             guess = solved.inside
     if search is None:
         return Found(guess, False)
-    if spent <= search.progress * _HOPELESS_FACTOR * deadline.remaining:
+    if spent <= search.progress * _GIVE_UP_FACTOR * deadline.remaining:
         _run(search, deadline)
     if search.better is not None and weights[search.better].sum() > weights[guess].sum():
         guess = membership(graph, search.better)
@@ -137,7 +140,7 @@ def _prove(graph: Graph, weights: Array, guess: NDArray[np.bool_], deadline: Dea
 
 
 def _covering_cliques(graph: Graph) -> list[list[int]]:
-    """Maximal cliques that cover every edge, found greedily."""
+    """Return maximal cliques that cover every edge, found greedily."""
     starts, neighbours, _ = graph.adjacency
     around = [set(row.tolist()) for row in np.split(neighbours, starts[1:-1])]
     uncovered = [set(row) for row in around]
@@ -155,7 +158,7 @@ def _covering_cliques(graph: Graph) -> list[list[int]]:
 
 
 def by_integer_program(graph: Graph, weights: Array, seconds: float) -> Found | None:
-    """The heaviest independent set, for whole weights: at most one vertex of each clique."""
+    """Return the heaviest independent set for integer weights, or None if the time runs out."""
     cliques = _covering_cliques(graph)
     starts = np.cumsum([0, *map(len, cliques)])
     rows = sparse.csr_array(
@@ -173,14 +176,14 @@ def maximum_clique(graph: Graph, deadline: Deadline, proof_seconds: float) -> Fo
 
 
 def _clique_in_sparse(graph: Graph, deadline: Deadline) -> Found:
-    """Search, for each vertex, among its neighbours of higher degree, which are at most √(2m)."""
+    """Find a maximum clique by searching each vertex's neighbours of higher degree, at most √(2m)."""
     by_degree = np.argsort(np.bincount(graph.edges.ravel(), minlength=graph.order), kind="stable")
     ranked = from_pairs(graph.order, np.argsort(by_degree)[graph.edges])
     subgraphs = Subgraphs(ranked)
     counts = np.diff(subgraphs.starts)
     best = ranked.edges[0] if len(ranked.edges) else np.zeros(1, np.int32)
     waiting = np.argsort(-counts, kind="stable").tolist()
-    # A short look at every vertex first, so that one hard neighbourhood does not take all the time.
+    # Search briefly at every vertex first, so that one hard neighbourhood does not take all the time.
     for thorough in (False, True):
         postponed = []
         for vertex in waiting:

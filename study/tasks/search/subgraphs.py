@@ -12,7 +12,7 @@ from study.graphs.graph import Graph
 
 
 class Subgraphs:
-    """Cuts induced subgraphs out of a graph, each at the cost of its own vertices' edges."""
+    """Extracts induced subgraphs, each in time proportional to the edges at its vertices."""
 
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
@@ -21,7 +21,7 @@ class Subgraphs:
         self.starts = np.searchsorted(graph.edges[:, 0], np.arange(graph.order + 1))
 
     def on(self, vertices: NDArray[Any]) -> Graph:
-        """`vertices` must be increasing."""
+        """Return the subgraph induced by these vertices, which must be in increasing order."""
         counts = self.starts[vertices + 1] - self.starts[vertices]
         rows = np.repeat(self.starts[vertices] - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
         self._position[vertices] = np.arange(len(vertices))
@@ -32,12 +32,13 @@ class Subgraphs:
 
 
 def component_of(order: int, ends: NDArray[Any]) -> NDArray[np.int32]:
+    """Return the number of each vertex's connected component."""
     links = sparse.coo_array((np.ones(len(ends), dtype=bool), (ends[:, 0], ends[:, 1])), shape=(order, order))
     return connected_components(links, directed=False)[1]
 
 
 def components(graph: Graph) -> Iterator[tuple[NDArray[Any], Graph]]:
-    """The vertices and the subgraph of each component that has an edge, smallest first."""
+    """Yield the vertices and the subgraph of each component that has an edge, smallest first."""
     component = component_of(graph.order, graph.edges)
     sizes = np.bincount(component)
     if len(sizes) == 1 and graph.order > 1:

@@ -22,7 +22,7 @@ _DIGITS = 16
 
 
 def multiples(weights: NDArray[np.float64]) -> tuple[Array, int]:
-    """Integers that are exactly the weights when divided by the second result."""
+    """Return integers and a denominator whose quotients are exactly the weights."""
     if np.all(weights % 1 == 0) and np.abs(weights).sum() < 2.0**_BITS:
         return weights.astype(np.int64), 1
     distinct, position = np.unique(weights, return_inverse=True)
@@ -33,7 +33,7 @@ def multiples(weights: NDArray[np.float64]) -> tuple[Array, int]:
 
 
 def whole_weights(weights: NDArray[np.float64]) -> Array:
-    """Integers that put all sums of the weights in the same order, ties included. In int64 if they fit."""
+    """Return integers whose sums are ordered like those of the weights, in int64 if they fit."""
     whole, denominator = multiples(weights)
     if whole.dtype != object:
         return whole // (np.gcd.reduce(whole) or 1)
@@ -43,7 +43,7 @@ def whole_weights(weights: NDArray[np.float64]) -> Array:
 
 
 def rounded_up(whole: Array, bits: int = _BITS) -> tuple[NDArray[np.int64], int]:
-    """The integers over 2 ** shift, rounded up to a total of about so many bits; and that shift."""
+    """Divide by 2 ** shift and round up, so that the total has about `bits` bits. Also return the shift."""
     shift = max(0, int(np.abs(whole).sum()).bit_length() - bits)
     return (-(-whole >> shift)).astype(np.int64), shift
 
@@ -53,7 +53,7 @@ def _total(whole: Array, counts: Array) -> int:
 
 
 def _shortened(whole: Array, denominator: int, counts: Array, levels: int = 4) -> Array:
-    """Smaller integers with the same order of sums, for weights such as 0.1 and 2.7, or 1 and 1e20.
+    """Return smaller integers with the same order of sums, for weights such as 0.1 and 2.7, or 1 and 1e20.
 
     Write each weight as a multiple of a unit (the heaviest, or a power of ten) plus a remainder. If all
     remainders together are less than the unit, they only break ties, and any number above their total

@@ -8,8 +8,10 @@ import numpy as np
 
 from study.formulations.builtin.catalogue import BUILT_IN_FORMULATIONS
 from study.formulations.export.writing import write
+from study.graphs.constructions import assignment_graph
 from study.tasks.task import Optimum
 from tests.formulations.oracle import corners, graph_of, problem_on, solution_values
+from tests.tasks.test_assignment import cost, matrices, permutations
 
 #: Each would end a comment, extend it or give an order, in some language.
 HOSTILE = (
@@ -29,6 +31,11 @@ AWKWARD = replace(
 )
 PENTAGON = graph_of(5, [(0, 1), (1, 2), (2, 3), (3, 4), (0, 4)])
 LONE_VERTEX = graph_of(1, [])
+#: Flows and distances, by the graph that they make.
+LAYOUTS = {
+    assignment_graph(*both, "layout"): both for both in (matrices(3, "signed") / 3, matrices(1, "whole"))
+}
+ON_ANY_GRAPH = [name for name, each in BUILT_IN_FORMULATIONS.items() if each.task.name != "assignment"]
 
 COMBINATIONS = (
     "mis-ratio + mis-quadratic",
@@ -39,9 +46,11 @@ COMBINATIONS = (
     "mwis-shor * mwis-quadratic",
 )
 CASES = [
-    *((graph, name) for graph in (AWKWARD, LONE_VERTEX) for name in BUILT_IN_FORMULATIONS),
+    *((graph, name) for graph in (AWKWARD, LONE_VERTEX) for name in ON_ANY_GRAPH),
     *((AWKWARD, name) for name in COMBINATIONS),
-    *((PENTAGON, name) for name in BUILT_IN_FORMULATIONS),
+    *((PENTAGON, name) for name in ON_ANY_GRAPH),
+    *((graph, name) for graph in LAYOUTS for name in ("qap-box", "qap-birkhoff")),
+    (next(iter(LAYOUTS)), "qap-box + 2 * qap-birkhoff"),
 ]
 IDS = [f"{name} on {graph.order}" for graph, name in CASES]
 
@@ -49,6 +58,11 @@ IDS = [f"{name} on {graph.order}" for graph, name in CASES]
 @cache
 def problem_of(graph, name):
     """With the optimum by enumeration."""
+    if graph in LAYOUTS:
+        size = len(LAYOUTS[graph][0])
+        best = min(permutations(size), key=lambda locations: cost(*LAYOUTS[graph], locations))
+        optimum = Optimum(-cost(*LAYOUTS[graph], best), tuple(np.arange(size) * size + best), True, "exact")
+        return problem_on(graph, name, optimum=optimum)
     if "mwis" not in name or graph.vertex_weights is None:
         return problem_on(graph, name)
     subsets = corners(graph.order)
@@ -64,7 +78,10 @@ def exported(problem, path):
 
 
 def residuals(problem, x):
-    return problem.constraints[0].fun(x) if problem.constraints_bind else np.empty(0)
+    if not problem.constraints_bind:
+        return np.empty(0)
+    constraint = problem.constraints[0]
+    return constraint.A @ x - 1 if hasattr(constraint, "A") else constraint.fun(x)
 
 
 def comment(path):

@@ -10,7 +10,6 @@ from study.errors import InputError
 from study.formulations.export import models
 from study.tasks.task import Optimum
 from tests.formulations.export.cases import (
-    AWKWARD,
     CASES,
     IDS,
     PENTAGON,
@@ -73,7 +72,7 @@ def test_scip_reaches_our_optimum(case, extension, tmp_path):
     assert problem.optimum - 1e-5 <= model.getDualbound() < 1e6
 
 
-@pytest.mark.parametrize(("case", "extension"), [each for each in SCIP_CASES if each.values[0][0] is AWKWARD])
+@pytest.mark.parametrize(("case", "extension"), [each for each in SCIP_CASES if each.values[0][0].order > 5])
 def test_scip_gives_our_values_on_the_stated_domain(case, extension, tmp_path):
     problem = problem_of(*case)
     model, variables = read(exported(problem, tmp_path / f"f{extension}"), problem)

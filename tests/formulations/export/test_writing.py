@@ -18,7 +18,16 @@ from study.formulations.builtin.catalogue import BUILT_IN_FORMULATIONS
 from study.formulations.export.writing import KINDS, write
 from study.formulations.problem import Problem
 from study.tasks.task import Optimum
-from tests.formulations.export.cases import AWKWARD, HOSTILE, PENTAGON, comment, exported, problem_of, stated
+from tests.formulations.export.cases import (
+    AWKWARD,
+    HOSTILE,
+    ON_ANY_GRAPH,
+    PENTAGON,
+    comment,
+    exported,
+    problem_of,
+    stated,
+)
 from tests.formulations.oracle import formula_of, graph_of, problem_on
 from tests.reports.tools import module
 
@@ -100,8 +109,8 @@ def test_files_grow_with_the_edges_even_round_a_hub(extension):
         return exported(Problem(wheel, formulation, guess, "plain", 0), Path(f"f{extension}")).stat().st_size
 
     by_task = {}
-    for name, formulation in BUILT_IN_FORMULATIONS.items():
-        by_task.setdefault(formulation.task, []).append(name)
+    for name in ON_ANY_GRAPH:
+        by_task.setdefault(BUILT_IN_FORMULATIONS[name].task, []).append(name)
     for names in by_task.values():
         assert size(400, " + ".join(names)) < 2.4 * size(200, " + ".join(names))
 

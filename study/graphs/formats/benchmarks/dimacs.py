@@ -15,7 +15,7 @@ from study.graphs.formats.text.fields import number_or_text
 from study.graphs.graph import Graph
 from study.graphs.limits import check_size
 from study.graphs.listed_edges import Listed, simple_graph
-from study.graphs.vertex_weights import Weighed, with_vertex_weights
+from study.graphs.vertex_weights import VertexWeight, with_vertex_weights
 
 _FLAGS = re.MULTILINE | re.IGNORECASE
 PROBLEM_LINE = re.compile(r"^[ \t]*+p[ \t]++([a-z]++)[ \t]++([0-9]++)[ \t]++([0-9]++)", _FLAGS)
@@ -34,11 +34,12 @@ _OTHER_PROBLEMS = {
     "htd": "a PACE hypergraph",
     "ocr": "a PACE crossing-minimisation instance",
 }
-#: A vertex's weight, and descriptors of how a geometric graph was made.
+#: Lines that give a vertex's weight, or describe how a geometric graph was made.
 _OTHER_LINES = ("n", "d", "v", "x")
 
 
 def is_dimacs(text: Text) -> bool:
+    """Return whether the text has a `p` line, mostly `e` lines, or only DIMACS comments."""
     lines = [line.text.strip() for line in islice(text.lines(), 200)]
     data_lines = [line for line in lines if line[:1] not in "cC"]
     # In an edge list, vertices may be called c, p and e.
@@ -56,7 +57,7 @@ def without_comments(text: Text) -> Text:
 
 
 def _header(text: Text) -> tuple[int, int, int, int]:
-    """The line's number and end, and the numbers of vertices and edges."""
+    """Return the number and the end offset of the `p` line, and its counts of vertices and edges."""
     match, edge = PROBLEM_LINE.search(text.content), EDGE_LINE.search(text.content)
     if match is None or (edge and edge.start() < match.start()):
         line = text.line_at(edge.start()) if edge else 1
@@ -101,8 +102,11 @@ def read_dimacs(text: Text) -> Graph:
     return with_vertex_weights(graph_with_edge_count(text, header, listed, declared), _weights(text, order))
 
 
-def _weights(text: Text, order: int) -> Iterator[Weighed]:
-    """From lines `n VERTEX WEIGHT`. Some collections write `v`, which after a `d` line gives coordinates."""
+def _weights(text: Text, order: int) -> Iterator[VertexWeight]:
+    """Yield the vertex weights from the lines `n VERTEX WEIGHT`.
+
+    Some collections write `v` for `n`. After a `d` line, `v` gives coordinates instead.
+    """
     is_geometric = re.search(r"\n[ \t]*+[dD][ \t]", text.content) is not None
     number, start = 0, 0
     content = "\n" + text.content
@@ -112,11 +116,14 @@ def _weights(text: Text, order: int) -> Iterator[Weighed]:
         if match[1] in "nN" or (len(fields) == 2 and not is_geometric):
             vertex = integer(fields[0]) if fields else None
             index = vertex - 1 if vertex and 0 < vertex <= order else None
-            yield Weighed(f"{text.path}, line {number}", index, number_or_text(" ".join(fields[1:])))
+            yield VertexWeight(f"{text.path}, line {number}", index, number_or_text(" ".join(fields[1:])))
 
 
 def _is_whole_lower_triangle(listed: Listed) -> bool:
-    """Files converted from binary, whose counts may be doubled, go row by row up to the last vertex."""
+    """Return whether the edges go row by row up to the last vertex.
+
+    Files that were converted from the binary format have this order, and their counts may be doubled.
+    """
     rows, columns = listed.ends.T
     in_order = len(rows) > 1 and np.all(rows > columns) and np.all(np.diff(rows) >= 0)
     return bool(in_order and rows[0] < rows[-1] == len(listed.labels) - 1)
@@ -131,7 +138,7 @@ def looks_binary(data: bytes) -> bool:
 
 
 def read_dimacs_binary(data: bytes, choice: Choice) -> Graph:
-    """The length of a preamble, the preamble, and the lower triangle: a row of bits for each vertex."""
+    """Read the preamble's length, the preamble, and the lower triangle as rows of bits."""
     choice.by_number(1)
     path, start = choice.path, _BINARY_START.match(data)
     assert start is not None
@@ -155,8 +162,7 @@ def read_dimacs_binary(data: bytes, choice: Choice) -> Graph:
         raise text.error(
             header,
             f"the header announces {declared} edges, which does not fit the matrix and its "
-            f"{len(ends)} entries. "
-            "The file is damaged: fetch it again.",
+            f"{len(ends)} entries. The file is damaged: fetch it again.",
         )
     graph = simple_graph(Listed(path, range(1, order + 1), ends, np.ones(len(ends))))
     return with_vertex_weights(graph, _weights(text, order))

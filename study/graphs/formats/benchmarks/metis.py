@@ -1,8 +1,8 @@
 """METIS, as in KaMIS, KaHIP and the 10th DIMACS Challenge: `n m`, then a line of neighbours for each vertex.
 
 A third number in the header has three flags, for vertex sizes, vertex weights and edge weights, and a
-fourth counts the weights of a vertex. Nothing names the format, but every edge is listed from both ends,
-which no other file of numbers does by chance unless it is tiny.
+fourth counts the weights of a vertex. The file does not name its format. It is recognised because every
+edge is listed from both ends, which happens by chance only in tiny files.
 """
 
 import re
@@ -21,13 +21,13 @@ from study.graphs.formats.text.decoding import NUMBER, Line, Text, shown
 from study.graphs.graph import Graph
 from study.graphs.limits import MAX_VERTICES, check_size
 from study.graphs.listed_edges import Listed, simple_graph
-from study.graphs.vertex_weights import Weighed, with_vertex_weights, without_vertex_weights
+from study.graphs.vertex_weights import VertexWeight, with_vertex_weights, without_vertex_weights
 
 _HEADER = re.compile(r"([0-9]{1,18}) ([0-9]{1,18})(?: 0*?([01]{1,3})(?: ([0-9]{1,3}))?)?")
 _NUMBERS = re.compile(rf"[0-9 \t]*+|(?:\s*+{NUMBER}(?!\S))*+\s*+", re.ASCII)
 _BLANK_LINE = re.compile(r"\n[^\S\n]*+(?=\n)")
-#: So many neighbours that list each other are no accident.
-_BEYOND_CHANCE = 16
+#: If this many neighbours list each other, the file is taken to be METIS.
+_CONVINCING_COUNT = 16
 
 
 class _Header(NamedTuple):
@@ -63,7 +63,7 @@ class _Lists:
     vertices: NDArray[np.int64]
     widths: NDArray[np.int64]
     leading: NDArray[np.float64]
-    #: For each neighbour: the index of its line, itself, and the edge's weight. Vertices count from 1.
+    #: For each neighbour: the index of its line, its number, and the edge's weight. Vertices count from 1.
     rows: NDArray[np.int64]
     neighbours: NDArray[np.float64]
     weights: NDArray[np.float64]
@@ -73,7 +73,7 @@ class _Lists:
         return (named >= 1) & (named <= self.header.order) & (named == np.floor(named))
 
     @cached_property
-    def answered(self) -> NDArray[np.bool_]:
+    def reciprocated(self) -> NDArray[np.bool_]:
         """For each neighbour, whether its own line lists the vertex in return."""
         base = max(self.header.order, self.vertices.max(initial=0)) + 1
         first, second = self.vertices[self.rows], np.where(self.in_range(), self.neighbours, 0).astype(int)
@@ -84,6 +84,7 @@ class _Lists:
 
 
 def _lists(text: Text, header: _Header) -> _Lists:
+    """Parse the lines below the header, without checking that they describe a graph."""
     lines, widths, blanks, parts, end = [], [], [], [], header.line.end
     for line in islice(text.lines(end), header.order + 1):
         fields = _fields(line)
@@ -105,7 +106,8 @@ def _lists(text: Text, header: _Header) -> _Lists:
         expected = f"{skipped} for the vertex, then " * bool(skipped) + f"{step} for each neighbour"
         raise text.error(
             lines[row],
-            f"the line has {counts[row]} numbers, but the METIS header calls for {expected}. Correct either.",
+            f"the line has {counts[row]} numbers, but the METIS header calls for {expected}. "
+            "Correct the line or the header.",
         )
     places = (np.cumsum(counts) - counts)[:, None] + np.arange(skipped)
     rest = np.delete(values, places.ravel())
@@ -114,15 +116,16 @@ def _lists(text: Text, header: _Header) -> _Lists:
     rows = np.repeat(np.arange(len(counts)), (counts - skipped) // step)
     weights = rest[1::2] if header.edge_weights else np.ones(len(rest))
     lists = _Lists(header, np.array(lines), vertices, counts, values[places], rows, rest[::step], weights)
-    if not skipped and lists.in_range().all() and not lists.answered.all():
+    if not skipped and lists.in_range().all() and not lists.reciprocated.all():
         # Editors add and drop blank lines. The other lines must be those of the vertices that are named.
         named = np.unique(lists.neighbours).astype(np.int64)
-        if len(named) == len(lines) and (moved := replace(lists, vertices=named)).answered.all():
+        if len(named) == len(lines) and (moved := replace(lists, vertices=named)).reciprocated.all():
             return moved
     return lists
 
 
 def _check(text: Text, lists: _Lists) -> None:
+    """Refuse lists that contradict the header or each other."""
     header, found = lists.header, len(lists.neighbours)
     for at in np.flatnonzero(~lists.in_range())[:1]:
         raise text.error(
@@ -143,7 +146,7 @@ def _check(text: Text, lists: _Lists) -> None:
             f"the METIS header announces {header.order} vertices and {header.edges} edges, but the file ends "
             f"after {last} vertices. It looks truncated: fetch it again, or correct the header.",
         )
-    for at in np.flatnonzero(~lists.answered)[:1]:
+    for at in np.flatnonzero(~lists.reciprocated)[:1]:
         raise text.error(
             lists.lines[lists.rows[at]],
             f"vertex {lists.vertices[lists.rows[at]]} lists {lists.neighbours[at]:.0f}, which does not "
@@ -179,12 +182,14 @@ def read_metis(text: Text) -> Graph:
             graph, place, f"each vertex has {header.vertex_weights} weights, not one"
         )
     weights = lists.leading[:, -1].tolist() if header.vertex_weights else []
-    weighed = (Weighed(f"{text.path}, line {lists.lines[at]}", at, each) for at, each in enumerate(weights))
-    return with_vertex_weights(graph, weighed)
+    entries = (
+        VertexWeight(f"{text.path}, line {lists.lines[at]}", at, each) for at, each in enumerate(weights)
+    )
+    return with_vertex_weights(graph, entries)
 
 
 class Likeness(NamedTuple):
-    """How much a file of bare numbers is like METIS."""
+    """The evidence that a file of bare numbers is in the METIS format."""
 
     #: It obeys every rule.
     is_valid: bool = False
@@ -195,6 +200,7 @@ class Likeness(NamedTuple):
 
 
 def likeness(text: Text) -> Likeness:
+    """Return how closely the text follows the rules of METIS."""
     header = _header(text)
     # Comments and blank lines aside, there is a line for each vertex.
     if header is None or not 0 < header.order <= MAX_VERTICES or text.last_line > 4 * header.order + 1000:
@@ -205,17 +211,17 @@ def likeness(text: Text) -> Likeness:
         widths = {len(_fields(line).split()) for line in islice(text.lines(header.line.end), 200)}
         return Likeness(is_distinctive=len(widths) > 2 and max(widths) > 3)
     is_loop = lists.vertices[lists.rows] == lists.neighbours
-    answered, widths = int(np.count_nonzero(lists.answered & ~is_loop)), set(lists.widths.tolist())
+    reciprocated, widths = int(np.count_nonzero(lists.reciprocated & ~is_loop)), set(lists.widths.tolist())
     header_width = len(_fields(header.line).split())
-    # Only a graph that is all but regular has lines that could be the edges of another format.
+    # Only a nearly regular graph has lines that could be the edges of another format.
     is_table = header_width < 4 and (widths <= {1, header_width} or widths in ({2}, {3}))
     has_lines = bool(widths) or text.last_line >= header.line.number + header.order
     with suppress(InputError):
         _check(text, lists)
         if has_lines and not (is_table and is_loop.any()):
-            return Likeness(True, not is_table or answered >= _BEYOND_CHANCE, True)
-    answerable = np.count_nonzero(lists.neighbours <= lists.vertices.max(initial=0))
-    is_mutual = answered >= max(_BEYOND_CHANCE / 2, 0.7 * answerable)
+            return Likeness(True, not is_table or reciprocated >= _CONVINCING_COUNT, True)
+    could_reciprocate = np.count_nonzero(lists.neighbours <= lists.vertices.max(initial=0))
+    is_mutual = reciprocated >= max(_CONVINCING_COUNT / 2, 0.7 * could_reciprocate)
     found, lines = len(lists.neighbours), len(lists.lines)
     is_possible = lines <= header.order and bool(lists.in_range().sum() >= (1 if is_table else 0.9) * found)
     if not is_table:
@@ -223,6 +229,6 @@ def likeness(text: Text) -> Likeness:
             False, is_mutual or (is_possible and len(widths) > 1 and max(widths) > 3), is_possible
         )
     # A cycle whose edges are listed backwards is mutual too, but only with loops.
-    keeps_pace = lines < 3 or len(widths) > 1 or found * header.order == 2 * header.edges * lines
-    is_possible &= keeps_pace and found <= 2 * header.edges <= 2 * pair_count(header.order)
+    fits_header = lines < 3 or len(widths) > 1 or found * header.order == 2 * header.edges * lines
+    is_possible &= fits_header and found <= 2 * header.edges <= 2 * pair_count(header.order)
     return Likeness(False, is_mutual and not is_loop.any() and found <= 2 * header.edges + 2, is_possible)

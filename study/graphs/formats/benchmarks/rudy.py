@@ -1,4 +1,4 @@
-"""Formats whose header counts the edges: rudy, and what it shares with DIMACS."""
+"""The rudy format, and the checks of a header's edge count that DIMACS and others share."""
 
 import re
 from itertools import islice
@@ -14,12 +14,13 @@ from study.graphs.listed_edges import Listed, simple_graph
 
 
 def check_header(text: Text, line: int, order: int, declared: int) -> None:
+    """Refuse counts of vertices or edges that are over the limits."""
     # The header may count each edge in both directions.
     check_size(f"{text.path}, line {line}", order, declared if declared > 2 * MAX_EDGES else 0)
 
 
 def graph_with_edge_count(text: Text, line: int, listed: Listed, declared: int) -> Graph:
-    """The graph, provided that the header counts either its edges or the lines that list them."""
+    """Return the graph, after checking that the header counts its edges or their lines."""
     graph = simple_graph(listed)
     rows, edges = len(listed.ends), len(graph.edges)
     looped = listed.ends[listed.ends[:, 0] == listed.ends[:, 1], 0]
@@ -35,7 +36,7 @@ def graph_with_edge_count(text: Text, line: int, listed: Listed, declared: int) 
 
 
 def rudy_sizes(fields: list[str]) -> tuple[int, int] | None:
-    """The numbers of vertices and edges, if these fields are a header. A stray word may follow them."""
+    """Return the counts of vertices and edges if these fields are a header. Words may follow them."""
     if len(fields) < 2 or any(map(is_number, fields[2:])):
         return None
     order, declared = integer(fields[0]), integer(fields[1])
@@ -43,12 +44,12 @@ def rudy_sizes(fields: list[str]) -> tuple[int, int] | None:
 
 
 def read_rudy(text: Text) -> Graph:
-    """`n m`, then `i j w` for each edge, as in Gset and the Biq Mac Library. Weights may be left out."""
+    """Read `n m` and then `i j w` for each edge, as in Gset and Biq Mac. Weights may be left out."""
     return graph_with_edge_count(text, *listed_by_rudy(text))
 
 
 def listed_by_rudy(text: Text) -> tuple[int, Listed, int]:
-    """The header's line, the edges, and the number of them that it announces."""
+    """Return the header's line number, the edges, and the count of edges in the header."""
     lines = list(islice(text.lines(), 200))
     delimiter = find_delimiter(lines)
     header, *body = [line for line in lines if re.match(r'[\s"]*[-+0-9]', line.text)] or lines

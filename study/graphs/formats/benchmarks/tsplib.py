@@ -53,7 +53,7 @@ _DISTANCES: dict[str, Callable[[Points, Points], Points]] = {
 }
 _DISTANCES |= {f"{norm}_3D": _DISTANCES[f"{norm}_2D"] for norm in ("EUC", "MAN", "MAX")}
 
-#: Is it the upper triangle by rows? A triangle by columns lists what the other one does by rows.
+#: Whether a layout lists the upper triangle by rows. The lower triangle by columns has the same order.
 _TRIANGLES = {
     f"{half}_{diagonal}{way}": (half == "UPPER") == (way == "ROW")
     for half in ("UPPER", "LOWER")
@@ -79,7 +79,7 @@ class _Parts:
             keyword = (match[1] or match[3] or match[4]).upper()
             if keyword in self._found and keyword not in ("COMMENT", "EOF"):
                 raise text.error(
-                    text.line_at(match.start()), f"{keyword} is given twice. Keep one instance a file."
+                    text.line_at(match.start()), f"{keyword} is given twice. Keep one instance per file."
                 )
             self._found[keyword] = match, end
 
@@ -95,6 +95,7 @@ class _Parts:
         return self.text.line_at(self._found[keyword][0].start())
 
     def word(self, keyword: str, allowed: list[str] | None = None) -> str:
+        """Return the first word of a keyword's value, which must be one of `allowed` if that is given."""
         line, (match, _) = self.line(keyword), self._found[keyword]
         word = [*(match[2] or match[5] or "").upper().split(), ""][0]
         if allowed and word not in allowed:
@@ -104,6 +105,7 @@ class _Parts:
         return word
 
     def span(self, section: str) -> tuple[int, int]:
+        """Return the start and end offsets of a section's data."""
         self.line(section)
         match, end = self._found[section]
         return match.end(), end
@@ -155,7 +157,7 @@ def _explicit(parts: _Parts, order: int) -> Graph:
     given = np.tri(order, k=order if layout == "FULL_MATRIX" else 0 if "DIAG" in layout else -1, dtype=bool)
     numbers = read_numbers(parts.text, *parts.span("EDGE_WEIGHT_SECTION"), int(given.sum()))
     ends = np.argwhere(given.T if _TRIANGLES.get(layout) else given)
-    # A city's distance from itself is a filler, so it is a loop worth a warning only if it is not zero.
+    # A city's distance from itself is a placeholder. It gets the warning for loops only if it is not zero.
     kept = (ends[:, 0] != ends[:, 1]) | (numbers.values != 0)
     listed = Listed(
         parts.text.path, range(1, order + 1), ends[kept], numbers.values[kept], numbers.lines[kept]

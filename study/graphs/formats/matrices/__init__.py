@@ -1,1 +1,1 @@
-"""Files of matrices, whose entries are the weights of edges. A zero is no edge, stored or not."""
+"""Matrix files, whose entries are edge weights. A zero is not an edge, even if it is stored."""

@@ -1,4 +1,4 @@
-"""What files of named arrays share: finding the adjacency matrix, and checking it."""
+"""Find and check the matrix in a MATLAB or NumPy file."""
 
 from typing import Any
 
@@ -15,7 +15,7 @@ _EDGES_AS_TEXT = "Save a list of edges as text or CSV."
 
 
 def chosen_matrix(choice: Choice, shapes: dict[str, tuple[int, ...]]) -> str:
-    """The name of the square matrix. A single number counts as one only where nothing else is there."""
+    """Return the name of the square matrix to read. A scalar counts only if it is the only array."""
     square = [name for name, shape in shapes.items() if len(shape) == 2 and shape[0] == shape[1] > 0]
     if len(shapes) > 1:
         square = [name for name in square if shapes[name][0] > 1]
@@ -36,7 +36,7 @@ def graph_of_array(place: str, matrix: Any, format: str, first: int) -> Graph:
         raise InputError(
             f"{place} has the shape {matrix.shape}, but an adjacency matrix is square. {_EDGES_AS_TEXT}"
         )
-    if hasattr(matrix, "check_format"):  # SciPy trusts the indices of a compressed matrix.
+    if hasattr(matrix, "check_format"):  # SciPy does not check the indices of a compressed matrix.
         with read_by_library(place, "a sparse matrix"):
             matrix.check_format(full_check=True)
             if np.any(np.diff(matrix.indptr) < 0):

@@ -16,7 +16,8 @@ from study.graphs.formats.unpacking import expansion_limit, too_large
 from study.graphs.graph import Graph
 
 _VERSION_5 = re.compile(rb".{124}(?:\x00\x01IM|\x01\x00MI)", re.DOTALL)
-#: It has no mark: a type, two sizes, a flag, and the length of a name, in either byte order.
+#: Version 4 has no signature. It starts with a type, two sizes, a flag and a name's length, in either order
+#: of bytes.
 _VERSION_4 = re.compile(
     rb"(?:[\x00-\x34]\0\0\0.{8}[\0\1]\0\0\0[\x02-\x40]\0\0\0"
     rb"|\0\0[\3\4].{9}\0\0\0[\0\1]\0\0\0[\x02-\x40])[A-Za-z]",
@@ -34,6 +35,7 @@ def is_matlab(data: bytes) -> bool:
 
 
 def _elements(data: memoryview, endian: str) -> Iterator[tuple[int, memoryview]]:
+    """Yield the type and the bytes of each data element."""
     at = 0
     while at < len(data):
         kind, size = struct.unpack_from(f"{endian}II", data, at)
@@ -48,7 +50,10 @@ def _elements(data: memoryview, endian: str) -> Iterator[tuple[int, memoryview]]
 
 
 def _check_array(data: memoryview, endian: str) -> None:
-    """SciPy allocates what an array announces, and crashes the interpreter on an element of a wrong type."""
+    """Raise ValueError if an array's size or element types are invalid.
+
+    SciPy allocates the size that an array announces, and crashes the interpreter on a wrong type.
+    """
     if not data:
         return
     parts = list(_elements(data, endian))
@@ -74,6 +79,7 @@ def _check_array(data: memoryview, endian: str) -> None:
 
 
 def _check_variables(path: str, data: bytes) -> None:
+    """Check every variable of a version 5 file, and the total size after decompression."""
     endian = "<" if data[_HEADER_BYTES - 2 : _HEADER_BYTES] == b"IM" else ">"
     room = limit = expansion_limit(len(data))
     for kind, element in _elements(memoryview(data)[_HEADER_BYTES:], endian):
@@ -86,7 +92,7 @@ def _check_variables(path: str, data: bytes) -> None:
 
 
 def _arrays(name: str, value: Any) -> Iterator[tuple[str, Any]]:
-    """The arrays of numbers, also inside structures and cells, by their names in MATLAB."""
+    """Yield the numeric arrays with their MATLAB names, including those inside structures and cells."""
     if not hasattr(value, "dtype"):
         return
     if value.dtype.kind in "biufc":

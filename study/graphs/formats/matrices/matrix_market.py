@@ -31,7 +31,7 @@ def has_banner(text: Text) -> bool:
 
 
 def _size_line(text: Text) -> Line:
-    """The first line, or the comment above it that Network Repository makes of the size."""
+    """Return the line with the sizes: the first line, or in Network Repository's files a comment."""
     first = next(text.lines())
     if found := three_counts(text, first.start):
         line, (rows, columns, entries) = found
@@ -46,8 +46,9 @@ def _size_line(text: Text) -> Line:
 
 
 def _banner(text: Text, first: Line) -> list[str]:
+    """Return the four words of the banner, or those that the rows imply if it is missing."""
     match = BANNER.search(text.content, 0, first.start)
-    if match is None:  # It is often stripped with the comments; the rows tell the rest.
+    if match is None:  # The banner is often removed together with the comments.
         rows = list(islice(text.lines(), 2))
         return ["matrix", "coordinate", "pattern" if len(rows[-1].text.split()) == 2 else "real", "symmetric"]
     words = [*match[1].lower().split(), "", "", "", ""][:4]
@@ -94,7 +95,7 @@ def listed_entries(text: Text) -> tuple[Listed, bool]:
 
 def _array(text: Text, header: Line, order: int, symmetry: str) -> Listed:
     check_size(f"{text.path}, line {header.number}", order, pair_count(order))
-    # By columns, which for a symmetric matrix start at the diagonal.
+    # The entries are listed by columns. In a symmetric matrix each column starts at the diagonal.
     given = np.tri(order, k=order if symmetry == "general" else 0, dtype=bool).T
     numbers = read_numbers(text, header.end, len(text.content), int(given.sum()))
     kept = numbers.values != 0

@@ -28,7 +28,10 @@ def is_npz(data: bytes) -> bool:
 
 
 def _header(place: str, file: IO[bytes], size: int) -> tuple[tuple[int, ...], np.dtype[Any]]:
-    """NumPy takes the memory that a header announces before it looks whether the data are there."""
+    """Return an array's shape and type, after checking them against the size of its data.
+
+    NumPy would allocate the announced size before it checks that the data are there.
+    """
     read = npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
     shape, _, dtype = read(file)
     if not dtype.hasobject and math.prod(shape) * dtype.itemsize != size - file.tell():

@@ -1,1 +1,1 @@
-"""Tell the format of a file that does not name it, and the formats that are not read."""
+"""Recognise the format of a file that does not name it, including formats that are not supported."""

@@ -1,4 +1,4 @@
-"""Formats that are known and not read. Each is refused by name, before a reader can mistake it."""
+"""Recognise unsupported formats, and refuse each by name before a reader can misread it."""
 
 import re
 import warnings
@@ -19,7 +19,7 @@ _CONVERT = "Convert it, for example to GraphML or to a list of edges."
 _UNPACK = "Unpack it; of compressions, only gzip, bzip2 and xz are read."
 _SAVE_SHEET = "Save the sheet as .xlsx or CSV."
 
-#: By how the bytes start: the name and the remedy.
+#: The name of each format and the remedy, by the pattern of its first bytes.
 _BINARY = {
     rb"MATLAB.{118}\0\x02IM": ("a MATLAB 7.3 file", "Save it in MATLAB with `save -v7`."),
     rb"Octave-1-[LB]": ("Octave's binary format", "Save it with `save -v7`."),
@@ -41,7 +41,7 @@ _BINARY = {
     rb"%PDF-": ("PDF", "Name a file that holds the graph as data."),
 }
 _COMMENTS = r"(?:\s++|(?:#|%|//).*+|(?s:/\*.*?\*/))*+"
-#: By how the text starts. A long run of the characters from ? to ~ is graph6.
+#: The same for text. A long run of the characters from ? to ~ is graph6.
 _TEXT = {
     r'\s*(?![?-~]{60})[\[{]\s*["\[{0-9]': ("JSON", _CONVERT),
     r"\s*<(?:!doctype\s+)?html\b": ("a web page in HTML", "Download the raw file that it shows."),
@@ -78,7 +78,7 @@ _TEXT = {
         "Name a file that holds the graph.",
     ),
 }
-#: Tables of numbers or names that nothing but the extension tells from edges.
+#: Tables of numbers or names that only the extension distinguishes from an edge list.
 _EXTENSIONS = {
     ".hgr": "an hMETIS hypergraph",
     ".mesh": "a mesh",
@@ -92,6 +92,7 @@ def _refusal(name: str, remedy: str) -> str:
 
 
 def check_bytes(path: str, data: bytes) -> None:
+    """Refuse a binary file in an unsupported format."""
     if data.startswith(b"PK\x03\x04") and not zip_names(data):
         raise InputError(f"{path} is a workbook or another zip archive that is cut short. Fetch it again.")
     for start, (name, remedy) in _BINARY.items():
@@ -100,6 +101,7 @@ def check_bytes(path: str, data: bytes) -> None:
 
 
 def check_text(text: Text) -> None:
+    """Refuse text whose start shows an unsupported format."""
     head = text.content[:HEAD]
     for start, (name, remedy) in _TEXT.items():
         if re.match(start, head, re.IGNORECASE) and not _is_titled_matrix(text):
@@ -107,7 +109,7 @@ def check_text(text: Text) -> None:
 
 
 def _is_titled_matrix(text: Text) -> bool:
-    """The plainest kind of UCINET DL is an adjacency matrix under a few lines of title."""
+    """Return whether this is the simplest kind of UCINET DL: an adjacency matrix under a title."""
     match = re.match(
         r"(?i)\s*dl\s+n\s*=\s*([0-9]{1,9})\s+(?:format\s*=\s*fullmatrix|labels:|data:)", text.content
     )
@@ -117,7 +119,7 @@ def _is_titled_matrix(text: Text) -> bool:
 
 
 def check_table(table: Table, extension: str) -> None:
-    """Formats without a mark, which would pass for edges or for a damaged matrix."""
+    """Refuse a table that is not a graph, but would be misread as edges or as a damaged matrix."""
     fits = {
         _EXTENSIONS.get(extension, ""): extension in _EXTENSIONS and table.width > 2,
         "LGL, with `# vertex` above each list of neighbours": _is_lgl(table, extension == ".lgl"),
@@ -168,7 +170,7 @@ def _is_lgl(table: Table, is_named: bool) -> bool:
 
 
 def _is_tgf(table: Table, is_named: bool) -> bool:
-    """Numbered vertices with their labels, a line with `#` alone, and the edges."""
+    """Return whether the text has numbered vertices with labels, a line with only `#`, and then edges."""
     mark = re.search(r"\n#[ \t]*\n", table.text.content)
     above = [row.fields for row in table.rows if mark and row.line.start < mark.start()]
     has_labels = all(len(row) > 1 and is_number(row[0]) and not is_number(row[1]) for row in above)
@@ -185,7 +187,7 @@ def _is_adjacency_lists(table: Table, is_named: bool) -> bool:
 
 
 def _is_qaplib(table: Table) -> bool:
-    """The size, perhaps with the optimum, and twice its square of numbers."""
+    """Return whether the text has a size n, perhaps with the optimum, and then 2n² numbers."""
     first, *rest = table.rows
     order = integer(first.fields[0])
     if not order or order < 3 or len(first.fields) > 2 or not rest or len(rest[0].fields) < min(order, 4):

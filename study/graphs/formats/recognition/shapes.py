@@ -1,4 +1,4 @@
-"""Which of the formats that are tables a file fits: rudy, a matrix, or a list of edges."""
+"""Decide which formats a table fits: rudy, a matrix, or an edge list."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from study.graphs.formats.text.fields import is_number
 
 
 def fitting_formats(table: Table, hint: str | None) -> list[str]:
-    """The formats that a bare table could be in."""
+    """Return the formats that a table without a format mark could be in."""
     table = with_blanks_filled(table)
     if table.complete and has_row_labels(table):
         return ["adjacency-matrix"]
@@ -28,7 +28,7 @@ def fitting_formats(table: Table, hint: str | None) -> list[str]:
     first, *rest = rows
     if sizes := rudy_sizes(first.fields) or rudy_sizes(first.line.text.split()):
         ends = sorted(integer(field) or 0 for row in rest for field in row.fields[:2])
-        # If most vertices are beyond its first number, it is rather an edge without its weight.
+        # If most vertices exceed the first number, the row is probably an edge that lacks its weight.
         if width == 3 and rest and len(rest[0].fields) == 3 and ends[len(ends) // 4] <= sizes[0]:
             return ["rudy"]
         if width == 2 and (counted := _counted_pairs(table, first, *sizes)):
@@ -42,7 +42,7 @@ def fitting_formats(table: Table, hint: str | None) -> list[str]:
 
 
 def _counts_entries(table: Table, first: Row, rest: list[Row]) -> bool:
-    """Is this `n n m` above at most m entries, rather than a loop at the highest vertex?"""
+    """Return whether the first row is `n n m` above at most m entries, and not a loop at vertex n."""
     order, declared = integer(first.fields[0]), integer(first.fields[-1])
     if not order or declared is None or (declared and not rest):
         return False
@@ -51,7 +51,7 @@ def _counts_entries(table: Table, first: Row, rest: list[Row]) -> bool:
 
 
 def _counted_pairs(table: Table, first: Row, order: int, declared: int) -> list[str]:
-    """Is the first of some pairs of numbers a header `n m`? Empty if it cannot be."""
+    """Return the formats that fit if the first pair of numbers may be a header `n m`; else none."""
     sample = [
         integer(field) for row in table.rows if row.line.number > first.line.number for field in row.fields
     ]
@@ -65,17 +65,17 @@ def _counted_pairs(table: Table, first: Row, order: int, declared: int) -> list[
     highest = ends.max(initial=0)
     if highest <= order and len(ends) in (declared, 2 * declared):
         if declared > order + 1 and ends.min() == 0 and highest < order and len(ends) == declared:
-            return ["edge-list"]  # Its reader knows such a header.
+            return ["edge-list"]  # The edge-list reader accepts such a header.
         return ["rudy"] if declared > order + 1 and ends.min() >= 1 else ["rudy", "edge-list"]
     if order < highest < declared == len(ends):  # The count fits, but a vertex is out of range.
         return ["rudy", "edge-list"]
-    # A header over a truncated list would pass for an edge to a vertex beyond all others.
+    # A header over a truncated list would look like an edge to the highest vertex.
     cut_short = highest <= order < declared - 1 and len(ends) > 3
     return ["rudy", "edge-list"] if cut_short or (order > 2 and len(ends) == 0) else []
 
 
 def _small_square(rows: list[Row]) -> list[str]:
-    """Two rows of two numbers, or three of three, fit both an edge list and a matrix."""
+    """Return the formats that fit a short table. A 2 by 2 or 3 by 3 table may be edges or a matrix."""
     cells = [row.fields for row in rows]
     if (
         len(cells) > 2

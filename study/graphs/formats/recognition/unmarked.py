@@ -1,4 +1,4 @@
-"""The format of a file that does not name it. The edge list gets only what no other format explains."""
+"""Recognise the format of a file that does not name it. An edge list is the last resort."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -30,14 +30,17 @@ _LOOKS_LIKE_A_MODEL = "looks like a QUBO or an Ising model, and not a graph"
 
 class Recognised(NamedTuple):
     format: str
-    #: In place of the format's usual reader, which takes the format on the user's word.
+    #: A stricter reader than the format's usual one, which trusts that the user named the right format.
     read: Callable[[], Graph] | None = None
 
 
 def recognise(text: Text, hint: str | None, extension: str) -> Recognised:
-    """`hint` is the format that the extension suggests. It decides only where the content fits several."""
+    """Return the format of the text, or raise InputError if it is ambiguous.
+
+    `hint` is the format that the extension suggests. It decides only if the content fits several formats.
+    """
     if is_konect(text):
-        return Recognised("edge-list", lambda: read_edge_list(read_table(text), insisted=False))
+        return Recognised("edge-list", lambda: read_edge_list(read_table(text), is_explicit=False))
     likeness = metis.likeness(text)
     if likeness.is_distinctive or (likeness.is_valid and hint == "metis"):
         return Recognised("metis")
@@ -55,7 +58,7 @@ def recognise(text: Text, hint: str | None, extension: str) -> Recognised:
     if hint == "metis" and likeness.is_possible and not _is_whole_rudy(text, fitting):
         return Recognised("metis")
     if hint == "edge-list" and len(table.rows) > 3 and _is_whole_rudy(text, fitting):
-        hint = None  # Lists of edges often have their counts on top, and these fit too well.
+        hint = None  # An edge list often starts with its counts, so the extension does not decide here.
     if len(fitting) > 1 and hint not in fitting:
         first, second = fitting
         raise text.error(
@@ -69,11 +72,12 @@ def recognise(text: Text, hint: str | None, extension: str) -> Recognised:
         _check_diagonal(text, header, listed, hint)
         return Recognised(format, lambda: graph_with_edge_count(text, header, listed, declared))
     if format == "edge-list":
-        return Recognised(format, lambda: read_edge_list(table, insisted=False, hinted=len(fitting) > 1))
+        return Recognised(format, lambda: read_edge_list(table, is_explicit=False, hinted=len(fitting) > 1))
     return Recognised(format)
 
 
 def _is_whole_rudy(text: Text, fitting: list[str]) -> bool:
+    """Return whether the text is rudy with exactly the announced number of edges."""
     with suppress(InputError):
         if "rudy" in fitting:
             _, listed, declared = listed_by_rudy(text)
@@ -82,7 +86,7 @@ def _is_whole_rudy(text: Text, fitting: list[str]) -> bool:
 
 
 def _check_diagonal(text: Text, header: int, listed: Listed, hint: str | None) -> None:
-    """A QUBO is written like rudy, and its diagonal would be dropped as loops."""
+    """Refuse a QUBO or Ising model in the layout of rudy, whose diagonal would be dropped as loops."""
     loops = listed.only(listed.ends[:, 0] == listed.ends[:, 1])
     as_graph = " If it is a graph, name the format rudy."
     if loops.lines is not None and len(loops.ends):
@@ -98,6 +102,7 @@ def _check_diagonal(text: Text, header: int, listed: Listed, hint: str | None) -
 
 
 def _check_other_qubos(table: Table) -> None:
+    """Refuse an OR-Library file or a dense QUBO for which no format was given."""
     text, (first, *rest) = table.text, table.rows
     if count := qubo.count_of_problems(text):
         raise qubo.refusal_of_library(text, first.line.number, count)

@@ -1,1 +1,1 @@
-"""Edge lists and adjacency matrices as text or CSV, whose layout has to be worked out from their rows."""
+"""Edge lists and adjacency matrices as text or CSV, whose layout is inferred from their rows."""

@@ -1,4 +1,4 @@
-"""Adjacency matrices as text or CSV, with or without labels. A zero is no edge."""
+"""Adjacency matrices as text or CSV, with or without labels. A zero is not an edge."""
 
 import re
 from collections.abc import Hashable, Sequence
@@ -25,7 +25,7 @@ def _is_entry(field: str) -> bool:
 
 
 def with_blanks_filled(table: Table) -> Table:
-    """The first rows with zeros in their empty cells, if a header and row names mark out a matrix."""
+    """Return the table with zeros in its empty cells, if its labels show that it is a matrix."""
     for index, header in enumerate(table.rows[:20] if table.delimiter != BLANKS else []):
         width, names, body = len(header.fields), set(header.fields[1:]), table.rows[index + 1 :]
         is_labelled = 1 < len(body) < width and all(row.fields[0] in names for row in body)
@@ -39,14 +39,14 @@ def with_blanks_filled(table: Table) -> Table:
 
 
 def _names_rows(header: Row, body: list[Row], width: int) -> bool:
-    """Does the first column repeat this row?"""
+    """Return whether the first column of the body repeats the names in the header."""
     if not body or width < 2 or len(header.fields) not in (width, width - 1):
         return False
     return [row.fields[0] for row in body[: width - 1]] == header.fields[1 - width :][: len(body)]
 
 
 def _top(table: Table) -> tuple[Row | None, list[Row]]:
-    """The header, if it has one, and the first rows of the matrix."""
+    """Return the header row or None, and the first rows of the matrix."""
     rows = table.rows
     width = table.width if any(len(row.fields) > 1 for row in rows) else 1
     above = None
@@ -70,7 +70,7 @@ def _count_lines(table: Table, start: int) -> int:
 
 
 def has_row_labels(table: Table) -> bool:
-    """Do the rows start with the names that the header gives to the columns?"""
+    """Return whether the rows start with the names that the header gives to the columns."""
     width = table.width
     for index, header in enumerate(table.rows[:20]):
         body = table.rows[index + 1 :]
@@ -81,7 +81,7 @@ def has_row_labels(table: Table) -> bool:
 
 
 def _labels(table: Table, header: Row | None, names: list[str], lines: list[int]) -> Sequence[Hashable]:
-    """The vertices' names, from the first column or else from the header."""
+    """Return the names of the vertices, from the first column or else from the header."""
     columns = header.fields[-len(lines) :] if header else []
     if set(columns) & set(names):
         for name, column, line in zip(names, columns, lines, strict=False):
@@ -96,9 +96,9 @@ def _labels(table: Table, header: Row | None, names: list[str], lines: list[int]
 
 
 def _has_index(header: Row | None, top: list[Row], width: int) -> bool:
-    """Is a first column of numbers made of labels?"""
+    """Return whether a numeric first column holds row labels."""
     first = [row.fields[0] for row in top]
-    if header is None:  # Or else this is a matrix that lost its last row.
+    if header is None:  # The alternative is a matrix that has lost its last row.
         diagonal = [cell for at, row in enumerate(top, 1) for cell in row.fields[at : at + 1]]
         zeros = sum(integer(_TRUTH.get(cell.lower(), cell)) == 0 for cell in diagonal)
         return len(set(map(integer, first)) - {None}) == len(top) > 2 and 2 * zeros > len(top)
@@ -107,7 +107,7 @@ def _has_index(header: Row | None, top: list[Row], width: int) -> bool:
 
 
 class _Blanks:
-    """An empty cell is no edge, unless zeros say that: then it is a missing value."""
+    """Tracks empty cells. They mean "no edge", unless the matrix also has zeros: then they are missing."""
 
     def __init__(self, text: Text) -> None:
         self._text = text
@@ -130,20 +130,21 @@ class _Blanks:
 
 
 def _not_square(table: Table, header: Row | None, top: list[Row], count: int) -> InputError:
+    """Return the error for a table that is not square, naming the row or column at fault if possible."""
     text, width = table.text, len(top[0].fields)
     if header and top[0].fields[0] in header.fields:
         columns = header.fields[1 - width :]
         rows = {split(text, line, table.delimiter)[0]: line.number for line in text.lines(top[0].line.start)}
         for name in [name for name in rows if name not in columns][:1]:
             cause = f"the row {shown(name)} has no column, so this is not a square matrix."
-            return text.error(rows[name], f"{cause} Remove the row if it is no vertex, or add the column.")
+            return text.error(rows[name], f"{cause} Remove the row if it is not a vertex, or add the column.")
         for name in [name for name in columns if name not in rows][:1]:
-            # A column of numbers may rather have lost its row at the end of the file.
+            # A column of numbers may instead have lost its row at the end of the file.
             is_vertex = _is_entry(top[0].fields[columns.index(name) + 1]) and not _TOTAL.fullmatch(name)
             return text.error(
                 text.last_line if is_vertex else header.line.number,
                 f"the column {shown(name)} has no row, so this is not a square matrix. "
-                "Remove the column if it is no vertex, or add the row.",
+                "Remove the column if it is not a vertex, or add the row.",
             )
     remedy = "Fetch it again if it is truncated" if count < width else "Remove what is not part of the matrix"
     return text.error(
@@ -154,7 +155,7 @@ def _not_square(table: Table, header: Row | None, top: list[Row], count: int) ->
 
 
 def _check_totals(listed: Listed) -> None:
-    """With the sums in a last row and a last column, a matrix is still square and symmetric."""
+    """Refuse a matrix whose last row and column hold sums, which leaves it square and symmetric."""
     order, (rows, columns) = len(listed.labels), listed.ends.T
     is_last = rows == order - 1
     sums, last = (np.bincount(columns[part], listed.weights[part], order) for part in (~is_last, is_last))
@@ -168,7 +169,7 @@ def _check_totals(listed: Listed) -> None:
 
 
 def read_adjacency(table: Table) -> Graph:
-    remedy = "make the two entries equal, or name the format if this is no adjacency matrix, as for a QUBO"
+    remedy = "make the two entries equal, or name the format if this is a QUBO or other data"
     return symmetric_graph(table_entries(table), remedy)
 
 

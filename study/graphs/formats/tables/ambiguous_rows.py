@@ -1,4 +1,4 @@
-"""Rows of an edge list that were read as edges, but may be a header, a title or counts."""
+"""Warn about rows that were read as edges, but may be a header, a title or counts."""
 
 import re
 
@@ -13,8 +13,8 @@ _TITLE = re.compile("graph|network|table|figure|instance|example|data|dataset|ed
 _NAME_THE_COLUMNS = "put a header above it that names the columns source and target"
 
 
-def check_stray_headers(rows: Rows, insisted: bool) -> None:
-    """A header below the top, as in a file that was sorted or put together from several."""
+def check_stray_headers(rows: Rows, is_explicit: bool) -> None:
+    """Refuse or warn about a header below the top, as in a file that was sorted or concatenated."""
     names = list(map(plain_name, rows.tokens))
     codes = [~code for code, name in enumerate(names) if CLEAR_END.fullmatch(name)]
     series = {~code: name for code, name in enumerate(names) if CLEAR_STEM.match(name)}
@@ -24,7 +24,7 @@ def check_stray_headers(rows: Rows, insisted: bool) -> None:
         return
     named = np.isin(rows.ends, codes)
     for row in np.flatnonzero(named.all(axis=1))[:1]:
-        if insisted or named.sum() > 2 * named.all(axis=1).sum():
+        if is_explicit or named.sum() > 2 * named.all(axis=1).sum():
             rows.text.warn(rows.lines[row], "this row is taken as an edge. If it is a header, remove it.")
         else:
             raise rows.text.error(
@@ -35,7 +35,7 @@ def check_stray_headers(rows: Rows, insisted: bool) -> None:
 
 
 def check_commented_header(table: Table, start: int) -> None:
-    """NumPy and others write the header as a comment, where it has no effect."""
+    """Warn if a comment names the columns in another order. NumPy writes headers as comments."""
     above = table.text.content[:start].rstrip()
     comment = above.rpartition("\n")[2].strip()
     names = [plain_name(word) for word in re.findall(r"\w+", comment)]
@@ -48,7 +48,7 @@ def check_commented_header(table: Table, start: int) -> None:
 
 
 def check_first_names(rows: Rows, first: str, ends: NDArray[np.int64]) -> None:
-    """`first` is the first vertex of the first edge."""
+    """Warn if the first edge may be a header or a title. `first` is its first vertex."""
     shared = np.isin(ends, ends[0])
     stands_apart = not (shared.any(axis=1) & (ends != ends[0]).any(axis=1)).any() and not shared.all()
     if stands_apart or (_TITLE.fullmatch(first) and (ends == ends[0, 0]).sum() == 1):
@@ -59,11 +59,14 @@ def check_first_names(rows: Rows, first: str, ends: NDArray[np.int64]) -> None:
         )
 
 
-def check_first_numbers(table: Table, rows: Rows, pairs: NDArray[np.int64], insisted: bool) -> None:
-    """`pairs` are the vertices' own numbers."""
+def check_first_numbers(table: Table, rows: Rows, pairs: NDArray[np.int64], is_explicit: bool) -> None:
+    """Warn if the first row may be column numbers or counts, or the first column row numbers.
+
+    `pairs` has the edges, with the vertex numbers of the file.
+    """
     fields = next(row.fields for row in table.rows if row.line.number >= rows.lines[0])
     numbers_columns = fields == ["0", "1", "2"] or (fields == ["0", "1"] and not (pairs[1:] == 0).any())
-    may_count = not insisted and (len(fields) == 2 or pairs[0, 1] == len(pairs) - 1)
+    may_count = not is_explicit and (len(fields) == 2 or pairs[0, 1] == len(pairs) - 1)
     if numbers_columns or (may_count and _looks_like_sizes(pairs)):
         meaning = "numbers the columns, as pandas does" if numbers_columns else "counts vertices and edges"
         remedy = "remove it" if numbers_columns else "check that the file is whole and name the format rudy"
@@ -80,7 +83,7 @@ def check_first_numbers(table: Table, rows: Rows, pairs: NDArray[np.int64], insi
 
 
 def _looks_like_sizes(pairs: NDArray[np.int64]) -> bool:
-    """Could the first pair be `n m`, above a list that is cut short, too long or has a wrong vertex?"""
+    """Return whether the first pair could be `n m` above a list with a wrong length or vertex."""
     (order, declared), rest = pairs[0].tolist(), pairs[1:]
     if order < 3:
         return False
@@ -93,7 +96,7 @@ def _looks_like_sizes(pairs: NDArray[np.int64]) -> bool:
 
 
 def _looks_indexed(pairs: NDArray[np.int64], weights: NDArray[np.float64]) -> bool:
-    """Are these rather a row number and two ends? A path or a cycle counts up too."""
+    """Return whether the columns look like a row number and two ends, and not like a weighted path."""
     first, second = pairs.T
     if len(pairs) < 3 or first[0] not in (0, 1) or np.any(np.diff(first) != 1):
         return False

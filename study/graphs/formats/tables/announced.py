@@ -1,4 +1,4 @@
-"""What the comments above an edge list announce: SNAP's and KONECT's counts, and KONECT's kind of network."""
+"""Read the comments above an edge list: SNAP's and KONECT's counts, and KONECT's kind of network."""
 
 import re
 from dataclasses import replace
@@ -30,6 +30,7 @@ def is_konect(text: Text) -> bool:
 
 
 def check_konect(text: Text) -> None:
+    """Refuse the kinds of KONECT network that are not one graph, and warn about a directed one."""
     match = _KONECT.match(text.content, 0, HEAD)
     if match is None:
         return
@@ -48,16 +49,16 @@ def check_konect(text: Text) -> None:
 
 
 def three_counts(text: Text, end: int) -> tuple[int, list[int]] | None:
-    """The line and the numbers of the last comment before `end` that is three whole numbers."""
+    """Return the line and the numbers of the last comment before `end` that is three integers."""
     matches = list(_THREE_COUNTS.finditer(text.content, 0, end))
     return (text.line_at(matches[-1].start()), list(map(int, matches[-1].groups()))) if matches else None
 
 
 def commented_sizes(text: Text, end: int, width: int) -> Sizes | None:
-    """From SNAP's `# Nodes: N Edges: M`, KONECT's `% M N N`, or Matrix Market's `% N N M`."""
+    """Return the sizes in SNAP's `# Nodes: N Edges: M`, KONECT's `% M N N` or a `% N N M`."""
     if match := _SNAP_SIZES.search(text.content, 0, end):
         return Sizes(text.line_at(match.start()), int(match[1]), int(match[2]))
-    # Above rows of three numbers it could be an edge that was set aside.
+    # Above rows of three numbers it could be an edge that was commented out.
     if (found := three_counts(text, end)) and (width == 2 or is_konect(text)):
         line, (first, order, last) = found
         if order in (first, last):
@@ -66,12 +67,12 @@ def commented_sizes(text: Text, end: int, width: int) -> Sizes | None:
 
 
 def first_number(graph: Graph) -> int | None:
-    """Where the numbering starts, if the vertices are numbers."""
+    """Return the number at which the numbering starts, or None if the vertices have names."""
     return min(graph.labels[0], 1) if isinstance(graph.labels[0], int) else None
 
 
 def with_sizes(text: Text, graph: Graph, rows: int, sizes: Sizes) -> Graph:
-    """The graph, checked against the stated sizes, and with the isolated vertices that they imply."""
+    """Check the graph against the stated sizes, and add the isolated vertices that they imply."""
     line, order, declared = sizes
     check_size(f"{text.path}, line {line}", order)
     may_count_twice = declared == 2 * len(graph.edges) and order == graph.order and not is_konect(text)

@@ -1,4 +1,4 @@
-"""Edge lists as text or CSV: two vertices and perhaps a weight a row, or one vertex alone."""
+"""Edge lists as text or CSV. A row has two vertices and perhaps a weight, or one vertex alone."""
 
 import re
 from dataclasses import dataclass, replace
@@ -30,11 +30,12 @@ class _Layout:
 
 
 def _starts_with_number(line: Line) -> bool:
-    """Also where the row has another delimiter than the table."""
+    """Return whether the line starts with a digit, whatever its delimiter is."""
     return re.match(r'[\s"]*[0-9]', line.text) is not None
 
 
 def _named_layout(table: Table, header: Header) -> _Layout:
+    """Return the layout that a header describes, and warn about titles and ignored columns."""
     index, names, source, target, doubt = header
     line = table.rows[index].line
     body = [fields for fields in table.below(index) if len(fields) > 1 and fields != names]
@@ -77,6 +78,7 @@ def _named_layout(table: Table, header: Header) -> _Layout:
 
 
 def _layout(table: Table) -> _Layout:
+    """Return where the edges start, and which columns hold their ends and weights."""
     if header := find_header(table):
         return _named_layout(table, header)
     text, rows, width = table.text, table.rows, table.width
@@ -102,11 +104,11 @@ def _layout(table: Table) -> _Layout:
 
 
 def _starts_data(fields: list[str], below: list[list[str]], width: int, numbered: bool) -> bool:
-    """Is this row, which has only titles above it, more than a title?"""
+    """Return whether this row, which has only titles above it, is data and not another title."""
     if len(fields) <= width and recurs(fields, below) and (not numbered or len(fields) == width):
         return True
     if numbered:
-        # `Graph 1` is a title, but `l 2` or `1 x` is rather a damaged edge.
+        # `Graph 1` is a title, but `l 2` or `1 x` is probably a damaged edge.
         is_damaged = any(map(is_number, fields[:2])) and not re.match(r"[^\W\d]{3}", fields[0])
         return all(map(is_number, fields[:2])) or (is_damaged and len(fields) == width)
     if not below or (len(fields) <= width and any(field in row[:2] for field in fields[:2] for row in below)):
@@ -117,7 +119,7 @@ def _starts_data(fields: list[str], below: list[list[str]], width: int, numbered
 
 
 def _without_repeats(text: Text, start: int, header: list[str]) -> Text:
-    """The text with further copies of its header blanked, which files that were joined have."""
+    """Return the text with repeated headers blanked out. Concatenated files have them."""
     gap = r'[ \t",;|]*+'
     copy = re.compile(
         rf"\n{gap}{gap.join(map(re.escape, filter(None, header)))}{gap}(?![^\n])", re.IGNORECASE
@@ -131,10 +133,11 @@ def _without_repeats(text: Text, start: int, header: list[str]) -> Text:
     return replace(text, content=text.content[:start] + copy.sub("\n", text.content[start:]))
 
 
-def read_edge_list(table: Table, insisted: bool, hinted: bool = False) -> Graph:
-    """`insisted` says that the user named the format, which settles what would be ambiguous.
+def read_edge_list(table: Table, is_explicit: bool, hinted: bool = False) -> Graph:
+    """Read a table as an edge list.
 
-    `hinted` says that the extension chose it over another, which settles only that.
+    `is_explicit` says that the user named the format, so ambiguous rows are read as edges. `hinted` says
+    that the extension chose this format over another one, which decides only that choice.
     """
     announced.check_konect(table.text)
     text, layout = table.text, _layout(table)
@@ -160,12 +163,12 @@ def read_edge_list(table: Table, insisted: bool, hinted: bool = False) -> Graph:
         text, layout.start, len(layout.columns), table.delimiter, edge_fields, "" if in_place else None
     )
     sizes = announced.commented_sizes(text, layout.start, layout.width)
-    if not insisted and sizes is None and not layout.header and (sizes := _leading_sizes(rows)):
+    if not is_explicit and sizes is None and not layout.header and (sizes := _leading_sizes(rows)):
         text.warn(sizes.line, "this row is taken as the numbers of vertices and edges.")
         rows = rows.without_first()
-    ambiguous_rows.check_stray_headers(rows, insisted)
-    labels, ends, lone = index_vertices(rows, alone, insisted)
-    if not insisted:
+    ambiguous_rows.check_stray_headers(rows, is_explicit)
+    labels, ends, lone = index_vertices(rows, alone, is_explicit)
+    if not is_explicit:
         check_lone_vertices(rows, labels, ends, dict(zip(lone.tolist(), alone.values(), strict=True)))
     if not layout.header:
         _check_times(rows)
@@ -176,13 +179,14 @@ def read_edge_list(table: Table, insisted: bool, hinted: bool = False) -> Graph:
         if isinstance(labels[0], str):
             ambiguous_rows.check_first_names(rows, str(labels[ends[0, 0]]), ends)
         elif (numbers := np.array(labels)).dtype == np.int64:
-            ambiguous_rows.check_first_numbers(table, rows, numbers[ends], insisted or hinted)
+            ambiguous_rows.check_first_numbers(table, rows, numbers[ends], is_explicit or hinted)
     if sizes:
         return announced.with_sizes(text, graph, len(ends), sizes)
     return _without_sizes(text, graph, layout.start)
 
 
 def _check_times(rows: Rows) -> None:
+    """Warn if all the weights look like Unix times."""
     weights = rows.weights
     if len(weights) and any(np.all((early < weights) & (weights < late)) for early, late in _TIMES):
         rows.text.warn(
@@ -193,7 +197,7 @@ def _check_times(rows: Rows) -> None:
 
 
 def _leading_sizes(rows: Rows) -> Sizes | None:
-    """From a first row that gives the number of vertices and of the rows after it."""
+    """Return the sizes if the first row counts the vertices and the rows below it."""
     if len(rows.ends) < 3 or np.any(rows.weights != 1) or None in map(integer, rows.tokens):
         return None
     ends = rows.numbers()
@@ -205,6 +209,7 @@ def _leading_sizes(rows: Rows) -> Sizes | None:
 
 
 def _without_sizes(text: Text, graph: Graph, start: int) -> Graph:
+    """Return the graph, with a warning if its vertex numbers have gaps."""
     first, last = announced.first_number(graph), graph.labels[-1]
     if first is not None and isinstance(last, int) and (unused := last - first + 1 - graph.order):
         text.warn(

@@ -1,4 +1,4 @@
-"""The header of an edge list: which row it is, if any, and which columns hold an edge's ends."""
+"""Find the header of an edge list, and the columns that hold the ends of an edge."""
 
 import re
 from typing import NamedTuple
@@ -11,7 +11,7 @@ _NOUN = "(?:node|vertex|vertices|id|name|label|index)*"
 _SOURCE = re.compile(f"{_NOUN}(?:source|src|from|tail|start|origin|first|head){_NOUN}")
 _TARGET = re.compile(f"{_NOUN}(?:target|tgt|dst|dest|destination|to|head|end|second|tail|sink){_NOUN}")
 _LETTER_PAIRS = {("u", "v"), ("i", "j"), ("row", "col"), ("row", "column")}
-#: Words for columns that vertices are hardly ever called, unlike `head`, `u` or `TSC1`.
+#: Column names that are hardly ever the names of vertices, unlike `head`, `u` or `TSC1`.
 CLEAR_END = re.compile(f"{_NOUN}(?:source|src|from|origin|target|tgt|dst|dest|destination|to){_NOUN}")
 CLEAR_STEM = re.compile("node|vertex|id|name|gene|protein|user|person|city")
 _DEFAULT_STEM = re.compile("v|x|var|col|column")
@@ -30,10 +30,12 @@ class Header(NamedTuple):
 
 
 def plain_name(field: str) -> str:
+    """Return the field in lower case, with only its letters and digits."""
     return re.sub(r"[\W_]+", "", field.lower())
 
 
 def find_header(table: Table) -> Header | None:
+    """Return the header among the first rows, or None if there is none."""
     for index in range(min(len(table.rows), 20)):
         names = _names(table, index)
         header = _by_names(table, index, names) or _by_position(table, index, names)
@@ -43,7 +45,7 @@ def find_header(table: Table) -> Header | None:
 
 
 def could_be_edge(fields: list[str], body: list[list[str]]) -> bool:
-    """Has this row the shape of those in the body, with numbers where most of them have one?"""
+    """Return whether the row has the length of the body's rows, and numbers where they have numbers."""
     rows = [row for row in body if len(row) == len(fields) > 1]
     return bool(rows) and all(
         is_number(field) or 2 * sum(is_number(row[column]) for row in rows) <= len(rows)
@@ -52,12 +54,12 @@ def could_be_edge(fields: list[str], body: list[list[str]]) -> bool:
 
 
 def recurs(fields: list[str], body: list[list[str]]) -> bool:
-    """Is a word at the start of this row used again in the body?"""
+    """Return whether a word in the first two fields occurs again as a vertex in the body."""
     return any(field in row[:2] for field in fields[:2] if not is_number(field) for row in body)
 
 
 def _is_edge(table: Table, index: int, header: Header) -> bool:
-    """Is this row, which stands above a supposed header, rather an edge than a title?"""
+    """Return whether this row, which stands above a possible header, is an edge and not a title."""
     fields = table.rows[index].fields
     others = [row for row in table.below(index) if row != header.names]
     if len(fields) == len(header.names) > 1 and (recurs(fields, others) or all(map(is_number, fields[:2]))):
@@ -66,7 +68,7 @@ def _is_edge(table: Table, index: int, header: Header) -> bool:
 
 
 def _names(table: Table, index: int) -> list[str]:
-    """A row's fields, with the empty one that R and printed tables leave out above the row numbers."""
+    """Return a row's fields, adding the empty one that R and printed tables omit above the row numbers."""
     (line, fields), body = table.rows[index], table.below(index)
     if len(fields) < 2 or not body or any(len(row) != len(fields) + 1 for row in body):
         return fields
@@ -76,7 +78,7 @@ def _names(table: Table, index: int) -> list[str]:
 
 
 def end_columns(names: list[str]) -> tuple[int, int] | None:
-    """The columns that these plain names give to the two ends."""
+    """Return the columns of the two ends of an edge, or None if these plain names do not show them."""
     sources = [column for column, name in enumerate(names) if _SOURCE.fullmatch(name)]
     targets = [
         column for column, name in enumerate(names) if _TARGET.fullmatch(name) and [column] != sources[:1]
@@ -97,7 +99,7 @@ def end_columns(names: list[str]) -> tuple[int, int] | None:
 
 
 def _by_names(table: Table, index: int, names: list[str]) -> Header | None:
-    """A row with words for the two ends. Vertices may be called `u`, `head` or `TSC1` too."""
+    """Return a header if the row names the two ends, and its words are not vertices such as `u` or `TSC1`."""
     plain = list(map(plain_name, names))
     columns = end_columns(plain)
     if columns is None or any(map(is_number, names)):
@@ -130,7 +132,7 @@ def _by_names(table: Table, index: int, names: list[str]) -> Header | None:
 
 
 def _by_position(table: Table, index: int, names: list[str]) -> Header | None:
-    """The header of a data frame, whatever its columns are called: it is told by the index column."""
+    """Return the header of a data frame with any column names. Its index column identifies it."""
     body, plain = table.below(index), list(map(plain_name, names))
     if not body or len(names) != table.width:
         return None
@@ -155,13 +157,14 @@ def _by_position(table: Table, index: int, names: list[str]) -> Header | None:
 
 
 def _index_doubt(table: Table, index: int, names: list[str]) -> str:
+    """Return the warning for an index column that has no name, or an empty string."""
     if names == table.rows[index].fields:
         return ""
     return "the first column has no name here and is taken as row numbers. If it is not, name every column."
 
 
 def _heads_matrix(names: list[str], body: list[list[str]]) -> bool:
-    """Is this a square matrix or the start of one, judged by its row names or its diagonal?"""
+    """Return whether the row names or the diagonal show the start of a square matrix."""
     skip = int(not names[0])
     if not 0 < len(body) <= len(names) - skip or len(names) < 3:
         return False

@@ -1,4 +1,4 @@
-"""The top of a text or CSV table: its delimiter and its first rows."""
+"""Read the delimiter and the first rows of a text or CSV table."""
 
 import re
 from collections import Counter
@@ -24,19 +24,19 @@ class Table:
     delimiter: str
     #: The first rows, titles and header included.
     rows: list[Row]
-    #: Those are all the rows.
+    #: Whether `rows` has all the rows of the table.
     complete: bool
 
     @property
     def width(self) -> int:
-        """The usual number of fields."""
+        """The most common number of fields in a row."""
         widths = [len(row.fields) for row in self.rows]
         later = [width for width in widths[len(widths) // 2 :] if width > 1]
         counts = Counter(later or [width for width in widths if width > 1] or [2])
         return max(counts, key=lambda width: (counts[width], widths.count(width), width))
 
     def below(self, index: int) -> list[list[str]]:
-        """The fields of the rows after this one."""
+        """Return the fields of the rows after this one."""
         return [row.fields for row in self.rows[index + 1 :]]
 
 

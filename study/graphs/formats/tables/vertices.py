@@ -1,4 +1,4 @@
-"""The vertices of an edge list: numbers or names, and rows that hold only one."""
+"""Index and check the vertices of an edge list, which may be numbers or names."""
 
 import re
 import unicodedata
@@ -19,13 +19,13 @@ _NO_NAME = re.compile(
     r"NaN|nan|#?N/?A|NULL|None|[(\[{][^)\]}]*|[^(\[{]*[)\]}]|[0-9]+[:;,.]|[0-9]+[\s,;][-+.,;\s0-9]+"
     f"|{BROKEN_CELL}"
 )
-_INSIST = "say that the format is edge-list"
+_NAME_THE_FORMAT = "say that the format is edge-list"
 
 
 def index_vertices(
-    rows: Rows, alone: dict[str, int], insisted: bool
+    rows: Rows, alone: dict[str, int], is_explicit: bool
 ) -> tuple[Sequence[Hashable], NDArray[np.int64], NDArray[np.int64]]:
-    """The labels in order, and the indices of the edges' ends and of the vertices listed alone."""
+    """Return the sorted labels, the indices of the edges' ends, and those of vertices listed alone."""
     tokens = [*rows.tokens, *alone]
     codes, places = np.unique(
         np.append(rows.ends, ~np.arange(len(rows.tokens), len(tokens))), return_inverse=True
@@ -40,7 +40,7 @@ def index_vertices(
     else:
         names = [*tokens[::-1], *map(str, codes[len(tokens) :].tolist())]
         ordered = sorted(set(names), key=natural_key)
-        _check_names(rows, tokens, alone, ordered, insisted)
+        _check_names(rows, tokens, alone, ordered, is_explicit)
         position = {name: index for index, name in enumerate(ordered)}
         labels, index = typed(ordered), np.array([position[name] for name in names])
     indices = index[places]
@@ -48,7 +48,7 @@ def index_vertices(
 
 
 def _check_comments(text: Text, words: set[str]) -> None:
-    """A row that starts with a name such as `#python` was skipped as a comment."""
+    """Refuse or warn about a row that was skipped as a comment, but starts with a name like `#python`."""
     doubtful = None
     for row in re.finditer(
         rf"(?m)^ *(?!{BROKEN_CELL})([#%][^\s,;|]+)(?:[ \t,;|]+([^\s,;|]+))?", text.content
@@ -64,8 +64,10 @@ def _check_comments(text: Text, words: set[str]) -> None:
 
 
 def _check_names(
-    rows: Rows, tokens: list[str], alone: dict[str, int], names: list[str], insisted: bool
+    rows: Rows, tokens: list[str], alone: dict[str, int], names: list[str], is_explicit: bool
 ) -> None:
+    """Warn about doubtful spellings, and refuse names that look like missing or damaged values."""
+
     def line_of(token: str) -> int:
         return alone.get(token) or rows.line_of(tokens.index(token))
 
@@ -83,7 +85,7 @@ def _check_names(
     ]
     for word, other in twins[:1]:
         rows.text.warn(line_of(word), f"{shown(word)} and {shown(other)} are taken as different vertices.")
-    if insisted:
+    if is_explicit:
         return
     numbers = sum(name.isdigit() or integer(name) is not None for name in names)
     if numbers < len(words) and not all(map(is_number, words)):
@@ -91,31 +93,32 @@ def _check_names(
     for word in words[:1]:
         raise rows.text.error(
             line_of(word),
-            f"{shown(word)} does not look like a vertex. Correct the line, or if it is one, {_INSIST}.",
+            f"{shown(word)} does not look like a vertex. Correct the line, or if it is one, "
+            f"{_NAME_THE_FORMAT}.",
         )
 
 
 def check_lone_vertices(
     rows: Rows, labels: Sequence[Any], ends: NDArray[np.int64], lone: dict[int, int]
 ) -> None:
-    """A row of one field is a vertex, unless it looks like a count, a cut-off edge or no graph at all."""
+    """Refuse a row of one field that looks like a count or a truncated edge, and not a vertex."""
     text = rows.text
     if len(ends) == 0:
         line = min(lone.values(), default=text.last_line)
         raise text.error(
-            line, f"no edge was found. Check the file; if it lists isolated vertices, {_INSIST}."
+            line, f"no edge was found. Check the file; if it lists isolated vertices, {_NAME_THE_FORMAT}."
         )
     has_edge = np.bincount(ends.ravel(), minlength=len(labels)) > 0
     leading = [vertex for vertex, line in lone.items() if line < rows.lines[0]]
     if len(leading) in (1, 2) and isinstance(labels[0], int) and leading[0] >= ends.max():
         message = "a number alone is ambiguous here: a count or a vertex. Remove a count; for a vertex,"
-        raise text.error(lone[leading[0]], f"{message} {_INSIST}.")
+        raise text.error(lone[leading[0]], f"{message} {_NAME_THE_FORMAT}.")
     declares_all = len(lone) == len(labels)
     for vertex, line in lone.items():
         cut_off = line == text.last_line and not text.content.endswith("\n") and len(lone) == 1
         if not declares_all and line > rows.lines[0] and (has_edge[vertex] or cut_off):
             raise text.error(
-                line, f"the edge has only one end. Correct it; if it is just a vertex, {_INSIST}."
+                line, f"the edge has only one end. Correct it; if it is just a vertex, {_NAME_THE_FORMAT}."
             )
     if not declares_all and isinstance(labels[0], str) and lone:
         vertex, line = next(iter(lone.items()))

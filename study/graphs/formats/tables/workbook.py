@@ -1,4 +1,4 @@
-"""A sheet of an Excel workbook as CSV, to be read like any other table. A line is a row of the sheet."""
+"""Convert a sheet of an Excel workbook to CSV. Line numbers in messages are the sheet's row numbers."""
 
 import csv
 import io
@@ -13,7 +13,7 @@ from study.graphs.formats.unpacking import open_zip, zip_names
 from study.graphs.limits import MAX_EDGES
 
 _MOST_ROWS = 2**20
-#: Empty ones included, which cost nothing in the file. The largest complete matrix has fewer.
+#: This includes empty cells, which take no space in the file. The largest complete matrix has fewer cells.
 _MOST_CELLS = 2 * MAX_EDGES + _MOST_ROWS
 
 
@@ -22,6 +22,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 def _rows(path: str, sheet: Any) -> Iterator[tuple[Any, ...]]:
+    """Yield the rows of a sheet, and refuse a sheet that is over the limits."""
     sheet.reset_dimensions()  # Some programs announce too few cells, and a damaged file too many.
     cells = 0
     for number, row in enumerate(sheet.iter_rows(), 1):
@@ -39,7 +40,7 @@ def _spelled(value: Any) -> str:
 
 
 def _check_formulas(place: str, rows: Iterator[tuple[Any, ...]], empty: set[str]) -> None:
-    """Formulas are never computed, and a program that is no spreadsheet saves them without values."""
+    """Refuse a formula without a stored value. Libraries save such formulas, and we compute none."""
     for cell in (cell for row in rows for cell in row):
         if cell.data_type == "f" and cell.coordinate in empty:
             raise InputError(
@@ -49,7 +50,10 @@ def _check_formulas(place: str, rows: Iterator[tuple[Any, ...]], empty: set[str]
 
 
 def sheet_as_text(data: bytes, choice: Choice) -> Text:
-    """pandas reads with openpyxl too, but fills the whole rectangle up to the farthest cell."""
+    """Return the chosen sheet as CSV text.
+
+    This calls openpyxl directly, because pandas would fill the whole rectangle up to the farthest cell.
+    """
     import openpyxl  # type: ignore[import-untyped]
 
     path = choice.path
@@ -68,7 +72,7 @@ def sheet_as_text(data: bytes, choice: Choice) -> Text:
         place, rows, empty = f"{path}, sheet {name}", [], set()
         for row in _rows(path, book[name]):
             rows.append([_spelled(cell.value) for cell in row])
-            # Only the cells that are in the file have a place.
+            # Only the cells that are in the file have a coordinate.
             unset = (cell for cell in row if cell.value is None and cell.data_type == "n")
             empty |= {cell.coordinate for cell in unset if hasattr(cell, "coordinate")}
         if empty:
