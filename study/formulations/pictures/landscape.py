@@ -107,7 +107,7 @@ def _draw_assignment(axes: Axes, problem: Problem, best: Members) -> None:
     places, paid = np.argwhere(np.ones((size, size)))[:, ::-1] + 1, best[graph.edges].all(axis=1)
     widths = 0.3 + 3 * np.abs(graph.weights[paid]) / np.abs(graph.weights[paid]).max(initial=1e-300)
     axes.add_collection(
-        LineCollection(list(places[graph.edges[paid]]), widths, color=_MARKED_EDGE, alpha=0.5)
+        LineCollection(list(places[graph.edges[paid]]), lw=widths, color=_MARKED_EDGE, alpha=0.5)
     )
     areas = np.where(best, 1600, 200) / size
     axes.scatter(places[:, 0], places[:, 1], areas, np.where(best, _CHOSEN, _OTHER), lw=0, zorder=3)
