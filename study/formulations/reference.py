@@ -109,12 +109,12 @@ def _line_sums(x: Vector) -> Vector:
 
 def _exact_penalty(graph: Graph, x: Vector) -> float:
     (clash, missing), size = box_penalty(graph), math.isqrt(len(x))
-    total = missing @ (1 - _line_sums(x))
+    total = float(missing @ (1 - _line_sums(x)))
     for axes in ((0, 1), (1, 0)):
         for costs, line in zip(
             *(each.reshape(size, size).transpose(axes) for each in (clash, x)), strict=True
         ):
-            total += line @ np.triu(np.minimum.outer(costs, costs), 1) @ line
+            total += float(line @ np.triu(np.minimum.outer(costs, costs), 1) @ line)
     return total
 
 

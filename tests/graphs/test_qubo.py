@@ -87,6 +87,7 @@ def test_the_small_case(read):
         ("0 0 -1/0 1 1/1 2 -4.5", "qubo-min", "entries `i j value` or a 3 by 3 matrix"),
         ("0,1,2/1,2,3/0,4,5/0,0,-6", "qubo-min", "or a 3 by 3 matrix"),
         ("value,i,j/3,1,1/4,1,2", "ising", "line 1"),
+        ("4,3,1,/3,-2,1,/1,1,-6,/1,0,2,", "qubo-min", "line 2: found -2 .* make it square"),
         ("1 1 3/1 2 nan", "ising", "line 2"),
     ],
 )

@@ -28,7 +28,7 @@ def edge_sum(rows: Rows, x: Vector) -> float:
 
 
 @inner
-def neighbour_sum(rows: Rows, x: Vector, i: int) -> float:
+def neighbour_sum(rows: Rows, x: Vector, i: int | np.int64) -> float:
     total = 0.0
     for k in range(rows[2 * i], rows[2 * i + 2]):
         total += x[rows[k]]

@@ -150,6 +150,11 @@ def _uncounted(table: Table) -> Listed:
     rows = read_rows(table.text, start, 3, table.delimiter)
     labels, ends = np.unique(rows.numbers(), return_inverse=True)
     check_size(table.text.path, len(labels))
+    if labels[0] < 0:
+        raise table.text.error(
+            rows.lines[ends.argmin() // 2],
+            f"found {labels[0]} where the number of a variable belongs. If this is a matrix, make it square.",
+        )
     return rows.listed(labels.tolist(), ends.reshape(-1, 2))
 
 
