@@ -123,7 +123,7 @@ def test_plugins_are_found_and_a_broken_one_harms_no_other(tmp_path, monkeypatch
 @pytest.mark.parametrize(
     ("spec", "message"),
     [
-        (dict, "no formulation"),
+        (dict, "not a formulation"),
         (study.Formulation, "needs a method value"),
         ("absent.py:Mine", "no file"),
         (altered(task=None), "no task"),
@@ -136,7 +136,7 @@ def test_plugins_are_found_and_a_broken_one_harms_no_other(tmp_path, monkeypatch
         (altered(value=lambda self, x, a: x), "'value'"),
         (altered(maximizer=lambda self, x, a: x + 1), "outside the unit box"),
         (altered(gradient=lambda self, x, a: [1]), "shape"),
-        (altered(decode=lambda self, x, a: range(7)), "no independent set"),
+        (altered(decode=lambda self, x, a: range(7)), "not a valid independent set"),
         (altered(decode=lambda self, x, a: [-1]), "indices"),
         (altered(decode=lambda self, x, a: x > 0), "indices"),
     ],

@@ -59,7 +59,7 @@ def test_products_bind_more_tightly_than_sums():
         ("", "missing at the end"),
         ("(" * 5000, "Shorten"),
         ("mis-ration + bomze", "Did you mean 'mis-ratio'"),
-        (5, "no formulation"),
+        (5, "not a formulation"),
     ],
     ids=lambda text: str(text)[:40],
 )
@@ -80,7 +80,13 @@ def test_an_optimum_that_would_overflow_is_refused():
 
 
 def test_the_listing_has_the_formulations_and_loads_no_heavy_library():
-    assert [row["name"] for row in registry.listing()] == [*DENSE, "mwis-quadratic", "mwis-shor"]
+    assert [row["name"] for row in registry.listing()] == [
+        *DENSE,
+        "mwis-quadratic",
+        "mwis-shor",
+        "qap-box",
+        "qap-birkhoff",
+    ]
     script = (
         "import sys; from study.formulations import registry; registry.listing();"
         "print({'numba', 'scipy', 'networkx', 'matplotlib', 'pandas'} & set(sys.modules))"

@@ -63,7 +63,7 @@ def test_one_of_several_is_chosen_by_its_name(read, format, content, first, seco
     with pytest.raises(InputError, match=f"holds 2 .*: 'A', 'B'.*--format {format}:A"):
         read(content)
     assert [spelled(read(content, format=f"{format}:{name}")) for name in "AB"] == [first, second]
-    with pytest.raises(InputError, match="'C' is none of its"):
+    with pytest.raises(InputError, match="'C' is not one of its"):
         read(content, format=f"{format}:C")
 
 

@@ -137,7 +137,7 @@ def _warn_of_unused_settings(
     settings: Settings, problems: list[PlannedProblem], solvers: list[PlannedSolver]
 ) -> None:
     if settings.draws > 1 and all(problem.variant == "plain" for problem in problems):
-        warnings.warn("`draws` has no effect, because plain has only one draw. Add a variant.", stacklevel=2)
+        warnings.warn("`draws` does nothing, because plain has only one draw. Add a variant.", stacklevel=2)
     on_simplex = {problem.variant for problem in problems if problem.formulation.on_simplex}
     if nonlinear := " and ".join(sorted(name for name in on_simplex if not parse(name).keeps_simplex)):
         for solver in solvers:
