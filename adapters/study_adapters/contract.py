@@ -68,7 +68,7 @@ class Objective(Protocol):
     constraints: list[LinearConstraint | NonlinearConstraint]
     constraints_bind: bool
     _conduct: Conduct
-    __name__ = "objective"  # Many solvers print the name of their function.
+    __name__: str = "objective"  # Many solvers print the name of their function.
 
     @property
     def bounds(self) -> Bounds:

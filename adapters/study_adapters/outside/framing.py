@@ -54,6 +54,7 @@ class _View(BaseObjective):
 
     def __init__(self, objective: Objective, low: float, high: float, clip: bool) -> None:
         self._objective, self._low, self._width, self._clip = objective, low, high - low, clip
+        self._conduct = objective._conduct
         self._moved = (low, high) != UNIT_BOX
         n = self.dimension = objective.dimension
         self.budget, self.constraints_bind = objective.budget, objective.constraints_bind

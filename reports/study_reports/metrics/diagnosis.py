@@ -102,7 +102,7 @@ def _unscored(solver: str, runs: pd.DataFrame, total: int, unplaced: bool) -> Di
     if run["status"] == "skipped":
         reason, remedy = f"it was skipped, because {shortened(run['message'], _LONGEST_MESSAGE)}", ""
     elif _share_with(runs, "generator"):
-        reason, remedy = "it is a generator, so its body never ran", "Remove `yield`, or loop over it."
+        reason, remedy = "it is a generator, and evaluated nothing", "Remove `yield`, or loop over it."
     elif runs["violation"].notna().all():
         reason, remedy = "no point was feasible", "Pass objective.constraints to the method."
     elif _share_outside(runs):
