@@ -12,7 +12,7 @@ GROUPS = {
     "core-1": "The graphs of the suite core-1, each for one task",
     "landscapes-1": "The graphs of the suite landscapes-1, each for one task and three landscapes",
     "planted": "Generated graphs of 10 to 400 vertices, with optima known by construction",
-    "assignment": "Generated instances of quadratic assignment with 4 to 8 facilities",
+    "assignment": "Generated instances of quadratic assignment with 4 to 9 facilities",
 }
 
 _PLANTED_ORDERS = (10, 20, 50, 100, 200, 400)
@@ -24,7 +24,7 @@ _PLANTED: dict[str, str] = {
     **{f"planted-cut{n}-{5 * n // 2}-s1": "max-cut" for n in _PLANTED_ORDERS},
 }
 #: The groups of generated graphs, with the task of each member.
-_GENERATED = {"planted": _PLANTED, "assignment": {f"qap{n}-s1": "assignment" for n in range(4, 9)}}
+_GENERATED = {"planted": _PLANTED, "assignment": {f"qap{n}-s1": "assignment" for n in range(4, 10)}}
 
 #: The pattern of a family's names, with an example and a description. Capitals stand for numbers.
 FAMILIES = {
