@@ -21,7 +21,7 @@ EXPECTED = {
     "raises_on_some_graphs": ("failed", False, "in 3 of 6 runs"),
     "never_evaluates": ("unscored", True, "evaluated no point", "evaluate the answer"),
     "is_a_generator": ("unscored", True, "is a generator", "yield"),
-    "wrong_box": ("unscored", True, "outside the box", "box = [low, high]"),
+    "wrong_box": ("unscored", True, "Its box is [0, 1]", "box = [low, high]"),
     "does_not_clip": ("outside", False, "% of its evaluations outside", "clip = true"),
     "stops_early": ("unused", False, "left 90% of the budget unused", "restart = true"),
     "maximises": ("maximises", False, "seems to maximise"),
@@ -89,14 +89,15 @@ def test_built_in_solvers_raise_no_alarm(suite):
     assert {(each.solver, each.kind) for each in as_users if each.kind != "unpolished"} <= {("mcs", "unused")}
 
 
-def test_other_processes_and_a_slow_start_get_their_true_causes(tmp_path):
-    def message(name, **keys):
-        study.run(campaign(solvers=[entry(name)], **keys), tmp_path / name, jobs=1, progress=False)
+def test_other_processes_a_slow_start_and_another_box_get_their_true_causes(tmp_path):
+    def message(name, box=(0, 1), **keys):
+        study.run(campaign(solvers=[entry(name, box=box)], **keys), tmp_path / name, jobs=1, progress=False)
         (diagnosis,) = diagnoses(read_dataset(tmp_path / name))
         return diagnosis.text
 
     assert "in one process" in message("uses_processes")
     assert "as numba does, is timed" in message("starts_slowly", time_limit=0.05)
+    assert "Its box is [6, 7.5]" in message("wrong_box", box=[6, 7.5])
 
 
 @pytest.mark.parametrize(

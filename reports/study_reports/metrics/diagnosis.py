@@ -1,5 +1,6 @@
 """Find, from its runs, the mistakes that make a solver's result misleading, each with its remedy."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -15,7 +16,6 @@ KINDS = ("failed", "unscored", "outside", "maximises", "unevaluated", "identical
 #: A kind, a cause that continues a sentence after the solver's label, and a remedy.
 _Fault = tuple[str, str, str]
 _LONGEST_MESSAGE = 200
-_BOX = "The box is [0, 1]. If it expects another, set box = [low, high] in its entry; else set clip = true."
 _EVALUATE = "Only points passed to the objective score, so evaluate the answer before returning it."
 
 
@@ -56,17 +56,25 @@ def diagnoses(dataset: Dataset) -> list[Diagnosis]:
             found.append(_failed(str(solver), failed, len(attempted), unplaced))
         if built_in[own.index].all():
             continue
+        box = _box_remedy(dataset, str(solver))
         unscored = sound[sound["best"].isna()] if len(attempted) else own
         # A few runs without a feasible point are a result, not a mistake.
         if len(unscored) and (unplaced or unscored["violation"].isna().any()):
-            found.append(_unscored(str(solver), unscored, len(own), unplaced))
+            found.append(_unscored(str(solver), unscored, len(own), unplaced, box))
         if not unplaced and len(scored := attempted[attempted["best"].notna()]):
-            faults = list(_mistakes(scored, dataset.traces)) or list(_unpolished(scored))
+            faults = list(_mistakes(scored, dataset.traces, box)) or list(_unpolished(scored))
             found += [
                 Diagnosis(str(solver), kind, False, f"{solver} {cause}.", remedy)
                 for kind, cause, remedy in faults
             ]
     return sorted(found, key=lambda each: (not each.unplaced, KINDS.index(each.kind)))
+
+
+def _box_remedy(dataset: Dataset, solver: str) -> str:
+    """Return the remedy for points outside the box. The solver's description has its box, unless [0, 1]."""
+    found = re.search(r"; box = (\[.*?\])", "".join(each.solvers.get(solver, "") for each in dataset.setups))
+    box = re.sub(r"\.0\b", "", found[1]) if found else "[0, 1]"
+    return f"Its box is {box}. In its entry set box = [low, high] if it expects another, or clip = true."
 
 
 def _count(runs: int, total: int) -> str:
@@ -96,7 +104,7 @@ def _failed(solver: str, failed: pd.DataFrame, total: int, unplaced: bool) -> Di
     return Diagnosis(solver, "failed", unplaced, f"{cause}: {message}.", "", example)
 
 
-def _unscored(solver: str, runs: pd.DataFrame, total: int, unplaced: bool) -> Diagnosis:
+def _unscored(solver: str, runs: pd.DataFrame, total: int, unplaced: bool, box: str) -> Diagnosis:
     """Describe the runs that ended normally without a best value."""
     run = runs.iloc[0]
     if run["status"] == "skipped":
@@ -106,17 +114,17 @@ def _unscored(solver: str, runs: pd.DataFrame, total: int, unplaced: bool) -> Di
     elif runs["violation"].notna().all():
         reason, remedy = "no point was feasible", "Pass objective.constraints to the method."
     elif _share_outside(runs):
-        reason, remedy = "its points were outside the box or not numbers", _BOX
+        reason, remedy = "its points were outside the box or not numbers", box
     else:
         reason, remedy = "it evaluated no point", _EVALUATE
     cause = f"{solver} scored nothing in {_count(len(runs), total)}: {reason.rstrip('.')}."
     return Diagnosis(solver, "unscored", unplaced, cause, remedy, (run["folder"], int(run["folder_run"])))
 
 
-def _mistakes(runs: pd.DataFrame, traces: pd.DataFrame) -> Iterator[_Fault]:
+def _mistakes(runs: pd.DataFrame, traces: pd.DataFrame, box: str) -> Iterator[_Fault]:
     """Yield the mistakes that show in the runs that scored."""
     if (outside := _share_outside(runs)) >= 0.1:
-        yield "outside", f"spent {percent(outside, 0)}% of its evaluations outside the box", _BOX
+        yield "outside", f"spent {percent(outside, 0)}% of its evaluations outside the box", box
     if (share := _share_with(runs, "maximises")) >= 0.5:
         cause = f"seems to maximise: in {percent(share, 0)}% of its runs it moved towards larger values"
         yield "maximises", cause, "The objective is to be minimised."

@@ -82,7 +82,7 @@ def _plain_score(graph: Graph, problem: sqlite3.Row, known: Optimum, point: np.n
     violation, solution = constrained
     if violation > TOLERANCE * (1 + 1e-6):
         return math.nan
-    return min(value, formulation.maximum(graph, formulation.task.worth(graph, solution)))
+    return min(value, formulation.maximum(graph, formulation.task.objective(graph, solution)))
 
 
 def _optimum_faults(graph: Graph, problem: sqlite3.Row, known: Optimum) -> Iterator[str]:
@@ -132,7 +132,7 @@ def _run_faults(
 
 
 def _objective_value(graph: Graph, task: str, vertices: Sequence[int]) -> float:
-    return TASKS[task].worth(graph, np.isin(np.arange(graph.order), vertices))
+    return TASKS[task].objective(graph, np.isin(np.arange(graph.order), vertices))
 
 
 def _same(first: float, second: float) -> bool:

@@ -189,7 +189,7 @@ def _log_traceback() -> None:
 def _decode(problem: Problem, outcome: Outcome) -> None:
     if outcome.best is not None and math.isfinite(outcome.best):
         solution = problem.decode(unpack_point(outcome.point))
-        outcome.decoded_value = getattr(problem._formulation.task, "sign", 1) * float(solution.value) + 0.0
+        outcome.decoded_value = problem._formulation.task.sign * float(solution.value) + 0.0
         outcome.decoded_vertices = cast(tuple[int, ...], solution.vertices)  # Labelled by index here.
 
 
