@@ -49,7 +49,8 @@ def resolve(spec: object, options: Mapping[str, Any] | None = None, base: Path =
     if isinstance(template, FunctionSolver):
         return _from_function(template, options or {}, name)
     kind = template if isinstance(template, type) else type(template)
-    title = built_in_name(kind) or kind.__name__
+    ours = built_in_name(kind)
+    title = ours or kind.__name__
     name = name or title
     solver = solver_options.configure(template, options or {}, name)
     _check_signature(solver, name)
@@ -57,11 +58,9 @@ def resolve(spec: object, options: Mapping[str, Any] | None = None, base: Path =
     payload = shipping.pack(solver)
     # A class with its own __init__ may keep settings that are not options.
     hidden = {key: value for key, value in getattr(solver, "__dict__", {}).items() if key not in values}
-    source_hash = "" if built_in_name(kind) else shipping.source_hash(kind, hidden)
+    source_hash = "" if ours else shipping.source_hash(kind, hidden)
     chosen = _changed(values, solver_options.defaults(kind))
-    return LoadedSolver(
-        solver, name, values, source_hash, payload, title, chosen, built_in=built_in_name(kind)
-    )
+    return LoadedSolver(solver, name, values, source_hash, payload, title, chosen, built_in=ours)
 
 
 def _from_function(template: FunctionSolver, options: Mapping[str, Any], name: str | None) -> LoadedSolver:

@@ -49,6 +49,7 @@ def defined(parameters, body="print(locals())"):
         ("size=5, min_values=[], max_values=[], target_function=len", "- lower upper objective"),
         ("func, lb=None, ub=None, bounds=None, rng=None, seed=None", "objective lower upper - rng -"),
         ("func, bounds, lo=0.4, d=0.5, x0='random', maxiter=9, jac=None", "objective bounds - - - - -"),
+        ("f, x0, T, L", "objective start - -"),
         ("objective, rng, dim", "objective rng dimension"),
         ("objective, *, rng", "objective rng"),
         ("fun, x, grad", "objective start gradient"),
@@ -78,6 +79,11 @@ def test_a_function_that_takes_a_generator_second_gets_only_that_and_is_called_o
 ):
     points = run(defined(parameters, body), options=options).points
     assert np.array_equal(points, [np.random.default_rng(0).random(3)])
+
+
+def test_n_is_not_the_dimension_if_the_solver_measures_its_bounds():
+    with pytest.raises(study.InputError, match="needs the option 'n'"):
+        planned(defined("f, lb, ub, n", "f(np.random.uniform(lb, ub, (n, len(lb))))"))
 
 
 def test_a_second_parameter_that_is_never_read_or_only_seeds_is_recognised():
@@ -116,7 +122,7 @@ def test_a_required_parameter_that_is_left_is_explained():
         planned(defined("objf, lb, ub, dim, size, iters"))
     for words in (
         "options 'size', 'iters'",
-        "lb (the lower bounds)",
+        "lb (the lower bound)",
         "options = { size = ..., iters = ... }",
     ):
         assert words in str(raised.value)

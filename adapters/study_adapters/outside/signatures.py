@@ -38,21 +38,11 @@ _WEAK_NAMES = {
     "start": "x|start|init|guess",
     "gradient": "jac|grad|gradient|fprime",
 }
-_ALTERNATIVES = {
-    "rng": ["seed"],
-    "seed": ["rng"],
-    "bounds": ["lower"],
-    "lower": ["bounds"],
-    "upper": ["bounds"],
-}
+#: A solver may offer two ways to give one thing, and refuse to be given both.
+_ALTERNATIVE = {"rng": "seed", "seed": "rng", "bounds": "lower", "lower": "bounds", "upper": "bounds"}
 #: Each argument in words, for messages.
-ROLES = {
-    **{role: f"the {role}" for role in ("objective", "bounds", "dimension", "budget", "gradient")},
-    **{role: f"the {role} bounds" for role in ("lower", "upper")},
-    "start": "a random start",
-    "rng": "a random generator",
-    "seed": "a seed",
-}
+ROLES = {role: f"the {role}{' bound' * (role in ('lower', 'upper'))}" for role in _NAMES | _WEAK_NAMES}
+ROLES |= {"start": "a random start", "rng": "a random generator", "seed": "a seed"}
 #: The method that runs an object, in order of preference.
 METHODS = ("__call__", "minimize", "minimise", "optimize", "optimise", "solve", "run", "search", "evolve")
 #: The ways in which the bounds can be given, in the order in which they are tried. Arrays come first,
@@ -77,7 +67,7 @@ class Signature(NamedTuple):
     takes_any_option: bool
 
 
-def read_signature(target: Callable[..., object], given: Collection[str]) -> Signature | None:
+def read_signature(target: Any, given: Collection[str]) -> Signature | None:
     """Return how `target` is called when these options are given, or None if it is not a solver."""
     is_class = isinstance(target, type)
     known = {name for kind in getattr(target, "__mro__", ())[:-1] for name in vars(kind)}
@@ -87,9 +77,8 @@ def read_signature(target: Callable[..., object], given: Collection[str]) -> Sig
         second = list(inspect.signature(getattr(target, method)).parameters.values()) if method else []
     except (TypeError, ValueError):
         return None
-    second = second[
-        not isinstance(inspect.getattr_static(target, method, None), staticmethod | classmethod) :
-    ]
+    if not isinstance(inspect.getattr_static(target, method, None), staticmethod | classmethod):
+        del second[:1]  # self
     open_ended = any(each.kind is each.VAR_KEYWORD for each in first + second)
     named = {each.name: each for each in first + second if _is_named(each)}
     # An unknown method may do the search, and constructing the object alone would then be misleading.
@@ -100,13 +89,13 @@ def read_signature(target: Callable[..., object], given: Collection[str]) -> Sig
     leading = second if method == "__call__" else [] if is_class else first
     if not (objective := _objective([each for name, each in named.items() if name not in given], leading)):
         return None
-    filled = {objective: "objective"} | _arguments(
-        [each for name, each in named.items() if name != objective]
-    )
+    code = getattr(inspect.unwrap(target.__init__ if is_class else target), "__code__", None)
+    used, others = set(code.co_names if code else ()), [named[name] for name in named if name != objective]
+    filled = {objective: "objective"} | _arguments(others, used)
     options = {name: each for name, each in named.items() if name in given or name not in filled}
     filled = {name: role for name, role in filled.items() if name not in given}
     limits = [named[name] for name, role in filled.items() if role in ("bounds", "lower", "upper")]
-    return Signature(Call(filled, method, _styles(target, limits)), options, open_ended)
+    return Signature(Call(filled, method, _styles(limits, used)), options, open_ended)
 
 
 def _is_named(parameter: Parameter) -> bool:
@@ -135,20 +124,21 @@ def _objective(free: list[Parameter], leading: list[Parameter]) -> str | None:
     return next((each.name for each in named + unnamed), None)
 
 
-def _arguments(parameters: list[Parameter]) -> dict[str, str]:
-    """Return the role of each parameter that we fill, apart from the objective."""
+def _arguments(parameters: list[Parameter], used: set[str]) -> dict[str, str]:
+    """Return the role of each parameter that we fill. `used` has the names that the solver's code uses."""
     filled: dict[str, str] = {}
     for each in sorted(parameters, key=lambda each: len(each.name) == 1):
-        role, taken = _role(each), set(filled.values())
-        # A solver may offer two ways to give one thing, and refuse to be given both.
-        repeated = bool(taken & {role, *_ALTERNATIVES.get(role or "", ())})
+        role = _role(each)
+        repeated = {role, _ALTERNATIVE.get(role or "")} & set(filled.values())
         if role and role != "objective" and (not repeated or (each.default is each.empty and each.name[1:])):
             filled[each.name] = role
-    # Where another parameter shows the dimension, `n` is more likely the size of a population.
-    required = any(each.name == "n" and each.default is each.empty for each in parameters)
-    if required and not {"dimension", "bounds", "start"} & set(filled.values()):
+    roles = set(filled.values())
+    # If the solver can tell the dimension without `n`, that is more likely the size of a population.
+    shown = roles & {"dimension", "bounds", "start"} or ("lower" in roles and used & {"len", "shape", "size"})
+    if not shown and any(each.name == "n" and each.default is each.empty for each in parameters):
         filled["n"] = "dimension"
-    return filled
+    alone = {"lower", "upper"} if not {"lower", "upper"} <= roles else set()  # Such as a chain's length L.
+    return {name: role for name, role in filled.items() if role not in alone}
 
 
 def _after_objective_and_rng(
@@ -203,17 +193,15 @@ def _uses(code: CodeType, variable: str) -> Iterator[tuple[object, object]]:
             yield before.argval, attribute and after.argval
 
 
-def _styles(target: Any, limits: list[Parameter]) -> tuple[str, ...]:
+def _styles(limits: list[Parameter], used: set[str]) -> tuple[str, ...]:
     """Return the styles of bounds to try, led by the one that the defaults, types or code suggest."""
     if not limits:
         return _STYLES[:1]
     sample = limits[0].default
     if _role(limits[0]) == "bounds" and isinstance(sample, tuple | list) and sample:
         sample = sample[0]
-    code = getattr(inspect.unwrap(target.__init__ if isinstance(target, type) else target), "__code__", None)
     # A widespread idiom repeats any bound that is not a list: `if not isinstance(lb, list): lb = [lb] * dim`.
-    wants_list = code and {"isinstance", "list"} <= set(code.co_names)
-    first = "list" if wants_list or isinstance(limits[0].default, list) else "array"
+    first = "list" if {"isinstance", "list"} <= used or isinstance(limits[0].default, list) else "array"
     if isinstance(sample, Real) or limits[0].annotation in (float, "float"):
         first = "number"
     return tuple(dict.fromkeys([first, *_STYLES]))
