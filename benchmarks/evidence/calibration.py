@@ -1,23 +1,29 @@
-"""Do the report's tests and intervals keep their promises? Simulated campaigns of solvers that are equal.
+"""Measure the false claims and the power of the report's tests, and the coverage of its intervals.
 
-Only the last scenario has solvers that are not interchangeable, which the tests assume. The column
-"all seeds only" is a control: one test of success, without its repeat on equally many seeds.
+The first table simulates campaigns of equal solvers. Only its last scenario has solvers that are not
+interchangeable, which the tests assume. The column "all seeds only" is a control: one test of success,
+without its repeat on equally many seeds. The other tables are for the family of the user's pairs.
 
-The runs are drawn for all campaigns at once, and go through the very functions that a report uses.
+The runs are drawn for all campaigns at once, and go through the functions that a report uses.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import combinations
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit, logit
 
+from study.campaign.compare import stored_runs
+from study.campaign.planning.suites import suite_named
 from study_reports.metrics.estimates import rate_intervals
-from study_reports.metrics.paired import PairedTest, all_pairs, holm, mean_test, signed_rank_test
+from study_reports.metrics.paired import PairedTest, all_pairs, holm, mean_test, one_pair, signed_rank_test
 from study_reports.metrics.sample import Sample
 from study_reports.metrics.significance import LEVEL, friedman
 
-CAMPAIGNS = 2000
+CAMPAIGNS, SUITE_CAMPAIGNS, POWER_CAMPAIGNS = 2000, 1000, 200
 
 
 @dataclass(frozen=True)
@@ -28,11 +34,13 @@ class Scenario:
     sizes: tuple[int, ...]
     #: The success rate on a typical graph, for all blocks or for each.
     rate: float | tuple[float, ...] = 0.5
-    #: Standard deviations in log odds: of a graph's difficulty, and of a solver's liking for a graph.
+    #: Standard deviations in log odds: of a graph's difficulty, and of how well a graph suits a solver.
     difficulty: float = 1.0
-    liking: float = 0.0
+    affinity: float = 0.0
     #: The first solver fares alike on all problems of a block: its mean is equal, but not its spread.
     all_or_nothing: bool = False
+    #: How much better the first solver is than the others, in log odds.
+    advantage: float = 0.0
 
 
 SCENARIOS = {
@@ -42,27 +50,30 @@ SCENARIOS = {
     "1 seed against 25, rate 10%": Scenario((1, 25), (1,) * 15, 0.1, 0.3),
     "1 seed against 25, rate 95%": Scenario((1, 25), (2,) * 20, 0.95, 0.3),
     "1 to 25 seeds, blocks of 1 to 20, rate 15%": Scenario((1, 5, 25), (20, 12, 4, 4, *(1,) * 10), 0.15),
-    "each solver suits other graphs, 24 blocks": Scenario((1, 5), (6,) * 24, 0.3, liking=2.0),
+    "each solver suits other graphs, 24 blocks": Scenario((1, 5), (6,) * 24, 0.3, affinity=2.0),
     "3 large blocks unlike 20 small ones": Scenario(
         (1, 3), (20,) * 3 + (1,) * 20, (0.2,) * 3 + (1e-6,) * 20, 6.0
     ),
     "250 blocks, 1 seed against 5, rate 10%": Scenario((1, 5), (1,) * 250, 0.1),
     "equal in the mean only, rate 10%": Scenario((1, 5), (4,) * 15, 0.1, 0.3, all_or_nothing=True),
 }
+_SUITE, _QUICK = Scenario((1,) * 28, (3,) * 36), Scenario((1,) * 28, (1,) * 24)
+#: Campaigns of the size of a suite, each with the number of the user's solvers among the 27 rivals.
+SUITE_SCENARIOS = {
+    "36 graphs, 3 runs each": (_SUITE, 1),
+    "24 graphs, 1 run each": (_QUICK, 1),
+    "36 graphs, each solver suits other graphs": (replace(_SUITE, affinity=2.0), 1),
+    "36 graphs, 2 solvers of the user's": (replace(_SUITE, seeds=(1,) * 29), 2),
+}
 
 
 def simulate(scenario: Scenario, campaigns: int, seed: int = 0) -> dict[str, float]:
-    """The share of campaigns in which each family claims a difference, and of intervals that cover."""
-    blocks = np.repeat(np.arange(len(scenario.sizes)), scenario.sizes)
-    names = [str(place) for place in range(len(scenario.seeds))]
-    samples = {
-        measure: [Sample(names, each, blocks, np.ones(len(blocks))) for each in values]
-        for measure, values in _runs(scenario, blocks, campaigns, np.random.default_rng(seed)).items()
-    }
+    """Return the share of campaigns in which each family claims a difference, and of intervals that cover."""
+    samples, solvers = _samples(scenario, campaigns, seed), len(scenario.seeds)
     found = {name: [_claims(each, mean_test) for each in own] for name, own in samples.items()}
     # Without the Friedman test before it, which in a report can only take claims away.
     found["Wilcoxon"] = [_claims(each, signed_rank_test) for each in samples["gap"]]
-    found["Friedman"] = [friedman(each)[1] < LEVEL if len(names) > 2 else np.nan for each in samples["gap"]]
+    found["Friedman"] = [friedman(each)[1] < LEVEL if solvers > 2 else np.nan for each in samples["gap"]]
     found["all seeds only"] = [
         mean_test(each.means[:, 0] - each.means[:, -1], each.sizes)[1] < LEVEL for each in samples["success"]
     ]
@@ -75,14 +86,25 @@ def simulate(scenario: Scenario, campaigns: int, seed: int = 0) -> dict[str, flo
     return {name: float(np.mean(outcomes)) for name, outcomes in found.items()}
 
 
+def _samples(scenario: Scenario, campaigns: int, seed: int) -> dict[str, list[Sample]]:
+    """Return a sample of each measure for each simulated campaign."""
+    blocks = np.repeat(np.arange(len(scenario.sizes)), scenario.sizes)
+    names = [str(place) for place in range(len(scenario.seeds))]
+    return {
+        measure: [Sample(names, each, blocks, np.ones(len(blocks))) for each in values]
+        for measure, values in _runs(scenario, blocks, campaigns, np.random.default_rng(seed)).items()
+    }
+
+
 def _runs(
     scenario: Scenario, blocks: NDArray[np.intp], campaigns: int, rng: np.random.Generator
 ) -> dict[str, NDArray[np.float64]]:
-    """For each measure, campaigns by problems by solvers by seeds."""
+    """Return an array for each measure: campaigns by problems by solvers by seeds."""
     graphs, solvers = len(scenario.sizes), len(scenario.seeds)
     odds = logit(np.broadcast_to(scenario.rate, graphs))[:, None, None]
     odds = odds + scenario.difficulty * rng.standard_normal((campaigns, graphs, 1, 1))
-    odds = odds + scenario.liking * rng.standard_normal((campaigns, graphs, solvers, 1))
+    odds = odds + scenario.affinity * rng.standard_normal((campaigns, graphs, solvers, 1))
+    odds[:, :, 0] += scenario.advantage
     luck = rng.random((campaigns, len(blocks), solvers, max(scenario.seeds)))
     if scenario.all_or_nothing:
         luck[:, :, 0] = luck[:, np.searchsorted(blocks, blocks), 0]
@@ -100,14 +122,71 @@ def _claims(sample: Sample, test: PairedTest) -> bool:
     return bool(holm(all_pairs(sample, test)[:, 1]).min() < LEVEL)
 
 
-def main() -> None:
+def _own_p(sample: Sample, own: int = 1) -> NDArray[np.float64]:
+    """Return a row (effect, p) for each pair that involves one of the first `own` solvers."""
+    pairs = [pair for pair in combinations(range(len(sample.solvers)), 2) if pair[0] < own]
+    return np.array([one_pair(sample, mean_test, pair) for pair in pairs])
+
+
+def false_claims(scenario: Scenario, own: int, campaigns: int, seed: int = 0) -> dict[str, float]:
+    """Return the share of campaigns in which the family of the user's `own` solvers claims a difference."""
+    return {
+        measure: float(np.mean([holm(_own_p(each, own)[:, 1]).min() < LEVEL for each in samples]))
+        for measure, samples in _samples(scenario, campaigns, seed).items()
+    }
+
+
+def power(scenario: Scenario, campaigns: int, seed: int = 0) -> tuple[float, float]:
+    """Return the first solver's mean lead in success rate, and the share of its tests that show the lead."""
+    tests = np.array([_own_p(each) for each in _samples(scenario, campaigns, seed)["success"]])
+    shown = [(holm(p) < LEVEL) & (effect > 0) for effect, p in tests.transpose(0, 2, 1)]
+    return float(tests[..., 0].mean()), float(np.mean(shown))
+
+
+def power_on_core(rates: list[float], campaigns: int) -> Iterator[tuple[float, float]]:
+    """Yield how often a solver that succeeds at random at each rate beats all stored solvers of `core`.
+
+    The first share corrects for the solver's own pairs, and the second for all pairs.
+    """
+    stored = stored_runs(suite_named("core"), Path()).analysis().comparison.sample("success")
+    rivals_p, rng = all_pairs(stored, mean_test)[:, 1], np.random.default_rng(0)
+    for rate in rates:
+        wins = []
+        for means in rng.binomial(3, rate, (campaigns, len(stored.sizes))) / 3:  # Three draws of each graph.
+            effects, p = np.array([mean_test(means - rival, stored.sizes) for rival in stored.means.T]).T
+            families = holm(p), holm(np.append(p, rivals_p))[: len(p)]
+            wins.append([(effects > 0).all() and corrected.max() < LEVEL for corrected in families])
+        own, pooled = np.mean(wins, axis=0)
+        yield own, pooled
+
+
+def _print_row(name: str, shares: Iterable[float]) -> None:
+    print(f"{name:<44}" + "".join(f"{100 * share:>15.1f}" for share in shares), flush=True)
+
+
+def all_pairs_tables() -> None:
     print(f"Of {CAMPAIGNS:,} campaigns, the % that claim a difference, and the % of intervals that cover.")
     for place, (name, scenario) in enumerate(SCENARIOS.items()):
         shares = simulate(scenario, CAMPAIGNS, seed=place)
         if not place:
             print(" " * 44 + "".join(f"{heading:>15}" for heading in shares))
-        print(f"{name:<44}" + "".join(f"{100 * share:>15.1f}" for share in shares.values()), flush=True)
+        _print_row(name, shares.values())
+
+
+def own_pairs_tables() -> None:
+    print(f"Of {SUITE_CAMPAIGNS:,} campaigns, the % that claim a difference in success, anytime and gap.")
+    for place, (name, (scenario, own)) in enumerate(SUITE_SCENARIOS.items()):
+        _print_row(name, false_claims(scenario, own, SUITE_CAMPAIGNS, seed=place).values())
+    print(f"Of {POWER_CAMPAIGNS} campaigns, the lead over 27 equal rivals, and the % of tests that show it.")
+    for name, scenario in (("36 graphs, 3 runs each", _SUITE), ("24 graphs, 1 run each", _QUICK)):
+        for advantage in (0.5, 1.0, 1.5, 2.0, 3.0):
+            _print_row(name, power(replace(scenario, advantage=advantage), POWER_CAMPAIGNS))
+    print(f"Of {POWER_CAMPAIGNS} campaigns, the % that beat all of core: in their own family, in all pairs.")
+    rates = [1.0, 0.99, 0.97, 0.95]
+    for rate, shares in zip(rates, power_on_core(rates, POWER_CAMPAIGNS), strict=True):
+        _print_row(f"success rate {rate:.0%}", shares)
 
 
 if __name__ == "__main__":
-    main()
+    all_pairs_tables()
+    own_pairs_tables()

@@ -1,4 +1,4 @@
-"""Numbers and lists as a reader sees them."""
+"""Format numbers and lists for a reader."""
 
 import math
 from collections.abc import Iterable
@@ -28,7 +28,7 @@ def part_of(count: int, total: int, noun: str) -> str:
 
 
 def listed(names: Iterable[str], most: int = 6, conjunction: str = "and") -> str:
-    """'a, b and c', or the first few and how many more."""
+    """Return 'a, b and c', or the first few names and the number of the others."""
     items = list(names)
     if len(items) > most:
         items = [*items[: most - 1], f"{len(items) - most + 1:,} more"]
@@ -45,12 +45,12 @@ def fixed(value: float, decimals: int) -> str:
 
 
 def as_shown(value: float) -> float:
-    """The value that `function_value` prints."""
+    """Return the value that `function_value` prints."""
     return float(f"{value:.3e}") if abs(value) < _SMALL else round(value, 4)
 
 
 def function_value(value: float) -> str:
-    """Four decimals, as in the paper, or four digits where weights are so small that those would be zeros."""
+    """Return four decimals, as in the paper, or four significant digits for a very small value."""
     return (
         f"{value:.3e}".replace("e-0", "e-").replace("-", "−") if 0 < abs(value) < _SMALL else fixed(value, 4)
     )
@@ -65,7 +65,7 @@ def scientific(value: float) -> str:
 
 
 def percent(share: float, decimals: int = 1) -> str:
-    """Without the sign. Only exactly none is shown as 0, and only exactly all as 100."""
+    """Return a percentage without its sign. It reads 0 or 100 only if the share is exactly 0 or 1."""
     step = 10.0**-decimals
     if 1e-12 < share * 100 <= step / 2:
         return f"<{step:.{decimals}f}"
@@ -79,7 +79,7 @@ def whole(value: float) -> str:
 
 
 def exact(value: float) -> str:
-    """An optimum: whole if it is, else with the digits that tell it from its neighbours."""
+    """Return an optimum with up to ten significant digits, which tell it from its neighbours."""
     return MISSING if math.isnan(value) else f"{value:z.10g}".replace("-", "−")
 
 
@@ -98,22 +98,22 @@ def p_clause(p: float) -> str:
 
 
 def shortened(text: str, most: int) -> str:
-    """The text on one line, with its middle left out if it is too long."""
+    """Return the text on one line, with its middle left out if it is too long."""
     text = " ".join(text.split())
     return text if len(text) <= most else f"{text[: most // 2]}…{text[-((most - 1) // 2) :]}"
 
 
 def interval(low: float, high: float) -> str:
-    """In whole percent, rounded outwards so that it is no narrower than the computed one."""
+    """Return an interval in whole percent, rounded outwards so that it never becomes narrower."""
     ends = math.floor(100 * low + 1e-6), math.ceil(100 * high - 1e-6)
     return f"{ends[0]}–{ends[1]}" if ends[0] >= 0 else f"{signed(ends[0], 0)} to {signed(ends[1], 0)}"
 
 
 def blocks(count: int, graphs: int) -> str:
-    """The independent units of a test."""
+    """Return the number and the name of the independent units of a test."""
     return plural(count, "graph") if count == graphs else f"{plural(count, 'block')} of related graphs"
 
 
 def code_point(character: str) -> str:
-    """What stands for a character that a font lacks."""
+    """Return the text that replaces a character that a font lacks."""
     return f"[U+{ord(character):04X}]"

@@ -18,6 +18,8 @@ from study.cli.results import new_names, present, presentation_options
 if TYPE_CHECKING:
     from study.campaign.planning.plan import Plan, PlannedRun
 
+_LANDSCAPES = "To see what a solver is good and bad at, add --suite landscapes."
+
 _out = partial(click.option, "--out", type=click.Path(path_type=Path), metavar="DIR")
 _jobs = click.option(
     "-j", "--jobs", type=click.IntRange(1), metavar="N", help="Worker processes [default: all cores]."
@@ -44,7 +46,7 @@ _rerun = click.option(
     "solvers",
     multiple=True,
     metavar="SOLVER",
-    help="Run this one in place of the campaign's own. May be repeated.",
+    help="Run this solver, or LABEL=SOLVER, instead of the campaign's solvers. May be repeated.",
 )
 def run(
     campaign: str,
@@ -77,15 +79,13 @@ def run(
             return
         announce = partial(_announce, plan)
         execute(plan, folder, jobs, scheduler, retry_failed, True, announce, not no_report, rerun)
-        print(f"Results: {folder}")
-        present(own_runs(folder), None if no_report else folder / "report")
+        present(own_runs(folder), None if no_report else folder / "report", after_runs=True)
 
 
 @click.command()
 @click.argument("solvers", metavar="[SOLVER]...", nargs=-1)
 @click.option(
     "--suite",
-    default="core",
     metavar="NAME",
     help="core [default], landscapes or classic, or a version of one.",
 )
@@ -100,7 +100,7 @@ def run(
 @_rerun
 def compare(
     solvers: tuple[str, ...],
-    suite: str,
+    suite: str | None,
     quick: bool,
     fresh: int | None,
     against: tuple[str, ...],
@@ -113,10 +113,11 @@ def compare(
     retry_failed: bool,
     rerun: tuple[str, ...],
 ) -> None:
-    """Set your solvers against every built-in one.
+    """Compare your solvers with all built-in solvers.
 
-    Only yours are run: the others' results are stored. A SOLVER is named as in a campaign, such as
-    mine.py:solve or ./program. With none, the stored results are reported alone.
+    Only your solvers run, because the results of the others are stored. Name a SOLVER as in a campaign, such
+    as mine.py:solve or ./program, or give it a label, as in MyDE=mine.py:solve. Without a SOLVER, the report
+    shows the stored results alone.
     """
     with _resumable(), _head_start(bool(solvers) and scheduler is None):
         from study.campaign.compare import (
@@ -129,7 +130,7 @@ def compare(
         )
         from study.campaign.runner import execute
 
-        frozen = chosen_suite(suite, quick, fresh, solvers)
+        frozen = chosen_suite("core" if suite is None else suite, quick, fresh, solvers)
         folder = out or default_folder(frozen, solvers)
         if solvers:
             plan = suite_plan(frozen, solvers)
@@ -137,12 +138,14 @@ def compare(
                 new_names(rename, entrants(frozen, folder, plan, against))
             announce = partial(_announce, plan)
             execute(plan, folder, jobs, scheduler, retry_failed, True, announce, not no_report, rerun)
-            print(f"Results: {folder}")
         sources = own_runs(folder) if solvers else stored_runs(frozen, folder)
-        present(sources.against(against), None if no_report else folder / "report", rename, width)
+        report = None if no_report else folder / "report"
+        hint = _LANDSCAPES * (suite is None)
+        present(sources.against(against), report, rename, width, after_runs=bool(solvers), hint=hint)
 
 
 def _head_start(wanted: bool) -> AbstractContextManager[None]:
+    """Start a worker process early, so that it loads while the campaign is planned."""
     from study.campaign.execution.process import starting_early
 
     return starting_early() if wanted else nullcontext()
@@ -157,6 +160,7 @@ def _announce(plan: Plan, missing: Mapping[str, PlannedRun]) -> None:
 
 @contextmanager
 def _resumable() -> Iterator[None]:
+    """On an interruption, print the command that resumes the runs."""
     try:
         yield
     except KeyboardInterrupt:

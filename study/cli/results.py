@@ -107,7 +107,7 @@ def verify(folder: Path) -> None:
     for fault in found.faults[:_MOST_FAULTS_SHOWN]:
         print(fault)
     if found.not_evaluated:
-        print(f"{found.not_evaluated:,} runs are of a user's formulation: all but their values were checked.")
+        print(f"{found.not_evaluated:,} runs use a user's formulation, so their values were not checked.")
     if found.faults:
         raise StudyError(
             f"Verification of {folder} failed: {plural(len(found.faults), 'fault')} in {found.runs:,} runs."
@@ -120,21 +120,28 @@ def present(
     report_folder: Path | None,
     rename: Iterable[str] = (),
     width: float = 160,
+    *,
+    after_runs: bool = False,
+    hint: str = "",
     **selection: Any,
 ) -> None:
-    """Print the summary of the selected runs, and write their report if it has a folder."""
+    """Print the verdict on the selected runs, and write their report if it has a folder."""
     from study.campaign.execution.local import available_cores
     from study.campaign.results.reporting import as_bad_input, write
     from study.cli import screen
 
+    own, rivals = sources.dataset.roster
+    analysis = sources.analysis(rename=new_names(rename, [*own, *rivals]), **selection)
+    footer = [hint] * bool(hint) + [f"Results: {sources.folder}"] * after_runs
+    link = [f"Report: {report_folder / 'index.html'}"] if report_folder else []
     with as_bad_input():
-        own, rivals = sources.dataset.roster
-        analysis = sources.analysis(rename=new_names(rename, [*own, *rivals]), **selection)
-        screen.show_summary(analysis)
-        if report_folder is not None:
-            with screen.busy("Writing the report"):
-                write(analysis, report_folder, min(available_cores(), _MOST_DRAWING), width)
-            print(f"Report: {report_folder / 'index.html'}")
+        screen.show_summary(analysis, [*footer, *link], after_runs)
+    for line in footer:
+        print(line, flush=True)
+    if report_folder:
+        with screen.busy("Writing the report"):
+            write(analysis, report_folder, min(available_cores(), _MOST_DRAWING), width)
+        print(*link)
 
 
 def new_names(options: Iterable[str], labels: Collection[str]) -> dict[str, str]:

@@ -1,35 +1,36 @@
-"""What a campaign prints: its size before, and its summary after."""
+"""Print a campaign's size before it runs, and its verdict afterwards, on one screen."""
 
 from __future__ import annotations
 
 import sys
-import textwrap
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING
 
-from rich import box
 from rich.cells import cell_len
 from rich.console import Console
-from rich.table import Table
 from rich.text import Text
 
 from study.campaign.execution.jobs import FAILURES
-from study_reports.wording import plural
+from study_reports.wording import plural, shortened
 
 if TYPE_CHECKING:
-    from pandas import DataFrame
-
     from study.campaign.planning.plan import Plan, PlannedRun
+    from study_reports.document.findings import Finding
     from study_reports.metrics.analysis import Analysis
 
-_MOST_MESSAGES = 3
-_WIDTH_OFF_TERMINAL = 120
+_LINES, _COLUMNS = 30, 80
+#: The lines of `show_plan`, which count towards the screen.
+_PLAN_LINES = 2
+#: The table's rows that come before any finding but the essential ones.
+_FEWEST_ROWS = 5
+#: The table's heading and note, and the empty lines around it.
+_TABLE_LINES = 4
 
 
 def busy(task: str) -> AbstractContextManager[object]:
-    """A spinner, on a terminal only."""
+    """Show a spinner, if the output goes to a terminal."""
     return Console(stderr=True).status(task) if sys.stderr.isatty() and sys.stdout.isatty() else nullcontext()
 
 
@@ -47,58 +48,140 @@ def show_plan(plan: Plan, missing: Mapping[str, PlannedRun]) -> None:
     )
 
 
-def show_summary(analysis: Analysis) -> None:
-    from study_reports.document.summary import summary
-    from study_reports.tables.listings import replay_command
-
-    found, dataset = summary(analysis), analysis.dataset
-    console = Console(width=None if sys.stdout.isatty() else _WIDTH_OFF_TERMINAL, highlight=False)
-    if found.lead:
-        print()
-    for finding in found.lead:
-        print(textwrap.fill(finding, console.width, break_on_hyphens=False))
-    if len(found.ranking):
-        console.print("", _fitted(found.ranking, found.own_rows, console.width), *found.notes, "", sep="\n")
-    for finding in found.findings:
-        print(textwrap.fill(finding, console.width, break_on_hyphens=False))
-    runs = analysis.comparison.all_runs
-    if own := analysis.comparison.challengers:
-        runs = runs[runs["solver"].isin(own)]
-    counts = ", ".join(
-        f"{count:,} {status}" for status, count in runs["status"].value_counts().items() if count
-    )
-    failed = runs[runs["status"].isin(FAILURES)]
-    print(f"\n{plural(len(runs), 'run')}, {len(failed):,} failed. By status: {counts or 'none'}.")
-    for row in failed.drop_duplicates(["solver", "status"]).head(_MOST_MESSAGES).itertuples():
-        print(f"  {row.solver} on {row.instance}, {row.formulation}: {row.status}. {row.message}")
-        print(f"    {replay_command(row.folder, row.folder_run)}")
-    if len(failed):
-        print("  The report lists all failures, solvers.log has the output, and --retry-failed repeats them.")
-    for row in runs[runs["status"] == "skipped"].drop_duplicates("solver").head(_MOST_MESSAGES).itertuples():
-        print(f"  {row.solver} skipped {row.instance}, {row.formulation}: {row.message}")
-    for setup in dataset.setups:
-        for note in setup.notes:
-            print(textwrap.fill(note, console.width, break_on_hyphens=False) if setup.archived else note)
-        for library, versions in setup.versions.items():
-            if len(versions) > 1:
-                print(f"Warning: the runs used several versions of {library}: {', '.join(versions)}.")
+def show_summary(analysis: Analysis, last_lines: Sequence[str], after_plan: bool) -> None:
+    """Print as much of the verdict as fits on one screen with the plan and the caller's `last_lines`."""
+    footer = _statuses(analysis)
+    taken = (_PLAN_LINES + 1) * after_plan + _height([*footer, *last_lines])
+    console = Console(highlight=False, soft_wrap=True)
+    for line in [*[""] * after_plan, *summary_lines(analysis, _LINES - taken), *footer]:
+        console.print(Text(line, "bold" if line.startswith("> ") else ""))  # Text is never read as markup.
 
 
-def _fitted(ranking: DataFrame, own_rows: list[int], width: int) -> Table:
-    """Headings wrap and names do not; a narrow terminal loses the last columns, which the report has."""
-    if own_rows:
-        names = [f"{'>' if row in own_rows else ' '} {name}" for row, name in enumerate(ranking["Solver"])]
-        ranking = ranking.assign(Solver=names)
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-    for position, heading in enumerate(ranking.columns):
-        needed = max(map(cell_len, [*heading.split(), *ranking[heading]]))
-        width -= needed + 2
-        if position > 1 and width < 0:
-            break
-        table.add_column(
-            Text(heading), justify="right" if position else "left", width=needed, overflow="fold"
+def summary_lines(analysis: Analysis, room: int) -> list[str]:
+    """Return at most `room` lines: problems, the answer, a short table, then advice and other findings.
+
+    The lines go to the findings and the table's rows in the order of their priority.
+    """
+    from study_reports.document.findings import Finding, Part, Priority, findings, table_solvers
+
+    found, wanted = [*findings(analysis, Priority.USEFUL), *_notes(analysis)], table_solvers(analysis)
+    kept: dict[Finding, list[str]] = {}
+
+    def free() -> int:
+        return room - sum(map(_height, kept.values()))
+
+    def keep(candidates: Iterable[Finding], reserved: int) -> int:
+        """Keep those that fit beside the reserved lines, and return how many did not."""
+        missed = 0
+        for finding in candidates:
+            lines = _wrapped(finding.text)
+            if _height(lines) <= free() - reserved:
+                kept[finding] = lines
+            else:
+                missed += 1
+        return missed
+
+    ranked = {level: [each for each in found if each.priority is level] for level in Priority}
+    problems = [each for each in found if each.part is Part.PROBLEM]
+    answers = [each for each in ranked[Priority.ESSENTIAL] if each.part is not Part.PROBLEM]
+    # However many problems there are, they leave room for their count and the start of the answer.
+    start = answers[: 1 + sum(each.part is Part.SCOPE for each in answers)]
+    missed = keep(problems, 2 + sum(len(_wrapped(each.text)) for each in start))
+    count = [f"The report describes {plural(missed, 'more problem')}."] if missed else []
+    room -= len(count) + bool(problems)
+    keep(answers, 0)
+    rows = min(len(wanted), _FEWEST_ROWS + len(analysis.placed_own[1:4]))
+    rows = rows if rows + _TABLE_LINES <= free() else 0
+    room -= _TABLE_LINES if rows else 0
+    keep(ranked[Priority.IMPORTANT], rows)
+    rows = min(len(wanted), free()) if rows else 0
+    shown = [solver for solver in analysis.placed if solver in wanted[:rows]]
+    if rows and not analysis.placed_own and (rest := [each for each in analysis.placed if each not in shown]):
+        found.append(
+            Finding(f"The other solvers, in order: {', '.join(rest)}.", Part.DETAIL, Priority.USEFUL)
         )
-    for place, row in enumerate(ranking.iloc[:, : len(table.columns)].itertuples(index=False)):
-        # As Text, a label is never read as markup.
-        table.add_row(*map(Text, row), style="bold" if place in own_rows else None)
-    return table
+        keep(found[-1:], rows)
+    keep(ranked[Priority.USEFUL], rows)
+
+    parts = {
+        part: [line for each in found if each.part is part for line in kept.get(each, [])] for part in Part
+    }
+    return [
+        *parts[Part.PROBLEM],
+        *count,
+        *[""] * bool(problems),
+        *parts[Part.SCOPE],
+        *parts[Part.ANSWER],
+        *(["", *_table(analysis, shown), ""] if rows else []),
+        *parts[Part.ADVICE],
+        *parts[Part.DETAIL],
+    ]
+
+
+def _notes(analysis: Analysis) -> list[Finding]:
+    """Return the report's notes on the set-up that a terminal shows too, such as how folders were merged."""
+    from study_reports.document.findings import Finding, Part, Priority
+
+    dataset, setups = analysis.dataset, [each for each in analysis.dataset.setups if not each.archived]
+    texts = [sentence for sentence in dataset.history if sentence not in dataset.narrowed]
+    texts += [note for setup in setups for note in setup.notes]
+    warnings = [
+        f"Warning: the runs used several versions of {library}: {', '.join(versions)}."
+        for setup in setups
+        for library, versions in setup.versions.items()
+        if len(versions) > 1
+    ]
+    return [
+        *(Finding(text, Part.DETAIL, Priority.IMPORTANT) for text in dict.fromkeys(warnings)),
+        *(Finding(text, Part.DETAIL, Priority.USEFUL) for text in dict.fromkeys(texts)),
+    ]
+
+
+def _statuses(analysis: Analysis) -> list[str]:
+    """Return the lines that count the runs by status. On a suite, only the user's runs count."""
+    runs = analysis.comparison.all_runs
+    if analysis.dataset.suites:
+        runs = runs[runs["solver"].isin(analysis.dataset.roster.own)]
+    if runs.empty:
+        return []
+    counts = ", ".join(f"{count:,} {status}" for status, count in runs["status"].value_counts().items())
+    failed = runs["status"].isin(FAILURES).sum()
+    lines = _wrapped(f"{plural(len(runs), 'run')}, {failed:,} failed. By status: {counts}.")
+    return lines + [
+        "solvers.log has the solvers' output, and --retry-failed repeats the failed runs."
+    ] * bool(failed)
+
+
+def _table(analysis: Analysis, solvers: list[str]) -> list[str]:
+    """Return the lines of the short table, with the user's solvers marked by > and long labels shortened."""
+    from study_reports.document.summary import short_table
+
+    columns, note = short_table(analysis, solvers)
+    widths = {heading: max(map(cell_len, [heading, *texts])) for heading, texts in columns.items()}
+    widths["Solver"] -= max(0, sum(widths.values()) + 2 * len(widths) - _COLUMNS)
+    lines = []
+    for solver, row in zip(["", *solvers], [columns, *zip(*columns.values(), strict=True)], strict=True):
+        cells = [
+            _fitted(text, width) if heading == "Solver" else text.rjust(width)
+            for text, (heading, width) in zip(row, widths.items(), strict=True)
+        ]
+        lines.append(f"{'>' if solver in analysis.placed_own else ' '} {'  '.join(cells)}".rstrip())
+    return [*lines, *filter(None, [note])]
+
+
+def _fitted(label: str, width: int) -> str:
+    """Return the label at exactly this width on a terminal, where some characters take two columns."""
+    label = next(short for most in range(width, 0, -1) if cell_len(short := shortened(label, most)) <= width)
+    return label + " " * (width - cell_len(label))
+
+
+def _wrapped(text: str) -> list[str]:
+    """Return the lines of a finding. A command on its second line stays whole, so that it can be copied."""
+    sentences, *commands = ("".join(filter(str.isprintable, line)) for line in text.split("\n"))
+    lines = Text(sentences).wrap(Console(width=_COLUMNS), _COLUMNS)
+    return [*(line.plain.rstrip() for line in lines), *(f"  {command}" for command in commands)]
+
+
+def _height(lines: Iterable[str]) -> int:
+    """Return the rows that the lines take on a terminal, which wraps a long path or command."""
+    return sum(max(cell_len(line) - 1, 0) // _COLUMNS + 1 for line in lines)

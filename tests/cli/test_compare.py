@@ -1,14 +1,22 @@
 """`study compare`, and its Python twin."""
 
 import json
+import re
 import subprocess
 import sys
+from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import study as package
+from study.campaign.compare import stored_runs
 from study.campaign.planning.suites import suite_named
+from study_reports.data.merging import merge
+from study_reports.document.standing import against_rivals
+from study_reports.metrics.analysis import Analysis
+from tests.reports.synthetic import dataset, run
 from tests.reports.tools import latex_complaints
 
 MINE = """
@@ -26,7 +34,10 @@ def mine(tmp_path):
 def test_only_the_users_solver_runs_and_the_report_leads_with_it(study, tmp_path):
     status, printed = study("compare", "mine.py:solve", "--quick")
     assert status == 0 and "24 problems, 1 solver, 24 runs" in printed
-    assert printed.index("solve is joint") < printed.index("> solve") < printed.index("highest success rate")
+    assert printed.index("solve is joint") < printed.index("> solve") < printed.index("furthest behind")
+    lines = [line for line in printed.splitlines() if not re.match(r"\d+/24 runs", line)]
+    assert len(lines) <= 30 and max(map(len, lines)) <= 80 and "Warning" not in printed
+    assert "--suite landscapes" in lines[-3] and lines[-1].endswith("report/index.html")
     report = tmp_path / "results/compare-core-1-quick/report"
     ranking = pd.read_csv(report / "tables/ranking.csv").set_index("solver")
     assert len(ranking) == 28 and (ranking["problems"] == 24).all()
@@ -72,6 +83,64 @@ def test_a_twin_of_a_stored_solver_ties_with_it_however_the_runs_are_scored(tmp_
         assert table.filter(like="difference").to_numpy().tolist() == [[0, 0, 0]]
 
 
+def test_a_solver_that_raises_gets_its_exception_and_no_place(study, tmp_path):
+    (tmp_path / "bad.py").write_text("def solve(objective, rng):\n    return missing\n")
+    status, printed = study("compare", "bad.py:solve", "--quick", "--suite", "core", "--no-report", "-j", 1)
+    text = " ".join(printed.split())
+    assert status == 0 and "solve failed in all 24 runs: NameError" in text and "bad.py, line 2" in text
+    assert "study replay results/compare-core-1-quick " in text
+    assert not any(words in text for words in ("joint", "of 28", "Success", "landscapes"))
+
+
+def test_someone_elses_folder_is_a_rival_and_no_choice_of_rivals_lowers_a_p_value(study, tmp_path):
+    for folder, use in (("ours", "corner-flip"), ("theirs", "corner-greedy")):
+        package.compare({"use": use, "label": "new"}, quick=True, out=folder, jobs=1, progress=False)
+    again = {"use": "corner-flip", "label": "new"}
+    results = package.compare(again, quick=True, against=["theirs", "mcs"], out="ours", progress=False)
+    shown = results.table("standing", rename={"mcs": "MCS"}).set_index("against")
+    assert set(shown["solver"]) == {"new"} and set(shown.index) == {"theirs/new", "MCS"}
+    among_all = package.load("ours").table("standing").set_index("against")
+    assert (
+        shown.at["MCS", "anytime_p_holm"]
+        >= among_all.at["mcs", "anytime_p_holm"]
+        > shown.at["MCS", "anytime_p"]
+    )
+    theirs = results.runs.query("solver == 'theirs/new'").iloc[0]
+    assert results.best_point(theirs["run"]).shape == (theirs["dimension"],)
+    for arguments, cause in (
+        (["report", "ours", "--against", "./ours"], "cannot also be a rival"),
+        (["compare", "mine.py:solve", "--against", "theirs"], "holds results of the suite core-1-quick"),
+        (["compare", "--suite", "classic", "--against", "theirs"], "cannot be a rival on the suite classic"),
+    ):
+        status, printed = study(*arguments)
+        assert (status, cause in printed) == (2, True), printed
+
+
+def test_a_perfect_solver_is_significantly_better_than_all_stored_solvers_of_core():
+    stored = stored_runs(suite_named("core"), Path()).dataset
+    template = stored.runs.query("solver == 'mcs'")
+    facts = [
+        "instance",
+        "formulation",
+        "variant",
+        "draw",
+        "graph",
+        "task",
+        "function_id",
+        "dimension",
+        "budget",
+    ]
+    facts += ["optimum", "next_best_gap", "tolerance", "gradient_cost", "time_limit", "block"]
+    own = dataset(
+        [run("perfect", trace=((9, row["optimum"]),), **row) for row in template[facts].to_dict("records")]
+    )
+    own = replace(own, setups=(replace(own.setups[0], suite="core-1"),))
+    analysis = Analysis(merge([own, stored]))
+    assert list(against_rivals(analysis, "perfect", "success")) == [
+        "In success rate, perfect is significantly better than all 27 rivals."
+    ]
+
+
 def test_the_archive_reports_without_the_solvers_libraries(tmp_path):
     hidden = "import sys; sys.modules.update(dict.fromkeys(['minionpy', 'cma', 'pymoo', 'nlopt']))"
     code = f"{hidden}; from study.cli import main; main()"
@@ -85,6 +154,11 @@ def test_the_archive_reports_without_the_solvers_libraries(tmp_path):
     ("arguments", "cause"),
     [
         (["--suite", "cor"], "no suite 'cor'. Did you mean"),
+        (["mine.py:solve", "--against", "cma-bipo"], "no solver 'cma-bipo'. Did you mean 'cma-bipop'"),
+        (["mine.py:solve", "--against", "no/folder"], "no/folder holds no results"),
+        (["mine.py:solve", "--rename", "solve=mcs"], "two solvers would be called 'mcs'"),
+        (["mine.py:solve", "--rename", "solve"], "--rename takes LABEL=NAME"),
+        (["mine.py:solve", "--width", "3"], "--width"),
         (["mine.py:slove"], "Solver mine.py:slove:"),
         (['{ use = "scipy-de", options = { popsize = 5 } }'], "label of a stored solver"),
     ],

@@ -1,12 +1,14 @@
 """Datasets for the tests: written out run by run, or drawn at random at any size."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from study.campaign.results.glossary import GLOSSARY
 from study_reports.data.dataset import Dataset, Setup
+from study_reports.data.merging import merge
 
 HOSTILE = r"=DE_1 50% & $\x{ <b>é</b>"
 FORMULATIONS = ["mis-ratio", "mis-product", "mis-quadratic", "mis-fractional"]
@@ -75,6 +77,14 @@ def dataset(rows, name="test", planned=None, published=None):
     text = 'instances = ["paper"]\nbudget = "50 * n^2"  # 100% & more\n'
     setup = Setup(name, text, planned or len(rows), len(rows), {"numpy": ["2.0"]}, ["x86_64"], solvers, [])
     return Dataset(runs, traces, (setup,), published, glossary=GLOSSARY)
+
+
+def on_suite(own, stored):
+    """The user's rows beside the stored rows of a suite called s."""
+    return merge(
+        replace(part, setups=(replace(part.setups[0], suite="s", archived=archived),))
+        for part, archived in ((dataset(own), False), (dataset(stored), True))
+    )
 
 
 def tournament(solvers, graphs=8, seeds=2, formulations=FORMULATIONS[:2], variants=("plain",)):

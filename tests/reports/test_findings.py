@@ -13,7 +13,8 @@ from study_reports.data import success_rule
 from study_reports.data.dataset import Published
 from study_reports.document.claims import ranks_by_gap
 from study_reports.document.contents import compose
-from study_reports.document.summary import summary
+from study_reports.document.findings import caveats, findings
+from study_reports.document.summary import notebook_html, short_table
 from study_reports.metrics.analysis import Analysis
 from study_reports.tables.instances import instance_tables
 from study_reports.wording import percent
@@ -21,7 +22,7 @@ from tests.reports.synthetic import dataset, ending, run, tournament
 
 
 def said(rows, **options):
-    return " ".join(summary(Analysis(dataset(rows, **options))).findings)
+    return " ".join(finding.text for finding in findings(Analysis(dataset(rows, **options))))
 
 
 def tables(data):
@@ -49,22 +50,24 @@ def contest(graphs, **values):
     ]
 
 
+def seesaw():
+    return [
+        row for g in range(10) for row in ending("A", f"g{g}", 8 + g % 2) + ending("B", f"g{g}", 9 - g % 2)
+    ]
+
+
 def baseline(rows):
     return [row | {"baseline": row["solver"] == "T"} for row in rows]
 
 
 def test_the_ranking_for_the_terminal():
-    ranking = summary(Analysis(dataset(ending("B", "g", 9) + ending("A", "g", 10, 8)))).ranking
-    assert ranking.to_dict("list") == {
+    analysis = Analysis(dataset(ending("B", "g", 9) + ending("A", "g", 10, 8)))
+    assert short_table(analysis, ["A", "B"])[0] == {
         "Solver": ["A", "B"],
-        "Success (%)": ["50.0", "0.0"],
-        "Anytime (%)": ["31.2", "18.8"],
-        "Decoded (%)": ["50.0", "0.0"],
-        "Gap (%) mean": ["10.00", "10.00"],
-        "Gap (%) median": ["10.00", "10.00"],
-        "Mean rank": ["1.50", "1.50"],
-        "Failed runs": ["0/2", "0/1"],
-        "Time (s)": ["1.000", "1.000"],
+        "Place": ["1", "2"],
+        "Success": ["50.0%", "0.0%"],
+        "Anytime": ["31.2%", "18.8%"],
+        "Mean gap": ["10.00%", "10.00%"],
     }
 
 
@@ -79,16 +82,16 @@ def test_the_summary_does_not_import_matplotlib():
     [
         (contest(9, A=10, B=9, C=8), "A has the highest success rate, 100.0% (95% interval 66–100%)"),
         (contest(9, A=10, B=9, C=8), "In success rate, A (100.0%) is significantly better than every other"),
-        (contest(9, A=9, B=8), "In success rate, no two solvers differ significantly"),
+        (contest(9, A=9, B=8), "In success rate, A (0.0%) cannot reach significance against the others"),
         (contest(9, A=9, B=8), "In anytime score, A (18.8%) is significantly better than every other"),
-        (contest(2, A=10, B=9, C=9), "next, with 0.0%: B and C"),
+        (contest(2, A=10, B=9, C=9), "followed by B and C with 0.0%"),
         (contest(1, A=10, B=9), "first 2(n + 1) evaluations the highest success rate is 100.0% (A)"),
         (contest(9, A=10, B=10, C=8), "A and B share the highest success rate"),
         (contest(9, A=10, B=10, C=8), "better than 1 of the 2 others"),
-        (contest(6, A=10, B=9, C=8), "too few to separate any of 3 pairs"),
-        (contest(9, A=9, B=9, C=9), "In mean gap, no two solvers differ significantly"),
+        (contest(6, A=10, B=9, C=8), "6 graphs are too few for any difference to reach significance"),
+        (seesaw(), "In mean gap, no two solvers differ significantly"),
         (contest(9, A=8, B=9), "In mean gap, B (10.00%) is significantly better than every other"),
-        (baseline(contest(2, A=9, T=10)), "The baseline T (100.0%) is not beaten: no solver but a baseline"),
+        (baseline(contest(2, A=9, T=10)), "The baseline T (100.0%) is not beaten: no non-baseline solver"),
         (baseline(contest(2, A=10, T=10)), "The baseline T (100.0%) is not beaten"),
         (
             baseline(contest(9, A=10, B=9, T=9)),
@@ -108,7 +111,7 @@ def test_the_summary_does_not_import_matplotlib():
         ),
         (
             [run("A", draw=0), run("A", draw=1), run("B")],
-            "same draws: 1 run of A on draws that another solver lacks",
+            "same draws, the ranking leaves out 1 run of A",
         ),
         ([run("A", draw=0), run("B", draw=1)], "every solver (1 with no draw in common)"),
         ([run(trace=(), violation=0.5)], "1 run found no point within the constraints"),
@@ -118,14 +121,14 @@ def test_the_summary_does_not_import_matplotlib():
             "No run succeeded on 2 problems from 2 graphs. The least mean gap, 10.00%",
         ),
         (contest(1, A=10), "With one solver there is nothing to test"),
-        ([run(trace=(), status="error")], "No run scored a single point"),
+        ([run(trace=(), status="error")], "A failed in its only run"),
         (
             [run(), run(seed=1, status="timeout")],
-            "1 of 2 runs ended in an error, a crash or a timeout (A: 1)",
+            "A timed out in 1 of 2 runs",
         ),
         ([run("A", "g"), run("B", "h")], "Nothing is ranked"),
         ([run("A", "g"), run("A", "h"), run("B", "h")], "1 of the 2 problems (B lacks 1)"),
-        ([run(), run("B", trace=(), status="skipped")], "every run skipped or unfinished: B"),
+        ([run(), run("B", trace=(), status="skipped")], "B scored nothing in its only run: it was skipped"),
         (ending("A", "g", 10) + ending("A", "h", 9), "1 of the 2 problems, namely h (mis-quadratic)"),
         (ending("A", "g", 10, 9.5), "raises the success rate of A from 50.0% to 100.0%"),
         ([run(), *ending("A", "g", 9, variant="interior")], "from 100.0% on plain problems to 0.0% on their"),
@@ -154,19 +157,19 @@ def test_the_verdict_of_the_ranks(rows, claim):
     [
         # At 8 evaluations for 4, a success at 60 moves to 100 with ten gradients, and to 104 with eleven.
         ({"gradients": 10}, None),
-        ({"gradients": 11}, "winner depends on the price of a gradient: at 2n"),
-        ({"gradients": 11, "stop_at_optimum": False}, "winner may depend on the price of a gradient: at 2n"),
-        ({"gradients": np.nan}, "winner may depend on the price of a gradient: at 2n"),
+        ({"gradients": 11}, "winner depends on the cost of a gradient: at 2n"),
+        ({"gradients": 11, "stop_at_optimum": False}, "winner may depend on the cost of a gradient: at 2n"),
+        ({"gradients": np.nan}, "winner may depend on the cost of a gradient: at 2n"),
         ({"gradients": np.nan, "uses_gradient": False}, None),
         (
             {"gradients": 9, "trace": ((60, 9.0),)},
-            "may depend on the price of a gradient: G paid for gradients",
+            "may depend on the cost of a gradient: G ran out of budget",
         ),
         ({"gradients": 9, "trace": ((60, 9.0),), "status": "converged"}, None),
         ({"gradients": 0, "trace": ((60, 9.0),)}, None),
     ],
 )
-def test_the_price_of_a_gradient(changes, claim):
+def test_the_cost_of_a_gradient(changes, claim):
     own = run("G", **{"trace": ((60, 10.0),), "uses_gradient": True} | changes)
     text = said([own, *ending("A", "g", 10, 9)])
     assert claim in text if claim else "gradient" not in text
@@ -185,7 +188,7 @@ def test_baselines_are_marked_wherever_solvers_are_named():
         assert "T‡" in names and "T" not in names and "‡ A baseline" in " ".join(table.notes), table.name
         assert list(table.data["baseline"]) == list(table.data["solver"] == "T")
     assert all("‡ A baseline" in plot.caption for plot in document.plots.values())
-    assert "T‡" in set(summary(Analysis(data)).ranking["Solver"])
+    assert "<td>T‡</td>" in notebook_html(Analysis(data), "")
 
 
 def test_the_report_says_what_was_solved():
@@ -197,7 +200,7 @@ def test_the_report_says_what_was_solved():
     assert "yᵀ(A + I/2)y" in formulas["bomze"]
     assert "sum or product" in formulas["2 * bomze + mine"] and "user's own" in formulas["mine"]
     assert shown(found["variants"])[0] == (
-        f"permuted+rippled(0.5) 2 {CHANGES['permuted']} {CHANGES['rippled']} Their strength is 0.5."
+        f"permuted+rippled(0.5) 2 {CHANGES['permuted']} {CHANGES['rippled']} The strength is 0.5."
     )
     assert found["by-formulation"].columns[-1].group == "mine (1 problem)"
 
@@ -219,9 +222,9 @@ def test_an_unfinished_campaign_says_so_first_and_in_every_table():
 
 def test_several_versions_of_a_library_are_pointed_out():
     data = dataset([run()])
-    assert compose(Analysis(data)).caveats == []
+    assert caveats(Analysis(data)) == []
     mixed = replace(data, setups=(*data.setups, replace(data.setups[0], versions={"numpy": ["2.1"]})))
-    assert "several versions of numpy: 2.0 and 2.1" in compose(Analysis(mixed)).caveats[0]
+    assert "several versions of numpy: 2.0 and 2.1" in caveats(Analysis(mixed))[0]
 
 
 def test_a_rate_reads_as_none_or_all_only_if_it_is():
@@ -342,5 +345,5 @@ def test_a_looser_tolerance_never_admits_less_nor_the_next_best_solution():
 def test_a_disproved_optimum_voids_its_problem_and_a_run_without_a_point_is_named():
     text = said(ending("A", "g", 11, status="error") + ending("B", "g", 10) + ending("C", "g", None))
     assert "A run beat the optimum of g (mis-quadratic). That optimum or the formulation is wrong" in text
-    assert "1 run evaluated no point inside the box, so never scored (C: 1)." in text
+    assert "C scored nothing in its only run: it evaluated no point." in text
     assert "A run beat" not in said(ending("A", "g", 10))

@@ -151,7 +151,7 @@ def test_a_smaller_budget_gives_the_runs_that_it_would_have_given():
     pd.testing.assert_frame_equal(cut.runs[OUTCOME], expected.runs[OUTCOME])
     pd.testing.assert_frame_equal(cut.traces, expected.traces)
     assert cut.runs[["seconds", "decoded_success"]].isna().all(axis=None)
-    assert "from 900 evaluations at n = 6 to 1,800 at n = 12" in cut.history[0]
+    assert "from 900 evaluations at n = 6 to 1,800 at n = 12" in cut.narrowed[0]
 
 
 @pytest.mark.parametrize(("budget", "best"), [(1, np.nan), (2, 5), (59, 9.95), (60, 10)])

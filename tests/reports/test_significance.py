@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import combinations, product
 from math import exp
 
@@ -6,7 +7,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from benchmarks.evidence.calibration import SCENARIOS, simulate
+from benchmarks.evidence.calibration import SCENARIOS, Scenario, false_claims, power, simulate
 from study_reports.metrics.analysis import Analysis
 from study_reports.metrics.paired import holm, mean_test, signed_rank_test
 from study_reports.metrics.sample import Sample
@@ -169,3 +170,9 @@ def test_equal_solvers_are_seldom_separated_and_the_intervals_cover(name):
     assert max(shares[family] for family in ("success", "anytime", "gap", "Wilcoxon")) <= 0.09
     assert min(shares["CI success"], shares["CI anytime"]) >= 0.95
     assert shares["all seeds only"] > 0.12 or "seed" not in name
+
+
+def test_the_users_family_seldom_claims_a_false_difference_and_finds_a_large_true_one():
+    equal = Scenario((1,) * 5, (3,) * 14)
+    assert max(false_claims(equal, 1, 150).values()) <= 0.09
+    assert power(replace(equal, advantage=3.0), 30)[1] > 0.8

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -22,7 +23,7 @@ _COUNTS = ["run", "seed", "dimension", "edges", "budget", "evaluations"]
 _MEASURES = ["best", "optimum", "next_best_gap", "tolerance", "gap", "evaluations_to_success"]
 _MEASURES += ["seconds", "time_limit", "decoded_value", "decoded_optimum"]
 _REQUIRED = ["function_id", *_TEXT, *_FLAGS, *_COUNTS, *_MEASURES, "gradient_cost", "decoded_success"]
-#: Columns that a table may lack, with what they then hold.
+#: Columns that a table may lack, with their default values.
 _OPTIONAL = {"draw": 0, "baseline": False, "uses_gradient": False, "gradients": np.nan, "violation": np.nan}
 
 
@@ -44,7 +45,7 @@ class TaskTerms(NamedTuple):
 
 @dataclass(frozen=True)
 class Glossary:
-    """What the names in the runs stand for, where that is known."""
+    """The meaning of the names of tasks, formulations and variants in the runs, where it is known."""
 
     tasks: Mapping[str, TaskTerms] = field(default_factory=dict)
     #: The formulations of the paper, with their equations' numbers.
@@ -66,7 +67,7 @@ class Glossary:
 
 @dataclass(frozen=True)
 class Setup:
-    """One campaign behind the runs."""
+    """The facts about one campaign that contributed runs."""
 
     name: str
     campaign_text: str
@@ -103,7 +104,7 @@ class Roster(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Published:
-    """The paper's results, to be set beside the plain runs of one solver."""
+    """The paper's printed results, for comparison with the plain runs of one solver."""
 
     solver_id: str
     #: Columns instance, formulation and printed, in the paper's order of rows.
@@ -114,7 +115,7 @@ class Published:
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """`runs` has a row a finished run; `traces` a row an improvement, sorted by run and evaluations."""
+    """The finished `runs`, one in each row, and their improvements in `traces`, by run and evaluations."""
 
     runs: pd.DataFrame
     traces: pd.DataFrame
@@ -157,12 +158,11 @@ class Dataset:
 
     def noting(self, change: str, caveat: str = "") -> Dataset:
         """Return the dataset with a sentence on how it was selected or re-scored, and any caveat to that."""
-        return replace(
-            self, history=(*self.history, f"{change} {caveat}".strip()), narrowed=(*self.narrowed, change)
-        )
+        history = *self.history, change, *filter(None, [caveat])
+        return replace(self, history=history, narrowed=(*self.narrowed, change))
 
     def typed_runs(self) -> pd.DataFrame:
-        """Return a copy of the runs with one type for each known column, however the table arrived.
+        """Return a copy of the runs with a fixed type for each known column.
 
         `folder` and `folder_run` say where a run is stored, which merging would otherwise lose.
         """
@@ -188,6 +188,10 @@ class Dataset:
         runs = self.typed_runs()
         first_draws = {setup.folder: setup.first_draw for setup in self.setups}
         return runs.assign(pair=runs["draw"] - runs["folder"].map(first_draws).fillna(0).astype("int64"))
+
+
+def replay_command(folder: str, run: int) -> str:
+    return shlex.join(["study", "replay", f"./{folder}" if folder.startswith("-") else folder, str(run)])
 
 
 def problem_name(instance: str, formulation: str, variant: str) -> str:

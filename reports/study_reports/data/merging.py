@@ -29,7 +29,7 @@ _MUST_AGREE: list[tuple[list[str], str, str, str]] = [
     (
         ["graph", "formulation", "variant", "draw"],
         "function_id",
-        "'{formulation}' ({variant}) is another function in each: its source or its ripples differ",
+        "'{formulation}' ({variant}) is another function in each, with other source or ripples",
         "Rename one formulation, or run both with one optimum.",
     ),
     (
@@ -49,7 +49,7 @@ _MUST_AGREE: list[tuple[list[str], str, str, str]] = [
 
 
 def merge(datasets: Iterable[Dataset]) -> Dataset:
-    """One dataset with the runs of all. A run present twice counts once, as first given."""
+    """Return one dataset with the runs of all. A run that occurs twice is taken from the first dataset."""
     parts = list(datasets)
     if not parts:
         raise ReportError("There are no results to report. Name at least one result folder.")
@@ -61,19 +61,19 @@ def merge(datasets: Iterable[Dataset]) -> Dataset:
     runs = pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
     for rule in _MUST_AGREE:
         _check(runs, names, *rule)
-    runs = _with_one_name_a_graph(runs, history)
+    runs = _with_one_name_per_graph(runs, history)
     standards = _standards(runs, history)
 
     repeated = runs.duplicated([*PROBLEM, "draw", "solver", "seed"])
     if repeated.any():
-        history.append(f"Counted once, though present in several folders: {plural(repeated.sum(), 'run')}.")
+        history.append(f"Runs present in several folders count once ({plural(repeated.sum(), 'run')}).")
     runs = runs[~repeated].reset_index(drop=True)
     pieces = []
     for place, part in enumerate(parts):
         own = runs.loc[runs[_SOURCE] == place, "run"]
         pieces.append(Traces(part.traces, own).renumbered(own.index))
     traces = pd.concat([piece for piece in pieces if len(piece)] or pieces[:1], ignore_index=True)
-    runs = _held_to(standards, runs.assign(run=runs.index), traces)
+    runs = _scored_by(standards, runs.assign(run=runs.index), traces)
     return Dataset(
         runs.drop(columns=_SOURCE),
         traces,
@@ -88,6 +88,7 @@ def merge(datasets: Iterable[Dataset]) -> Dataset:
 def _check(
     runs: pd.DataFrame, names: Sequence[str], keys: list[str], column: str, complaint: str, remedy: str
 ) -> None:
+    """Raise an error if two runs agree in the keys but not in the column."""
     distinct = runs.drop_duplicates([*keys, column])
     clashing = (
         distinct[distinct.duplicated(keys, keep=False)].sort_values([*keys, _SOURCE]) if keys else distinct
@@ -101,8 +102,8 @@ def _check(
         )
 
 
-def _with_one_name_a_graph(runs: pd.DataFrame, history: list[str]) -> pd.DataFrame:
-    """A graph that folders call differently takes its first name, so that their problems match."""
+def _with_one_name_per_graph(runs: pd.DataFrame, history: list[str]) -> pd.DataFrame:
+    """Give a graph that has different names in the folders its first name, so that their problems match."""
     naming = runs.drop_duplicates([_SOURCE, "instance", "graph"])
     # A folder that holds one graph under two names means them as two instances.
     twice = naming.loc[naming.duplicated([_SOURCE, "graph"]), "graph"]
@@ -117,7 +118,7 @@ def _with_one_name_a_graph(runs: pd.DataFrame, history: list[str]) -> pd.DataFra
 
 
 def _standards(runs: pd.DataFrame, history: list[str]) -> pd.DataFrame:
-    """For each problem the one optimum and tolerance by which all its runs are judged."""
+    """Return for each problem the optimum and the tolerance by which all its runs are scored."""
     ordered = runs.sort_values(["certified", "optimum", "tolerance"], ascending=False)
     columns = ["optimum", "certified", "next_best_gap", "tolerance", "decoded_optimum"]
     standards = ordered.drop_duplicates(PROBLEM).set_index(PROBLEM)[columns]
@@ -144,7 +145,8 @@ def _standards(runs: pd.DataFrame, history: list[str]) -> pd.DataFrame:
     return standards
 
 
-def _held_to(standards: pd.DataFrame, runs: pd.DataFrame, traces: pd.DataFrame) -> pd.DataFrame:
+def _scored_by(standards: pd.DataFrame, runs: pd.DataFrame, traces: pd.DataFrame) -> pd.DataFrame:
+    """Score the runs by these optima and tolerances, or raise an error if a run contradicts them."""
     chosen = runs[PROBLEM].join(standards, on=PROBLEM)[standards.columns]
     raised = ~np.isclose(runs["optimum"], chosen["optimum"], rtol=success_rule.ROUNDING, atol=0)
     held = judged(runs.assign(**chosen), traces)

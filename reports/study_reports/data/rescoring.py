@@ -43,7 +43,7 @@ def rescore(
     runs = judged(runs, traces)
     if (run := first_stopped_short(runs)) is not None:
         raise ReportError(
-            f"The traces cannot answer for a tolerance of {tolerance:g}: {run['solver']} was stopped on "
+            f"The traces cannot be scored at a tolerance of {tolerance:g}: {run['solver']} was stopped on "
             f"{problem_name(*run[PROBLEM])} at a gap of {run['gap']:.2g}, and might have gone further. "
             "Choose a larger tolerance, or run the campaign with stop_at_optimum = false."
         )
@@ -55,12 +55,13 @@ def rescore(
 
 
 def first_stopped_short(runs: pd.DataFrame) -> pd.Series | None:
-    """A run that was stopped as a success and is none now: what it would have reached is unknown."""
+    """Return a run that was stopped as a success but is no longer one. Its true result is unknown."""
     short = runs[(runs["status"] == "optimum") & ~runs["success"] & (runs["evaluations"] < runs["budget"])]
     return None if short.empty else short.iloc[0]
 
 
 def budget_range(runs: pd.DataFrame) -> str:
+    """Return the budget in words, as a range if it depends on the dimension."""
     low, high = runs.loc[runs["budget"].idxmin()], runs.loc[runs["budget"].idxmax()]
     if low["budget"] == high["budget"]:
         return plural(low["budget"], "evaluation")
@@ -83,7 +84,7 @@ def _budgets(runs: pd.DataFrame, budget: Callable[[int], int]) -> pd.Series:
 
 
 def cut_short(runs: pd.DataFrame, traces: Traces, budgets: pd.Series) -> pd.DataFrame:
-    """The runs as they stood at smaller budgets, still to be judged."""
+    """Return the runs as they stood at smaller budgets. `judged` must then update their scores."""
     cut = runs["evaluations"] > budgets
     best = runs["best"].mask(cut, traces.best_within(budgets))
     same_point = best == runs["best"]
@@ -99,7 +100,7 @@ def cut_short(runs: pd.DataFrame, traces: Traces, budgets: pd.Series) -> pd.Data
         decoded_success=pd.Series(pd.NA, index=runs.index, dtype="boolean"),
     )
     beyond = beyond_optimum(runs)
-    # What befell a run after the new budget has not happened; beating a certified optimum within it has.
+    # A failure after the new budget no longer counts, but beating a certified optimum within it does.
     undone = cut & ~(beyond & runs["certified"])
     return runs.assign(
         status=runs["status"].mask(undone, "budget"),

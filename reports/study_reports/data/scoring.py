@@ -1,4 +1,4 @@
-"""Gaps, successes and records, worked out from the values that the runs reached."""
+"""Compute gaps, successes and records from the values that the runs reached."""
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,7 @@ from study_reports.data.traces import Traces
 
 
 def scored(runs: pd.DataFrame, traces: pd.DataFrame, glossary: Glossary) -> pd.DataFrame:
-    """The runs as they were stored, with all their scores at the standard tolerance."""
+    """Return the stored runs with all their scores at the standard tolerance."""
     runs = runs.assign(tolerance=success_rule.tightened(success_rule.TOLERANCE, runs["next_best_gap"]))
     beyond = beyond_optimum(runs)
     for row in runs[beyond & runs["certified"]].itertuples():
@@ -19,7 +19,7 @@ def scored(runs: pd.DataFrame, traces: pd.DataFrame, glossary: Glossary) -> pd.D
             f"The run contradicts {whose}: it reached {row.best:.12g} against {row.optimum:.12g}, and its "
             f"solution has value {row.decoded_value:.12g} against {row.decoded_optimum:.12g}.",
         ]
-    # A number of vertices is optimal or it is not; only a weight can be within a tolerance.
+    # A number of vertices must be exactly optimal. The tolerance applies only to weights.
     weighted = runs["task"].isin([name for name, task in glossary.tasks.items() if task.weighted])
     enough = success_rule.target(runs["decoded_optimum"], runs["tolerance"].where(weighted, 0.0))
     return judged(runs, traces).assign(
@@ -29,7 +29,7 @@ def scored(runs: pd.DataFrame, traces: pd.DataFrame, glossary: Glossary) -> pd.D
 
 
 def judged(runs: pd.DataFrame, traces: pd.DataFrame) -> pd.DataFrame:
-    """The runs with gap and success brought into line with their best value, optimum and tolerance."""
+    """Return the runs with gap and success computed from their best value, optimum and tolerance."""
     best, optimum = runs["best"].to_numpy(), runs["optimum"].to_numpy()
     target = success_rule.target(optimum, runs["tolerance"].to_numpy())
     success = (best >= target) & ~runs["status"].isin(BROKEN).to_numpy()
@@ -42,6 +42,6 @@ def judged(runs: pd.DataFrame, traces: pd.DataFrame) -> pd.DataFrame:
 
 
 def beyond_optimum(runs: pd.DataFrame) -> pd.Series:
-    """Which runs beat their optimum by more than rounding, as they are or once decoded."""
+    """Return which runs beat their optimum by more than rounding, before or after decoding."""
     decoded = success_rule.beats(runs["decoded_value"], runs["decoded_optimum"])
     return success_rule.beats(runs["best"], runs["optimum"]) | decoded

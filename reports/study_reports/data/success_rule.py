@@ -12,17 +12,17 @@ ROUNDING = 1e-11
 
 
 def gap(best: Any, optimum: Any) -> Any:
-    """(optimum − best) / |optimum|, or the plain difference where the optimum is 0."""
+    """Return (optimum − best) / |optimum|, or the plain difference where the optimum is 0."""
     return (optimum - best) / _scale(optimum)
 
 
 def tightened(tolerance: float, next_best_gap: Any) -> Any:
-    """The tolerance, held clear of the next-best discrete solution. A looser one never admits less."""
+    """Return the tolerance, reduced where it would admit the next-best discrete solution."""
     return np.minimum(tolerance, 0.99 * next_best_gap)
 
 
 def target(optimum: Any, tolerance: Any) -> Any:
-    """The least value that is a success. Every test of success is `best >= target`, so all agree."""
+    """Return the least value that is a success. All tests of success use `best >= target`, so they agree."""
     return optimum - tolerance * _scale(optimum)
 
 
@@ -31,6 +31,7 @@ def standard_target(optimum: Any, next_best_gap: Any) -> Any:
 
 
 def beats(value: Any, optimum: Any) -> Any:
+    """Return whether the value exceeds the optimum by more than rounding."""
     return gap(value, optimum) < -ROUNDING
 
 

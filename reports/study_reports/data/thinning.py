@@ -17,14 +17,17 @@ _GAPS = np.array([*_STEPS, *success_rule.LADDER, success_rule.TOLERANCE])
 
 
 def kept(best: NDArray[np.float64], optimum: float, next_best_gap: float) -> NDArray[np.intp]:
-    """Of one run's improvements: the first, the last, and each that is the first to reach one of the gaps."""
+    """Return the indices of a run's first and last improvement, and of the first to reach each gap."""
     gaps = np.append(_GAPS, success_rule.tightened(1.0, next_best_gap))
     firsts = np.searchsorted(best, success_rule.target(optimum, gaps))
     return np.unique(np.minimum(np.append(firsts, [0, len(best)]), len(best) - 1))[: len(best)]
 
 
 def thinned(dataset: Dataset) -> Dataset:
-    """Thinning errs one way, so whole traces would seem to beat thinned ones of the very same runs."""
+    """Return the dataset with its traces thinned like those of an archive.
+
+    Thinning can only overstate a gap, so whole traces would seem to beat thinned traces of the same runs.
+    """
     runs = dataset.runs
     own, keep = Traces(dataset.traces, runs["run"]), np.zeros(len(dataset.traces), bool)
     for start, stop, *scale in zip(own.start, own.stop, runs["optimum"], runs["next_best_gap"], strict=True):

@@ -1,4 +1,4 @@
-"""Questions to the improvement traces, answered for all runs at once without copying the table."""
+"""Look up values in the improvement traces, for all runs at once and without copying the table."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 
 class Traces:
-    """The traces of the given runs. Every argument and answer has one entry for each of those runs."""
+    """The traces of the given runs. Every argument and result has one entry for each of those runs."""
 
     def __init__(self, traces: pd.DataFrame, runs: pd.Series) -> None:
         owners = traces["run"].to_numpy()
@@ -19,17 +19,17 @@ class Traces:
         self.best = traces["best"].to_numpy()
 
     def first_reaching(self, values: Any) -> NDArray[np.float64]:
-        """The evaluation at which each run first had at least its value; NaN if it never did."""
+        """Return the evaluation at which each run first reached its value, or NaN if it never did."""
         rows = self._first_row(self.best, np.asarray(values))
         return _pick(self.evaluations, rows, rows < self.stop)
 
     def best_within(self, evaluations: Any) -> NDArray[np.float64]:
-        """The best value of each run within so many evaluations; NaN if nothing had scored."""
+        """Return the best value of each run within these evaluations, or NaN if it had scored nothing."""
         rows = self._first_row(self.evaluations, np.floor(np.asarray(evaluations)) + 1)
         return _pick(self.best, rows - 1, rows > self.start)
 
     def renumbered(self, numbers: Any, budgets: Any = np.inf) -> pd.DataFrame:
-        """A table of these traces alone, cut at the budgets, under new ascending run numbers."""
+        """Return a table of these traces alone, cut at the budgets, under new ascending run numbers."""
         lengths = self._first_row(self.evaluations, np.asarray(budgets) + 1) - self.start
         rows = np.repeat(self.start - (np.cumsum(lengths) - lengths), lengths)
         rows += np.arange(len(rows))
@@ -38,7 +38,7 @@ class Traces:
         return pd.DataFrame(columns, copy=False)
 
     def _first_row(self, ascending: NDArray[Any], least: NDArray[Any]) -> NDArray[np.intp]:
-        """Bisect every run's own rows, in step, for the first entry that is not below `least`."""
+        """Return each run's first row that is not below `least`, by bisecting all runs together."""
         low, high = self.start, self.stop
         while (searching := low < high).any():
             middle = (low + high) // 2

@@ -1,4 +1,4 @@
-"""The sentences that say how sure a ranking is. Each names the measure that it is about."""
+"""The sentences on how certain a ranking is: its tests, its baselines and its conventions."""
 
 from collections.abc import Iterator
 
@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from study_reports.metrics.analysis import Analysis
-from study_reports.metrics.significance import FEWEST_BLOCKS, LEVEL, Family, family_sizes
+from study_reports.metrics.significance import FEWEST_BLOCKS, LEVEL, family_sizes
 from study_reports.wording import MEASURES, blocks, listed, p_clause, percent, plural
 
 
-def certainty(analysis: Analysis) -> Iterator[str]:
+def untested(analysis: Analysis) -> Iterator[str]:
+    """Yield the reason why no difference can be significant, if there is one."""
     units = blocks(analysis.blocks, analysis.graphs)
     if len(analysis.comparison.solvers) < 2:
         yield "With one solver there is nothing to test."
@@ -19,13 +20,38 @@ def certainty(analysis: Analysis) -> Iterator[str]:
             f"There is too little data for a test of significance ({units}, where {FEWEST_BLOCKS} are "
             "needed), so no solver is claimed to be better than another."
         )
-    elif not (family := analysis.tests["success"]).can_separate:
-        yield f"The {units} are too few to separate any of {len(family.pairs)} pairs of solvers."
+    elif not analysis.can_separate:
+        yield f"With this many solvers, {units} are too few for any difference to reach significance."
+
+
+def leader(analysis: Analysis, measure: str) -> Iterator[str]:
+    """Yield the solvers that the leader in this measure beats significantly."""
+    family = analysis.tests[measure]
+    order = [solver for solver in family.scores.index if solver in analysis.placed]
+    if not analysis.can_separate or len(order) < 2:
+        return
+    wins = family.beats().loc[order, order]
+    beaten = wins.iloc[0, 1:]
+    subject = f"{order[0]} ({percent(family.scores[order[0]], 2 if measure == 'gap' else 1)}%)"
+    if (family.of(order[0]).loc[order[1:], "outcome"] == "too few").all():
+        claim = f"{subject} cannot reach significance against the others, as too few graphs differ"
+    elif not wins.any(axis=None):
+        claim = "no two solvers differ significantly"
+    elif beaten.all():
+        claim = f"{subject} is significantly better than every other solver"
+    elif not beaten.any():
+        claim = f"{subject} leads, but is not significantly better than any other solver"
     else:
-        method = f" (sign-flip tests over {units}, Holm-corrected, at 5%)"
-        for measure, family in analysis.tests.items():
-            yield f"In {MEASURES[measure]}, {_lead(family, 2 if measure == 'gap' else 1)}{method}."
-            method = ""
+        claim = (
+            f"{subject} is significantly better than {beaten.sum()} of the {len(beaten)} others, but not "
+            f"than {listed(beaten.index[~beaten], 4)}"
+        )
+    yield f"In {MEASURES[measure]}, {claim}."
+
+
+def method(analysis: Analysis) -> str:
+    units = blocks(analysis.blocks, analysis.graphs)
+    return f"The tests are two-sided sign-flip tests over {units}, at the 5% level. {correction(analysis)}"
 
 
 def correction(analysis: Analysis) -> str:
@@ -46,6 +72,7 @@ def correction(analysis: Analysis) -> str:
 
 
 def ranks_by_gap(analysis: Analysis) -> str:
+    """Return the outcome of the Friedman test, or of the Wilcoxon test if there are two solvers."""
     tests = analysis.rank_tests
     if np.isnan(tests.p):
         pair = tests.pairs.iloc[0]
@@ -57,32 +84,33 @@ def ranks_by_gap(analysis: Analysis) -> str:
 
 
 def baselines(analysis: Analysis) -> Iterator[str]:
+    """Yield whether the other solvers beat the baselines in success rate."""
     rates = analysis.ranking.set_index("solver")["success"].round(12)
     is_baseline = rates.index.isin(analysis.comparison.baselines)
-    tricks, rivals = rates[is_baseline], rates[~is_baseline]
-    if tricks.empty or rivals.empty:
+    simple, rivals = rates[is_baseline], rates[~is_baseline]
+    if simple.empty or rivals.empty:
         return
-    ahead = tricks[tricks >= rivals.max()]
+    ahead = simple[simple >= rivals.max()]
     if len(ahead):
         yield (
-            f"{_named(ahead)} not beaten: no solver but a baseline has a success rate above "
+            f"{_named(ahead)} not beaten: no non-baseline solver has a success rate above "
             f"{percent(rivals.max())}%."
         )
     if not analysis.tests:
         return
-    wins = analysis.tests["success"].beats().loc[rivals.index, tricks.index]
-    if len(close := tricks[~wins.any() & (tricks < rivals.max())]):
-        yield f"{_named(close)} not beaten significantly in success rate by any solver but a baseline."
+    wins = analysis.tests["success"].beats().loc[rivals.index, simple.index]
+    if len(close := simple[~wins.any() & (simple < rivals.max())]):
+        yield f"{_named(close)} not beaten significantly in success rate by any non-baseline solver."
     if wins.any().all():
         yield (
-            f"The {'best ' if len(tricks) > 1 else ''}baseline, {tricks.index[0]} "
-            f"({percent(tricks.iloc[0])}%), is beaten significantly in success rate by "
+            f"The {'best ' if len(simple) > 1 else ''}baseline, {simple.index[0]} "
+            f"({percent(simple.iloc[0])}%), is beaten significantly in success rate by "
             f"{wins.iloc[:, 0].sum()} of the {plural(len(rivals), 'non-baseline solver')}."
         )
 
 
 def conventions(analysis: Analysis) -> Iterator[str]:
-    """Whether the highest success rate would be another solver's at another tolerance, budget or price."""
+    """Yield the other tolerances, budgets and gradient costs at which another solver would be first."""
     settings = {
         key: own.set_index("solver")
         for key, own in analysis.sensitivity.groupby(["convention", "setting"], sort=False)
@@ -101,52 +129,36 @@ def conventions(analysis: Analysis) -> Iterator[str]:
         ]
         if changes:
             yield f"The winner depends on the {convention}: {'; '.join(changes)}."
-    yield from _gradient_price(settings, reported, leaders)
+    yield from _gradient_cost(settings, reported, leaders)
 
 
-def _gradient_price(
+def _gradient_cost(
     settings: dict[tuple[str, str], pd.DataFrame], reported: pd.Series, leaders: pd.Index
 ) -> Iterator[str]:
-    if (dearer := settings.get(("gradient", "2n"))) is not None:
-        least, most = dearer.loc[leaders, ["least", "most"]].max()
-        if dearer["least"].max() > most:
+    if (costlier := settings.get(("gradient", "2n"))) is not None:
+        least, most = costlier.loc[leaders, ["least", "most"]].max()
+        if costlier["least"].max() > most:
             yield (
-                "The winner depends on the price of a gradient: at 2n evaluations, as by central "
-                f"differences, {dearer['least'].idxmax()} has a higher success rate than "
+                "The winner depends on the cost of a gradient: at 2n evaluations, as by central "
+                f"differences, {costlier['least'].idxmax()} has a higher success rate than "
                 f"{listed(leaders, 3)}."
             )
-        # Rates only fall as the price rises, so this bounds every price on the way.
+        # Rates only fall as the cost rises, so this also bounds every cost in between.
         elif reported.drop(leaders).max() > least:
             yield (
-                "The winner may depend on the price of a gradient: at 2n evaluations, as by central "
+                "The winner may depend on the cost of a gradient: at 2n evaluations, as by central "
                 f"differences, the success rate of {listed(leaders, 3)} could fall to {percent(least)}%."
             )
     if (cheaper := settings.get(("gradient", "cheaper"))) is not None:
-        hopes = cheaper["most"].drop(leaders)
-        if len(hopefuls := hopes.index[hopes > reported.max()]):
+        ceilings = cheaper["most"].drop(leaders)
+        if len(contenders := ceilings.index[ceilings > reported.max()]):
             yield (
-                f"The winner may depend on the price of a gradient: {listed(hopefuls, 3)} paid for gradients "
-                "and ran out of budget often enough that cheaper ones could give the highest success rate. "
+                f"The winner may depend on the cost of a gradient: {listed(contenders, 3)} ran out of budget "
+                "often enough that cheaper gradients could give it the highest success rate. "
                 "Only a run with a lower gradient_cost can tell."
             )
 
 
-def _lead(family: Family, decimals: int) -> str:
-    leader, wins = family.scores.index[0], family.beats()
-    if not wins.any(axis=None):
-        return "no two solvers differ significantly"
-    beaten = wins.loc[leader].drop(leader)
-    subject = f"{leader} ({percent(family.scores.iloc[0], decimals)}%)"
-    if beaten.all():
-        return f"{subject} is significantly better than every other solver"
-    if not beaten.any():
-        return f"{subject} leads, but is not significantly better than any other solver"
-    return (
-        f"{subject} is significantly better than {beaten.sum()} of the {len(beaten)} others, and cannot be "
-        f"separated from {listed(beaten.index[~beaten])}"
-    )
-
-
-def _named(tricks: pd.Series) -> str:
-    names = listed(f"{name} ({percent(rate)}%)" for name, rate in tricks.items())
-    return f"The baselines {names} are" if len(tricks) > 1 else f"The baseline {names} is"
+def _named(simple: pd.Series) -> str:
+    names = listed(f"{name} ({percent(rate)}%)" for name, rate in simple.items())
+    return f"The baselines {names} are" if len(simple) > 1 else f"The baseline {names} is"

@@ -1,78 +1,104 @@
-"""The sentences on the user's own solvers: their place, whom they beat, how surely, and their weak spots."""
+"""The sentences on the user's own solvers: their places, their tests, and where they are strong and weak."""
 
 from collections.abc import Iterator
 
 import pandas as pd
 
-from study_reports.document.claims import correction
 from study_reports.metrics.analysis import Analysis
-from study_reports.metrics.standing import places
-from study_reports.wording import MEASURES, blocks, interval, listed, percent, place
+from study_reports.metrics.standing import landscape_profile, places
+from study_reports.wording import MEASURES, blocks, interval, listed, p_clause, percent, place, plural
 
-_MOST_DESCRIBED = 2
-_MOST_NAMED = 5
-
-
-def standing(analysis: Analysis) -> list[str]:
-    own = analysis.comparison.challengers
-    sentences = []
-    for solver in own[:_MOST_DESCRIBED]:
-        sentences += [_place(analysis, solver), *_verdicts(analysis, solver), _weakness(analysis, solver)]
-    if rest := own[_MOST_DESCRIBED:]:
-        table = analysis.ranking.set_index("solver")
-        others = listed(f"{solver} {_nth(table['success'], solver)}" for solver in rest)
-        sentences.append(f"By success rate, your other solvers are: {others}.")
-    if own and analysis.tests:
-        units = blocks(analysis.blocks, analysis.graphs)
-        sentences.append(f"The tests flip signs over {units}, at 5%. {correction(analysis)}")
-    return sentences
+_MOST_NAMED = 3
+_TOO_FEW = "on too many graphs to reach significance"
 
 
-def _place(analysis: Analysis, solver: str) -> str:
-    table = analysis.ranking.set_index("solver")
+def head_to_head(analysis: Analysis, measure: str) -> Iterator[str]:
+    """Yield how the best of the user's solvers in this measure compares with the user's others."""
+    scores = analysis.ranking.set_index("solver").loc[analysis.placed_own, measure]
+    scores = scores.sort_values(ascending=False, kind="stable", key=lambda values: values.round(12))
+    best, second, *rest = scores.index
+    one, other = (f"{solver} ({percent(scores[solver])}%)" for solver in (best, second))
+    opening = f"In {MEASURES[measure]},"
+    tests = analysis.tests[measure].of(best).loc[scores.index[1:]] if analysis.can_separate else None
+    if rest or tests is None:
+        tied = "joint first" if places(scores)[second] == 1 else "first"
+        outcomes = f"The next is {other}." if tests is None else _outcomes(tests, "It", "other")
+        yield f"{opening} {one} is {tied} of the {len(scores)} solvers under test. {outcomes}"
+    else:
+        test = tests.loc[second]
+        claims = {
+            "better": f"{one} is significantly better than {other}, with {p_clause(test['p_holm'])}",
+            "too few": f"{one} and {other} tie {_TOO_FEW}",
+            "no difference": f"{one} and {other} do not differ significantly ({p_clause(test['p_holm'])})",
+        }
+        yield f"{opening} {claims[test['outcome']]}."
+
+
+def position(analysis: Analysis, solver: str) -> str:
+    """Return the solver's place by success rate and by anytime score."""
+    table = analysis.ranking.set_index("solver").loc[analysis.placed]
     row = table.loc[solver]
     limits = row["success_low"], row["success_high"]
     sure = f" (95% interval {interval(*limits)}%)" if analysis.blocks > 1 else ""
+    field = f"{len(table)} solvers"
+    rates = analysis.with_hidden.cells.groupby("solver")["success"].mean()
+    if len(rates := rates.drop(analysis.unplaced, errors="ignore")) > len(table):
+        field = f"the {field} shown ({_nth(rates, solver)} of all {len(rates)})"
+    if suites := analysis.dataset.suites:
+        field += f" on {listed(suites)}"
     return (
-        f"{solver} is {_nth(table['success'], solver)} of {len(table)} solvers"
-        f"{' on ' * bool(analysis.dataset.suites)}{listed(analysis.dataset.suites)} "
-        f"by success rate, with {percent(row['success'])}%{sure}, and "
-        f"{_nth(table['anytime'], solver)} by anytime score, with {percent(row['anytime'])}%."
+        f"{solver} is {_nth(table['success'], solver)} of {field} by success rate, with "
+        f"{percent(row['success'])}%{sure}, and {_nth(table['anytime'], solver)} by anytime score, with "
+        f"{percent(row['anytime'])}%."
     )
 
 
-def _nth(values: pd.Series, solver: str) -> str:
-    ranks = places(values)
-    return place(ranks[solver], (ranks == ranks[solver]).sum() > 1)
+def against_rivals(analysis: Analysis, solver: str, measure: str) -> Iterator[str]:
+    """Yield the outcome of the solver's tests against the rivals shown."""
+    if analysis.can_separate:
+        rivals = [name for name in analysis.placed if name not in analysis.placed_own]
+        tests = analysis.tests[measure].of(solver)
+        yield _outcomes(tests[tests.index.isin(rivals)], f"In {MEASURES[measure]}, {solver}", "rival")
 
 
-def _verdicts(analysis: Analysis, solver: str) -> Iterator[str]:
-    if not analysis.tests or not analysis.tests["success"].can_separate:
+def unbeaten_baselines(analysis: Analysis, solver: str) -> Iterator[str]:
+    """Yield the baselines that score at least as well as the solver in both measures."""
+    table = analysis.ranking.set_index("solver")[["success", "anytime"]].round(12)
+    baselines = table.index.isin(analysis.comparison.baselines - {solver})
+    level = table.index[baselines & (table >= table.loc[solver]).all(axis=1)]
+    if len(level):
+        yield (
+            f"{solver} does not beat the baseline{'s' * (len(level) > 1)} {listed(level, _MOST_NAMED)} in "
+            "either measure."
+        )
+
+
+def landscapes(analysis: Analysis, solver: str) -> Iterator[str]:
+    """Yield the landscapes on which the solver has its best and its worst place among the rivals."""
+    if "landscape" not in analysis.breakdowns:
         return
-    unbeaten = [name for name in analysis.comparison.solvers if name in analysis.comparison.baselines]
-    for measure in ("success", "anytime"):
-        wins = analysis.tests[measure].beats()
-        beaten, beating = wins.loc[solver].drop(solver), wins[solver].drop(solver)
+    rows = landscape_profile(analysis.by_landscape, solver, analysis.placed_own)
+    if len(rows) < 2:
+        return
+    for extreme, row in (("strongest", rows.iloc[0]), ("weakest", rows.iloc[-1])):
+        # Where both succeed equally often, the anytime score decides, so it is the figure to give.
+        measure = "anytime" if abs(row["success"] - row["rival_success"]) < 1e-12 else "success"
+        scores = f"success {percent(row['success'])}%"
+        if measure == "anytime":
+            scores += f", anytime {percent(row['anytime'])}%"
         yield (
-            f"In {MEASURES[measure]}, it is significantly better than {_some(beaten)}, significantly worse "
-            f"than {_some(beating)}, and cannot be separated from {_some(~beaten & ~beating)}."
-        )
-        unbeaten = [name for name in unbeaten if not beaten.get(name, True)]
-    if unbeaten:
-        yield (
-            f"In neither measure is it significantly better than the baseline{'s' * (len(unbeaten) > 1)} "
-            f"{listed(unbeaten)}."
+            f"{solver} is {extreme} on {row['landscape']}, which tests "
+            f"{analysis.dataset.glossary.landscapes[row['landscape']]}. It is {place(row['place'])} there "
+            f"({scores}), and the best {'rival ' if row['place'] == 1 else ''}is {row['best_rival']} "
+            f"({'anytime ' * (measure == 'anytime')}{percent(row[f'rival_{measure}'])}%)."
         )
 
 
-def _some(chosen: pd.Series) -> str:
-    names = chosen.index[chosen]
-    return f"{len(names)} ({listed(names, _MOST_NAMED)})" if len(names) > 1 else "".join(names) or "none"
-
-
-def _weakness(analysis: Analysis, solver: str) -> str:
+def weak_spots(analysis: Analysis, solver: str) -> Iterator[str]:
+    """Yield the dimension and the formulation at which the solver is furthest behind the best rival."""
     table = analysis.standing_by_group
-    own = table[(table["solver"] == solver) & (table["by"] != "family")]
+    own = table[(table["solver"] == solver) & table["by"].isin(["dimension", "formulation"])]
+    own = own[own.duplicated("by", keep=False)]  # With one group there is nothing to choose from.
     own = own.assign(behind=(own["rival_success"] - own["success"]).round(12))
     worst = own.loc[own.groupby("by")["behind"].idxmax()]
     spots = [
@@ -80,6 +106,34 @@ def _weakness(analysis: Analysis, solver: str) -> str:
         f"{percent(row.rival_success)}% for {row.best_rival})"
         for row in worst[worst["behind"] > 0].itertuples()
     ]
-    if not spots:
-        return "No rival in this report has a higher success rate at any dimension or on any formulation."
-    return f"Its success rate is furthest behind the best rival's {listed(spots)}."
+    if spots:
+        yield f"{solver} is furthest behind in success rate {listed(spots)}."
+    elif len(own):
+        yield f"No rival has a higher success rate than {solver} at any dimension or on any formulation."
+
+
+def _outcomes(tests: pd.DataFrame, subject: str, noun: str) -> str:
+    """Return the sentences on one solver's tests, which `Family.of` gives. `noun` names an opponent."""
+    better, worse, too_few, level = (
+        list(tests.index[tests["outcome"] == outcome])
+        for outcome in ("better", "worse", "too few", "no difference")
+    )
+
+    def some(names: list[str]) -> str:
+        counted = f"{'all ' * (len(names) == len(tests))}{plural(len(names), noun)}"
+        return listed(names) if len(names) < _MOST_NAMED else counted
+
+    outcomes = {"better": better, "worse": worse}
+    decided = [f"{word} than {some(names)}" for word, names in outcomes.items() if names]
+    clauses = [f"is significantly {' and '.join(decided)}"] if decided else []
+    if level and (not decided or len(level) < _MOST_NAMED):
+        clauses.append(f"does not differ significantly from {some(level)}")
+    sentences = [f"{subject} {', and '.join(clauses)}."] if clauses else []
+    if too_few:
+        sentences.append(f"{'It' if sentences else subject} ties with {some(too_few)} {_TOO_FEW}.")
+    return " ".join(sentences)
+
+
+def _nth(values: pd.Series, solver: str) -> str:
+    ranks = places(values)
+    return place(ranks[solver], (ranks == ranks[solver]).sum() > 1)

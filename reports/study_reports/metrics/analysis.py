@@ -8,6 +8,7 @@ import pandas as pd
 from study_reports.data.dataset import PROBLEM, Dataset, Roster
 from study_reports.metrics import anytime, rates, standing
 from study_reports.metrics.comparison import Comparison, compare
+from study_reports.metrics.diagnosis import Diagnosis, diagnoses
 from study_reports.metrics.published import reproduction
 from study_reports.metrics.sensitivity import sensitivity
 from study_reports.metrics.significance import Correction, Family, RankTests, can_test, mean_tests, rank_tests
@@ -43,6 +44,11 @@ class Analysis:
             for measure, column in _TESTED.items()
         }
 
+    @property
+    def can_separate(self) -> bool:
+        """Whether there are enough blocks for any difference to be significant."""
+        return any(family.can_separate for family in self.tests.values())
+
     @cached_property
     def rank_tests(self) -> RankTests:
         return rank_tests(self.comparison.sample("loss"), self._correction("loss"))
@@ -70,12 +76,30 @@ class Analysis:
         return Correction(self.tested, self.with_hidden.sample(column))
 
     @cached_property
+    def diagnoses(self) -> list[Diagnosis]:
+        return diagnoses(self.dataset)
+
+    @cached_property
     def unplaced(self) -> frozenset[str]:
-        """The solvers that get no place in the verdict, because none of their runs ended with a score."""
-        runs = self.comparison.runs
-        return frozenset(runs["solver"]) - frozenset(
-            runs.loc[runs["best"].notna() & ~runs["failed"], "solver"]
-        )
+        """The solvers that get no place in the verdict, because all their runs failed or never scored."""
+        return frozenset(each.solver for each in self.diagnoses if each.unplaced)
+
+    @cached_property
+    def placed(self) -> list[str]:
+        """The solvers that have a place in the verdict, best first."""
+        return [
+            solver for solver in self.comparison.solvers if self.comparable and solver not in self.unplaced
+        ]
+
+    @cached_property
+    def placed_own(self) -> list[str]:
+        return [solver for solver in self.comparison.own if solver not in self.unplaced]
+
+    @cached_property
+    def by_landscape(self) -> pd.DataFrame:
+        """The breakdown by landscape of the solvers that have a place, with their place on each landscape."""
+        table = self.breakdowns["landscape"]
+        return standing.landscape_places(table[table["solver"].isin(self.placed)])
 
     @cached_property
     def sensitivity(self) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""What the solvers had reached after how many evaluations: profiles, convergence, running times."""
+"""Compute progress against evaluations: profiles, convergence and running times."""
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ _CONVERGENCE_POINTS = 60
 
 
 def data_profile(comparison: Comparison) -> pd.DataFrame:
-    """Moré–Wild: the share solved within `cost` times n + 1 evaluations."""
+    """Return the data profiles (Moré–Wild): the share solved within `cost` times n + 1 evaluations."""
     runs = comparison.runs
     return _distribution(
         runs, [runs["evaluations_to_success"].where(runs["success"]) / (runs["dimension"] + 1)]
@@ -22,7 +22,7 @@ def data_profile(comparison: Comparison) -> pd.DataFrame:
 
 
 def performance_profile(comparison: Comparison) -> pd.DataFrame:
-    """Dolan–Moré: the share of problems with an expected running time within `cost` times the least."""
+    """Return the share of problems with an ERT within `cost` times the least (Dolan–Moré profiles)."""
     cells = comparison.cells
     solved = cells[np.isfinite(cells["ert"])]
     ratios = solved["ert"] / solved.groupby("problem")["ert"].transform("min")
@@ -30,13 +30,13 @@ def performance_profile(comparison: Comparison) -> pd.DataFrame:
 
 
 def target_ecdf(comparison: Comparison, traces: pd.DataFrame) -> pd.DataFrame:
-    """The share of pairs of problem and target reached within `cost` times n evaluations."""
+    """Return the share of pairs of problem and target reached within `cost` times n evaluations."""
     runs = comparison.runs
     return _distribution(runs, [times / runs["dimension"] for times in hitting_times(runs, traces)])
 
 
 def convergence(comparison: Comparison, traces: pd.DataFrame) -> pd.DataFrame:
-    """Quartiles of the gap after `cost` times n evaluations. A run that has ended keeps its last gap."""
+    """Return the quartiles of the gap after `cost` times n evaluations. An ended run keeps its last gap."""
     runs = comparison.runs
     own = Traces(traces, runs["run"])
     last = (runs["budget"] / runs["dimension"]).max()
@@ -56,7 +56,7 @@ def convergence(comparison: Comparison, traces: pd.DataFrame) -> pd.DataFrame:
 
 
 def running_times(comparison: Comparison) -> pd.DataFrame:
-    """A row a solver: how its expected running times are spread over the ranked problems."""
+    """Return a row for each solver, with the spread of its expected running times over the problems."""
     cells = comparison.cells
     least = cells.groupby("problem")["ert"].transform("min")
     cells = cells.assign(fastest=np.isfinite(least) & (cells["ert"] <= least * (1 + 1e-12)))
@@ -71,12 +71,12 @@ def running_times(comparison: Comparison) -> pd.DataFrame:
 
 
 def share_within(curve: pd.DataFrame, costs: NDArray[np.float64]) -> NDArray[np.float64]:
-    """One solver's profile, read at the given costs."""
+    """Return the values of one solver's profile at the given costs."""
     return np.append(0.0, curve["share"])[np.searchsorted(curve["cost"], costs * (1 + 1e-12), "right")]
 
 
 def _distribution(runs: pd.DataFrame, costs: list[pd.Series]) -> pd.DataFrame:
-    """The steps (solver, cost, share) of each solver's weighted distribution; NaN is never reached."""
+    """Return the steps (solver, cost, share) of the weighted distributions. NaN means never reached."""
     hits = pd.concat(
         pd.DataFrame({"solver": runs["solver"], "cost": cost, "share": runs["weight"] / len(costs)}).dropna()
         for cost in costs

@@ -14,7 +14,7 @@ from study_reports.metrics.sample import Sample
 from study_reports.metrics.targets import anytime_scores, hitting_times
 
 #: The gap of a run that scored nothing, and the most that any run is charged. The empty set has this
-#: gap, while (5) goes so far below zero that one bad run would otherwise decide a mean.
+#: gap, while `mis-quadratic` goes so far below zero that one bad run could decide a mean.
 WORST_GAP = 1.0
 _DRAW = ["problem", "pair"]
 _FACTS = ["graph", "family", "task", "landscape", "dimension", "edges"]
@@ -23,9 +23,11 @@ _FACTS += ["optimum", "decoded_optimum", "certified"]
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
+    """The runs of a dataset, with the problems on which the solvers are ranked and their weights."""
+
     #: Every finished run, skipped ones too, with the number of its `problem`.
     all_runs: pd.DataFrame
-    #: A row a problem, by number, with that of its `block`. Every solver attempted those that are `ranked`.
+    #: The problems by number, each with its `block`. Every solver attempted those that are `ranked`.
     problems: pd.DataFrame
     #: A row for each problem and solver that attempted it, with the means over the draws that all met.
     all_cells: pd.DataFrame
@@ -36,9 +38,9 @@ class Comparison:
     cells: pd.DataFrame
     #: The solvers that attempted anything, best first.
     solvers: list[str]
-    #: The solvers that are mere tricks, to be beaten.
+    #: The solvers that are simple rules, which a real solver should beat.
     baselines: frozenset[str]
-    #: The runs that count for nothing, since another solver lacks their draw.
+    #: The runs that do not count, because another solver lacks their draw.
     unmatched: pd.DataFrame
     glossary: Glossary
     #: The user's own solvers that are ranked, best first. The report leads with them.
@@ -55,7 +57,7 @@ class Comparison:
         return self.problems[self.problems["ranked"]]
 
     def sample(self, column: str) -> Sample:
-        """The runs' success, anytime score or loss, ready to be resampled and tested."""
+        """Return the runs' success, anytime score or loss, arranged for intervals and tests."""
         return self._samples[column]
 
     @cached_property
@@ -75,6 +77,7 @@ class Comparison:
 
 
 def compare(dataset: Dataset) -> Comparison:
+    """Find the problems and draws that all solvers attempted, and score and weigh the runs on them."""
     all_runs = dataset.paired_runs()
     all_runs["problem"] = all_runs.groupby(PROBLEM).ngroup()
     variants = all_runs["variant"]
@@ -113,17 +116,17 @@ def compare(dataset: Dataset) -> Comparison:
 
 
 def charged_gap(gap: ArrayLike, success: ArrayLike, tolerance: ArrayLike) -> np.ndarray:
-    """0 for a success, whose exact gap is an accident of where it was stopped; else at most `WORST_GAP`."""
+    """Return the gap, capped at `WORST_GAP`. A success gets 0, as its exact gap depends on stopping."""
     return np.where(success, 0.0, np.fmin(np.maximum(gap, tolerance), WORST_GAP))
 
 
 def natural_order(name: str) -> list[tuple[str, int]]:
-    """A key that sorts g7 before g10."""
+    """Return a key that sorts g7 before g10."""
     return [(text, int(digits or -1)) for text, digits in re.findall(r"(\D*)(\d{0,18})", name)]
 
 
 def _blocks(runs: pd.DataFrame) -> pd.Series:
-    """A number for each set of runs linked by block, graph or instance: folders may name a block unalike."""
+    """Number the sets of runs linked by block, graph or instance. Folders may name a block differently."""
     links = ["block", "graph", "instance"]
     numbers, before = runs.groupby(links).ngroup(), None
     while before is None or not numbers.equals(before):
@@ -134,6 +137,7 @@ def _blocks(runs: pd.DataFrame) -> pd.Series:
 
 
 def _charged(runs: pd.DataFrame, traces: pd.DataFrame) -> pd.DataFrame:
+    """Add the measures that the statistics use: loss, anytime score, evaluations and decoded success."""
     failed = runs["status"].isin(FAILED)
     # A failure is charged its whole budget, or crashing early would shorten the expected running time.
     unsolved = runs["evaluations"].mask(failed, runs["budget"])
@@ -152,7 +156,7 @@ def _charged(runs: pd.DataFrame, traces: pd.DataFrame) -> pd.DataFrame:
 
 
 def _losses(runs: pd.DataFrame) -> np.ndarray:
-    """The charged gaps: to the record, where runs were free to pass a best-known value and one did."""
+    """Return the charged gaps. They refer to the record if a run set one and no run was stopped early."""
     problem = runs["problem"]
     record = runs["best"].where(runs["record"]).groupby(problem).transform("max")
     raised = (record > runs["optimum"]) & ~runs["stop_at_optimum"].groupby(problem).transform("any")
@@ -162,6 +166,7 @@ def _losses(runs: pd.DataFrame) -> np.ndarray:
 
 
 def _cells(attempts: pd.DataFrame) -> pd.DataFrame:
+    """Return a row for each problem and solver, with its means over seeds and then over draws."""
     cell = ["problem", "solver"]
     totals = attempts.groupby(cell).agg(
         runs=("run", "size"),
@@ -180,7 +185,7 @@ def _best_first(cells: pd.DataFrame, all_cells: pd.DataFrame) -> list[str]:
     if cells.empty:
         return sorted(all_cells["solver"].unique(), key=natural_order)
     means = cells.groupby("solver")[["success", "gap", "spent"]].mean().round(12)
-    # Evaluations break a tie only among solvers that succeed: giving up early is no merit.
+    # Evaluations break a tie only among solvers that succeed, so that giving up early gains nothing.
     means["spent"] = means["spent"].where(means["success"] == 1, 0.0)
     return list(
         means.sort_values(["success", "gap", "spent", "solver"], ascending=[False, True, True, True]).index

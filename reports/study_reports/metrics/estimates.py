@@ -11,7 +11,7 @@ _AT_ONCE = 500
 
 
 def weighted_quantiles(values: Any, weights: Any, levels: Sequence[float]) -> NDArray[np.float64]:
-    """The inverse of the weighted distribution function; where that is flat, the middle of the step."""
+    """Return the weighted quantiles. Where the distribution function is flat, take the middle."""
     order = np.argsort(np.asarray(values))
     ascending = np.asarray(values, dtype=float)[order]
     shares = np.cumsum(np.asarray(weights)[order]) / np.sum(weights)
@@ -20,7 +20,7 @@ def weighted_quantiles(values: Any, weights: Any, levels: Sequence[float]) -> ND
 
 
 def rate_intervals(rates: NDArray[np.float64], sizes: NDArray[np.float64]) -> NDArray[np.float64]:
-    """95% limits, shape (2, solvers), for the mean over problems of `rates` (blocks by solvers).
+    """Return 95% limits, of shape (2, solvers), for the mean over problems of `rates` (blocks by solvers).
 
     A Bayesian bootstrap gives each block, with its `sizes` problems, a random weight. One more block, as
     large as the largest, scores 0 for the lower limit and 1 for the upper. With one yes-or-no problem a

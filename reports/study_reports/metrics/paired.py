@@ -14,12 +14,12 @@ RESOLUTION = 1e-6
 _MOST_FOR_EXACT = 200
 _GRID = 2**14
 
-#: From the differences on the blocks and their sizes to an effect and a two-sided p-value.
+#: A test takes the differences on the blocks and their sizes, and returns an effect and a two-sided p-value.
 PairedTest = Callable[[NDArray[np.float64], NDArray[np.float64]], tuple[float, float]]
 
 
 def all_pairs(sample: Sample, test: PairedTest) -> NDArray[np.float64]:
-    """A row (effect, p) for each pair in the order of `combinations`; the effect is first minus second."""
+    """Return (effect, p) for each pair in the order of `combinations`. The effect is first minus second."""
     return np.array([one_pair(sample, test, pair) for pair in combinations(range(len(sample.solvers)), 2)])
 
 
@@ -31,12 +31,12 @@ def one_pair(sample: Sample, test: PairedTest, pair: Sequence[int]) -> tuple[flo
 
 
 def mean_test(differences: NDArray[np.float64], sizes: NDArray[np.float64]) -> tuple[float, float]:
-    """The weighted mean difference, and the share of all assignments of signs that make it as large."""
+    """Return the weighted mean difference, and the share of all choices of signs that make it as large."""
     terms = (differences * sizes)[np.abs(differences) >= RESOLUTION]
     steps, smaller_sum = np.abs(terms), min(terms[terms > 0].sum(), -terms[terms < 0].sum())
     if len(steps) > _MOST_FOR_EXACT:
         return float(differences @ sizes), _normal_p(terms)
-    # Sums are counted on a fine grid. One that rounding leaves in doubt counts, so p errs upwards.
+    # Sums are counted on a fine grid. A sum that rounding leaves in doubt counts, which can only raise p.
     scale = _GRID / (smaller_sum or steps.min(initial=1.0) / 2)
     scaled = np.minimum(steps * scale, 2 * _GRID)
     rounded = np.rint(scaled)
@@ -45,7 +45,7 @@ def mean_test(differences: NDArray[np.float64], sizes: NDArray[np.float64]) -> t
 
 
 def signed_rank_test(differences: NDArray[np.float64], sizes: object = None) -> tuple[float, float]:
-    """The rank-biserial correlation, and Wilcoxon's test without the ties. All blocks weigh the same."""
+    """Return the rank-biserial correlation and Wilcoxon's p-value, without ties or weights."""
     decided = differences[np.abs(differences) >= RESOLUTION].round(12)
     ascending = np.sort(np.abs(decided))
     # Twice the ranks, which makes those of ties whole numbers.
@@ -57,6 +57,7 @@ def signed_rank_test(differences: NDArray[np.float64], sizes: object = None) -> 
 
 
 def holm(p: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Return the p-values adjusted by Holm's step-down method."""
     order = np.argsort(p)
     adjusted = np.empty(len(p))
     adjusted[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1))
@@ -64,7 +65,7 @@ def holm(p: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def _exact_p(steps: NDArray[np.float64], limit: int) -> float:
-    """Twice the share of the subsets of these whole numbers that add up to at most `limit`."""
+    """Return twice the share of the subsets of these whole numbers that add up to at most `limit`."""
     subsets = np.zeros(limit + 1)
     subsets[0] = 1.0
     for step in steps[steps <= limit].astype(int).tolist():

@@ -1,4 +1,4 @@
-"""Our values beside those that the paper prints."""
+"""Compare our values with those that the paper prints."""
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,7 @@ from study_reports.metrics.comparison import Comparison
 
 
 def reproduction(comparison: Comparison, published: Published) -> pd.DataFrame | None:
-    """A row a printed cell, with our value if it was run; None if the paper's solver ran none of them."""
+    """Return each printed value with ours, or None if the paper's solver ran none of the functions."""
     runs, cell = comparison.all_runs, ["instance", "formulation"]
     runs = runs[(runs["solver_id"] == published.solver_id) & (runs["variant"] == "plain")]
     runs = runs[runs["status"] != "skipped"].sort_values("seed", kind="stable").drop_duplicates(cell)

@@ -12,7 +12,7 @@ _MOST_DIMENSIONS = 8
 
 
 def ranking(comparison: Comparison) -> pd.DataFrame:
-    """A row a solver, best first."""
+    """Return a row for each solver, best first, with its measures and their intervals."""
     table = comparison.cells.groupby("solver").agg(
         problems=("problem", "size"),
         runs=("runs", "sum"),
@@ -65,14 +65,14 @@ def breakdown(comparison: Comparison, by: str, task: str | None = None) -> pd.Da
 
 
 def by_task_and_dimension(comparison: Comparison) -> pd.DataFrame:
-    """Tasks differ in difficulty and in their graphs' sizes, so only within one does n show its effect."""
+    """Return the breakdown by dimension within each task, since tasks differ in difficulty and size."""
     tasks = sorted(comparison.ranked["task"].unique())
     parts = {task: breakdown(comparison, "dimension", task) for task in tasks}
     return pd.concat(parts, names=["task"]).reset_index("task").reset_index(drop=True)
 
 
 def corner_bias(comparison: Comparison) -> pd.DataFrame:
-    """A row a variant and solver: success on its problems, and on the plain forms of the very same ones."""
+    """Return each solver's success in each variant, and on the plain forms of the same problems."""
     cells, base = comparison.cells, ["instance", "formulation", "solver"]
     is_plain = cells["variant"] == "plain"
     plain = cells.loc[is_plain, [*base, "success"]].rename(columns={"success": "plain"})
@@ -96,7 +96,7 @@ def corner_bias(comparison: Comparison) -> pd.DataFrame:
 
 
 def unsolved(comparison: Comparison) -> pd.DataFrame:
-    """The problems that were attempted and never solved, with the best value of any run."""
+    """Return the problems that were attempted and never solved, with the best value of any run."""
     outcomes = comparison.all_runs.groupby("problem").agg(solved=("success", "any"), best=("best", "max"))
     problems = comparison.problems.join(outcomes)
     left = problems[~problems["solved"] & problems.index.isin(comparison.all_cells["problem"])]
@@ -105,7 +105,7 @@ def unsolved(comparison: Comparison) -> pd.DataFrame:
 
 
 def infeasible(comparison: Comparison) -> pd.DataFrame:
-    """A row for each solver and problem with runs that never scored, for breaking a constraint."""
+    """Return a row for each solver and problem with runs that never found a feasible point."""
     runs = comparison.all_runs
     runs = runs[runs["best"].isna() & runs["violation"].notna()]
     groups = runs.groupby(["solver", *PROBLEM, "certified"])
@@ -126,7 +126,7 @@ def _paired_intervals(matched: pd.DataFrame, solvers: list[str]) -> pd.DataFrame
 
 
 def _dimension_classes(dimensions: pd.Series) -> pd.Series:
-    """Each dimension on its own if they are few; else classes that end at powers of 2, or of 4, 8, ..."""
+    """Name a class for each dimension: itself if there are few, or else a range between powers of 2."""
     classes, doublings = dimensions, 0
     while classes.nunique() > _MOST_DIMENSIONS:
         doublings += 1

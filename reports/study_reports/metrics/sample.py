@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 
 
 class Sample:
-    """`values` is draws by solvers by seeds, with NaN after a solver's last seed.
+    """One measure, averaged over blocks of related graphs.
 
+    `values` is draws by solvers by seeds, with NaN after a solver's last seed.
     A row is one draw of one problem. It has a weight, and the number of its block of related graphs.
     """
 
@@ -30,10 +31,10 @@ class Sample:
         self.means = self._block_means(range(len(solvers)), self._seeds)
 
     def views(self, solvers: Sequence[int]) -> list[NDArray[np.float64]]:
-        """The block means of these solvers; and, if their seeds differ in number, those of equally many.
+        """Return the block means over all seeds, and over equally many if the solvers' numbers differ.
 
-        One run against a mean of many is a skewed contest even between equals: at a success rate of 10%
-        the single run loses nine times in ten. So a test has to pass in both views.
+        One run against a mean of many is skewed even between equal solvers: at a success rate of 10%
+        the single run loses nine times in ten. So a test has to be significant in both views.
         """
         seeds = self._seeds[:, solvers]
         fewest = np.broadcast_to(seeds.min(axis=1, keepdims=True), seeds.shape)

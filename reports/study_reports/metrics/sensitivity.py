@@ -1,4 +1,4 @@
-"""What the success rates would be under other conventions, as far as the stored traces can tell."""
+"""Compute the success rates under other conventions, as far as the stored traces allow."""
 
 from collections.abc import Iterator
 
@@ -19,13 +19,13 @@ _Outcome = tuple[str, str, pd.Series, pd.Series]
 
 
 def sensitivity(comparison: Comparison, traces: pd.DataFrame) -> pd.DataFrame:
-    """A row a setting and solver. The rate lies from `least` to `most`, and is `success` if they agree."""
+    """Return the bounds `least` and `most` for each setting and solver, and `success` where they agree."""
     runs = comparison.runs
     outcomes = [
         ("reported", "", runs["success"], runs["success"]),
         *_tolerances(runs, traces),
         *_budgets(runs, traces),
-        *_gradient_prices(runs),
+        *_gradient_costs(runs),
     ]
     parts = []
     for convention, setting, *bounds in outcomes:
@@ -54,14 +54,14 @@ def _budgets(runs: pd.DataFrame, traces: pd.DataFrame) -> Iterator[_Outcome]:
         yield "budget", f"{percentage}%", success, success
 
 
-def _gradient_prices(runs: pd.DataFrame) -> Iterator[_Outcome]:
-    """A run takes the same steps at any price, so only how far it gets is in question."""
+def _gradient_costs(runs: pd.DataFrame) -> Iterator[_Outcome]:
+    """Yield the outcomes at other costs of a gradient, assuming that a run takes the same steps."""
     used = (runs["gradients"] > 0) | (runs["gradients"].isna() & runs["uses_gradient"])
-    success, price = runs["success"], runs["gradient_cost"]
-    if (used & (price > 0)).any():
-        # A run that spent its budget would have gone on, and nobody knows where to.
+    success, cost = runs["success"], runs["gradient_cost"]
+    if (used & (cost > 0)).any():
+        # A run that spent its budget would have continued, with an unknown result.
         yield "gradient", "cheaper", success, success | (used & (runs["status"] == "budget"))
-    surcharge = 2 * runs["dimension"] - price  # Up to the price of central differences.
+    surcharge = 2 * runs["dimension"] - cost  # Up to the cost of central differences.
     if used.any() and (surcharge > 0).all():
         spent = runs["evaluations_to_success"] + (runs["gradients"] * surcharge).where(used, 0)
         # Only in a run that was stopped at its success did all the gradients come before it.

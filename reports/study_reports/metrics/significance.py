@@ -72,7 +72,7 @@ class Family:
     blocks: int
     #: The measure by solver, best first.
     scores: pd.Series
-    #: A row a pair, the better-placed solver first. A positive effect is in its favour.
+    #: A row for each pair, the better-placed solver first. A positive effect is in its favour.
     pairs: pd.DataFrame
     #: For each pair, the factor by which Holm's method would multiply the next p-value of its family.
     factors: NDArray[np.intp] | int = 1
@@ -101,7 +101,7 @@ class Family:
         return table[(first | (pairs["against"] == solver)).to_numpy()]
 
     def beats(self) -> pd.DataFrame:
-        """Whether the solver of the row is significantly better than that of the column."""
+        """Return whether the solver of each row is significantly better than that of each column."""
         order = self.scores.index
         wins = np.zeros((len(order), len(order)), bool)
         apart = self.pairs[self.pairs["significant"]]
@@ -111,7 +111,7 @@ class Family:
         return pd.DataFrame(wins, order, order)
 
     def groups(self) -> list[list[int]]:
-        """Sets of places such that two solvers share one if and only if they cannot be separated."""
+        """Return sets of places that two solvers share if and only if they do not differ significantly."""
         wins = self.beats().to_numpy()
         level, shown = ~(wins | wins.T), np.zeros(wins.shape, int)
         groups = []
@@ -143,7 +143,7 @@ def can_test(sample: Sample) -> bool:
 
 
 def mean_tests(sample: Sample, larger_is_better: bool, correction: Correction = _ONE_FAMILY) -> Family:
-    """Tests of the weighted means that the ranking shows."""
+    """Return the sign-flip tests of the weighted means that the ranking shows."""
     means = pd.Series(sample.sizes @ sample.means, sample.solvers)
     means = means.sort_values(ascending=not larger_is_better, kind="stable", key=lambda mean: mean.round(12))
     return Family(
@@ -152,7 +152,7 @@ def mean_tests(sample: Sample, larger_is_better: bool, correction: Correction = 
 
 
 def rank_tests(gaps: Sample, correction: Correction = _ONE_FAMILY) -> RankTests:
-    """Friedman's and Wilcoxon's tests, in which every block counts once."""
+    """Return Friedman's and Wilcoxon's tests, in which every block counts once."""
     mean_ranks = pd.Series(ranks(gaps.means).mean(axis=0), gaps.solvers).sort_values(kind="stable")
     statistic, p = friedman(gaps)
     pairs, factors = _pairs(gaps, signed_rank_test, mean_ranks.index, False, correction)
@@ -161,7 +161,7 @@ def rank_tests(gaps: Sample, correction: Correction = _ONE_FAMILY) -> RankTests:
 
 
 def ranks(gaps: NDArray[np.float64]) -> NDArray[np.float64]:
-    """The solvers' ranks on each block, 1 for the least gap; ties share the mean of their ranks."""
+    """Return the solvers' ranks on each block, with 1 for the least gap. Ties share their mean rank."""
     order = np.argsort(gaps, axis=1)
     ascending = np.take_along_axis(gaps, order, axis=1)
     levels = np.cumsum(np.diff(ascending, axis=1, prepend=-np.inf) >= RESOLUTION, axis=1)
@@ -170,7 +170,7 @@ def ranks(gaps: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def friedman(gaps: Sample) -> tuple[float, float]:
-    """The statistic, corrected for ties, and its p-value."""
+    """Return Friedman's statistic, corrected for ties, and its p-value."""
     count = len(gaps.solvers)
     if count < 3:
         return np.nan, np.nan

@@ -1,33 +1,67 @@
-"""Where the user's own solvers stand among the stored ones."""
+"""Where the user's own solvers stand among their rivals."""
 
 import pandas as pd
 
 from study_reports.metrics.comparison import Comparison
 
-_MOST_CHALLENGERS, _MOST_RIVALS, _MOST_FEATURED = 4, 6, 8
+_MOST_OWN, _MOST_RIVALS, _MOST_FEATURED = 4, 6, 8
+_MERITS = ("success", "anytime")
 
 
 def places(values: pd.Series) -> pd.Series:
-    """1 for the largest. Equal values share the best of their places."""
+    """Return the places, with 1 for the largest value. Equal values share the best of their places."""
     return values.round(12).rank(method="min", ascending=False).astype(int)
 
 
+def shortlist(comparison: Comparison, order: list[str]) -> list[str]:
+    """Return the solvers of the ranking `order`, starting with those that a short table or a figure needs.
+
+    These are the user's best solvers, the leading rival, the best baseline, and the rivals just above and
+    below the user's best solver. The other solvers follow by rank.
+    """
+    own = [solver for solver in order if solver in comparison.own]
+    baselines = [solver for solver in order if solver in comparison.baselines and solver not in own]
+    rivals = [solver for solver in order if solver not in own and solver not in baselines]
+    ahead = sum(order.index(rival) < order.index(own[0]) for rival in rivals) if own else 0
+    neighbours = rivals[max(ahead - 1, 0) : ahead + 1]
+    leaders = rivals if own else order
+    return list(dict.fromkeys([*own[:_MOST_OWN], *rivals[:1], *baselines[:1], *neighbours, *leaders, *order]))
+
+
 def featured(comparison: Comparison) -> list[str]:
-    """The challengers, the best baseline, the leaders and the best challenger's neighbours, best first."""
+    """Return the solvers that get a curve of their own, best first. That is all, except beside a suite."""
     order, own = comparison.solvers, comparison.challengers
     if not own or not comparison.on_suite:
         return order
-    place = order.index(own[0])
-    baselines = [solver for solver in order if solver in comparison.baselines and solver not in own]
-    rivals = [solver for solver in order if solver not in own and solver not in baselines]
-    ahead = sum(order.index(rival) < place for rival in rivals)
-    neighbours = rivals[max(ahead - 1, 0) : ahead + 1]
-    wanted = list(dict.fromkeys([*baselines[:1], *rivals[:1], *neighbours, *rivals]))[:_MOST_RIVALS]
-    return sorted([*own[:_MOST_CHALLENGERS], *wanted][:_MOST_FEATURED], key=order.index)
+    count = min(len(own[:_MOST_OWN]) + _MOST_RIVALS, _MOST_FEATURED)
+    return sorted(shortlist(comparison, order)[:count], key=order.index)
+
+
+def landscape_places(breakdown: pd.DataFrame) -> pd.DataFrame:
+    """Add each solver's place to the breakdown by landscape: by success rate, then by anytime score."""
+    by_success, by_anytime = (breakdown.groupby("landscape")[name].transform(places) for name in _MERITS)
+    order = by_success * (len(breakdown) + 1) + by_anytime
+    return breakdown.assign(place=order.groupby(breakdown["landscape"]).rank(method="min").astype(int))
+
+
+def landscape_profile(table: pd.DataFrame, solver: str, own: list[str]) -> pd.DataFrame:
+    """Return the solver's row for each landscape, with the best rival there, from strongest to weakest.
+
+    Landscapes differ in difficulty and in their graphs, so scores on two of them cannot be compared. Places
+    can, because all solvers meet the same problems on one landscape. Equal places are ordered by the lead
+    over the best rival. The user's other solvers do not count.
+    """
+    table = landscape_places(table[(table["solver"] == solver) | ~table["solver"].isin(own)])
+    rivals = table[table["solver"] != solver].sort_values("place", kind="stable").drop_duplicates("landscape")
+    best = rivals.set_index("landscape")[["solver", *_MERITS]]
+    best.columns = ["best_rival", "rival_success", "rival_anytime"]
+    rows = table[table["solver"] == solver].join(best, on="landscape")
+    behind = {f"behind_{name}": (rows[f"rival_{name}"] - rows[name]).round(12) for name in _MERITS}
+    return rows.assign(**behind).sort_values(["place", *behind], kind="stable")
 
 
 def by_group(comparison: Comparison, breakdowns: dict[str, pd.DataFrame]) -> pd.DataFrame:
-    """A row for each challenger and each dimension, formulation and family, with the best rival there."""
+    """Return a row for each of the user's solvers and each group of problems, with the best rival there."""
     parts = []
     for by in filter(breakdowns.__contains__, ("landscape", "dimension", "formulation", "family")):
         rates = breakdowns[by].rename(columns={by: "group"}).assign(by=by)

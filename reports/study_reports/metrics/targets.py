@@ -9,7 +9,7 @@ from study_reports.data.traces import Traces
 
 
 def hitting_times(runs: pd.DataFrame, traces: pd.DataFrame) -> NDArray[np.float64]:
-    """Targets by runs: the evaluation that first reached the target, or NaN."""
+    """Return, for each target and run, the evaluation that first reached the target, or NaN."""
     own = Traces(traces, runs["run"])
     optima, tolerances = runs["optimum"].to_numpy(), runs["tolerance"].to_numpy()
     to_success = runs["evaluations_to_success"].where(runs["success"]).to_numpy()
@@ -21,5 +21,5 @@ def hitting_times(runs: pd.DataFrame, traces: pd.DataFrame) -> NDArray[np.float6
 
 
 def anytime_scores(times: NDArray[np.float64], budgets: NDArray[np.int64]) -> NDArray[np.float64]:
-    """The area under each run's share of targets reached, over log evaluations from 1 to its budget."""
+    """Return the area under each run's share of targets reached, over log evaluations up to its budget."""
     return np.nan_to_num(1 - np.log(times) / np.log(np.maximum(budgets, 2))).mean(axis=0)

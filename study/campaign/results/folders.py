@@ -110,8 +110,8 @@ def _within(suite: Suite, part: Part, without: Set[str] = frozenset()) -> Part:
 def _part(folder: Path) -> Part:
     """Read one folder. Its set-up spells the path as the user did, for the commands that replay its runs."""
     dataset, result_ids = read_store(folder)
-    descriptions = dataset.setups[0].solvers.items()
-    user_code = frozenset(label for label, text in descriptions if text.partition(" (")[0] not in BUILT_IN)
+    runs = dataset.runs
+    user_code = frozenset(runs.loc[~runs["solver_id"].isin(dataset.setups[0].built_in), "solver"])
     part = Part(dataset, folder.absolute(), result_ids).with_setup(folder=str(folder), user_code=user_code)
     if not part.setup.suite or (suite := suite_named(part.setup.suite)).fresh is None:
         return part

@@ -129,7 +129,7 @@ def _count(budget: int | str | None) -> Count | None:
 
 
 def _published(runs: pd.DataFrame) -> Published | None:
-    """The paper's tables, if the runs repeat its experiment: default MCS, 50n² evaluations, no early stop."""
+    """Return the paper's tables if the runs repeat its experiment: default MCS, 50n², no early stop."""
     if runs["stop_at_optimum"].all():
         return None
     from study.instances.paper_results import ERRATA, paper_values

@@ -1,4 +1,4 @@
-"""A campaign's results, as Python users meet them."""
+"""The Python interface to a campaign's results."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ from study_reports.wording import WIDTHS
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from study_reports.document.model import Document
+    from study_reports.document.catalogue import Catalogue
     from study_reports.metrics.analysis import Analysis
 
 _Folder = str | os.PathLike[str]
@@ -77,7 +77,7 @@ class Results:
         return traces[["run", *_NAMING_COLUMNS, "seed", "evaluations", "best", "draw"]]
 
     def best_point(self, run: int) -> NDArray[np.float64] | None:
-        """Where the run with this number in `runs` reached its best value; None if nothing scored."""
+        """Return the best point of the run with this number in `runs`, or None if it scored nothing."""
         if run not in self._typed.index:
             raise InputError(f"{self.folder} has no finished run {run}. Use a number from the column 'run'.")
         source, number, best = (self._typed.at[run, name] for name in ("folder", "folder_run", "best"))
@@ -90,7 +90,7 @@ class Results:
         return unpack_point(point) if point else None
 
     def table(self, name: str, **selection: Any) -> pd.DataFrame:
-        """A table of the report, as its CSV file has it.
+        """Return a table of the report, as its CSV file has it.
 
         Parameters
         ----------
@@ -112,17 +112,17 @@ class Results:
         >>> results.table("ranking", formulation="maxcut", budget="10 * n")["runs"].tolist()
         [2]
         """
-        return _named("table", name, self._document(selection).tables).data.reset_index(drop=True)
+        return _named("table", name, self._catalogue(selection).tables).data.reset_index(drop=True)
 
     def figure(self, name: str, width: float = 160, **selection: Any) -> Figure:
-        """A figure of the report, to restyle and save.
+        """Return a figure of the report, to restyle and save.
 
         Parameters
         ----------
         name
             The name of its files in the report, such as "data-profile".
         width
-            In millimetres; a journal's single column has 84. The type keeps its size, and the layout adapts.
+            The width in millimetres. A journal's single column has 84. The font size does not change.
         **selection
             As for `table`.
 
@@ -138,7 +138,7 @@ class Results:
         """
         from study_reports.plots.style import drawn
 
-        return drawn(_named("figure", name, self._document(selection, width=_checked(width)).plots).draw)
+        return drawn(_named("figure", name, self._catalogue(selection, width=_checked(width)).plots).draw)
 
     def report(self, out: _Folder | None = None, width: float = 160, **selection: Any) -> Path:
         """Write the report: the HTML page, the LaTeX documents, and every table and figure.
@@ -172,10 +172,10 @@ class Results:
         sources = self._sources.against(given.pop("against")) if "against" in given else self._sources
         return sources.analysis(**given)
 
-    def _document(self, selection: dict[str, Any], **layout: float) -> Document:
-        from study_reports.document.contents import compose
+    def _catalogue(self, selection: dict[str, Any], **layout: float) -> Catalogue:
+        from study_reports.document.catalogue import Catalogue
 
-        return compose(self._analysis(selection), **layout)
+        return Catalogue(self._analysis(selection), **layout)
 
     def _dataset(self) -> Dataset:
         return self._loaded
@@ -185,9 +185,9 @@ class Results:
         return f"<Results of {len(self._loaded.runs)} runs in {folders}>"
 
     def _repr_html_(self) -> str:
-        from study_reports.document.summary import summary
+        from study_reports.document.summary import notebook_html
 
-        return summary(self._analysis({})).html(repr(self).strip("<>"))
+        return notebook_html(self._analysis({}), repr(self).strip("<>"))
 
 
 def load(folder: _Folder, *more: _Folder, budget: int | str | None = None) -> Results:
@@ -201,7 +201,7 @@ def load(folder: _Folder, *more: _Folder, budget: int | str | None = None) -> Re
     *more
         Further folders, merged with it by the rules of `study report`.
     budget
-        Score all runs at this smaller budget, such as "50 * n". Folders with unlike budgets need it.
+        Score all runs at this smaller budget, such as "50 * n". Folders with different budgets need it.
 
     Returns
     -------
@@ -236,6 +236,6 @@ def _checked(width: float) -> float:
 def _named(kind: str, name: str, known: Mapping[str, _Item]) -> _Item:
     if name not in known:
         choices = f"They have: {', '.join(known)}." if known else "No problem was attempted by every solver."
-        choices += " One with nothing to show is left out, as are tests on fewer than six unrelated graphs."
+        choices += " Empty ones are left out, and so are tests on fewer than six unrelated graphs."
         raise InputError(f"These results have no {kind} {name!r}. {choices}")
     return known[name]

@@ -1,0 +1,130 @@
+"""The sentences on what went wrong: mistakes of solvers, and runs or problems that the ranking leaves out."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from study_reports.data.dataset import PROBLEM, problem_name, replay_command
+from study_reports.data.scoring import beyond_optimum
+from study_reports.metrics.analysis import Analysis
+from study_reports.metrics.diagnosis import Diagnosis
+from study_reports.wording import listed, plural, shortened
+
+
+def problems(analysis: Analysis) -> Iterator[str]:
+    """Yield what a reader must know before any ranking."""
+    for setup in analysis.unfinished:
+        yield (
+            f"This report is partial: {setup.finished:,} of the {plural(setup.planned, 'run')} of "
+            f"{setup.name} have finished, and they need not be typical of the rest."
+        )
+    yield from _disproved(analysis)
+    yield from _of_solvers(analysis, _users_solvers(analysis))
+
+
+def rivals_problems(analysis: Analysis) -> Iterator[str]:
+    """Yield what went wrong with the rivals on a suite, and the runs that found no feasible point."""
+    yield from _of_solvers(analysis, set(analysis.comparison.all_runs["solver"]) - _users_solvers(analysis))
+    counts = analysis.infeasible.groupby("solver")["runs"].sum().sort_values(ascending=False, kind="stable")
+    if len(counts):
+        who = listed(f"{solver}: {count:,}" for solver, count in counts.items())
+        yield f"{plural(counts.sum(), 'run')} found no point within the constraints, so never scored ({who})."
+
+
+def unlike_conditions(analysis: Analysis) -> Iterator[str]:
+    """Yield the differences in libraries, machines and stopping between the runs."""
+    setups, found = analysis.dataset.setups, dict[str, dict[str, None]]()
+    for setup in setups:
+        for library, versions in setup.versions.items():
+            # The tests of every release check that it still reproduces the archives.
+            if not (setup.archived and library == "graph-solver-study"):
+                found.setdefault(library, {}).update(dict.fromkeys(versions))
+    for library, used in found.items():
+        if len(used) > 1:
+            yield f"The runs were made with several versions of {library}: {listed(used)}."
+    if len({machine for setup in setups if not setup.archived for machine in setup.machines}) > 1:
+        yield "The runs were made on several machines, so their times are not comparable."
+    if analysis.comparison.all_runs["stop_at_optimum"].nunique() > 1:
+        yield "Only some runs were stopped at the optimum, so their times are not comparable."
+
+
+def _users_solvers(analysis: Analysis) -> set[str]:
+    """Return the solvers that the user ran: on a suite the user's own, and in a campaign all."""
+    comparison = analysis.comparison
+    return set(analysis.dataset.roster.own if comparison.on_suite else comparison.all_runs["solver"])
+
+
+def _of_solvers(analysis: Analysis, solvers: set[str]) -> Iterator[str]:
+    """Yield the diagnoses of these solvers, each mistake once, and the problems that they declined."""
+    alike: dict[tuple[str, bool, str], list[Diagnosis]] = {}
+    for each in analysis.diagnoses:
+        if each.solver in solvers:
+            key = each.kind, each.unplaced, each.remedy or each.cause.removeprefix(each.solver)
+            alike.setdefault(key, []).append(each)
+    for first, *others in alike.values():
+        names = listed((each.solver for each in others), 4)
+        same = f"{names} {'have' if others[1:] else 'has'} the same problem." if others else ""
+        text = " ".join(filter(None, [first.cause, same, first.remedy]))
+        yield f"{text}\n{replay_command(*first.example)}" if first.example else text
+    runs = analysis.comparison.runs
+    declined = runs[(runs["status"] == "skipped") & runs["solver"].isin(solvers - analysis.unplaced)]
+    for solver, own in declined.groupby("solver"):
+        yield (
+            f"{solver} declined {plural(own['problem'].nunique(), 'problem')} ({_reason(own)}). On a suite, "
+            "a problem that a solver declines counts as unsolved, with a gap of 100%."
+        )
+
+
+def _reason(skipped: pd.DataFrame) -> str:
+    return shortened(skipped["message"].iloc[0], 100).rstrip(".") or "no reason given"
+
+
+def _disproved(analysis: Analysis) -> Iterator[str]:
+    runs = analysis.comparison.all_runs
+    if len(beyond := runs.loc[beyond_optimum(runs) & runs["certified"], PROBLEM].drop_duplicates()):
+        names = listed(problem_name(*row) for row in beyond.to_numpy())
+        yield (
+            f"A run beat the optimum of {names}. That optimum or the formulation is wrong, "
+            "so the successes and gaps on it are not valid."
+        )
+
+
+def left_out(analysis: Analysis) -> Iterator[str]:
+    """Yield the solvers, runs and problems that the ranking leaves out, and why."""
+    comparison = analysis.comparison
+    if comparison.all_runs.empty:
+        yield "No run has finished, so there is nothing to compare."
+        return
+    entered = {label for setup in analysis.dataset.setups for label in setup.solvers}
+    if absent := sorted(
+        (entered | set(comparison.all_runs["solver"])) - {*comparison.solvers, *analysis.unplaced}
+    ):
+        yield f"Not ranked, because every run was skipped or is unfinished: {listed(absent)}."
+    total, ranked = len(comparison.problems), len(comparison.ranked)
+    if len(unmatched := comparison.unmatched):
+        yield (
+            f"So that all solvers are compared on the same draws, the ranking leaves out "
+            f"{plural(len(unmatched), 'run')} of {listed(unmatched['solver'].unique())}."
+        )
+    if comparison.solvers and ranked < total:
+        entrants = comparison.all_cells.groupby("problem").size()
+        lacking = total - comparison.all_cells["solver"].value_counts()
+        reasons = [f"{solver} lacks {count:,}" for solver, count in lacking[lacking > 0].iloc[::-1].items()]
+        if apart := (entrants == len(comparison.solvers)).sum() - ranked:
+            reasons.append(f"{apart:,} with no draw in common")
+        who = listed(reasons)
+        if ranked:
+            yield (
+                f"The ranking leaves out {total - ranked:,} of the {total:,} problems ({who}), because not "
+                "every solver attempted them."
+            )
+        else:
+            yield f"Nothing is ranked: no problem was attempted by every solver ({who})."
+
+
+def skips(analysis: Analysis) -> Iterator[str]:
+    """Yield why solvers skipped runs of a campaign. On a suite, `problems` says so."""
+    runs = analysis.comparison.all_runs
+    skipped = runs[(runs["status"] == "skipped") & ~runs["solver"].isin(analysis.unplaced)]
+    for solver, own in () if analysis.comparison.on_suite else skipped.groupby("solver"):
+        yield f"{solver} skipped {plural(len(own), 'run')}: {_reason(own)}."
