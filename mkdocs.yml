@@ -26,15 +26,17 @@ nav:
       - formulations.md
       - variants.md
       - suites.md
+      - statistics.md
       - variants.md
       - suites.md
+      - statistics.md
       - findings.md
       - mcs.md
       - performance.md
       - architecture.md
   - Reference:
       - glossary.md
-      - Names and commands: reference.md
+      - reference.md
       - api.md
       - solvers.md
       - graphs.md

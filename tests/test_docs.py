@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+from study.cli import app
 from tests.campaign.helpers import cli
 from tests.support import ROOT
 
@@ -51,6 +52,14 @@ def test_snippets_run(page, tmp_path):
             assert done.returncode == 0, (content, done.stderr)
             assert not re.search(r"runs?, [1-9][\d,]* failed", done.stdout), done.stdout
     run_script()
+
+
+def test_the_commands_that_are_too_long_to_run_have_valid_flags():
+    text = "\n".join(page.read_text() for page in PAGES).replace("\\\n", "")
+    lines = re.findall(r"(?m)^\$ study (\w.*)", text)
+    assert lines
+    for name, *arguments in (shlex.split(line, comments=True) for line in lines):
+        app.commands[name].make_context(name, arguments)  # Raises for an unknown flag or a bad value.
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
