@@ -83,7 +83,7 @@ def tex_table(table: Table, compact: bool = False) -> str:
     """Return the table's file. A `compact` table leaves out details, to fit one of two columns."""
     floats = _floats(table, _COLUMN if compact else _ARTICLE)
     source = _joined(floats)
-    if not compact and 1 < len(floats) <= _MOST_WAITING_FLOATS:
+    if not compact and len(floats) <= _MOST_WAITING_FLOATS and f"\\label{{tab:{table.name}-2}}" in source:
         wide = _floats(table, _WIDE)
         if len(wide) < len(floats):
             source = (
@@ -110,7 +110,9 @@ def _joined(floats: list[_Float]) -> str:
 def _floats(table: Table, page: _Page) -> list[_Float]:
     rows = min(len(table), _MOST_LISTED) if table.listing else len(table)
     cut = [f"The first {rows} of {len(table):,} rows; {table.name}.csv has all."] * (rows < len(table))
-    kept = [column for column in table.columns if column.typeset and not (column.detail and page is _COLUMN)]
+    kept = [column for column in table.columns if column.typeset]
+    if page is _COLUMN:
+        kept = [column.brief or column for column in kept if not column.detail]
     sized = [_sized(column, rows, page) for column in kept]
     # Where a table is too wide, the columns that name a block of rows become a heading above the block.
     above = table.block if _span(sized, page) > page.line else 0
@@ -286,18 +288,16 @@ def _paged(
     kind, placement = ("table", "") if span <= _COLUMN.line + 1e-9 else ("table*", "[tbp]")
     alignment = "".join("l" if each.column.numbers is None else "r" for each in columns)
     title = rf"\caption{{{breakable(caption)}}}\label{{{label}}}"
-    footnote = (
-        rf"\par\smallskip\parbox{{\linewidth}}{{\fontsize{{8}}{{9.5}}\selectfont\sloppy {breakable(notes)}}}"
-    )
+    footnote = rf"\par\smallskip\parbox{{\linewidth}}{{\fontsize{{8}}{{9.5}}\selectfont\sloppy\frenchspacing {breakable(notes)}}}"
     for body, lines in bodies:
         yield _Float(
-            f"\\begin{{{kind}}}{placement}\n\\centering\n{{\\sloppy{title}}}\n"
+            f"\\begin{{{kind}}}{placement}\n\\centering\n{{\\sloppy{title}}}\\smallskip\n"
             f"{_type_size(span, len(columns), sizes)}"
             f"\\begin{{tabular}}{{{alignment}}}\n{head}{body}\\bottomrule\n\\end{{tabular}}\n"
             f"{footnote * bool(notes)}\n\\end{{{kind}}}\n",
             frame + notes_height + spacing * (head_lines + lines),
         )
-        title, notes, notes_height = rf"\tablename~\ref{{{label}}} (continued)\par\medskip", "", 0
+        title, notes, notes_height = rf"\tablename~\ref{{{label}}} (continued)\par", "", 0
 
 
 def _type_size(span: float, count: int, sizes: tuple[tuple[int, float], ...]) -> str:

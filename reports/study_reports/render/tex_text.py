@@ -66,11 +66,12 @@ def breakable(text: str, room: float = 15.0) -> str:
     """Return the text as LaTeX in which a word wider than `room` ems may break between any two characters."""
     escaped = " ".join(
         r"\hspace{0pt plus .2pt}".join(map(_character, word))
-        if max(map(width, word.split("-"))) + _WIDTHS["-"] * ("-" in word) > room
+        if width(word) > room and max(map(width, re.split("(?<=-)", word))) > room
         else tex(word)
         for word in _one_line(text).split(" ")
     )
-    # Keeps "n = 5" on one line.
+    # Keep "n = 5" on one line, and a dagger with the note that it begins.
+    escaped = re.sub(r"(?<=[. ]\$)(\\d?dagger\$) ", r"\1~", escaped)
     return re.sub(r"(?<=[ (][np]) ([=+]|\$<\$) (?=\d)", r"~\1~", escaped)
 
 

@@ -29,6 +29,8 @@ class Column:
     note: str = ""
     #: Whether a compact table, for one column of a page, leaves it out.
     detail: bool = False
+    #: A narrower form of the column, for a compact table.
+    brief: "Column | None" = None
     #: False for a column that only the web page shows.
     typeset: bool = True
 

@@ -70,9 +70,16 @@ def breakdown_table(analysis: Analysis, by: str) -> Table:
     """Return success rates and mean gaps by formulation, family, dimension or landscape."""
     data = analysis.breakdowns[by]
     columns = [text_column("Solver", analysis.comparison.solvers)]
+    note = f"The columns give the success rate (%) on {listed(data[by].unique())}."
     for key, own in data.groupby(by, sort=False):
         name = f"n = {key}" if by == "dimension" else key
-        columns += _group_columns(name, own)
+        success, gap = _group_columns(name, own)
+        if by == "landscape":  # With short headings and whole numbers, all six fit one column of a page.
+            brief = number_column(
+                f"{name[:3]}.", own["success"], partial(percent, decimals=0), "max", note=note
+            )
+            success = replace(success, brief=brief)
+        columns += [success, gap]
     notes = [*_bold_notes(analysis), *best_known_notes(analysis.best_known)]
     if by == "dimension" and analysis.comparison.ranked["task"].nunique() > 1:
         notes.append("All tasks are pooled here, although they differ in difficulty as well as in size.")
