@@ -64,8 +64,8 @@ def test_the_scatter_plot_has_a_point_a_problem_and_counts_the_wins():
     expected = [[1, np.log10(20)], [2, never], [never, never]]
     np.testing.assert_allclose(time.collections[0].get_offsets(), expected)
     np.testing.assert_allclose(gap.collections[0].get_offsets(), [[0, 0], [0, 20], [5, 1]])
-    assert (time.get_xlabel(), time.get_ylabel()) == ("new (better on 2)", "old (better on 0)")
-    assert (gap.get_xlabel(), gap.get_ylabel()) == ("new (better on 1)", "old (better on 1)")
+    assert (time.get_xlabel(), time.get_ylabel()) == ("new\nbetter on 2", "old\nbetter on 0")
+    assert (gap.get_xlabel(), gap.get_ylabel()) == ("new\nbetter on 1", "old\nbetter on 1")
 
 
 def test_each_landscape_has_a_panel_that_ends_at_its_share_of_targets():

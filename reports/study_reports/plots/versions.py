@@ -30,7 +30,7 @@ def scatter(cells: pd.DataFrame, solvers: list[str], theme: Theme) -> Figure:
     rows, across = (1, 2) if len(others) == 1 and not theme.narrow else (2, len(others))
     figure = theme.canvas(rows * min(theme.width / 72 / across, 2.5 if theme.narrow else 3) + 0.4)
     axes = figure.subplots(rows, across).reshape(2, -1)
-    names = theme.names_within(min(theme.width / across, 200) - 100)
+    names = theme.names_within(min(theme.width / across, 200) - 50)
     finite = ert.to_numpy()[np.isfinite(ert.to_numpy())]
     low, high = np.log10([finite.min(), finite.max()] if len(finite) else [1, 10])
     powers = range(math.floor(low), math.floor(high) + 2)
@@ -71,7 +71,7 @@ def _points(axes: Axes, pair: pd.DataFrame, groups: dict[str, pd.Index], names: 
         axes.scatter(x, y, s=15, marker=shape, facecolors="none", edgecolors=colour, lw=0.8, zorder=3)
     first, other = pair
     for label, one, two in ((axes.set_xlabel, first, other), (axes.set_ylabel, other, first)):
-        label(f"{names[one]} (better on {(pair[two] - pair[one] >= 100 * RESOLUTION).sum()})")
+        label(f"{names[one]}\nbetter on {(pair[two] - pair[one] >= 100 * RESOLUTION).sum()}")
     axes.set_box_aspect(1)
     axes.grid()
 

@@ -111,23 +111,31 @@ def _floats(table: Table, page: _Page) -> list[_Float]:
     rows = min(len(table), _MOST_LISTED) if table.listing else len(table)
     cut = [f"The first {rows} of {len(table):,} rows; {table.name}.csv has all."] * (rows < len(table))
     kept = [column for column in table.columns if column.typeset]
-    if page is _COLUMN:
+    if page == _COLUMN:
         kept = [column.brief or column for column in kept if not column.detail]
-    sized = [_sized(column, rows, page) for column in kept]
-    # Where a table is too wide, the columns that name a block of rows become a heading above the block.
-    above = table.block if _span(sized, page) > page.line else 0
-    stub = len(sized) if table.listing else table.stub
-    parts = [_fitted(part, page) for part in _split(sized[above:stub], sized[stub:], page)]
-    if page is _COLUMN and any(_span(part, page) > page.line + 1e-9 for part in parts):
+    # Headings are wrapped more tightly if that saves a part.
+    layouts = [_layout(table, kept, rows, each) for each in (page, page._replace(heading=5.4))]
+    parts, above, page = min(layouts, key=lambda layout: len(layout[0]))
+    if page == _COLUMN and any(_span(part, page) > page.line + 1e-9 for part in parts):
         return _floats(table, _ARTICLE)
     floats = []
     for number, part in enumerate(parts, 1):
         caption = table.caption + (f" Part {number} of {len(parts)}." if len(parts) > 1 else "")
         label = f"tab:{table.name}" + (f"-{number}" if number > 1 else "")
         notes = " ".join([*table.notes_on([each.column for each in part]), *cut])
-        blocks = _blocks(part, rows, kept[: table.block], above > 0, page)
+        blocks = _blocks(part, rows, kept[: table.block], above, page)
         floats += _paged(part, blocks, caption, label, notes, page)
     return floats
+
+
+def _layout(
+    table: Table, columns: list[Column], rows: int, page: _Page
+) -> tuple[list[list[_Sized]], bool, _Page]:
+    """Return the table's parts, whether the names of its blocks move above their rows, and `page`."""
+    sized = [_sized(column, rows, page) for column in columns]
+    above = table.block if _span(sized, page) > page.line else 0
+    stub = len(sized) if table.listing else table.stub
+    return [_fitted(part, page) for part in _split(sized[above:stub], sized[stub:], page)], above > 0, page
 
 
 def _sized(column: Column, rows: int, page: _Page) -> _Sized:
