@@ -65,5 +65,6 @@ def on_landscapes():
         part = dataset(rows, "landscapes-1")
         setup = replace(part.setups[0], suite="landscapes-1", archived=archived)
         setup = replace(setup, solvers={label: label for label in solvers})
+        setup = replace(setup, built_in=frozenset(f"id of {label}" for label in BUILT_IN))
         parts.append(replace(part, setups=(setup,)))
     return merge(parts)

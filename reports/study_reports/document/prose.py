@@ -1,7 +1,7 @@
 """Fill in the report's captions and its paragraphs on the method, whose wording is in `texts/`."""
 
-import re
 import tomllib
+from fnmatch import fnmatch
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -36,16 +36,17 @@ def text(file: str, block: str, analysis: Analysis, **facts: Any) -> str:
 
 def method(analysis: Analysis) -> str:
     """Return a paragraph that describes the experiment, in words that a paper can use as they are."""
+    ids = analysis.comparison.runs.groupby("solver")["solver_id"].first()
+    built_in = [
+        (setup.solvers[label].partition(" ")[0], setup.versions)
+        for setup in analysis.dataset.setups
+        for label in ids.index[ids.isin(setup.built_in)].intersection(list(setup.solvers))
+    ]
     libraries = []
     for key, work in settings("references").items():
-        names = re.compile(rf"{work.get('solvers', '(?!)')}( .*)?")
-        setups = [
-            setup
-            for setup in analysis.dataset.setups
-            if any(names.fullmatch(setup.solvers.get(label, "")) for label in analysis.comparison.solvers)
-        ]
-        versions = {version for setup in setups for version in setup.versions.get(work["package"], [])}
-        libraries += [(work | {"key": key}, sorted(versions))] * bool(setups)
+        if used := [versions for name, versions in built_in if fnmatch(name, work.get("solvers", ""))]:
+            numbers = {number for versions in used for number in versions.get(work["package"], [])}
+            libraries.append((work | {"key": key}, sorted(numbers)))
     return text("method", "method", analysis, libraries=libraries) if analysis.comparable else ""
 
 

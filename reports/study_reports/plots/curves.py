@@ -79,7 +79,8 @@ def by_landscape(progress: dict[str, Progress], named: list[str], theme: Theme) 
         panel.set(ylim=(-2, 102), yticks=[0, 50, 100])
         panel.set_title(landscape, y=1)
         panel.grid()
-    figure.legend(panel.lines, map(theme.names.get, named), loc="outside upper center", ncols=legend_columns)
+    names = [theme.names[solver] for solver in named]
+    figure.legend(panel.lines, names, loc="outside upper center", ncols=legend_columns)
     figure.supxlabel("Evaluations / n")
     figure.supylabel("Targets reached (%)")
     return figure

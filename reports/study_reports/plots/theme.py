@@ -116,7 +116,7 @@ class _Figure(Figure):
     def savefig(self, fname: Any, **options: Any) -> None:
         """Save the figure with TrueType fonts, since journals refuse matplotlib's default, Type 3."""
         # `PdfPages` embeds its fonts later, under the user's settings, and the text must match those.
-        settings = {} if isinstance(fname, PdfPages) else {"pdf.fonttype": 42, "ps.fonttype": 42}
+        settings: Any = {} if isinstance(fname, PdfPages) else {"pdf.fonttype": 42, "ps.fonttype": 42}
         with matplotlib.rc_context(settings):
             super().savefig(fname, **options)
 

@@ -11,9 +11,8 @@ from study_reports.document.prose import CITE, GAPS, settings
 
 
 def environment(**options: Any) -> Environment:
-    loader, whitespace = PackageLoader("study_reports.render"), {"trim_blocks": True, "lstrip_blocks": True}
-    engine = Environment(loader=loader, undefined=StrictUndefined, **whitespace | options)
-    engine.keep_trailing_newline = True
+    engine = Environment(loader=PackageLoader("study_reports.render"), undefined=StrictUndefined, **options)
+    engine.trim_blocks = engine.lstrip_blocks = engine.keep_trailing_newline = True
     engine.globals.update(version=__version__, gaps=GAPS, CITE=CITE, works=settings("references"))
     engine.filters.update(citation=_citation)
     engine.tests.update(figure=lambda item: isinstance(item, Plot))

@@ -118,7 +118,7 @@ def _floats(table: Table, page: _Page) -> list[_Float]:
     parts, above, page = min(layouts, key=lambda layout: len(layout[0]))
     if page == _COLUMN and any(_span(part, page) > page.line + 1e-9 for part in parts):
         return _floats(table, _ARTICLE)
-    floats = []
+    floats: list[_Float] = []
     for number, part in enumerate(parts, 1):
         caption = table.caption + (f" Part {number} of {len(parts)}." if len(parts) > 1 else "")
         label = f"tab:{table.name}" + (f"-{number}" if number > 1 else "")

@@ -40,8 +40,11 @@ class Column:
 
     def of_rows(self, rows: list[int]) -> "Column":
         """Return the column with only these rows."""
-        entries = {name: getattr(self, name) for name in ("texts", "numbers", "marked")}
-        return replace(self, **{name: each and [each[row] for row in rows] for name, each in entries.items()})
+        entries: dict[str, Any] = {"texts": self.texts, "numbers": self.numbers, "marked": self.marked}
+        chosen: dict[str, Any] = {
+            name: each and [each[row] for row in rows] for name, each in entries.items()
+        }
+        return replace(self, **chosen)
 
 
 @dataclass(frozen=True, eq=False)
