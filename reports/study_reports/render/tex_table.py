@@ -296,7 +296,8 @@ def _paged(
     kind, placement = ("table", "") if span <= _COLUMN.line + 1e-9 else ("table*", "[tbp]")
     alignment = "".join("l" if each.column.numbers is None else "r" for each in columns)
     title = rf"\caption{{{breakable(caption)}}}\label{{{label}}}"
-    footnote = rf"\par\smallskip\parbox{{\linewidth}}{{\fontsize{{8}}{{9.5}}\selectfont\sloppy\frenchspacing {breakable(notes)}}}"
+    footnote = rf"\fontsize{{8}}{{9.5}}\selectfont\sloppy\frenchspacing {breakable(notes)}"
+    footnote = rf"\par\smallskip\parbox{{\linewidth}}{{{footnote}}}"
     for body, lines in bodies:
         yield _Float(
             f"\\begin{{{kind}}}{placement}\n\\centering\n{{\\sloppy{title}}}\\smallskip\n"
