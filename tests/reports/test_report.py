@@ -103,6 +103,7 @@ def test_the_paper_and_its_appendix_compile_and_show_everything_once(report, tmp
     paper, appendix = pages_of(tmp_path / "report.pdf"), "".join(pages_of(tmp_path / "appendix.pdf"))
     assert len(paper) <= 8
     assert HOSTILE in paper[0] and "in order of success rate" in "".join(paper)
+    assert "We left out 2 problems that" in " ".join(paper[0].split())
     assert "11499" in appendix and "(continued)" in appendix
     assert all(f"graph-solver-study {study.__version__}" in text for text in (paper[0], appendix))
     source = (report / "report.tex").read_text() + (report / "appendix.tex").read_text()

@@ -38,7 +38,7 @@ def method(analysis: Analysis) -> str:
     """Return a paragraph that describes the experiment, in words that a paper can use as they are."""
     ids = analysis.comparison.runs.groupby("solver")["solver_id"].first()
     built_in = [
-        (setup.solvers[label].partition(" ")[0], setup.versions)
+        (setup.solvers[label].partition(" ")[0].rstrip(";"), setup.versions)
         for setup in analysis.dataset.setups
         for label in ids.index[ids.isin(setup.built_in)].intersection(list(setup.solvers))
     ]
