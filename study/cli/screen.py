@@ -90,17 +90,17 @@ def summary_lines(analysis: Analysis, room: int) -> list[str]:
     count = [f"The report describes {plural(missed, 'more problem')}."] if missed else []
     room -= len(count) + bool(problems)
     keep(answers, 0)
-    rows = min(len(wanted), _FEWEST_ROWS + len(analysis.placed_own[1:4]))
+    rows = min(len(wanted), _FEWEST_ROWS + (len(analysis.placed_own) > 1))
     rows = rows if rows + _TABLE_LINES <= free() else 0
     room -= _TABLE_LINES if rows else 0
-    keep(ranked[Priority.IMPORTANT], rows)
+    keep(sorted(ranked[Priority.IMPORTANT], key=lambda each: each.part is not Part.ADVICE), rows)
     rows = min(len(wanted), free()) if rows else 0
     shown = [solver for solver in analysis.placed if solver in wanted[:rows]]
     if rows and not analysis.placed_own and (rest := [each for each in analysis.placed if each not in shown]):
-        found.append(
-            Finding(f"The other solvers, in order: {', '.join(rest)}.", Part.DETAIL, Priority.USEFUL)
+        found.insert(
+            0, Finding(f"The other solvers, in order: {', '.join(rest)}.", Part.DETAIL, Priority.USEFUL)
         )
-        keep(found[-1:], rows)
+        keep(found[:1], rows)
     keep(ranked[Priority.USEFUL], rows)
 
     parts = {
@@ -138,14 +138,14 @@ def _notes(analysis: Analysis) -> list[Finding]:
 
 
 def _statuses(analysis: Analysis) -> list[str]:
-    """Return the lines that count the runs by status. On a suite, only the user's runs count."""
+    """Return the lines that count the runs by status. On a suite, only if a run of the user's failed."""
     runs = analysis.comparison.all_runs
     if analysis.dataset.suites:
         runs = runs[runs["solver"].isin(analysis.dataset.roster.own)]
-    if runs.empty:
+    failed = runs["status"].isin(FAILURES).sum()
+    if runs.empty or (analysis.dataset.suites and not failed):
         return []
     counts = ", ".join(f"{count:,} {status}" for status, count in runs["status"].value_counts().items())
-    failed = runs["status"].isin(FAILURES).sum()
     lines = _wrapped(f"{plural(len(runs), 'run')}, {failed:,} failed. By status: {counts}.")
     return lines + [
         "solvers.log has the solvers' output, and --retry-failed repeats the failed runs."

@@ -42,7 +42,8 @@ def test_only_the_users_solver_runs_and_the_report_leads_with_it(study, tmp_path
     ranking = pd.read_csv(report / "tables/ranking.csv").set_index("solver")
     assert len(ranking) == 28 and (ranking["problems"] == 24).all()
     assert ranking["seconds"].dropna().index.tolist() == ["solve"]
-    assert "<li>solve is joint" in (report / "index.html").read_text().partition("</li>")[0]
+    page = (report / "index.html").read_text()
+    assert page.index("solve does not polish") < page.index("solve is joint") < page.index("<table")
     assert latex_complaints(report) == []
 
 

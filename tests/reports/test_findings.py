@@ -88,7 +88,7 @@ def test_the_summary_does_not_import_matplotlib():
         (contest(1, A=10, B=9), "first 2(n + 1) evaluations the highest success rate is 100.0% (A)"),
         (contest(9, A=10, B=10, C=8), "A and B share the highest success rate"),
         (contest(9, A=10, B=10, C=8), "better than 1 of the 2 others"),
-        (contest(6, A=10, B=9, C=8), "6 graphs are too few for any difference to reach significance"),
+        (contest(6, A=10, B=9, C=8), "6 graphs are too few to reach significance"),
         (seesaw(), "In mean gap, no two solvers differ significantly"),
         (contest(9, A=8, B=9), "In mean gap, B (10.00%) is significantly better than every other"),
         (baseline(contest(2, A=9, T=10)), "The baseline T (100.0%) is not beaten: no non-baseline solver"),

@@ -48,7 +48,7 @@ def test_the_answer_gives_the_place_and_the_tests_and_the_advice_the_weak_spot()
     # 15 graphs won to none have p = 2⁻¹⁴. Two graphs cannot give less than p = ½.
     assert success == (
         "In success rate, mine is significantly better than trick and worse than best. "
-        "It ties with near on too many graphs to reach significance."
+        "It differs from near on too few graphs to reach significance."
     )
     assert found.advice == [
         "mine is furthest behind in success rate at n = 8 (0.0% against 100.0% for best)."
@@ -124,8 +124,9 @@ def test_versions_are_set_against_each_other_first():
     assert answer[2].startswith("v2 is 3rd of 5 solvers")
     three = on_suite(solving("v1", 5) + solving("v2", 15) + solving("v3", 14), STORED)
     assert said(select(three, ["v1", "v2", "v3"])).answer[0] == (
-        "In success rate, v2 (50.0%) is first of the 3 solvers under test. It is significantly better than "
-        "v1. It ties with v3 on too many graphs to reach significance."
+        "In success rate, v2 is first of the 3 solvers under test, with 50.0%. "
+        "It is significantly better than "
+        "v1. It differs from v3 on too few graphs to reach significance."
     )
 
 
@@ -142,10 +143,10 @@ def sweep():
 
 def test_a_sweep_says_what_each_option_does_also_under_a_new_name():
     data = renamed(on_suite(sweep(), STORED), {"de": "DE", "de (size=1, rule=a)": "first"})
-    size, rule = said(data).advice[-2:]
-    assert size.startswith("The option size of DE has its best mean anytime score at 2 (")
-    assert "success 80.0%) and its worst at 1 (" in size and size.endswith("success 40.0%).")
-    assert rule == "The option rule of DE does not change the anytime score."
+    size, rule = said(data).advice[:2]
+    assert size.startswith("On average in the sweep DE, size = 2 does best (")
+    assert "success 80.0%) and size = 1 worst (" in size and size.endswith(", 40.0%).")
+    assert rule == "In the sweep DE, rule does not change the anytime score."
     assert data.roster.own[:2] == ("first", "DE (size=1, rule=b)")
 
 
@@ -185,10 +186,9 @@ def test_landscapes_are_judged_by_the_place_among_the_rivals_and_not_by_their_di
     )
     found = verdict(analysis)
     assert found.advice == [
-        "mine is strongest on hard, which tests escape. It is 1st there (success 30.0%), and the best rival "
-        "is global (20.0%).",
-        "mine is weakest on easy, which tests descent. It is 3rd there (success 80.0%), and the best is "
-        "local (100.0%).",
+        "mine is strongest on hard, which tests escape: it is 1st (success 30.0%), and global is the best "
+        "rival (20.0%). It is weakest on easy, which tests descent: it is 3rd (success 80.0%), and local is "
+        "best (100.0%)."
     ]
     assert (
         "The best solver is global on third (60.0%), local on easy (100.0%) and mine on hard (30.0%)."

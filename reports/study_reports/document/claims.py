@@ -21,7 +21,8 @@ def untested(analysis: Analysis) -> Iterator[str]:
             "needed), so no solver is claimed to be better than another."
         )
     elif not analysis.can_separate:
-        yield f"With this many solvers, {units} are too few for any difference to reach significance."
+        whose = f" for {analysis.placed_own[0]}" if len(analysis.placed_own) == 1 else ""
+        yield f"With this many solvers, {units} are too few to reach significance{whose}."
 
 
 def leader(analysis: Analysis, measure: str) -> Iterator[str]:

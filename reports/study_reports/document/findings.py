@@ -101,6 +101,7 @@ def _sources(analysis: Analysis) -> Iterator[tuple[Part, Priority, Iterable[str]
     yield Part.PROBLEM, essential, problems.problems(analysis)
     yield Part.SCOPE, essential, narrowing(analysis)
     if analysis.comparable:
+        yield Part.ADVICE, important, remarks.sweeps(analysis)
         yield from _answer(analysis)
     yield Part.ANSWER, essential, remarks.reproduction(analysis)
     yield Part.ANSWER, essential, problems.left_out(analysis)
@@ -108,7 +109,6 @@ def _sources(analysis: Analysis) -> Iterator[tuple[Part, Priority, Iterable[str]
     yield Part.DETAIL, important, remarks.records(analysis)
     yield Part.DETAIL, report_only if comparison.on_suite else important, problems.rivals_problems(analysis)
     if analysis.comparable:
-        yield Part.ADVICE, important, remarks.sweeps(analysis)
         topics: list[Callable[[Analysis], Iterable[str]]] = [remarks.landscape_winners, claims.baselines]
         topics += [claims.conventions, remarks.corner_bias, remarks.budget, remarks.hardest, remarks.decoding]
         for topic in topics:
@@ -122,11 +122,13 @@ def _answer(analysis: Analysis) -> Iterator[tuple[Part, Priority, Iterable[str]]
     against_rivals = bool(own and set(analysis.placed) - set(own))
     if len(own) > 1:
         yield Part.ANSWER, essential, standing.head_to_head(analysis, "success")
-        yield Part.ANSWER, important, standing.head_to_head(analysis, "anytime")
+        yield Part.ANSWER, useful if own[2:] else important, standing.head_to_head(analysis, "anytime")
     for number, solver in enumerate(own[:_MOST_DESCRIBED] if against_rivals else []):
         # The table gives the places of the other solvers, so the screen describes only the best.
         part, advice = (Part.DETAIL, Part.DETAIL) if number else (Part.ANSWER, Part.ADVICE)
-        first, second, third = [report_only] * 3 if number else [essential, important, useful]
+        first, second, third = (
+            [report_only] * 3 if number else [important if own[1:] else essential, important, useful]
+        )
         yield Part.ANSWER, useful if number else essential, [standing.position(analysis, solver)]
         yield part, first, standing.against_rivals(analysis, solver, "success")
         yield part, third, standing.against_rivals(analysis, solver, "anytime")

@@ -9,7 +9,7 @@ from study_reports.data.dataset import PROBLEM, problem_name
 from study_reports.data.rescoring import budget_range
 from study_reports.metrics.analysis import Analysis
 from study_reports.metrics.anytime import share_within
-from study_reports.metrics.options import effects, option_name
+from study_reports.metrics.options import effects
 from study_reports.wording import interval, listed, part_of, percent, plural, signed, whole
 
 
@@ -143,12 +143,12 @@ def sweeps(analysis: Analysis) -> Iterator[str]:
     options = [rows.sort_values("anytime") for _, rows in table.groupby(["sweep", "option"])]
     for rows in sorted(options, key=lambda rows: -np.ptp(rows["anytime"])):
         worst, top = rows.iloc[0], rows.iloc[-1]
-        subject = f"The option {option_name(top['sweep'], top['option'])}"
+        option, sweep = top["option"], f"the sweep {top['sweep']}".strip()
         if np.ptp(rows["anytime"]) < 1e-12:
-            yield f"{subject} does not change the anytime score."
+            yield f"In {sweep}, {option} does not change the anytime score."
         else:
             yield (
-                f"{subject} has its best mean anytime score at {top['value']} ({percent(top['anytime'])}%, "
-                f"success {percent(top['success'])}%) and its worst at {worst['value']} "
-                f"({percent(worst['anytime'])}%, success {percent(worst['success'])}%)."
+                f"On average in {sweep}, {option} = {top['value']} does best (anytime "
+                f"{percent(top['anytime'])}%, success {percent(top['success'])}%) and {option} = "
+                f"{worst['value']} worst ({percent(worst['anytime'])}%, {percent(worst['success'])}%)."
             )

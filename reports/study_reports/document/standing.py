@@ -6,10 +6,10 @@ import pandas as pd
 
 from study_reports.metrics.analysis import Analysis
 from study_reports.metrics.standing import landscape_profile, places
-from study_reports.wording import MEASURES, blocks, interval, listed, p_clause, percent, place, plural
+from study_reports.wording import MEASURES, interval, listed, p_clause, percent, place, plural
 
 _MOST_NAMED = 3
-_TOO_FEW = "on too many graphs to reach significance"
+_TOO_FEW = "on too few graphs to reach significance"
 
 
 def head_to_head(analysis: Analysis, measure: str) -> Iterator[str]:
@@ -22,13 +22,16 @@ def head_to_head(analysis: Analysis, measure: str) -> Iterator[str]:
     tests = analysis.tests[measure].of(best).loc[scores.index[1:]] if analysis.can_separate else None
     if rest or tests is None:
         tied = "joint first" if places(scores)[second] == 1 else "first"
-        outcomes = f"The next is {other}." if tests is None else _outcomes(tests, "It", "other")
-        yield f"{opening} {one} is {tied} of the {len(scores)} solvers under test. {outcomes}"
+        outcomes = (
+            f"The next has {percent(scores[second])}%." if tests is None else _outcomes(tests, "It", "other")
+        )
+        field = f"of the {len(scores)} solvers under test, with {percent(scores[best])}%"
+        yield f"{opening} {best} is {tied} {field}. {outcomes}"
     else:
         test = tests.loc[second]
         claims = {
             "better": f"{one} is significantly better than {other}, with {p_clause(test['p_holm'])}",
-            "too few": f"{one} and {other} tie {_TOO_FEW}",
+            "too few": f"{one} and {other} differ {_TOO_FEW}",
             "no difference": f"{one} and {other} do not differ significantly ({p_clause(test['p_holm'])})",
         }
         yield f"{opening} {claims[test['outcome']]}."
@@ -80,18 +83,20 @@ def landscapes(analysis: Analysis, solver: str) -> Iterator[str]:
     rows = landscape_profile(analysis.by_landscape, solver, analysis.placed_own)
     if len(rows) < 2:
         return
+    sentences = []
     for extreme, row in (("strongest", rows.iloc[0]), ("weakest", rows.iloc[-1])):
         # Where both succeed equally often, the anytime score decides, so it is the figure to give.
         measure = "anytime" if abs(row["success"] - row["rival_success"]) < 1e-12 else "success"
         scores = f"success {percent(row['success'])}%"
         if measure == "anytime":
             scores += f", anytime {percent(row['anytime'])}%"
-        yield (
-            f"{solver} is {extreme} on {row['landscape']}, which tests "
-            f"{analysis.dataset.glossary.landscapes[row['landscape']]}. It is {place(row['place'])} there "
-            f"({scores}), and the best {'rival ' if row['place'] == 1 else ''}is {row['best_rival']} "
+        sentences.append(
+            f"{'It' if sentences else solver} is {extreme} on {row['landscape']}, which tests "
+            f"{analysis.dataset.glossary.landscapes[row['landscape']]}: it is {place(row['place'])} "
+            f"({scores}), and {row['best_rival']} is {'the best rival' if row['place'] == 1 else 'best'} "
             f"({'anytime ' * (measure == 'anytime')}{percent(row[f'rival_{measure}'])}%)."
         )
+    yield " ".join(sentences)
 
 
 def weak_spots(analysis: Analysis, solver: str) -> Iterator[str]:
@@ -130,7 +135,7 @@ def _outcomes(tests: pd.DataFrame, subject: str, noun: str) -> str:
         clauses.append(f"does not differ significantly from {some(level)}")
     sentences = [f"{subject} {', and '.join(clauses)}."] if clauses else []
     if too_few:
-        sentences.append(f"{'It' if sentences else subject} ties with {some(too_few)} {_TOO_FEW}.")
+        sentences.append(f"{'It' if sentences else subject} differs from {some(too_few)} {_TOO_FEW}.")
     return " ".join(sentences)
 
 

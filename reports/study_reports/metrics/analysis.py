@@ -46,8 +46,9 @@ class Analysis:
 
     @property
     def can_separate(self) -> bool:
-        """Whether there are enough blocks for any difference to be significant."""
-        return any(family.can_separate for family in self.tests.values())
+        """Whether there are enough blocks for a significant difference: for the user's solvers, if any."""
+        solvers = self.placed_own or self.comparison.solvers
+        return any(family.can_separate_any(solvers) for family in self.tests.values())
 
     @cached_property
     def rank_tests(self) -> RankTests:

@@ -1,6 +1,7 @@
 """Families of tests: of each measure in the ranking, and of the ranks by gap."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from itertools import combinations
 
@@ -77,10 +78,10 @@ class Family:
     #: For each pair, the factor by which Holm's method would multiply the next p-value of its family.
     factors: NDArray[np.intp] | int = 1
 
-    @property
-    def can_separate(self) -> bool:
-        """Whether a solver that won on every block would be significantly better after the correction."""
-        return bool(np.min(self.factors) * 2.0 ** (1 - self.blocks) < LEVEL)
+    def can_separate_any(self, solvers: Sequence[str]) -> bool:
+        """Return whether one of these solvers would be significantly better if it won on every block."""
+        involved = self.pairs[["solver", "against"]].isin(solvers).any(axis=1)
+        return bool((involved & (self.factors * 2.0 ** (1 - self.blocks) < LEVEL)).any())
 
     def of(self, solver: str) -> pd.DataFrame:
         """Return the solver's tests, indexed by its opponents, with the best first.
