@@ -27,9 +27,6 @@ nav:
       - variants.md
       - suites.md
       - statistics.md
-      - variants.md
-      - suites.md
-      - statistics.md
       - findings.md
       - mcs.md
       - performance.md
@@ -47,7 +44,7 @@ theme:
   font: false
   icon:
     logo: material/graph-outline
-  features: [navigation.sections, navigation.footer, content.code.copy, search.highlight]
+  features: [navigation.sections, navigation.footer, search.highlight]
 extra_css: [site/style.css]
 extra:
   # Without a script of this name, the plugin `offline` would load one from the network.

@@ -52,7 +52,8 @@ def on_page_content(content: str, page: Any, **_: Any) -> str:
         mathml = convert(html.unescape(formula[2]), display="block" if formula[1] == "div" else "inline")
         if unknown := re.search(r"\\[a-zA-Z]+|&(?=<)", mathml):
             raise PluginError(f"{page.file.src_uri}: cannot typeset {unknown[0]} in {formula[2]}")
-        return mathml
+        # Browsers would put spaces around / and |, and TeX does not.
+        return re.sub(r"<mo(?=[^>]*>&#x000(2F|7C);)", '<mo lspace="0" rspace="0"', mathml)
 
     content = _FORMULA.sub(typeset, content)
     if stray := re.search(r".{0,40}\$.{0,40}", _CODE.sub("", content)):
