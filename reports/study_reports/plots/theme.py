@@ -31,8 +31,8 @@ COLOURS = (
 # The user's solvers are drawn in reds, and their rivals in other colours: one for each built-in solver.
 _OWN = ("#E4002B", "#B000B5", "#882255", "#FF4FA3", "#D55E00", "#F08F7A")
 _RIVALS = (
-    *("#0072B2", "#009E73", "#000000", "#E69F00", "#56B4E9", "#999933", "#332288", "#00565F", "#8C510A"),
-    *("#A99BE8", "#115522", "#C4A484", "#5F7F9F", "#8A3FFC", "#2F5BFF", "#7FBF9F", "#5C3A21", "#C9B200"),
+    *("#0072B2", "#009E73", "#000000", "#E69F00", "#56B4E9", "#999933", "#332288", "#C4A484", "#8C510A"),
+    *("#A99BE8", "#115522", "#00565F", "#5F7F9F", "#8A3FFC", "#2F5BFF", "#7FBF9F", "#5C3A21", "#C9B200"),
     *("#9A9A9A", "#666666", "#66B01E", "#6B4C9A", "#4B6B00", "#00B8C4", "#F2A33A", "#8FA8C8", "#262626"),
 )
 #: Dash patterns, as the lengths of dashes and spaces in line widths.

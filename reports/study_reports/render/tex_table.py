@@ -81,22 +81,27 @@ class _Sized:
 
 def tex_table(table: Table, compact: bool = False) -> str:
     """Return the table's file. A `compact` table leaves out details, to fit one of two columns."""
-    floats = _floats(table, _COLUMN if compact else _ARTICLE)
+    floats, wide = _alternatives(table, compact)
     source = _joined(floats)
-    if not compact and len(floats) <= _MOST_WAITING_FLOATS and f"\\label{{tab:{table.name}-2}}" in source:
-        wide = _floats(table, _WIDE)
-        if len(wide) < len(floats):
-            source = (
-                f"\\ifdim\\textwidth>{_WIDE.line * _EM:.0f}pt\n{_joined(wide)}"
-                f"\\else % The same table in more parts, for a narrower page.\n{source}\\fi\n"
-            )
+    if wide is not floats:
+        source = (
+            f"\\ifdim\\textwidth>{_WIDE.line * _EM:.0f}pt\n{_joined(wide)}"
+            f"\\else % The same table in more parts, for a narrower page.\n{source}\\fi\n"
+        )
     more = f"\\ifdefined\\extrafloats\\extrafloats{{{_MOST_WAITING_FLOATS}}}\\fi\n" * (len(floats) > 1)
     return f"% Written by graph-solver-study {__version__}. Needs \\usepackage{{booktabs}}.\n{more}{source}"
 
 
 def heights(table: Table, compact: bool) -> list[float]:
     """Estimate the heights of the table's floats on a page 160 mm wide, in points."""
-    return [each.height for each in _floats(table, _COLUMN if compact else _WIDE)]
+    return [each.height for each in _alternatives(table, compact)[1]]
+
+
+def _alternatives(table: Table, compact: bool) -> tuple[list[_Float], list[_Float]]:
+    """Return the floats for any page, and those for a wide page, which differ only if they are fewer."""
+    floats = _floats(table, _COLUMN if compact else _ARTICLE)
+    split = any(f"\\label{{tab:{table.name}-2}}" in each.source for each in floats)
+    return floats, min(floats, _floats(table, _WIDE), key=len) if split and not compact else floats
 
 
 def _joined(floats: list[_Float]) -> str:
@@ -210,7 +215,7 @@ def _head(columns: list[_Sized], page: _Page) -> tuple[str, int]:
         name, count, room = group[0].column.group, len(group), _span(group, page) - _PADDING
         if name:
             cells.append(rf"\multicolumn{{{count}}}{{c}}{{{heading(name, room, 'centering')}}}")
-            rules += rf"\cmidrule(lr){{{place}-{place + count - 1}}}"
+            rules += rf"\cmidrule(lr){{{place}-{place + count - 1}}}" * (count > 1)
         else:
             cells.append(tex(group[0].upper))
         place, lines = place + count, max(lines, _lines(name, room))

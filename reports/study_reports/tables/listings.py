@@ -1,13 +1,12 @@
 """The lists of records, unsolved problems, and failed, infeasible and skipped runs."""
 
 import json
-import shlex
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from study_reports.data.dataset import FAILED, PROBLEM, problem_name
+from study_reports.data.dataset import FAILED, PROBLEM, problem_name, replay_command
 from study_reports.metrics.analysis import Analysis
 from study_reports.tables.model import (
     Column,
@@ -87,10 +86,6 @@ def _failures(analysis: Analysis) -> Iterator[Table]:
     ]
     notes = best_known_notes(not data["certified"].all())
     yield Table("failed-runs", "The runs that failed.", columns, data, notes, listing=True)
-
-
-def replay_command(folder: str, run: int) -> str:
-    return shlex.join(["study", "replay", f"./{folder}" if folder.startswith("-") else folder, str(run)])
 
 
 def _infeasible(analysis: Analysis) -> Iterator[Table]:

@@ -30,13 +30,12 @@ _INTERVAL_NOTE = "A confidence interval (CI) comes from resampling the graphs."
 def ranking_table(analysis: Analysis) -> Table:
     """Return the table `ranking`, with all measures of each solver."""
     data = analysis.ranking
-    success = flagged("Success (%)", analysis.best_known)
     anytime = "The anytime score is the mean share of targets reached, over a logarithmic budget axis."
     gaps = "Gaps are capped at 100%."
     columns = [
         text_column("Solver", data["solver"]),
-        number_column(success, data["success"], percent, "max"),
-        *_interval_columns(data, "success", note=_INTERVAL_NOTE),
+        number_column(flagged("(%)", analysis.best_known), data["success"], percent, "max", "Success"),
+        *_interval_columns(data, "success", "Success", note=_INTERVAL_NOTE),
         number_column("(%)", data["anytime"], percent, "max", "Anytime", note=anytime),
         *_interval_columns(data, "anytime", "Anytime", detail=True),
     ]
@@ -166,7 +165,7 @@ def _interval_columns(rows: pd.DataFrame, measure: str, group: str = "", **layou
 
 
 def _bold_notes(analysis: Analysis) -> list[str]:
-    return ["Bold marks the best entry of a column."] if len(analysis.comparison.solvers) > 1 else []
+    return ["Bold marks the best number in a column."] if len(analysis.comparison.solvers) > 1 else []
 
 
 def pooled(analysis: Analysis, table: Table) -> Table:
