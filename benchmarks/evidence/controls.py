@@ -1,4 +1,4 @@
-"""Control experiments behind explanations in the findings."""
+"""The control experiments behind the findings: `python -m benchmarks.evidence.controls [NAME...]`."""
 
 import sys
 from pathlib import Path
@@ -7,7 +7,10 @@ from typing import Any
 import numpy as np
 
 import study
-from study_adapters.registry import built_in
+from study.instances.catalogue import bundled_graphs, members
+
+FOLDER = Path("results/controls")
+FORMULATIONS = {"independent-set": "mis-fractional", "clique": "motzkin-straus", "max-cut": "maxcut"}
 
 
 class Flattened(study.Solver):
@@ -23,21 +26,50 @@ class Flattened(study.Solver):
         direct(lambda t: objective(t * t * (3 - 2 * t)), objective.bounds, vol_tol=0, len_tol=0, **limits)
 
 
-def one_period(objective: study.Objective, rng: np.random.Generator, rival: str) -> None:
-    """A built-in solver on the middle third of each variable, where a rotated function hardly repeats."""
-    objective.lower[:], objective.upper[:] = 1 / 3, 2 / 3
-    built_in(rival)().minimize(objective, rng)
-
-
 def show(title: str, results: study.Results, *by: str) -> None:
     runs = results.runs.assign(gap=results.runs["gap"].clip(0, 1))
     print(f"\n{title}\n{(100 * runs.groupby(list(by))[['success', 'gap']].mean()).round(1)}", flush=True)
 
 
-def main(folder: Path) -> None:
-    def run(name: str, campaign: str = "corner-bias", **keys: Any) -> study.Results:
-        return study.run(campaign, folder / name, progress=False, **keys)
+def run(name: str, campaign: str = "corner-bias", **keys: Any) -> study.Results:
+    return study.run(campaign, FOLDER / name, progress=False, **keys)
 
+
+def small_graphs(landscape: str) -> list[dict[str, Any]]:
+    """Return campaign keys for the graphs with n ≤ 20 that carry this landscape, by formulation."""
+    records = [bundled_graphs()[name] for name in members("landscapes-1")]
+    chosen = [
+        each for each in records if each["vertices"] <= 20 and landscape not in each["without_variants"]
+    ]
+    return [
+        {
+            "instances": [each["name"] for each in chosen if each["task"] == task],
+            "formulations": [formulation],
+        }
+        for task, formulation in FORMULATIONS.items()
+    ]
+
+
+def on_small_graphs(title: str, landscape: str, **keys: Any) -> None:
+    """Run on the 12 graphs with n ≤ 20 that carry this landscape, and print the success rates."""
+    parts = small_graphs(landscape)
+    folders = [run(f"{title} {k}", "landscapes-1", **part, **keys).folder for k, part in enumerate(parts)]
+    show(title, study.load(*folders), "solver", "variant")
+
+
+def landscapes() -> None:
+    memory = {"use": "scipy-lbfgsb", "sweep": {"maxcor": [1, 10, 50]}}
+    on_small_graphs("Memory of curvature", "smooth", variants=["smooth", "ill-conditioned"], solvers=[memory])
+    on_small_graphs("Without the ripples", "funnel", variants=["smooth"], solvers=["scipy-slsqp"])
+    sizes = [
+        "minion-lshade",
+        {"use": "minion-lshade", "label": "20 members", "options": {"population_size": 20}},
+    ]
+    on_small_graphs("Population on ripples", "funnel", variants=["funnel", "rugged"], solvers=sizes, seeds=3)
+    on_small_graphs("Population on plateaus", "plateaus", variants=["plateaus"], solvers=sizes, seeds=3)
+
+
+def classic() -> None:
     direct = run("direct", solvers=["scipy-direct", Flattened], variants=["plain", "interior"], draws=3)
     show("DIRECT, and DIRECT with a flattened peak", direct, "solver", "variant")
     orders = run("orders", "classic-1", solvers=["mcs"], variants=["plain", "permuted"], draws=8)
@@ -49,16 +81,14 @@ def main(folder: Path) -> None:
         "mirrored", solvers=["nlopt-esch"], variants=["plain", "permuted", "reflected"], draws=8, **sparse
     )
     show("ESCH where the maximiser is mostly zeros", mirrored, "variant")
-    rivals = ["minion-lshade", "minion-lsrtde", "scipy-de"]
-    narrowed = {"use": one_period, "sweep": {"rival": rivals}}
-    periods = study.compare(narrowed, quick=True, out=folder / "periods", progress=False)
-    table = periods.table("ranking").set_index("solver")[["success", "mean_gap"]]
-    print(f"\nOn the quick part of core\n{(100 * table.filter(regex='|'.join(rivals), axis=0)).round(1)}")
-    patient = {"variants": ["plain", "rotated"], "seeds": 1, "budget": "10000 * n"}
-    show("At the CEC's budget", run("long", solvers=rivals[:2], **patient), "solver", "variant")
+
+
+def core() -> None:
     cheap = run("gradients", "core-1", solvers=["scipy-slsqp", "scipy-lbfgsb"], gradient_cost=3)
-    show("On core, with a gradient at the price of 3 evaluations", cheap, "solver")
+    show("On core, with a gradient that costs 3 evaluations", cheap, "solver")
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1] if sys.argv[1:] else "results/controls"))
+    experiments = {each.__name__: each for each in (landscapes, core, classic)}
+    for name in sys.argv[1:] or experiments:
+        experiments[name]()

@@ -5,13 +5,12 @@ import sys
 from scipy.stats import kendalltau
 
 import study
-from study_adapters.registry import BASELINES
 
 SEED = 7241
-#: The solvers that take least time on the suite `landscapes`.
+#: The twelve solvers that take least time on the suite `landscapes`.
 CHEAPEST = [
-    *("minion-lshade", "minion-lsrtde", "nlopt-esch", "nlopt-direct-l", "nlopt-auglag", "scipy-direct"),
-    *("scipy-slsqp", *BASELINES),
+    *("mcs", "minion-lshade", "minion-lsrtde", "nlopt-esch", "nlopt-direct-l", "nlopt-auglag"),
+    *("scipy-lbfgsb", "scipy-slsqp", "random-search", "random-corners", "corner-greedy", "corner-flip"),
 ]
 
 
