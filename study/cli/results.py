@@ -130,8 +130,7 @@ def present(
     from study.campaign.results.reporting import as_bad_input, write
     from study.cli import screen
 
-    own, rivals = sources.dataset.roster
-    analysis = sources.analysis(rename=new_names(rename, [*own, *rivals]), **selection)
+    analysis = sources.analysis(rename=new_names(rename, sources.dataset.roster.labels), **selection)
     footer = [hint] * bool(hint) + [f"Results: {sources.folder}"] * after_runs
     link = [f"Report: {report_folder / 'index.html'}"] if report_folder else []
     with as_bad_input():

@@ -89,7 +89,8 @@ def summary_lines(analysis: Analysis, room: int) -> list[str]:
     missed = keep(problems, 2 + sum(len(_wrapped(each.text)) for each in start))
     count = [f"The report describes {plural(missed, 'more problem')}."] if missed else []
     room -= len(count) + bool(problems)
-    keep(answers, 0)
+    if keep(answers, 0):
+        room -= free()  # Nothing less important takes the lines that the answer could not use.
     rows = min(len(wanted), _FEWEST_ROWS + (len(analysis.placed_own) > 1))
     rows = rows if rows + _TABLE_LINES <= free() else 0
     room -= _TABLE_LINES if rows else 0

@@ -93,7 +93,7 @@ def test_a_solver_that_raises_gets_its_exception_and_no_place(study, tmp_path):
     assert not any(words in text for words in ("joint", "of 28", "Success", "landscapes"))
 
 
-def test_someone_elses_folder_is_a_rival_and_no_choice_of_rivals_lowers_a_p_value(study, tmp_path):
+def test_someone_elses_folder_is_a_rival_and_no_choice_of_rivals_lowers_a_p_value(study, monkeypatch):
     for folder, use in (("ours", "corner-flip"), ("theirs", "corner-greedy")):
         package.compare({"use": use, "label": "new"}, quick=True, out=folder, jobs=1, progress=False)
     again = {"use": "corner-flip", "label": "new"}
@@ -108,6 +108,10 @@ def test_someone_elses_folder_is_a_rival_and_no_choice_of_rivals_lowers_a_p_valu
     )
     theirs = results.runs.query("solver == 'theirs/new'").iloc[0]
     assert results.best_point(theirs["run"]).shape == (theirs["dimension"],)
+    arguments = "report", "ours", "--solver", "new", "--solver", "mcs", "--rename", "mcs=MCS"
+    monkeypatch.setattr("study.campaign.results.reporting.write", lambda *_: None)
+    printed = study(*arguments)[1]
+    assert "Selected: solvers new and MCS." in printed and "mcs" not in printed
     for arguments, cause in (
         (["report", "ours", "--against", "./ours"], "cannot also be a rival"),
         (["compare", "mine.py:solve", "--against", "theirs"], "holds results of the suite core-1-quick"),

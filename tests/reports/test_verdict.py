@@ -191,7 +191,7 @@ def test_landscapes_are_judged_by_the_place_among_the_rivals_and_not_by_their_di
         "best (100.0%)."
     ]
     assert (
-        "The best solver is global on third (60.0%), local on easy (100.0%) and mine on hard (30.0%)."
+        "global is best on third (60.0%). local is best on easy (100.0%). mine is best on hard (30.0%)."
         in found.details
     )
 

@@ -101,6 +101,10 @@ class Roster(NamedTuple):
     own: tuple[str, ...] = ()
     rivals: tuple[str, ...] = ()
 
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return *self.own, *self.rivals
+
 
 @dataclass(frozen=True, eq=False)
 class Published:

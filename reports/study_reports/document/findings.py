@@ -7,6 +7,7 @@ from enum import Enum, IntEnum, auto
 from study_reports.document import claims, problems, remarks, standing
 from study_reports.metrics.analysis import Analysis
 from study_reports.metrics.standing import shortlist
+from study_reports.wording import listed
 
 
 class Part(Enum):
@@ -80,8 +81,14 @@ def table_solvers(analysis: Analysis) -> list[str]:
 
 
 def narrowing(analysis: Analysis) -> list[str]:
-    """Return the short sentences on what was selected or re-scored."""
-    return list(analysis.dataset.narrowed)
+    """Return the short sentences on fresh draws, and on what was selected or re-scored."""
+    fresh = [
+        f"The runs of {listed(setup.solvers)} are on fresh draws (seed {setup.fresh}), and those of the "
+        "stored solvers on the published draws of the same problems."
+        for setup in analysis.dataset.setups
+        if setup.fresh is not None and setup.solvers
+    ]
+    return [*fresh, *analysis.dataset.narrowed]
 
 
 def caveats(analysis: Analysis) -> list[str]:

@@ -132,9 +132,10 @@ def landscape_winners(analysis: Analysis) -> Iterator[str]:
     """Yield the solver with the highest success rate on each landscape. The anytime score breaks ties."""
     if "landscape" in analysis.breakdowns and len(analysis.placed) > 1:
         table = analysis.by_landscape
-        winners = table[table["place"] == 1].drop_duplicates("landscape").itertuples()
-        entries = (f"{row.solver} on {row.landscape} ({percent(row.success)}%)" for row in winners)
-        yield f"The best solver is {listed(entries, len(table))}."
+        winners = table[table["place"] == 1].drop_duplicates("landscape")
+        wins = winners["landscape"] + winners["success"].map(lambda rate: f" ({percent(rate)}%)")
+        by_solver = wins.groupby(winners["solver"], sort=False)
+        yield " ".join(f"{solver} is best on {listed(names)}." for solver, names in by_solver)
 
 
 def sweeps(analysis: Analysis) -> Iterator[str]:

@@ -83,7 +83,7 @@ def landscapes(analysis: Analysis, solver: str) -> Iterator[str]:
     rows = landscape_profile(analysis.by_landscape, solver, analysis.placed_own)
     if len(rows) < 2:
         return
-    sentences = []
+    sentences: list[str] = []
     for extreme, row in (("strongest", rows.iloc[0]), ("weakest", rows.iloc[-1])):
         # Where both succeed equally often, the anytime score decides, so it is the figure to give.
         measure = "anytime" if abs(row["success"] - row["rival_success"]) < 1e-12 else "success"

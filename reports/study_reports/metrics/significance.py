@@ -40,8 +40,7 @@ class Correction:
     ) -> tuple[NDArray[np.float64], NDArray[np.intp]]:
         """Return each pair's corrected p-value, and the number of non-significant pairs in its family."""
         shown, own = set(sample.solvers), set(self.roster.own)
-        entered = [*self.roster.own, *self.roster.rivals]
-        hidden = [pair for pair in combinations(entered, 2) if not shown.issuperset(pair)]
+        hidden = [pair for pair in combinations(self.roster.labels, 2) if not shown.issuperset(pair)]
         raw = np.append(p, [self._hidden_p(test, pair) for pair in hidden])
         is_own = np.array([not own.isdisjoint(pair) for pair in [*combinations(sample.solvers, 2), *hidden]])
         corrected, remaining = np.ones(len(raw)), np.zeros(len(raw), np.intp)

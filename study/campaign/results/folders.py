@@ -11,7 +11,6 @@ from study.errors import InputError
 from study_adapters.registry import BUILT_IN
 from study_reports.data.dataset import Dataset, Setup
 from study_reports.data.traces import Traces
-from study_reports.wording import listed
 
 
 class Part(NamedTuple):
@@ -115,11 +114,5 @@ def _part(folder: Path) -> Part:
     part = Part(dataset, folder.absolute(), result_ids).with_setup(folder=str(folder), user_code=user_code)
     if not part.setup.suite or (suite := suite_named(part.setup.suite)).fresh is None:
         return part
-    noted = part.dataset.noting(
-        f"The runs of {listed(part.setup.solvers)} are on fresh draws (seed {suite.fresh}), and those of the "
-        "stored solvers on the published draws of the same problems."
-    )
     published = replace(suite, fresh=None).name
-    return part._replace(dataset=noted).with_setup(
-        suite=published, fresh=suite.fresh, first_draw=suite.first_draw
-    )
+    return part.with_setup(suite=published, fresh=suite.fresh, first_draw=suite.first_draw)

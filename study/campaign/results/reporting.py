@@ -103,8 +103,12 @@ class Sources:
         dataset = thinned(self.dataset) if self.dataset.suites else self.dataset
         with as_bad_input():
             dataset = selection.against(dataset, self.rival_labels)
-            dataset = selection.select(dataset, solver, formulation, instance, variant)
-            dataset = selection.renamed(rescore(dataset, _count(budget), tolerance), rename or {})
+            # Renaming comes first, so that the sentence on the selection has the new names.
+            labels = selection.new_labels(rename or {}, dataset.roster.labels)
+            wanted = [labels[label] for label in selection.resolved("solver", solver, labels)]
+            dataset = selection.renamed(dataset, rename or {})
+            dataset = selection.select(dataset, wanted, formulation, instance, variant)
+            dataset = rescore(dataset, _count(budget), tolerance)
             return Analysis(replace(dataset, published=_published(dataset.runs)))
 
 
