@@ -80,13 +80,14 @@ def test_an_answer_that_was_only_returned_does_not_score(dataset):
     assert (dataset.traces["run"].isin(runs["run"]).sum(), runs["success"].any()) == (len(runs), False)
 
 
-@pytest.mark.parametrize("suite", ["core", "classic"])
+@pytest.mark.parametrize("suite", ["core", "classic", "landscapes"])
 def test_built_in_solvers_raise_no_alarm(suite):
     stored = read_dataset(suite_named(suite).archive)
     assert diagnoses(stored) == []
     # Taken for users' solvers, they get only advice on polishing, and MCS is seen to stop by its own rule.
     as_users = diagnoses(replace(stored, setups=(replace(stored.setups[0], built_in=frozenset()),)))
     assert {(each.solver, each.kind) for each in as_users if each.kind != "unpolished"} <= {("mcs", "unused")}
+    assert "random-search" not in {each.solver for each in as_users}
 
 
 def test_other_processes_a_slow_start_and_another_box_get_their_true_causes(tmp_path):

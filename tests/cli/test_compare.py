@@ -43,7 +43,8 @@ def test_only_the_users_solver_runs_and_the_report_leads_with_it(study, tmp_path
     assert len(ranking) == 28 and (ranking["problems"] == 24).all()
     assert ranking["seconds"].dropna().index.tolist() == ["solve"]
     page = (report / "index.html").read_text()
-    assert page.index("solve does not polish") < page.index("solve is joint") < page.index("<table")
+    assert page.index("solve is joint") < page.index("<table")
+    assert "does not polish" not in page  # Random points often decode to an optimum, but they are far from it.
     assert latex_complaints(report) == []
 
 

@@ -253,7 +253,7 @@ def _respects_constraints(trials: Sequence[Trial]) -> Iterator[Finding]:
 
     These runs are too short to require feasibility.
     """
-    name = "heeds its constraints"
+    name = "respects its constraints"
     constrained = [trial for trial in trials if trial.case.constraint]
     for one, other in pairwise(constrained):
         if one.case.constraint == other.case.constraint and one.history == other.history:

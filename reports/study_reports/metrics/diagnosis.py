@@ -16,6 +16,8 @@ KINDS = ("failed", "unscored", "outside", "maximises", "unevaluated", "identical
 #: A kind, a cause that continues a sentence after the solver's label, and a remedy.
 _Fault = tuple[str, str, str]
 _LONGEST_MESSAGE = 200
+#: Decoding alone proves little: even random search's best point decodes to an optimum in half of the runs.
+_CLOSE_GAP = 0.05
 _EVALUATE = "Only points passed to the objective score, so evaluate the answer before returning it."
 
 
@@ -160,11 +162,12 @@ def _seeds_agree(runs: pd.DataFrame, traces: pd.DataFrame) -> bool:
 
 
 def _unpolished(runs: pd.DataFrame) -> Iterator[_Fault]:
-    decoded, solved = runs["decoded_success"].fillna(False).mean(), runs["success"].mean()
+    close = runs["decoded_success"].fillna(False) & (runs["gap"] <= _CLOSE_GAP)
+    decoded, solved = close.mean(), runs["success"].mean()
     if decoded >= max(solved + 0.25, 2 * solved) and (decoded - solved) * len(runs) > 2.5:
         yield (
             "unpolished",
-            f"does not polish: its best point decodes to an optimal solution in {percent(decoded, 0)}% of "
-            f"its runs, but reaches the optimal value in {percent(solved, 0)}%",
+            f"does not polish: in {percent(decoded, 0)}% of its runs the best point is nearly optimal and "
+            f"decodes to an optimal solution, but only {percent(solved, 0)}% reach the optimal value",
             "End with a local search, or let its steps shrink further.",
         )

@@ -69,7 +69,7 @@ def test_an_optimum_without_proof_is_marked(path):
     assert (optimum, standing, point.tolist()) == (1, "best known, not proven", [0, 0, 0, 1, 0])
 
 
-def test_format_and_complement_are_heeded():
+def test_format_and_complement_are_respected():
     Path("star.dat").write_text("hub a\nhub b\nhub c\n")
     command("star.dat", "mis-quadratic", "--format", "edgelist", "--complement", "--to", "new/folder/f.py")
     assert 'Graph: "complement of star.dat" (4 vertices, 3 edges)' in comment(Path("new/folder/f.py"))
