@@ -18,10 +18,10 @@ from scipy.special import expit, logit
 
 from study.campaign.compare import stored_runs
 from study.campaign.planning.suites import suite_named
-from study_reports.metrics.estimates import rate_intervals
-from study_reports.metrics.paired import PairedTest, all_pairs, holm, mean_test, one_pair, signed_rank_test
-from study_reports.metrics.sample import Sample
-from study_reports.metrics.significance import LEVEL, friedman
+from study_reports.statistics.estimates import rate_intervals
+from study_reports.statistics.paired import PairedTest, all_pairs, holm, mean_test, one_pair, signed_rank_test
+from study_reports.statistics.sample import Sample
+from study_reports.statistics.significance import LEVEL, friedman
 
 CAMPAIGNS, SUITE_CAMPAIGNS, POWER_CAMPAIGNS = 2000, 1000, 200
 

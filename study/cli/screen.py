@@ -42,10 +42,8 @@ def show_plan(plan: Plan, missing: Mapping[str, PlannedRun]) -> None:
     size = plural(max(draws.values()), "problem") + (f" in {len(draws):,} draws" if len(draws) > 1 else "")
     size += f", {plural(len(plan.solvers), 'solver')}"
     print(f"Campaign {plan.campaign.name}: {size}, {plural(len(plan.runs), 'run')}.")
-    print(
-        f"{len(plan.runs) - to_do:,} stored, {to_do:,} to do{distinct}, at most {evaluations:,} evaluations.",
-        flush=True,
-    )
+    cost = f", at most {evaluations:,} evaluations" if missing else ""
+    print(f"{len(plan.runs) - to_do:,} stored, {to_do:,} to do{distinct}{cost}.", flush=True)
 
 
 def show_summary(analysis: Analysis, last_lines: Sequence[str], after_plan: bool) -> None:

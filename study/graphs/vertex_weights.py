@@ -22,9 +22,6 @@ class VertexWeight(NamedTuple):
     weight: Any
 
 
-Weighed = VertexWeight
-
-
 def is_real(value: object) -> bool:
     return isinstance(value, numbers.Real | Decimal | np.bool_)
 

@@ -61,9 +61,6 @@ class Task(ABC):
     def objective(self, graph: Graph, members: Members) -> float:
         """Return the objective value, with the same bits on every machine. NaN if this is not a solution."""
 
-    def worth(self, graph: Graph, members: Members) -> float:
-        return self.objective(graph, members)
-
     @abstractmethod
     def next_best(self, graph: Graph, best: float) -> float | None:
         """Return the greatest objective value below `best`, or a bound on it. None if there is none."""

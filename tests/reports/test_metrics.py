@@ -7,8 +7,8 @@ from scipy import stats
 from study_reports.data.rescoring import rescore
 from study_reports.metrics import anytime, rates
 from study_reports.metrics.comparison import compare
-from study_reports.metrics.estimates import rate_intervals, weighted_quantiles
 from study_reports.metrics.sensitivity import sensitivity
+from study_reports.statistics.estimates import rate_intervals, weighted_quantiles
 from tests.reports.synthetic import dataset, ending, run, tournament
 
 approx = pytest.approx

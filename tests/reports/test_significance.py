@@ -9,9 +9,9 @@ from scipy import stats
 
 from benchmarks.evidence.calibration import SCENARIOS, Scenario, false_claims, power, simulate
 from study_reports.metrics.analysis import Analysis
-from study_reports.metrics.paired import holm, mean_test, signed_rank_test
-from study_reports.metrics.sample import Sample
-from study_reports.metrics.significance import Family, can_test, rank_tests
+from study_reports.statistics.paired import holm, mean_test, signed_rank_test
+from study_reports.statistics.sample import Sample
+from study_reports.statistics.significance import Family, can_test, rank_tests
 from tests.reports.synthetic import dataset, ending, tournament
 
 approx = pytest.approx

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from study_reports.metrics.analysis import Analysis
-from study_reports.metrics.significance import FEWEST_BLOCKS, LEVEL, family_sizes
+from study_reports.statistics.significance import FEWEST_BLOCKS, LEVEL, family_sizes
 from study_reports.wording import MEASURES, blocks, listed, p_clause, percent, plural
 
 

@@ -6,8 +6,8 @@ import pandas as pd
 
 from study_reports.document.findings import caveats, verdict
 from study_reports.metrics.analysis import Analysis
-from study_reports.metrics.significance import family_sizes
 from study_reports.metrics.standing import places
+from study_reports.statistics.significance import family_sizes
 from study_reports.tables.model import with_baselines
 from study_reports.tables.overview import ranking_table
 from study_reports.wording import BASELINE, BASELINE_NOTE, interval, p_value, percent, plural

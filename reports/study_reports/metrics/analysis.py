@@ -11,7 +11,14 @@ from study_reports.metrics.comparison import Comparison, compare
 from study_reports.metrics.diagnosis import Diagnosis, diagnoses
 from study_reports.metrics.published import reproduction
 from study_reports.metrics.sensitivity import sensitivity
-from study_reports.metrics.significance import Correction, Family, RankTests, can_test, mean_tests, rank_tests
+from study_reports.statistics.significance import (
+    Correction,
+    Family,
+    RankTests,
+    can_test,
+    mean_tests,
+    rank_tests,
+)
 
 _TESTED = {"success": "success", "anytime": "anytime", "gap": "loss"}
 

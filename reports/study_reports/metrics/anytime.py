@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 from study_reports.data import success_rule
 from study_reports.data.traces import Traces
 from study_reports.metrics.comparison import Comparison, charged_gap
-from study_reports.metrics.estimates import weighted_quantiles
 from study_reports.metrics.targets import hitting_times
+from study_reports.statistics.estimates import weighted_quantiles
 
 _CONVERGENCE_POINTS = 60
 

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from study_reports.data import success_rule
 from study_reports.data.dataset import BROKEN, FAILED, PROBLEM, Dataset, Glossary
-from study_reports.metrics.sample import Sample
 from study_reports.metrics.targets import anytime_scores, hitting_times
+from study_reports.statistics.sample import Sample
 
 #: The gap of a run that scored nothing, and the most that any run is charged. The empty set has this
 #: gap, while `mis-quadratic` goes so far below zero that one bad run could decide a mean.

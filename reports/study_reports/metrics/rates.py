@@ -5,8 +5,8 @@ import pandas as pd
 
 from study_reports.data.dataset import PROBLEM
 from study_reports.metrics.comparison import Comparison, natural_order
-from study_reports.metrics.estimates import rate_intervals, weighted_quantiles
-from study_reports.metrics.significance import ranks
+from study_reports.statistics.estimates import rate_intervals, weighted_quantiles
+from study_reports.statistics.significance import ranks
 
 _MOST_DIMENSIONS = 8
 

@@ -6,9 +6,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.ticker import MaxNLocator
 
-from study_reports.metrics.significance import Family
 from study_reports.plots.lettering import text_width
 from study_reports.plots.theme import Theme
+from study_reports.statistics.significance import Family
 
 _INK = "#333333"
 TITLES = {"success": "Success (%)", "anytime": "Anytime score (%)"}

@@ -8,11 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from study_reports.metrics.options import option_name
-from study_reports.metrics.paired import RESOLUTION
 from study_reports.plots.lettering import fitted, printable, text_width
 from study_reports.plots.ranks import TITLES
 from study_reports.plots.style import gap_scale
 from study_reports.plots.theme import MARKERS, Theme, panels
+from study_reports.statistics.paired import RESOLUTION
 
 #: For groups of problems, so not the solvers' colours: Paul Tol's muted palette.
 _GROUP_COLOURS = ("#332288", "#44AA99", "#CC6677", "#999933", "#AA4499", "#117733", "#555555")

@@ -14,7 +14,7 @@ from study.graphs.formats.text.fields import number_or_text
 from study.graphs.graph import Graph
 from study.graphs.labels import typed
 from study.graphs.listed_edges import Listed, simple_graph
-from study.graphs.vertex_weights import Weighed, with_vertex_weights
+from study.graphs.vertex_weights import VertexWeight, with_vertex_weights
 
 _IDENTIFIERS = ("id", "label", "key")
 
@@ -103,5 +103,5 @@ def from_network(path: str, network: Any, is_directed: bool, customary_weight: s
         warnings.warn(f"{path}: parallel edges count once; their weights are not added.", stacklevel=2)
     nodes = [data for _, data in network.nodes(data=True)]
     name = _weight_name(_names(nodes), "node|vertex")
-    weighed = (Weighed(path, at, _number(data[name])) for at, data in enumerate(nodes) if name in data)
-    return with_vertex_weights(graph, weighed)
+    weights = (VertexWeight(path, at, _number(data[name])) for at, data in enumerate(nodes) if name in data)
+    return with_vertex_weights(graph, weights)

@@ -14,7 +14,7 @@ from study.graphs.formats.text.fields import BLANKS, Decimals, number_or_text
 from study.graphs.graph import Graph
 from study.graphs.labels import typed
 from study.graphs.listed_edges import Listed, simple_graph
-from study.graphs.vertex_weights import Weighed, with_vertex_weights
+from study.graphs.vertex_weights import VertexWeight, with_vertex_weights
 
 _NUMERIC_TYPES = ("int", "long", "float", "double")
 
@@ -179,7 +179,7 @@ def read_graphml(text: Text, choice: Choice) -> Graph:
     labels = typed(list(reader.nodes))
     graph = simple_graph(Listed(text.path, labels, ends.reshape(-1, 2), weights, np.array(edges.lines)))
     weighed = (
-        Weighed(f"{text.path}, line {line}", vertex, number_or_text(weight))
+        VertexWeight(f"{text.path}, line {line}", vertex, number_or_text(weight))
         for vertex, (line, weight) in enumerate(reader.node_weights)
     )
     return with_vertex_weights(graph, weighed)

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from study_reports.metrics.sample import Sample
+from study_reports.statistics.sample import Sample
 
 #: Means closer than this are a tie: two solvers at one local maximum differ by rounding alone.
 RESOLUTION = 1e-6

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from study_reports.data.dataset import Roster
-from study_reports.metrics.paired import (
+from study_reports.statistics.paired import (
     RESOLUTION,
     PairedTest,
     all_pairs,
@@ -19,7 +19,7 @@ from study_reports.metrics.paired import (
     one_pair,
     signed_rank_test,
 )
-from study_reports.metrics.sample import Sample
+from study_reports.statistics.sample import Sample
 
 LEVEL = 0.05
 #: With fewer blocks, even a solver that wins on all of them has a two-sided p-value above the level.
