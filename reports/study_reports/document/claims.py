@@ -44,8 +44,8 @@ def leader(analysis: Analysis, measure: str) -> Iterator[str]:
         claim = f"{subject} leads, but is not significantly better than any other solver"
     else:
         claim = (
-            f"{subject} is significantly better than {beaten.sum()} of the {len(beaten)} others, but not "
-            f"than {listed(beaten.index[~beaten], 4)}"
+            f"{subject} is significantly better than {beaten.sum()} of the {len(beaten)} others: "
+            f"all except {listed(beaten.index[~beaten], 4)}"
         )
     yield f"In {MEASURES[measure]}, {claim}."
 
