@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 import traceback
 from collections.abc import Sequence
-from contextlib import chdir, redirect_stdout
+from contextlib import chdir, redirect_stdout, suppress
 from importlib.machinery import PathFinder
 from pathlib import Path
 from types import FunctionType, ModuleType
@@ -96,7 +96,14 @@ def _load_file(path: Path) -> ModuleType:
     parts = [*path.parent.relative_to(top).parts, path.stem.replace(".", "_")]
     if parts[0] == "study" or (parts[0] in _LOADED_AS_FOLDERS and b"from .." not in path.read_bytes()):
         return _run(str(path), [path.parent, top], parts[-1], path)
-    return _run(str(path), [top, path.parent], ".".join(parts).removesuffix(".__init__"), path)
+    try:
+        return _run(str(path), [top, path.parent], ".".join(parts).removesuffix(".__init__"), path)
+    except InputError as error:
+        # The file may not need the package around it, nor the libraries that this package imports.
+        if top != path.parent and isinstance(error.__cause__, ModuleNotFoundError):
+            with suppress(InputError):
+                return _run(str(path), [path.parent, top], parts[-1], path)
+        raise
 
 
 def _wraps_namesake(name: str, path: Path) -> bool:

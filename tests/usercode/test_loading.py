@@ -157,6 +157,19 @@ def test_a_solver_inside_a_package(spec, tmp_path):
     assert pickle.loads(resolve(spec, {}, tmp_path).payload).minimize() == 2
 
 
+def test_a_file_needs_the_libraries_of_its_package_only_if_it_imports_the_package(tmp_path):
+    files = {
+        "alone.py": solver_file("return 7"),
+        "relative.py": solver_file("return VALUE", "from .near import VALUE"),
+        "absolute.py": solver_file("return VALUE", "from kit.near import VALUE"),
+    }
+    write(tmp_path / "kit", {"__init__.py": "import an_absent_library", "near.py": VALUE, **files})
+    assert answers_elsewhere([resolve("kit/alone.py:Mine", {}, tmp_path).payload], tmp_path) == [7]
+    for name in ("relative", "absolute"):
+        with pytest.raises(InputError, match="No module named 'an_absent_library'"):
+            resolve(f"kit/{name}.py:Mine", {}, tmp_path)
+
+
 @pytest.mark.parametrize("name", ["adapters", "experiments", "reports"])
 @pytest.mark.parametrize("line", ["from {}.near import VALUE", "from ..near import VALUE"])
 def test_a_package_named_like_one_of_our_folders(name, line, tmp_path):
