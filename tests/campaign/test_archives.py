@@ -29,7 +29,11 @@ from tests.support import ROOT
 FROZEN = {
     "core-1": (108, "62869d495f0cddd0281fc9d5f07d413c"),
     "classic-1": (118, "9c49aecf4c2ee679624b674492cfc6b2"),
+    "landscapes-1": (108, "e6cd007dfad109a818b5a20f0093bd63"),
 }
+
+
+BUDGET_AT_TEN = {"core-1": 10_000, "classic-1": 5000, "landscapes-1": 30_000}
 
 
 @pytest.mark.parametrize("version", VERSIONS)
@@ -62,6 +66,19 @@ def test_core_discriminates():
     assert 0.3 <= rates.max() <= 0.9
 
 
+def test_landscapes_tells_the_families_of_methods_apart():
+    runs = study.load(suite_named("landscapes-1").archive).runs
+    rates = runs.groupby("solver", observed=True)["success"].mean()
+    assert rates[["random-search", "random-corners", "corner-greedy", "corner-flip"]].max() <= 0.05
+    assert 0.3 <= rates.max() <= 0.8 and rates["minion-lshade"] > 0.2
+    by_landscape = runs.pivot_table("success", "solver", "variant", observed=True)
+    population = by_landscape.loc[["minion-lshade", "minion-lsrtde", "cma-bipop"]].max()
+    local = by_landscape.loc[
+        ["scipy-slsqp", "scipy-lbfgsb", "nlopt-bobyqa", "nlopt-mlsl", "nlopt-auglag"]
+    ].max()
+    assert (population - local >= 0.25).sum() >= 2 and (local > population).any()
+
+
 def test_thinning_keeps_what_it_promises(tmp_path):
     solvers = ["nlopt-crs2", "nlopt-esch", "scipy-lbfgsb"]
     keys = campaign(solvers=solvers, variants=["rotated"], budget=5000, seeds=3, formulations=["maxcut"])
@@ -81,13 +98,14 @@ def test_thinning_keeps_what_it_promises(tmp_path):
         assert ((true <= kept) & (kept <= 1.123 * true)).all()
 
 
-def unmatched_runs(solver, evaluations):
-    """Of the first runs at n = 10, those whose stored improvements a new run does not repeat."""
-    query = replay._RUN.replace("run = ?", "label = ? AND budget = 10000 AND draw = 0 ORDER BY run")
+def unmatched_runs(version, solver, evaluations):
+    """Repeat six stored runs at n = 10, one for each landscape, and count those that now improve otherwise."""
+    query = replay._RUN.replace("run = ?", "label = ? AND budget = ? AND draw = 0 ORDER BY variant, run")
     unmatched = 0
-    with reading(suite_named("core-1").archive) as store:
+    with reading(suite_named(version).archive) as store:
         store.row_factory = sqlite3.Row
-        for stored in store.execute(query, [solver.label]).fetchall()[::2]:
+        runs = store.execute(query, [solver.label, BUDGET_AT_TEN[version]]).fetchall()
+        for stored in runs[:: len(runs) // 6][:6]:
             # The populations of these shrink by the budget, so a shorter run would begin otherwise.
             budget = stored["budget"] if solver.label.startswith("minion") else evaluations
             outcome = replay._run(
@@ -107,9 +125,11 @@ BEGINNINGS = dict.fromkeys(
 
 
 @pytest.mark.parametrize("name", sorted(BUILT_IN.keys() - {"scipy-shgo"}))  # It takes seconds to begin.
-def test_no_adapter_has_changed_under_its_archive(name):
-    # Even then a last bit may decide a tie in a run or two, of the six.
-    assert unmatched_runs(plan_solver(name, Path()), BEGINNINGS.get(name, 1000)) <= 2
+@pytest.mark.parametrize("version", VERSIONS)
+def test_no_adapter_has_changed_under_its_archive(version, name):
+    # Even then a last bit may decide a tie in a run or two, of the six. Random search has no such bit.
+    allowed = 0 if name == "random-search" else 2
+    assert unmatched_runs(version, plan_solver(name, Path()), BEGINNINGS.get(name, 1000)) <= allowed
 
 
 @pytest.mark.parametrize(
@@ -120,9 +140,10 @@ def test_no_adapter_has_changed_under_its_archive(name):
         ("scipy-lbfgsb", {"maxcor": 3}),
     ],
 )
-def test_a_small_change_to_an_adapter_would_be_seen(name, change):
+@pytest.mark.parametrize("version", VERSIONS)
+def test_a_small_change_to_an_adapter_would_be_seen(version, name, change):
     planned = plan_solver(name, Path())
     changed = replace(
         planned, loaded=replace(planned.loaded, solver=replace(planned.loaded.solver, **change))
     )
-    assert unmatched_runs(changed, BEGINNINGS.get(name, 1000)) > 2
+    assert unmatched_runs(version, changed, BEGINNINGS.get(name, 1000)) > 2

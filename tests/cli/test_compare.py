@@ -44,9 +44,7 @@ def test_only_the_users_solver_runs_and_the_report_leads_with_it(study, tmp_path
     assert ranking["seconds"].dropna().index.tolist() == ["solve"]
     page = (report / "index.html").read_text()
     assert page.index("solve is joint") < page.index("<table")
-    assert (
-        "does not polish" not in page
-    )  # Random points may decode to an optimum, but are far from it.
+    assert "does not polish" not in page  # Random points may decode to an optimum, but are far from it.
     assert latex_complaints(report) == []
 
 

@@ -164,10 +164,10 @@ def test_a_file_needs_the_libraries_of_its_package_only_if_it_imports_the_packag
         "absolute.py": solver_file("return VALUE", "from kit.near import VALUE"),
     }
     write(tmp_path / "kit", {"__init__.py": "import an_absent_library", "near.py": VALUE, **files})
-    assert answers_elsewhere([resolve("kit/alone.py:Mine", {}, tmp_path).payload], tmp_path) == [7]
-    for name in ("relative", "absolute"):
-        with pytest.raises(InputError, match="No module named 'an_absent_library'"):
-            resolve(f"kit/{name}.py:Mine", {}, tmp_path)
+    payloads = [resolve(f"kit/{name}.py:Mine", {}, tmp_path).payload for name in ("alone", "relative")]
+    assert answers_elsewhere(payloads, tmp_path) == [7, 1]
+    with pytest.raises(InputError, match="No module named 'an_absent_library'"):
+        resolve("kit/absolute.py:Mine", {}, tmp_path)
 
 
 @pytest.mark.parametrize("name", ["adapters", "experiments", "reports"])
