@@ -7,10 +7,11 @@ from scipy.stats import kendalltau
 import study
 
 SEED = 7241
-#: The twelve solvers that take least time on the suite `landscapes`.
+#: The 17 solvers that take least time on the suite `landscapes`.
 CHEAPEST = [
     *("mcs", "minion-lshade", "minion-lsrtde", "nlopt-esch", "nlopt-direct-l", "nlopt-auglag"),
     *("scipy-lbfgsb", "scipy-slsqp", "random-search", "random-corners", "corner-greedy", "corner-flip"),
+    *("nlopt-crs2", "nlopt-isres", "scipy-basinhopping", "scipy-dual-annealing", "coordinate-search"),
 ]
 
 

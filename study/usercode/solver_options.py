@@ -45,8 +45,8 @@ def signature(function: Callable[..., object], options: Mapping[str, Any], name:
     if (found := read_signature(function, options)) is None:
         raise InputError(
             f"'{name}' is not a solver. Write a function that takes the objective, such as solve(objective, "
-            "rng), a subclass of study.Solver, or a class with __call__(self, func) or with one of the methods "
-            f"{', '.join(METHODS[1:])}. `study new solver x.py` writes an example."
+            "rng), a subclass of study.Solver, or a class with __call__(self, func) or with one of the "
+            f"methods {', '.join(METHODS[1:])}. `study new solver x.py` writes an example."
         )
     return found
 

@@ -246,7 +246,7 @@ def test_callbacks_do_not_flood_the_log(wrapper, tmp_path):
 
 
 def test_the_guides_c_program_passes_the_check(tmp_path):
-    guide = (ROOT / "docs" / "adding-a-solver.md").read_text()
+    guide = (ROOT / "docs" / "external-programs.md").read_text()
     (source,) = re.findall(r"(?s)```c\n(.*?)```", guide)
     assert failures(solver(compiled(source, tmp_path / "corners", "-Wall", "-Werror"))) == {}
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
+from matplotlib.image import imsave
 
 import study
 from study.cli.results import report
@@ -64,7 +65,7 @@ def test_unlike_budgets_merge_at_a_smaller_one(folders):
 
 def test_tables_are_those_of_the_command_and_failures_name_their_own_folder(folders, tmp_path, monkeypatch):
     monkeypatch.setattr(
-        "study_reports.render.report.save", lambda draw, stem: stem.with_suffix(".png").touch()
+        "study_reports.render.report.save", lambda draw, stem: imsave(stem.with_suffix(".png"), [[0]])
     )
     options = ["--instance", "g10-1", "--budget", "3 * n", "--tolerance", "0.01", "--out", tmp_path]
     done = CliRunner().invoke(report, list(map(str, [*folders[:2], *options])), catch_exceptions=False)

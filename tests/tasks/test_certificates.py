@@ -127,7 +127,7 @@ def test_equal_cuts_are_not_weighed_one_by_one(light, heavy, monkeypatch):
 @pytest.fixture
 def highs_in_this_process(monkeypatch):
     """The same solver, without the second that each child takes to start."""
-    monkeypatch.setattr(highs, "_ask", lambda program, _: highs._solve(*program))
+    monkeypatch.setattr(highs, "_solve_in_child", lambda program, _: highs._solve(*program))
 
 
 @pytest.mark.parametrize("task", [CUT, SET], ids=["cut", "set"])

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from study_adapters.contract import Objective
     from study_adapters.libraries.constrained import StandardForm
 
-LIBRARIES = ("scipy.optimize",)
+LIBRARIES = ("scipy.optimize", "study_adapters.bounds")
 UNLIMITED = {"maxfun": LARGEST_C_INT, "maxiter": LARGEST_C_INT}
 
 

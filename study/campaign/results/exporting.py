@@ -23,7 +23,6 @@ def export_folders(folders: Sequence[Path], format: str, path: Path) -> int:
 def _whole_suite(dataset: Dataset) -> Dataset | None:
     """Return the archive of the suite that the runs belong to, or None unless there is exactly one."""
     versions = {suite_named(name).version for name in dataset.suites}
-    versions |= {
-        setup.name for setup in dataset.setups if setup.name in VERSIONS
-    }  # As in `study run core-1`.
-    return archive(suite_named(*versions)).dataset if len(versions) == 1 else None
+    # A suite may also have been run as a campaign, as in `study run core-1`.
+    versions |= {setup.name for setup in dataset.setups if setup.name in VERSIONS}
+    return archive(suite_named(versions.pop())).dataset if len(versions) == 1 else None

@@ -112,7 +112,7 @@ def _part(folder: Path) -> Part:
     runs = dataset.runs
     user_code = frozenset(runs.loc[~runs["solver_id"].isin(dataset.setups[0].built_in), "solver"])
     part = Part(dataset, folder.absolute(), result_ids).with_setup(folder=str(folder), user_code=user_code)
-    if not part.setup.suite or (suite := suite_named(part.setup.suite)).fresh is None:
+    if not part.setup.suite or part.setup.archived or (suite := suite_named(part.setup.suite)).fresh is None:
         return part
     published = replace(suite, fresh=None).name
     return part.with_setup(suite=published, fresh=suite.fresh, first_draw=suite.first_draw)

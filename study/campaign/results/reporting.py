@@ -122,7 +122,7 @@ def write(analysis: Analysis, folder: Path, processes: int = 1, width: float = 1
             write_report(analysis, folder, processes, width)
     except OSError as error:
         raise StudyError(
-            f"Cannot write the report to {folder}: {error.strerror}. The results are safe: "
+            f"Cannot write the report to {folder}: {error.strerror or error}. The results are safe: "
             "use 'study report' with --out to write it elsewhere."
         ) from None
     return folder

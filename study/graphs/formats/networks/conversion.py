@@ -103,5 +103,5 @@ def from_network(path: str, network: Any, is_directed: bool, customary_weight: s
         warnings.warn(f"{path}: parallel edges count once; their weights are not added.", stacklevel=2)
     nodes = [data for _, data in network.nodes(data=True)]
     name = _weight_name(_names(nodes), "node|vertex")
-    weights = (VertexWeight(path, at, _number(data[name])) for at, data in enumerate(nodes) if name in data)
-    return with_vertex_weights(graph, weights)
+    given = (VertexWeight(path, at, _number(data[name])) for at, data in enumerate(nodes) if name in data)
+    return with_vertex_weights(graph, given)
