@@ -58,6 +58,8 @@ def on_small_graphs(title: str, landscape: str, **keys: Any) -> None:
 
 
 def landscapes() -> None:
+    restarts = {"use": "scipy-slsqp", "sweep": {"restart": [True, False]}}
+    on_small_graphs("Restarts", "smooth", variants=["smooth"], solvers=[restarts], seeds=3)
     memory = {"use": "scipy-lbfgsb", "sweep": {"maxcor": [1, 10, 50]}}
     on_small_graphs("Memory of curvature", "smooth", variants=["smooth", "ill-conditioned"], solvers=[memory])
     on_small_graphs("Without the ripples", "funnel", variants=["smooth"], solvers=["scipy-slsqp"])

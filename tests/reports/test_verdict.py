@@ -186,13 +186,32 @@ def test_landscapes_are_judged_by_the_place_among_the_rivals_and_not_by_their_di
     )
     found = verdict(analysis)
     assert found.advice == [
-        "mine is strongest on hard, which tests escape: it is 1st (success 30.0%), and global is the best "
-        "rival (20.0%). It is weakest on easy, which tests descent: it is 3rd (success 80.0%), and local is "
-        "best (100.0%)."
+        "Compared with the rivals, mine is strongest on hard, which tests escape: it is 1st (success 30.0%), "
+        "and global is the best rival (20.0%). It is weakest on easy, which tests descent: it is 3rd "
+        "(success 80.0%), and local is best (100.0%)."
     ]
     assert (
         "global is best on third (60.0%). local is best on easy (100.0%). mine is best on hard (30.0%)."
         in found.details
+    )
+
+
+def test_nobody_is_best_on_a_landscape_that_nobody_solves():
+    rows = [
+        row
+        for solver in ("first", "second")
+        for variant, value in (("easy", 10 if solver == "first" else 9), ("hard", 9))
+        for row in ending(solver, "g", value, variant=variant)
+    ]
+    data = on_suite(rows[:2], rows[2:])
+    tested = {"easy": "descent", "hard": "escape"}
+    found = verdict(Analysis(replace(data, glossary=replace(data.glossary, landscapes=tested))))
+    assert "first is best on easy (100.0%). No solver succeeds on hard." in found.details
+    # Three of the eight targets are reached at evaluation 10 of 100.
+    data = replace(on_suite(rows[2:], rows[:2]), glossary=replace(data.glossary, landscapes=tested))
+    assert (
+        "(success 0.0%, anytime 18.8%), and first is best (success 100.0%)"
+        in verdict(Analysis(data)).advice[0]
     )
 
 

@@ -43,10 +43,9 @@ def leader(analysis: Analysis, measure: str) -> Iterator[str]:
     elif not beaten.any():
         claim = f"{subject} leads, but is not significantly better than any other solver"
     else:
-        claim = (
-            f"{subject} is significantly better than {beaten.sum()} of the {len(beaten)} others: "
-            f"all except {listed(beaten.index[~beaten], 4)}"
-        )
+        most = bool(beaten.mean() > 0.5)
+        names = "all except " * most + listed(beaten.index[beaten != most], 4)
+        claim = f"{subject} is significantly better than {beaten.sum()} of the {len(beaten)} others: {names}"
     yield f"In {MEASURES[measure]}, {claim}."
 
 

@@ -133,9 +133,13 @@ def landscape_winners(analysis: Analysis) -> Iterator[str]:
     if "landscape" in analysis.breakdowns and len(analysis.placed) > 1:
         table = analysis.by_landscape
         winners = table[table["place"] == 1].drop_duplicates("landscape")
+        solved = winners["success"] > 0
         wins = winners["landscape"] + winners["success"].map(lambda rate: f" ({percent(rate)}%)")
-        by_solver = wins.groupby(winners["solver"], sort=False)
-        yield " ".join(f"{solver} is best on {listed(names)}." for solver, names in by_solver)
+        by_solver = wins[solved].groupby(winners["solver"], sort=False)
+        sentences = [f"{solver} is best on {listed(names)}." for solver, names in by_solver]
+        if not solved.all():
+            sentences.append(f"No solver succeeds on {listed(winners['landscape'][~solved])}.")
+        yield " ".join(sentences)
 
 
 def sweeps(analysis: Analysis) -> Iterator[str]:

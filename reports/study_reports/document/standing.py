@@ -88,13 +88,14 @@ def landscapes(analysis: Analysis, solver: str) -> Iterator[str]:
         # Where both succeed equally often, the anytime score decides, so it is the figure to give.
         measure = "anytime" if abs(row["success"] - row["rival_success"]) < 1e-12 else "success"
         scores = f"success {percent(row['success'])}%"
-        if measure == "anytime":
+        if both := measure == "anytime" or not row["success"]:
             scores += f", anytime {percent(row['anytime'])}%"
+        subject = "It" if sentences else f"Compared with the rivals, {solver}"
         sentences.append(
-            f"{'It' if sentences else solver} is {extreme} on {row['landscape']}, which tests "
+            f"{subject} is {extreme} on {row['landscape']}, which tests "
             f"{analysis.dataset.glossary.landscapes[row['landscape']]}: it is {place(row['place'])} "
             f"({scores}), and {row['best_rival']} is {'the best rival' if row['place'] == 1 else 'best'} "
-            f"({'anytime ' * (measure == 'anytime')}{percent(row[f'rival_{measure}'])}%)."
+            f"({f'{measure} ' * both}{percent(row[f'rival_{measure}'])}%)."
         )
     yield " ".join(sentences)
 
