@@ -54,7 +54,8 @@ def main() -> None:
         f"{'formulation':<15}{'vertices':>9}{'value µs':>10}{'ns/item':>9}{'gradient µs':>13}"
         f"{'decode µs':>11}{'peak MB':>9}{'B/item':>8}"
     )
-    for name in BUILT_IN_FORMULATIONS:
+    # The formulations of quadratic assignment take no arbitrary graph.
+    for name in (each for each in BUILT_IN_FORMULATIONS if not each.startswith("qap-")):
         for order, matrix in matrices.items():
             x = np.random.default_rng(0).random(order)
             items, calls = order * (1 + EDGES_PER_VERTEX), 200_000 // order
