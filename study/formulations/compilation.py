@@ -88,7 +88,9 @@ def filled_in(template: Any, part: Any) -> Callable[..., Any]:
 
     numba cannot cache a closure. It caches the copy as if it were defined in the file of `part`.
     """
-    code = template.__code__.replace(co_filename=part.__code__.co_filename)
+    # numba reads the source at this place, and newer Pythons raise an error if no statement begins there.
+    place = {"co_filename": part.__code__.co_filename, "co_firstlineno": part.__code__.co_firstlineno}
+    code = template.__code__.replace(**place)
     copy = FunctionType(code, {**template.__globals__, "_part": inner(part)})
     copy.__module__, copy.__qualname__ = part.__module__, part.__name__ + template.__name__
     return copy

@@ -1,5 +1,6 @@
 """Kernels in a copy of the package that the process really cannot write to."""
 
+import inspect
 import os
 import shutil
 import subprocess
@@ -7,6 +8,8 @@ import sys
 
 import pytest
 
+from study.formulations import compilation
+from study.formulations.builtin import binding
 from tests.support import ROOT
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the folders are those of Linux")
@@ -89,3 +92,10 @@ def test_kernels_work_with_a_warning_where_nothing_is_writable(compilations):
     count, warnings = compilations(SMALL_KERNEL, "site/cache")
     assert count == [1]
     assert "NUMBA_CACHE_DIR" in warnings
+
+
+def test_a_filled_in_template_points_at_real_source(monkeypatch):
+    monkeypatch.setattr(compilation, "_unregistered", [])
+    # numba tokenises the source from the function's first line, which must not fall inside a string.
+    copy = compilation.filled_in(binding._at_point, compilation.pack_rows)
+    assert inspect.getsource(copy) == inspect.getsource(compilation.pack_rows)
