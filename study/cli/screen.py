@@ -157,7 +157,14 @@ def _table(analysis: Analysis, solvers: list[str]) -> list[str]:
 
     columns, note = short_table(analysis, solvers)
     widths = {heading: max(map(cell_len, [heading, *texts])) for heading, texts in columns.items()}
-    widths["Solver"] -= max(0, sum(widths.values()) + 2 * len(widths) - _COLUMNS)
+    longest = widths["Solver"]
+    dispensable = [each for each in ("Anytime", "95% CI", "Mean gap") if each in widths]
+    while True:  # A shortened label may lose what tells two solvers of a sweep apart.
+        widths["Solver"] = min(longest, _COLUMNS + widths["Solver"] - sum(widths.values()) - 2 * len(widths))
+        labels = {_fitted(label, widths["Solver"]) for label in columns["Solver"]}
+        if len(labels) == len(solvers) or not dispensable:
+            break
+        del widths[heading := dispensable.pop()], columns[heading]
     lines = []
     for solver, row in zip(["", *solvers], [columns, *zip(*columns.values(), strict=True)], strict=True):
         cells = [

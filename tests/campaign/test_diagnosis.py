@@ -90,6 +90,15 @@ def test_built_in_solvers_raise_no_alarm(suite):
     assert "random-search" not in {each.solver for each in as_users}
 
 
+def test_polishing_is_not_advised_where_a_local_search_stops_too(dataset):
+    def advised(variant):
+        changed = replace(dataset, runs=dataset.runs.assign(variant=variant))
+        return ("does_not_polish", "unpolished") in {(each.solver, each.kind) for each in diagnoses(changed)}
+
+    assert advised("smooth") and advised("permuted+ill-conditioned")
+    assert not any(map(advised, ["funnel", "aligned", "rugged", "plateaus", "permuted+rippled(0.5)"]))
+
+
 def test_other_processes_a_slow_start_and_another_box_get_their_true_causes(tmp_path):
     def message(name, box=(0, 1), **keys):
         study.run(campaign(solvers=[entry(name, box=box)], **keys), tmp_path / name, jobs=1, progress=False)

@@ -180,3 +180,16 @@ def test_suites_are_listed_and_a_stored_run_replays(study):
     runs = package.load(rows[0]["archive"]).runs
     number = runs.query("solver == 'corner-flip' and dimension == 10")["run"].iloc[0]
     assert study("replay", suite_named("core-1").archive, number)[1].endswith("It matches the stored run.\n")
+
+
+def test_the_rows_of_a_sweep_differ_and_the_method_names_the_restarted_solvers(study, tmp_path):
+    (tmp_path / "swept.py").write_text(
+        "def draw(func, dim, rng, population=1, crossover=0):\n    func(rng.random((500, dim)))\n"
+    )
+    entry = '{ use = "swept.py:draw", sweep = { population = [10, 50], crossover = [0.1, 0.9] } }'
+    rivals = ["--against", "nlopt-bobyqa", "--against", "mcs", "--rename", "nlopt-bobyqa=BOBYQA"]
+    printed = study("compare", entry, "--quick", "--out", "out", *rivals)[1]
+    rows = [line for line in printed.splitlines() if line.startswith("> ")]
+    assert len({row.partition(")")[0] for row in rows}) == len(rows) == 4 and max(map(len, rows)) <= 80
+    (restarted,) = re.findall(r"We restarted (.*) whenever", (tmp_path / "out/report/report.tex").read_text())
+    assert "BOBYQA" in restarted and restarted.count("draw") == 4 and "mcs" not in restarted

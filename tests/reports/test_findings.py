@@ -129,7 +129,10 @@ def test_the_summary_does_not_import_matplotlib():
         ([run("A", "g"), run("B", "h")], "Nothing is ranked"),
         ([run("A", "g"), run("A", "h"), run("B", "h")], "1 of the 2 problems (B lacks 1)"),
         ([run(), run("B", trace=(), status="skipped")], "B scored nothing in its only run: it was skipped"),
-        (ending("A", "g", 10) + ending("A", "h", 9), "1 of the 2 problems, namely h (mis-quadratic)"),
+        (
+            ending("A", "g", 10) + ending("A", "h", 9),
+            "1 of the 2 problems stayed unsolved in all runs, namely h (mis-quadratic)",
+        ),
         (ending("A", "g", 10, 9.5), "raises the success rate of A from 50.0% to 100.0%"),
         ([run(), *ending("A", "g", 9, variant="interior")], "from 100.0% on plain problems to 0.0% on their"),
         ([], "No run has finished"),

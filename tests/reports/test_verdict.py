@@ -48,7 +48,7 @@ def test_the_answer_gives_the_place_and_the_tests_and_the_advice_the_weak_spot()
     # 15 graphs won to none have p = 2⁻¹⁴. Two graphs cannot give less than p = ½.
     assert success == (
         "In success rate, mine is significantly better than trick and worse than best. "
-        "It differs from near on too few graphs to reach significance."
+        "It cannot reach significance against near, as too few graphs differ."
     )
     assert found.advice == [
         "mine is furthest behind in success rate at n = 8 (0.0% against 100.0% for best)."
@@ -126,7 +126,7 @@ def test_versions_are_set_against_each_other_first():
     assert said(select(three, ["v1", "v2", "v3"])).answer[0] == (
         "In success rate, v2 is first of the 3 solvers under test, with 50.0%. "
         "It is significantly better than "
-        "v1. It differs from v3 on too few graphs to reach significance."
+        "v1. It cannot reach significance against v3, as too few graphs differ."
     )
 
 
@@ -144,8 +144,8 @@ def sweep():
 def test_a_sweep_says_what_each_option_does_also_under_a_new_name():
     data = renamed(on_suite(sweep(), STORED), {"de": "DE", "de (size=1, rule=a)": "first"})
     size, rule = said(data).advice[:2]
-    assert size.startswith("On average in the sweep DE, size = 2 does best (")
-    assert "success 80.0%) and size = 1 worst (" in size and size.endswith(", 40.0%).")
+    assert size.startswith("In the sweep DE, the mean anytime score is highest with size = 2 (")
+    assert "success 80.0%) and lowest with size = 1 (" in size and size.endswith(", 40.0%).")
     assert rule == "In the sweep DE, rule does not change the anytime score."
     assert data.roster.own[:2] == ("first", "DE (size=1, rule=b)")
 
@@ -186,8 +186,8 @@ def test_landscapes_are_judged_by_the_place_among_the_rivals_and_not_by_their_di
     )
     found = verdict(analysis)
     assert found.advice == [
-        "Compared with the rivals, mine is strongest on hard, which tests escape: it is 1st (success 30.0%), "
-        "and global is the best rival (20.0%). It is weakest on easy, which tests descent: it is 3rd "
+        "Compared with the rivals, mine is strongest on hard, a test of escape: it is 1st (success 30.0%), "
+        "and global is the best rival (20.0%). It is weakest on easy, a test of descent: it is 3rd "
         "(success 80.0%), and local is best (100.0%)."
     ]
     assert (
@@ -213,6 +213,25 @@ def test_nobody_is_best_on_a_landscape_that_nobody_solves():
         "(success 0.0%, anytime 18.8%), and first is best (success 100.0%)"
         in verdict(Analysis(data)).advice[0]
     )
+
+
+def test_a_tie_at_the_bottom_is_no_strength():
+    def advice(**values):
+        rows = [
+            row
+            for solver, pair in values.items()
+            for variant, value in zip(("easy", "hard"), pair, strict=True)
+            for row in ending(solver, "g", value, variant=variant)
+        ]
+        data = on_suite(rows[:2], rows[2:])
+        tested = {"easy": "descent", "hard": "escape"}
+        return verdict(Analysis(replace(data, glossary=replace(data.glossary, landscapes=tested)))).advice[0]
+
+    # On hard it is joint 2nd, but ahead of nobody. On easy it is 3rd, and ahead of one rival.
+    found = advice(mine=(8, 0), a=(10, 10), b=(9, 0), c=(0, 0))
+    assert "strongest on easy" in found and "weakest on hard, a test of escape: it is joint 2nd" in found
+    found = advice(mine=(8, 0), a=(10, 10), b=(9, 0))
+    assert found.startswith("mine is not ahead of any rival on any landscape.") and "strongest" not in found
 
 
 def broken(solver, message):

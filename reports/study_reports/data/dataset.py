@@ -56,6 +56,11 @@ class Glossary:
     changes: Mapping[str, str] = field(default_factory=dict)
     #: The variants that are landscapes, in order, each with a noun phrase for what it tests.
     landscapes: Mapping[str, str] = field(default_factory=dict)
+    #: The links that add ripples or plateaus.
+    rough: frozenset[str] = frozenset()
+
+    def is_rough(self, variant: str) -> bool:
+        return not self.rough.isdisjoint(re.findall(r"[\w-]+", variant))
 
     def landscape(self, variant: str) -> str:
         """Return the landscape among the links of a variant's chain, or "" if there is none."""

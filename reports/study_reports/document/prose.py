@@ -47,7 +47,12 @@ def method(analysis: Analysis) -> str:
         if used := [versions for name, versions in built_in if fnmatch(name, work.get("solvers", ""))]:
             numbers = {number for versions in used for number in versions.get(work["package"], [])}
             libraries.append((work | {"key": key}, sorted(numbers)))
-    return text("method", "method", analysis, libraries=libraries) if analysis.comparable else ""
+    descriptions = {label: said for setup in analysis.dataset.setups for label, said in setup.solvers.items()}
+    restarted = [
+        label for label in analysis.comparison.solvers if "restart = true" in descriptions.get(label, "")
+    ]
+    facts = {"libraries": libraries, "restarted": restarted}
+    return text("method", "method", analysis, **facts) if analysis.comparable else ""
 
 
 @cache

@@ -78,7 +78,7 @@ def hardest(analysis: Analysis) -> Iterator[str]:
     if 0 < len(left) < attempted:
         which = "namely" if len(left) == 1 else "the smallest being"
         smallest = problem_name(*left.iloc[0][PROBLEM])
-        yield f"No run solved {len(left):,} of the {attempted:,} problems, {which} {smallest}."
+        yield f"{len(left):,} of the {attempted:,} problems stayed unsolved in all runs, {which} {smallest}."
 
 
 def decoding(analysis: Analysis) -> Iterator[str]:
@@ -153,7 +153,8 @@ def sweeps(analysis: Analysis) -> Iterator[str]:
             yield f"In {sweep}, {option} does not change the anytime score."
         else:
             yield (
-                f"On average in {sweep}, {option} = {top['value']} does best (anytime "
-                f"{percent(top['anytime'])}%, success {percent(top['success'])}%) and {option} = "
-                f"{worst['value']} worst ({percent(worst['anytime'])}%, {percent(worst['success'])}%)."
+                f"In {sweep}, the mean anytime score is highest with {option} = {top['value']} "
+                f"({percent(top['anytime'])}%, success {percent(top['success'])}%) and lowest with "
+                f"{option} = {worst['value']} ({percent(worst['anytime'])}%, success "
+                f"{percent(worst['success'])}%)."
             )

@@ -9,7 +9,6 @@ from study_reports.metrics.standing import landscape_profile, places
 from study_reports.wording import MEASURES, interval, listed, p_clause, percent, place, plural
 
 _MOST_NAMED = 3
-_TOO_FEW = "on too few graphs to reach significance"
 
 
 def head_to_head(analysis: Analysis, measure: str) -> Iterator[str]:
@@ -31,7 +30,7 @@ def head_to_head(analysis: Analysis, measure: str) -> Iterator[str]:
         test = tests.loc[second]
         claims = {
             "better": f"{one} is significantly better than {other}, with {p_clause(test['p_holm'])}",
-            "too few": f"{one} and {other} differ {_TOO_FEW}",
+            "too few": f"{one} and {other} differ on too few graphs to reach significance",
             "no difference": f"{one} and {other} do not differ significantly ({p_clause(test['p_holm'])})",
         }
         yield f"{opening} {claims[test['outcome']]}."
@@ -83,8 +82,12 @@ def landscapes(analysis: Analysis, solver: str) -> Iterator[str]:
     rows = landscape_profile(analysis.by_landscape, solver, analysis.placed_own)
     if len(rows) < 2:
         return
+    extremes = {"strongest": rows.iloc[0], "weakest": rows.iloc[-1]}
     sentences: list[str] = []
-    for extreme, row in (("strongest", rows.iloc[0]), ("weakest", rows.iloc[-1])):
+    if not rows["beaten"].any():
+        del extremes["strongest"]
+        sentences.append(f"{solver} is not ahead of any rival on any landscape.")
+    for extreme, row in extremes.items():
         # Where both succeed equally often, the anytime score decides, so it is the figure to give.
         measure = "anytime" if abs(row["success"] - row["rival_success"]) < 1e-12 else "success"
         scores = f"success {percent(row['success'])}%"
@@ -92,9 +95,10 @@ def landscapes(analysis: Analysis, solver: str) -> Iterator[str]:
             scores += f", anytime {percent(row['anytime'])}%"
         subject = "It" if sentences else f"Compared with the rivals, {solver}"
         sentences.append(
-            f"{subject} is {extreme} on {row['landscape']}, which tests "
-            f"{analysis.dataset.glossary.landscapes[row['landscape']]}: it is {place(row['place'])} "
-            f"({scores}), and {row['best_rival']} is {'the best rival' if row['place'] == 1 else 'best'} "
+            f"{subject} is {extreme} on {row['landscape']}, a test of "
+            f"{analysis.dataset.glossary.landscapes[row['landscape']]}: it is "
+            f"{place(row['place'], row['place'] < row['last_place'])} ({scores}), "
+            f"and {row['best_rival']} is {'the best rival' if row['place'] == 1 else 'best'} "
             f"({f'{measure} ' * both}{percent(row[f'rival_{measure}'])}%)."
         )
     yield " ".join(sentences)
@@ -125,8 +129,8 @@ def _outcomes(tests: pd.DataFrame, subject: str, noun: str) -> str:
         for outcome in ("better", "worse", "too few", "no difference")
     )
 
-    def some(names: list[str]) -> str:
-        counted = f"{'all ' * (len(names) == len(tests))}{plural(len(names), noun)}"
+    def some(names: list[str], every: str = "all ") -> str:
+        counted = f"{every * (len(names) == len(tests))}{plural(len(names), noun)}"
         return listed(names) if len(names) < _MOST_NAMED else counted
 
     outcomes = {"better": better, "worse": worse}
@@ -136,7 +140,10 @@ def _outcomes(tests: pd.DataFrame, subject: str, noun: str) -> str:
         clauses.append(f"does not differ significantly from {some(level)}")
     sentences = [f"{subject} {', and '.join(clauses)}."] if clauses else []
     if too_few:
-        sentences.append(f"{'It' if sentences else subject} differs from {some(too_few)} {_TOO_FEW}.")
+        sentences.append(
+            f"{'It' if sentences else subject} cannot reach significance against "
+            f"{some(too_few, 'any of the ')}, as too few graphs differ."
+        )
     return " ".join(sentences)
 
 

@@ -49,5 +49,5 @@ def short_table(analysis: Analysis, solvers: list[str]) -> tuple[dict[str, list[
         columns["p"] = [p_value(p[solver]) if solver in p else "" for solver in solvers]
         first = "first " * (len(analysis.placed_own) > 1)
         pairs = plural(family_sizes(analysis.tested)[0], "pair")
-        notes.append(f"p tests success against the {first}> row, corrected for {pairs}.")
+        notes.append(f"p: success against the {first}row marked >, corrected for {pairs}.")
     return columns, " ".join(notes)

@@ -64,7 +64,9 @@ def diagnoses(dataset: Dataset) -> list[Diagnosis]:
         if len(unscored) and (unplaced or unscored["violation"].isna().any()):
             found.append(_unscored(str(solver), unscored, len(own), unplaced, box))
         if not unplaced and len(scored := attempted[attempted["best"].notna()]):
-            faults = list(_mistakes(scored, dataset.traces, box)) or list(_unpolished(scored))
+            # On ripples and plateaus a local search stops too, so polishing is no remedy there.
+            smooth = scored[~scored["variant"].map(dataset.glossary.is_rough).astype(bool)]
+            faults = list(_mistakes(scored, dataset.traces, box)) or list(_unpolished(smooth, len(scored)))
             found += [
                 Diagnosis(str(solver), kind, False, f"{solver} {cause}.", remedy)
                 for kind, cause, remedy in faults
@@ -161,13 +163,15 @@ def _seeds_agree(runs: pd.DataFrame, traces: pd.DataFrame) -> bool:
     return bool((distinct[groups.size() > 1] == 1).mean() >= 0.9)
 
 
-def _unpolished(runs: pd.DataFrame) -> Iterator[_Fault]:
+def _unpolished(runs: pd.DataFrame, total: int) -> Iterator[_Fault]:
     close = runs["decoded_success"].fillna(False) & (runs["gap"] <= _CLOSE_GAP)
     decoded, solved = close.mean(), runs["success"].mean()
-    if decoded >= max(solved + 0.25, 2 * solved) and (decoded - solved) * len(runs) > 2.5:
+    if len(runs) and decoded >= max(solved + 0.25, 2 * solved) and (decoded - solved) * len(runs) > 2.5:
+        where = " on smooth functions" * (len(runs) < total)
         yield (
             "unpolished",
-            f"does not polish: in {percent(decoded, 0)}% of its runs the best point is nearly optimal and "
-            f"decodes to an optimal solution, but only {percent(solved, 0)}% reach the optimal value",
+            f"does not polish: in {percent(decoded, 0)}% of its runs{where} the best point is nearly "
+            "optimal and decodes to an optimal solution, but only "
+            f"{percent(solved, 0)}% reach the optimal value",
             "End with a local search, or let its steps shrink further.",
         )

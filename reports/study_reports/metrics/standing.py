@@ -38,18 +38,26 @@ def featured(comparison: Comparison) -> list[str]:
 
 
 def landscape_places(breakdown: pd.DataFrame) -> pd.DataFrame:
-    """Add each solver's place to the breakdown by landscape: by success rate, then by anytime score."""
+    """Add each solver's place to the breakdown by landscape: by success rate, then by anytime score.
+
+    Tied solvers share the places from `place` to `last_place`. `beaten` counts the solvers behind them.
+    """
     by_success, by_anytime = (breakdown.groupby("landscape")[name].transform(places) for name in _MERITS)
     order = by_success * (len(breakdown) + 1) + by_anytime
-    return breakdown.assign(place=order.groupby(breakdown["landscape"]).rank(method="min").astype(int))
+    ranks = order.groupby(breakdown["landscape"])
+    return breakdown.assign(
+        place=ranks.rank(method="min").astype(int),
+        last_place=ranks.rank(method="max").astype(int),
+        beaten=ranks.rank(method="min", ascending=False).astype(int) - 1,
+    )
 
 
 def landscape_profile(table: pd.DataFrame, solver: str, own: list[str]) -> pd.DataFrame:
     """Return the solver's row for each landscape, with the best rival there, from strongest to weakest.
 
     Landscapes differ in difficulty and in their graphs, so scores on two of them cannot be compared. Places
-    can, because all solvers meet the same problems on one landscape. Equal places are ordered by the lead
-    over the best rival. The user's other solvers do not count.
+    can, because all solvers meet the same problems on one landscape. A tie counts as its last place, and
+    equal places are ordered by the lead over the best rival. The user's other solvers do not count.
     """
     table = landscape_places(table[(table["solver"] == solver) | ~table["solver"].isin(own)])
     rivals = table[table["solver"] != solver].sort_values("place", kind="stable").drop_duplicates("landscape")
@@ -57,7 +65,7 @@ def landscape_profile(table: pd.DataFrame, solver: str, own: list[str]) -> pd.Da
     best.columns = ["best_rival", "rival_success", "rival_anytime"]
     rows = table[table["solver"] == solver].join(best, on="landscape")
     behind = {f"behind_{name}": (rows[f"rival_{name}"] - rows[name]).round(12) for name in _MERITS}
-    return rows.assign(**behind).sort_values(["place", *behind], kind="stable")
+    return rows.assign(**behind).sort_values(["last_place", "place", *behind], kind="stable")
 
 
 def by_group(comparison: Comparison, breakdowns: dict[str, pd.DataFrame]) -> pd.DataFrame:

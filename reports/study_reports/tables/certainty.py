@@ -98,9 +98,10 @@ def sensitivity_table(analysis: Analysis) -> Table:
         "accept the second-best discrete solution. A solver that plans by its budget might have used a "
         "smaller budget differently."
     ]
-    if (data["convention"] == "gradient").any():
+    if gradients := (data["convention"] == "gradient").any():
         notes.append("Gradient costs are in evaluations. A range means that the traces only bound the rate.")
-    caption = "Success rate (%) with other tolerances, budgets and gradient costs, computed from the traces."
+    varied = "tolerances, budgets and gradient costs" if gradients else "tolerances and budgets"
+    caption = f"Success rate (%) with other {varied}, computed from the traces."
     return pooled(analysis, Table("sensitivity", caption, columns, data, notes, stub=2))
 
 

@@ -1,7 +1,7 @@
 """The descriptions of tasks, formulations and variants that a report prints."""
 
 from study.formulations.builtin.catalogue import BUILT_IN_FORMULATIONS
-from study.formulations.variants.names import CHANGES, LANDSCAPES
+from study.formulations.variants.names import CHANGES, LANDSCAPES, ROUGH
 from study.tasks import TASKS
 from study_reports.data.dataset import Glossary, TaskTerms
 
@@ -26,4 +26,5 @@ GLOSSARY = Glossary(
     {name: _TYPESET.get(name, each.description) for name, each in BUILT_IN_FORMULATIONS.items()},
     CHANGES,
     LANDSCAPES,
+    ROUGH,
 )

@@ -21,6 +21,7 @@ from study_reports.data.dataset import Dataset, Published, ReportError, UnknownN
 from study_reports.data.merging import merge
 from study_reports.data.rescoring import rescore
 from study_reports.data.thinning import thinned
+from study_reports.wording import listed
 
 if TYPE_CHECKING:
     from study_reports.metrics.analysis import Analysis
@@ -35,7 +36,8 @@ def as_bad_input() -> Iterator[None]:
     try:
         yield
     except UnknownNameError as error:
-        raise InputError(f"{error} {suggestion(error.name, error.known)}".strip()) from None
+        hint = suggestion(error.name, error.known) or f"Choose from: {listed(error.known, 30)}."
+        raise InputError(f"{error} {hint}" if len(error.known) else str(error)) from None
     except ReportError as error:
         raise InputError(str(error)) from None
 

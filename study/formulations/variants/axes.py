@@ -122,7 +122,7 @@ class Rippled(Change):
     name = "rippled"
     description = "Ripples that vanish at every solution add local maxima."
     kernels = Kernels(_add_ripples, _ripples_back)
-    affine = adds_maxima = uses_optimum = takes_strength = True
+    affine = adds_maxima = rough = uses_optimum = takes_strength = True
 
     def __init__(self, draw: Draw) -> None:
         self._phases, self._depth = draw.spared % 1.0, draw.strength * draw.scale

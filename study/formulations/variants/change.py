@@ -84,6 +84,8 @@ class Change(ABC):
     affine: ClassVar[bool] = False
     #: Whether the function gets local maxima that f does not have.
     adds_maxima: ClassVar[bool] = False
+    #: Whether ripples or plateaus can stop a local search that has already found the right 0-1 vector.
+    rough: ClassVar[bool] = False
     #: Whether the map moves the corners of the box to places inside it.
     moves_corners: ClassVar[bool] = False
     #: Whether the penalty depends on the optimum, which is then part of the function's identity.

@@ -143,25 +143,25 @@ class Funnel(Landscape):
     name = "funnel"
     description = "Like smooth, but regular ripples add local maxima over the whole box."
     tests = "following a trend through many local optima"
-    texture = _WAVES
+    texture, rough = _WAVES, True
 
 
 class Aligned(Landscape):
     name = "aligned"
     description = "Like funnel, but not rotated, so the ripples lie along the coordinate axes."
     tests = "searching along the coordinate axes"
-    texture, rotated = _WAVES, False
+    texture, rough, rotated = _WAVES, True, False
 
 
 class Rugged(Landscape):
     name = "rugged"
     description = "Like smooth, but with kinks at three scales."
     tests = "coping with kinks at several scales"
-    texture = _KINKS
+    texture, rough = _KINKS, True
 
 
 class Plateaus(Landscape):
     name = "plateaus"
     description = "Like smooth, but constant on small cells, so the gradient is zero."
     tests = "searching without gradient information"
-    texture = _STEPS
+    texture, rough = _STEPS, True

@@ -24,6 +24,7 @@ _KINDS: tuple[type[Change], ...] = (
 CHANGES = {kind.name: kind.description for kind in sorted(_KINDS, key=lambda kind: kind.takes_strength)}
 #: What each landscape tests.
 LANDSCAPES = {kind.name: kind.tests for kind in _KINDS if kind.tests}
+ROUGH = frozenset(kind.name for kind in _KINDS if kind.rough)
 
 _DEFAULT_STRENGTH = 1.0
 _GREATEST_STRENGTH = 1000.0
