@@ -145,7 +145,7 @@ def test_a_sweep_says_what_each_option_does_also_under_a_new_name():
     data = renamed(on_suite(sweep(), STORED), {"de": "DE", "de (size=1, rule=a)": "first"})
     size, rule = said(data).advice[:2]
     assert size.startswith("In the sweep DE, the mean anytime score is highest with size = 2 (")
-    assert "success 80.0%) and lowest with size = 1 (" in size and size.endswith(", 40.0%).")
+    assert "success 80.0%) and lowest with size = 1 (" in size and size.endswith(", success 40.0%).")
     assert rule == "In the sweep DE, rule does not change the anytime score."
     assert data.roster.own[:2] == ("first", "DE (size=1, rule=b)")
 
