@@ -113,6 +113,7 @@ def test_the_summary_does_not_import_matplotlib():
             [run("A", draw=0), run("A", draw=1), run("B")],
             "same draws, the ranking leaves out 1 run of A",
         ),
+        ([run("A"), run("B"), run("A", formulation="mis-ratio")], "They include all problems of mis-ratio."),
         ([run("A", draw=0), run("B", draw=1)], "every solver (1 with no draw in common)"),
         ([run(trace=(), violation=0.5)], "1 run found no point within the constraints"),
         (contest(5, A=10, B=1), "too little data for a test of significance (5 graphs"),

@@ -114,9 +114,12 @@ def left_out(analysis: Analysis) -> Iterator[str]:
             reasons.append(f"{apart:,} with no draw in common")
         who = listed(reasons)
         if ranked:
+            whole = sorted(set(comparison.problems["formulation"]) - set(comparison.ranked["formulation"]))
             yield (
                 f"The ranking leaves out {total - ranked:,} of the {total:,} problems ({who}), because not "
                 "every solver attempted them."
+                + f" They include all problems of {listed(whole, 4)}."
+                * bool(whole)
             )
         else:
             yield f"Nothing is ranked: no problem was attempted by every solver ({who})."

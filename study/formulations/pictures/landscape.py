@@ -168,11 +168,13 @@ def _draw_slice(axes: Axes, problem: Problem, best: Members) -> None:
     if plane.infeasible.any():
         axes.contourf(*plane.steps, plane.infeasible, levels=[0.01, 1.5], colors="none", hatches=["//"])
         keys.append(Patch(fill=False, hatch="//", label="violates a constraint, so never scores"))
-    axes.figure.legend(handles=keys, loc="outside lower right", ncols=2, frameon=False)
+    if np.isnan(plane.values).any():
+        keys.append(Patch(fill=False, label="outside the box"))
+    axes.figure.legend(handles=keys, loc="outside lower right", ncols=len(keys), frameon=False)
     axes.tick_params(pad=7)
     axes.set_xlabel(_axis_label(problem._graph, plane.groups[0], best))
     axes.set_ylabel(_axis_label(problem._graph, plane.groups[1], best))
-    axes.set_title("A slice through a maximiser\nat step 1, the vertices of an axis have changed sides")
+    axes.set_title("A slice through a maximiser\nat step 1, the 0-1 values of an axis are flipped")
 
 
 def _axis_label(graph: Graph, group: Members, best: Members) -> str:
