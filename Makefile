@@ -36,7 +36,7 @@ bench: $(VENV)/has-bench
 
 # This resumes if it is stopped. docs/suites.md says how long it takes.
 archives: $(VENV)/has-cec
-	$(BIN)/python -m study.campaign.suites.archiving
+	$(BIN)/python -m study.suites.archiving
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'

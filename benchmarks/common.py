@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from study.campaign.execution.shared_progress import Recorder, SharedProgress
-from study.campaign.worker.objective import CountedObjective
-from study.instances.resolving import instance
+from study.execution.shared_progress import Recorder, SharedProgress
+from study.execution.worker.objective import CountedObjective
+from study.problems.graph.instances.resolving import instance
 
 GRAPH = "1dc64"
 N = 64

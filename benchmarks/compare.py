@@ -6,7 +6,7 @@ from tempfile import TemporaryDirectory
 
 import study
 from benchmarks.startup import seconds
-from study.campaign.suites.suite import SUITES
+from study.suites.suite import SUITES
 
 _STORED_ROUNDS = SUITES["landscapes"].stored_rounds or 1
 

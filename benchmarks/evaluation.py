@@ -8,7 +8,7 @@ import numpy as np
 
 import study
 from benchmarks.common import GRAPH, N, counted, dense_formulas, each, side_by_side
-from study.formulations.variants.names import LANDSCAPES
+from study.problems.graph.variants.names import LANDSCAPES
 
 POINTS = 20_000
 BATCH = 100

@@ -12,9 +12,9 @@ from pathlib import Path
 import numpy as np
 
 import study
-from study.campaign.execution.shared_progress import Recorder, SharedProgress
-from study.campaign.worker.objective import CountedObjective
-from study.formulations.problem import Problem
+from study.execution.shared_progress import Recorder, SharedProgress
+from study.execution.worker.objective import CountedObjective
+from study.problems.graph.problem import Problem
 from study_adapters.contract import StopRun
 from study_adapters.libraries.common import draw_seed
 from study_adapters.outside.programs import ProgramSolver

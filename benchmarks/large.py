@@ -5,7 +5,7 @@ import numpy as np
 
 import study
 from benchmarks.common import counted, each, side_by_side
-from study.formulations.variants.names import LANDSCAPES
+from study.problems.graph.variants.names import LANDSCAPES
 
 N = 640
 ORDERS = (256, 1024, 4096, 16384)

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from scipy.optimize import direct
 
 import study
-from study.instances.paper_results import paper_values
+from study.problems.graph.instances.paper_results import paper_values
 
 Vector = NDArray[np.float64]
 Function = Callable[[Vector], float]

@@ -17,7 +17,7 @@ def campaign_of(folder: str) -> str:
     graphs = study.load(folder).runs["instance"].unique().tolist()
     return f"""
 import study
-from study.instances.rounds import slot_named
+from study.problems.graph.instances.rounds import slot_named
 
 instances = [slot_named(name).instance() for name in {json.dumps(graphs)}]
 study.run("landscapes-1", {folder + "-campaign"!r}, instances=instances, solvers={SOLVERS}, progress=False)

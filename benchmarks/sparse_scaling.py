@@ -10,7 +10,7 @@ import networkx as nx
 import numpy as np
 
 import study
-from study.formulations.builtin.catalogue import BUILT_IN_FORMULATIONS
+from study.problems.graph.formulations.builtin.catalogue import BUILT_IN_FORMULATIONS
 
 ORDERS = (200, 2_000, 20_000)
 EDGES_PER_VERTEX = 5

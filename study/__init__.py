@@ -10,31 +10,31 @@ from typing import TYPE_CHECKING, Any
 from study_reports import __version__ as __version__
 
 if TYPE_CHECKING:
-    from study.campaign.race.race import race as race
-    from study.campaign.results.results import Results as Results
-    from study.campaign.results.results import load as load
     from study.campaign.runner import run as run
-    from study.campaign.suites.compare import compare as compare
     from study.errors import InputError as InputError
     from study.errors import StudyError as StudyError
-    from study.formulations.formulation import Formulation as Formulation
-    from study.formulations.problem import problem as problem
+    from study.problems.graph.formulations.formulation import Formulation as Formulation
+    from study.problems.graph.problem import problem as problem
+    from study.races.race import race as race
+    from study.results.results import Results as Results
+    from study.results.results import load as load
+    from study.suites.compare import compare as compare
     from study_adapters.contract import Objective as Objective
     from study_adapters.contract import Solver as Solver
     from study_adapters.mcs.api import mcs as mcs
 
 _HOMES = {
-    "Formulation": "study.formulations.formulation",
+    "Formulation": "study.problems.graph.formulations.formulation",
     "InputError": "study.errors",
     "Objective": "study_adapters.contract",
-    "Results": "study.campaign.results.results",
+    "Results": "study.results.results",
     "Solver": "study_adapters.contract",
     "StudyError": "study.errors",
-    "compare": "study.campaign.suites.compare",
-    "load": "study.campaign.results.results",
+    "compare": "study.suites.compare",
+    "load": "study.results.results",
     "mcs": "study_adapters.mcs.api",
-    "problem": "study.formulations.problem",
-    "race": "study.campaign.race.race",
+    "problem": "study.problems.graph.problem",
+    "race": "study.races.race",
     "run": "study.campaign.runner",
 }
 __all__ = list(_HOMES)

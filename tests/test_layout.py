@@ -20,12 +20,21 @@ ABOVE_FORMULATIONS = ("study.campaign", "study.cli", "study_")
 FORBIDDEN = {
     "adapters/study_adapters": ("study.", "study_reports"),
     "reports/study_reports": ("study.", "study_adapters"),
-    "study/graphs": ("study.tasks", "study.instances", "study.formulations", *ABOVE_FORMULATIONS),
-    "study/tasks": ("study.instances", "study.formulations", *ABOVE_FORMULATIONS),
-    "study/instances": ("study.formulations", *ABOVE_FORMULATIONS),
-    "study/formulations": ABOVE_FORMULATIONS,
-    "study/campaign/planning": ("study_reports", "study.campaign.execution", "study.campaign.results"),
-    "study/campaign/results": ("study.campaign.planning.plan.",),
+    "study/graphs": (
+        "study.tasks",
+        "study.problems.graph.instances",
+        "study.problems.graph.formulations",
+        *ABOVE_FORMULATIONS,
+    ),
+    "study/tasks": (
+        "study.problems.graph.instances",
+        "study.problems.graph.formulations",
+        *ABOVE_FORMULATIONS,
+    ),
+    "study/problems/graph/instances": ("study.problems.graph.formulations", *ABOVE_FORMULATIONS),
+    "study/problems/graph/formulations": ABOVE_FORMULATIONS,
+    "study/campaign/planning": ("study_reports", "study.execution", "study.results"),
+    "study/results": ("study.campaign.plan.",),
 }
 
 

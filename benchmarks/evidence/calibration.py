@@ -19,9 +19,9 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import expit, logit
 
-from study.campaign.results.folders import stored_rivals
-from study.campaign.results.reporting import Sources
-from study.campaign.suites.suite import suite_named
+from study.results.folders import stored_rivals
+from study.results.reporting import Sources
+from study.suites.suite import suite_named
 from study_reports.metrics.standing import deficits
 from study_reports.statistics.estimates import rate_intervals
 from study_reports.statistics.paired import PairedTest, all_pairs, holm, mean_test, one_pair, signed_rank_test

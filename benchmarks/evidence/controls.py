@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import study
-from study.instances.catalogue import bundled_graphs, members
+from study.problems.graph.instances.catalogue import bundled_graphs, members
 
 FOLDER = Path("results/controls")
 FORMULATIONS = {"independent-set": "mis-fractional", "clique": "motzkin-straus", "max-cut": "maxcut"}

@@ -5,7 +5,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import study
-from study.formulations.variants.names import LANDSCAPES
+from study.problems.graph.variants.names import LANDSCAPES
 
 #: Half the width of a panel, around the middle between the two maximisers.
 REACH = 0.28

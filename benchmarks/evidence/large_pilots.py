@@ -12,10 +12,10 @@ import numpy as np
 
 import study
 from benchmarks.common import counted
-from study.formulations.variants import rotation
-from study.instances import optima
-from study.instances.catalogue import group_task, members
-from study.instances.resolving import instance
+from study.problems.graph.instances import optima
+from study.problems.graph.instances.catalogue import group_task, members
+from study.problems.graph.instances.resolving import instance
+from study.problems.graph.variants import rotation
 from study.tasks import TASKS
 from study.tasks.search import annealing
 from study_adapters.contract import StopRun

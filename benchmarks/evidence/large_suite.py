@@ -12,7 +12,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from study.instances.resolving import instance
+from study.problems.graph.instances.resolving import instance
 
 VARIANTS = ("permuted", "smooth", "ill-conditioned", "funnel", "aligned", "rugged", "plateaus")
 FAMILIES = ("sloane", "sanchis", "tiles")

@@ -22,9 +22,9 @@ import pandas as pd
 import pyscipopt
 
 import study
-from study.formulations.export.writing import write
-from study.instances.catalogue import LOST
-from study.instances.paper_results import paper_values
+from study.problems.graph.export.writing import write
+from study.problems.graph.instances.catalogue import LOST
+from study.problems.graph.instances.paper_results import paper_values
 
 SECONDS = 10
 #: The relative gap at which a run of a campaign succeeds, by default.

@@ -10,8 +10,8 @@ from datetime import timedelta
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-from study.campaign.execution.jobs import FAILURES, Outcome
-from study.campaign.planning.plan import PlannedRun
+from study.campaign.plan import PlannedRun
+from study.execution.jobs import FAILURES, Outcome
 
 _SECONDS_BETWEEN_LINES = 10
 #: The fixed overhead of a run, in evaluations and in seconds.

@@ -12,16 +12,16 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from study.campaign import identity
-from study.campaign.execution.jobs import Job, Outcome, unpack_trace
-from study.campaign.execution.shared_progress import SharedProgress
-from study.campaign.planning.solvers import CALL_KEYS, PlannedSolver, as_table, plan_solver
-from study.campaign.store.reader import reading
-from study.campaign.store.rows import stored_problem
-from study.campaign.worker.main import Worker
+from study import identity
 from study.errors import InputError
-from study.formulations import registry
-from study.formulations.problem import Problem
+from study.execution.jobs import Job, Outcome, unpack_trace
+from study.execution.shared_progress import SharedProgress
+from study.execution.worker.main import Worker
+from study.problems.graph.formulations import registry
+from study.problems.graph.problem import Problem
+from study.solvers.planning import CALL_KEYS, PlannedSolver, as_table, plan_solver
+from study.store.reader import reading
+from study.store.rows import stored_problem
 from study.usercode.solver_options import is_data
 from study_adapters.registry import BUILT_IN
 from study_reports.data import success_rule

@@ -12,21 +12,21 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from study.campaign import identity
-from study.campaign.execution.cluster import connected, execute_on_cluster
-from study.campaign.execution.jobs import FAILURES, Job, Outcome
-from study.campaign.execution.local import Deliver, available_cores, execute_locally
-from study.campaign.planning.file import Campaign, Source, read_campaign
-from study.campaign.planning.plan import Plan, PlannedProblem, PlannedRun, make_plan
+from study import identity
+from study.campaign.file import Campaign, Source, read_campaign
+from study.campaign.plan import Plan, PlannedProblem, PlannedRun, make_plan
 from study.campaign.progress import Tally
 from study.campaign.progress import progress as show_progress
-from study.campaign.store.reader import stored_statuses
-from study.campaign.store.writer import writing
 from study.errors import InputError, StudyError, suggestion
+from study.execution.cluster import connected, execute_on_cluster
+from study.execution.jobs import FAILURES, Job, Outcome
+from study.execution.local import Deliver, available_cores, execute_locally
+from study.store.reader import stored_statuses
+from study.store.writer import writing
 from study_reports.data import success_rule
 
 if TYPE_CHECKING:
-    from study.campaign.results.results import Results
+    from study.results.results import Results
 
 
 def run(
@@ -72,7 +72,7 @@ def run(
     >>> len(results.runs)
     6
     """
-    from study.campaign.results.results import load  # Imported late, because pandas is slow to load.
+    from study.results.results import load  # Imported late, because pandas is slow to load.
 
     source = read_campaign(campaign, keys)
     folder = default_folder(source) if out is None else Path(out).expanduser()

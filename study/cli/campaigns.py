@@ -16,7 +16,7 @@ import click
 from study.cli.results import new_names, present, presentation_options
 
 if TYPE_CHECKING:
-    from study.campaign.planning.plan import Plan, PlannedRun
+    from study.campaign.plan import Plan, PlannedRun
 
 out_option = partial(click.option, "--out", type=click.Path(path_type=Path), metavar="DIR")
 dimension_option = partial(click.option, "--dimension", type=int, multiple=True, metavar="N")
@@ -55,11 +55,11 @@ def run(
     CAMPAIGN is a bundled name or a TOML file.
     """
     with resumable(), head_start(not dry_run and options["scheduler"] is None):
-        from study.campaign.planning.file import with_solvers
-        from study.campaign.planning.plan import make_plan
+        from study.campaign.file import with_solvers
+        from study.campaign.plan import make_plan
         from study.campaign.runner import default_folder, execute, keys_to_rerun, missing_runs
-        from study.campaign.suites.compare import own_runs
         from study.cli import screen
+        from study.suites.compare import own_runs
 
         source = with_solvers(campaign, solvers)
         with screen.busy("Reading the graphs and finding their optima"):
@@ -122,9 +122,9 @@ def compare(
     shows the stored results alone.
     """
     with resumable(), head_start(bool(solvers) and scheduler is None):
-        from study.campaign.suites.compare import Comparison
-        from study.campaign.suites.suite import chosen_suite
         from study.cli import screen
+        from study.suites.compare import Comparison
+        from study.suites.suite import chosen_suite
 
         chosen = chosen_suite("core" if suite is None else suite, quick, fresh, rounds, dimension, budget)
         with screen.busy("Making the functions"):
@@ -140,7 +140,7 @@ def compare(
 
 def head_start(wanted: bool) -> AbstractContextManager[None]:
     """Start a worker process early, so that it loads while the campaign is planned."""
-    from study.campaign.execution.process import starting_early
+    from study.execution.process import starting_early
 
     return starting_early() if wanted else nullcontext()
 
@@ -152,8 +152,8 @@ def _announce(plan: Plan, missing: Mapping[str, PlannedRun]) -> None:
 
 def _show_plan(plan: Plan, missing: Mapping[str, PlannedRun]) -> None:
     """Print how the solvers of the missing runs are called, and the size of the plan."""
-    from study.campaign.planning.solvers import describe_calls
     from study.cli import screen
+    from study.solvers.planning import describe_calls
 
     for line in describe_calls(dict.fromkeys(run.solver for run in missing.values())):
         print(line)

@@ -13,10 +13,10 @@ json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 _LISTINGS = {
     "solvers": "study.usercode.solvers",
-    "formulations": "study.formulations.registry",
-    "instances": "study.instances.catalogue",
-    "campaigns": "study.campaign.planning.bundled",
-    "suites": "study.campaign.suites.suite",
+    "formulations": "study.problems.graph.formulations.registry",
+    "instances": "study.problems.graph.instances.catalogue",
+    "campaigns": "study.campaign.bundled",
+    "suites": "study.suites.suite",
 }
 _TEMPLATES = {
     "campaign": ("campaign.toml.txt", ".toml", "study run {}"),
@@ -59,7 +59,7 @@ def new(what: str, path: Path, bundled: str | None) -> None:
 
 def _bundled(name: str) -> Path:
     """Return the file of the bundled campaign with this name."""
-    from study.campaign.planning.bundled import campaigns
+    from study.campaign.bundled import campaigns
 
     if name not in (known := campaigns()):
         raise InputError(f"There is no bundled campaign '{name}'. {suggestion(name, known)}")

@@ -40,9 +40,9 @@ def info(
 
     GRAPH is an instance name or a file.
     """
-    from study.instances.optima import optimum
-    from study.instances.published import published
-    from study.instances.resolving import instance
+    from study.problems.graph.instances.optima import optimum
+    from study.problems.graph.instances.published import published
+    from study.problems.graph.instances.resolving import instance
     from study.tasks import task_named
 
     if not 0 < time_limit < math.inf:
@@ -97,8 +97,8 @@ def show(
     graph: str, formulation: str, variant: str, out: Path | None, format: str | None, complement: bool
 ) -> None:
     """Draw a graph's optimal solution beside a slice of the function."""
-    from study.formulations.pictures.landscape import draw
-    from study.formulations.problem import problem
+    from study.problems.graph.pictures.landscape import draw
+    from study.problems.graph.problem import problem
 
     shown = problem(graph, formulation, variant, format=format, complement=complement)
     parts = [Path(graph).name, formulation, *([] if variant == "plain" else [variant])]

@@ -28,9 +28,9 @@ def model(graph: str, formulation: str, to: Path, variant: str, format: str | No
     The extension of FILE chooses an algebraic model (.nl, .gms, .bar, .lp; these need Pyomo) or a function
     that stands alone (.m, .c, .py). A comment in the file gives the optimum and a maximiser.
     """
-    from study.formulations.export.source import number
-    from study.formulations.export.writing import require_plain, write
-    from study.formulations.problem import problem
+    from study.problems.graph.export.source import number
+    from study.problems.graph.export.writing import require_plain, write
+    from study.problems.graph.problem import problem
 
     require_plain(variant)  # Building a variant can start the search for the optimum.
     with suppress(OSError):

@@ -53,11 +53,11 @@ def race(
     """
     # A solver's file may print when it is imported.
     with resumable(), head_start(scheduler is None), redirect_stdout(sys.stderr):
-        from study.campaign.planning.solvers import describe_calls
-        from study.campaign.race.batches import checked_rules
-        from study.campaign.race.race import DEFAULT_FOLDER, race_plan, run_race
-        from study.campaign.results.races import race_of, write_race
-        from study.campaign.suites.compare import own_runs
+        from study.races.batches import checked_rules
+        from study.races.race import DEFAULT_FOLDER, race_plan, run_race
+        from study.results.races import race_of, write_race
+        from study.solvers.planning import describe_calls
+        from study.suites.compare import own_runs
         from study_reports.race.answer import answer
 
         rules, folder = checked_rules(**options), out or DEFAULT_FOLDER

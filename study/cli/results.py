@@ -14,7 +14,7 @@ from study.errors import InputError, StudyError
 from study_reports.wording import MEASURES, WIDTHS, plural
 
 if TYPE_CHECKING:
-    from study.campaign.results.reporting import Sources
+    from study.results.reporting import Sources
 
 _MOST_FAULTS_SHOWN = 20
 #: Processes that draw figures at once.
@@ -72,8 +72,8 @@ def report(
 
     Several result folders are merged.
     """
-    from study.campaign.results.folders import opened
-    from study.campaign.results.reporting import Sources
+    from study.results.folders import opened
+    from study.results.reporting import Sources
 
     sources = Sources(folders[0], opened(folders)).against(against)
     sources = replace(sources, budget=budget if len(sources.parts) > 1 else None)
@@ -89,8 +89,8 @@ def export(folders: tuple[Path, ...], format: str, to: Path) -> None:
 
     Several result folders are merged.
     """
-    from study.campaign.results.exporting import export_folders
-    from study.campaign.store.format import FILE_NAME
+    from study.results.exporting import export_folders
+    from study.store.format import FILE_NAME
 
     if to.resolve().name.startswith(FILE_NAME):
         raise InputError(f"--to {to} would overwrite a store. Choose another name.")
@@ -104,7 +104,7 @@ def verify(folder: Path) -> None:
 
     DIR is a results folder, or the name of a suite for its archive.
     """
-    from study.campaign.results.verify import verify_with_rivals
+    from study.results.verify import verify_with_rivals
 
     found = verify_with_rivals(folder)
     for line in [*found.unfinished, *found.faults[:_MOST_FAULTS_SHOWN]]:
@@ -128,10 +128,10 @@ def present(
     **selection: Any,
 ) -> None:
     """Print the verdict on the selected runs, and write their report if it has a folder."""
-    from study.campaign.execution.local import available_cores
-    from study.campaign.results.races import is_race, race_of, write_race
-    from study.campaign.results.reporting import as_bad_input, write
     from study.cli import screen
+    from study.execution.local import available_cores
+    from study.results.races import is_race, race_of, write_race
+    from study.results.reporting import as_bad_input, write
     from study_reports.race.answer import answer
 
     if is_race(sources):
@@ -155,7 +155,7 @@ def present(
 
 def new_names(options: Iterable[str], labels: Collection[str]) -> dict[str, str]:
     """Return the checked values of `--rename` as a dict. A label of a sweep has equals signs of its own."""
-    from study.campaign.results.reporting import as_bad_input
+    from study.results.reporting import as_bad_input
     from study_reports.data.selection import new_labels
 
     names = {}

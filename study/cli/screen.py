@@ -12,11 +12,11 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
-from study.campaign.execution.jobs import FAILURES
+from study.execution.jobs import FAILURES
 from study_reports.wording import abbreviated, plural, shortened
 
 if TYPE_CHECKING:
-    from study.campaign.planning.plan import Plan, PlannedRun
+    from study.campaign.plan import Plan, PlannedRun
     from study_reports.document.verdict import Verdict
     from study_reports.metrics.analysis import Analysis
 

@@ -33,7 +33,7 @@ def check_solver(words: tuple[str, ...], patience: float) -> None:
     SOLVER is a registered name, file.py:name, a program with its arguments as in `./mine --fast`, or a
     campaign's entry as in '{ use = "mine.py:solve", options = { step = 0.5 } }'. It may begin with LABEL=.
     """
-    from study.campaign.planning.solvers import describe_calls, plan_solver, split_label
+    from study.solvers.planning import describe_calls, plan_solver, split_label
     from study.usercode.loading import explain
     from study_adapters.conformance.checks import check
 

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import study
-from study.campaign.planning.solvers import plan_solver
+from study.solvers.planning import plan_solver
 from study_adapters.calling.entry_keys import View
 from study_adapters.conformance.probe import Probe, bowl
 from study_adapters.contract import ExplainedError

@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 import study
-from study.campaign.planning.solvers import plan_solver
+from study.solvers.planning import plan_solver
 from study.usercode.loading import explain
 from study_adapters.conformance import checks, trials
 from study_adapters.conformance.probe import Probe, bowl

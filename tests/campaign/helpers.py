@@ -7,7 +7,7 @@ from pathlib import Path
 import psutil
 from pandas.testing import assert_frame_equal
 
-from study.campaign.store.reader import stored_statuses
+from study.store.reader import stored_statuses
 
 STUDY = [sys.executable, "-m", "study"]
 SOLVERS = Path(__file__).with_name("odd_solvers.py")

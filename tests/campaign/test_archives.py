@@ -10,16 +10,16 @@ import pandas as pd
 import pytest
 
 import study
-from study.campaign import identity, replay
-from study.campaign.execution.jobs import unpack_trace
-from study.campaign.planning.solvers import plan_solver
-from study.campaign.results.verify import verify
-from study.campaign.store.packing import pack
-from study.campaign.store.reader import reading, stored_statuses
-from study.campaign.store.rows import stored_problem
-from study.campaign.suites import archive
-from study.campaign.suites.planning import suite_plan
-from study.campaign.suites.suite import VERSIONS, suite_named
+from study import identity, replay
+from study.execution.jobs import unpack_trace
+from study.results.verify import verify
+from study.solvers.planning import plan_solver
+from study.store.packing import pack
+from study.store.reader import reading, stored_statuses
+from study.store.rows import stored_problem
+from study.suites import archive
+from study.suites.planning import suite_plan
+from study.suites.suite import VERSIONS, suite_named
 from study_adapters.registry import BUILT_IN, PLAN_BY_BUDGET
 from study_reports.data.traces import Traces
 from tests.campaign.helpers import campaign

@@ -13,8 +13,8 @@ import pytest
 from distributed import Client, LocalCluster
 
 import study
-from study.campaign.planning.file import read_campaign
-from study.campaign.planning.plan import make_plan
+from study.campaign.file import read_campaign
+from study.campaign.plan import make_plan
 from study.campaign.runner import execute
 from tests.campaign.helpers import (
     SOLVERS,

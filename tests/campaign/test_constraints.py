@@ -11,11 +11,11 @@ import pytest
 from scipy.optimize import LinearConstraint, NonlinearConstraint
 
 import study
-from study.campaign.execution.shared_progress import Recorder, SharedProgress
-from study.campaign.planning.file import read_campaign
-from study.campaign.planning.plan import make_plan
-from study.campaign.results.verify import verify
-from study.campaign.worker.constrained_objective import ConstrainedObjective
+from study.campaign.file import read_campaign
+from study.campaign.plan import make_plan
+from study.execution.shared_progress import Recorder, SharedProgress
+from study.execution.worker.constrained_objective import ConstrainedObjective
+from study.results.verify import verify
 from study_adapters.constraints import kinds, violation
 from study_adapters.contract import StopRun
 from tests.campaign.helpers import campaign

@@ -11,12 +11,12 @@ import sys
 import pytest
 
 import study
-from study.campaign.execution.jobs import Outcome
-from study.campaign.planning.file import read_campaign
-from study.campaign.planning.plan import make_plan
-from study.campaign.store import writer
-from study.campaign.store.format import explained
-from study.campaign.store.writer import writing
+from study.campaign.file import read_campaign
+from study.campaign.plan import make_plan
+from study.execution.jobs import Outcome
+from study.store import writer
+from study.store.format import explained
+from study.store.writer import writing
 from tests.campaign.helpers import campaign
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")

@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 import study
-from study.campaign.planning.solvers import plan_solver
-from study.campaign.results.tables import read_dataset
-from study.campaign.suites.suite import suite_named
+from study.results.tables import read_dataset
+from study.solvers.planning import plan_solver
+from study.suites.suite import suite_named
 from study.usercode.loading import explain
 from study_adapters.conformance import checks, trials
 from study_reports.data.rescoring import rescore

@@ -3,9 +3,9 @@
 import pytest
 
 import study
-from study.campaign.planning.file import read_campaign
-from study.campaign.planning.plan import make_plan
-from study.campaign.results.verify import verify
+from study.campaign.file import read_campaign
+from study.campaign.plan import make_plan
+from study.results.verify import verify
 from tests.campaign.helpers import campaign
 
 KEYS = campaign(variants=["plain", "permuted"], solvers=["nlopt-direct-l", "random-search"], seeds=2)

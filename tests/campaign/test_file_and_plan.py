@@ -3,10 +3,10 @@ import codecs
 import pytest
 
 import study
-from study.campaign.planning.budget import Count
-from study.campaign.planning.bundled import campaigns
-from study.campaign.planning.file import read_campaign
-from study.campaign.planning.plan import make_plan
+from study.campaign.budget import Count
+from study.campaign.bundled import campaigns
+from study.campaign.file import read_campaign
+from study.campaign.plan import make_plan
 from tests.campaign.helpers import campaign
 
 GOOD = """\

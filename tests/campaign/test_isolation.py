@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 import study
-from study.campaign.results.verify import verify
+from study.results.verify import verify
 from tests.campaign.helpers import SOLVERS, campaign, cli, gone, odd, start, wait_until
 
 HARM = {

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 import study
-from study.campaign.execution.jobs import unpack_point, unpack_trace
-from study.campaign.execution.shared_progress import Recorder, SharedProgress
-from study.campaign.worker.objective import CountedObjective
+from study.execution.jobs import unpack_point, unpack_trace
+from study.execution.shared_progress import Recorder, SharedProgress
+from study.execution.worker.objective import CountedObjective
 from study_adapters.contract import StopRun
 
 BEST = [1, 0, 1]

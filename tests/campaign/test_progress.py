@@ -1,7 +1,7 @@
-from study.campaign.execution.jobs import Outcome
-from study.campaign.planning.file import read_campaign
-from study.campaign.planning.plan import make_plan
+from study.campaign.file import read_campaign
+from study.campaign.plan import make_plan
 from study.campaign.progress import Tally
+from study.execution.jobs import Outcome
 from tests.campaign.helpers import campaign
 
 

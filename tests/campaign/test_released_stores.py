@@ -12,12 +12,12 @@ import pandas as pd
 import pytest
 
 import study
-from study.campaign.planning.file import read_campaign
-from study.campaign.planning.plan import make_plan
-from study.campaign.results.verify import verify
-from study.campaign.store.format import FORMAT, create_tables
-from study.campaign.store.reader import reading
-from study.campaign.store.writer import writing
+from study.campaign.file import read_campaign
+from study.campaign.plan import make_plan
+from study.results.verify import verify
+from study.store.format import FORMAT, create_tables
+from study.store.reader import reading
+from study.store.writer import writing
 from study_adapters.registry import CHANGES
 
 STORES = Path(__file__).with_name("stores")

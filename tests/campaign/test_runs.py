@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import study
-from study.campaign.results.verify import verify
+from study.results.verify import verify
 from study_adapters.registry import BUILT_IN
 from tests.campaign.helpers import SOLVERS, assert_same_results, campaign, odd, stored
 
@@ -60,7 +60,7 @@ def test_scores_follow_the_rules(tmp_path):
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_beating_a_best_known_value_is_a_record_and_a_certified_one_an_error(tmp_path, monkeypatch):
-    from study.instances import optima
+    from study.problems.graph.instances import optima
     from study.tasks.task import Optimum
 
     # Our own search would correct so low a claim, so the claim is put in its place.

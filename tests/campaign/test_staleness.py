@@ -10,7 +10,7 @@ from contextlib import closing
 import pytest
 
 import study
-from study.campaign.results.verify import verify
+from study.results.verify import verify
 from tests.adapters.helpers import python, write
 from tests.campaign.helpers import campaign
 

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 import study
-from study.campaign.planning.file import read_campaign
-from study.campaign.planning.plan import make_plan
-from study.campaign.results.verify import verify
-from study.campaign.store.writer import writing
+from study.campaign.file import read_campaign
+from study.campaign.plan import make_plan
+from study.results.verify import verify
+from study.store.writer import writing
 from tests.campaign.helpers import SOLVERS, STUDY, assert_same_results, campaign, cli, stored
 
 KEYS = campaign(instances=["g10-1", "G5-1"], formulations=["mis-quadratic", "maxcut"], seeds=2)

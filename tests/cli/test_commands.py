@@ -121,7 +121,7 @@ def test_from_templates_to_report_and_export(study, tmp_path):
 
 
 def test_folders_merge_only_when_they_are_comparable(study, tmp_path, monkeypatch):
-    monkeypatch.setattr("study.campaign.results.reporting.write", lambda analysis, folder, *_: folder)
+    monkeypatch.setattr("study.results.reporting.write", lambda analysis, folder, *_: folder)
 
     def stored(name, factor, budget):
         (tmp_path / "own.py").write_text(

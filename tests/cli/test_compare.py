@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 
 import study as package
-from study.campaign.results.folders import stored_rivals
-from study.campaign.suites.suite import suite_named
+from study.results.folders import stored_rivals
+from study.suites.suite import suite_named
 from study_reports.data.merging import merge
 from study_reports.document.verdict import Verdict
 from study_reports.metrics.analysis import Analysis
@@ -109,7 +109,7 @@ def test_someone_elses_folder_is_a_rival_and_no_choice_of_rivals_lowers_a_p_valu
     theirs = results.runs.query("solver == 'theirs/new'").iloc[0]
     assert results.best_point(theirs["run"]).shape == (theirs["dimension"],)
     arguments = "report", "ours", "--solver", "new", "--solver", "mcs", "--rename", "mcs=MCS"
-    monkeypatch.setattr("study.campaign.results.reporting.write", lambda *_: None)
+    monkeypatch.setattr("study.results.reporting.write", lambda *_: None)
     printed = study(*arguments)[1]
     assert "Selected: solvers new and MCS." in printed and "mcs" not in printed
     for arguments, cause in (

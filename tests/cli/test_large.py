@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import study as package
-from study.campaign.suites.suite import VERSIONS
+from study.suites.suite import VERSIONS
 from study_reports.data import thinning
 
 LARGE = VERSIONS["large-1"]

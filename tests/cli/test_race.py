@@ -12,8 +12,8 @@ import pandas as pd
 import pytest
 
 import study as package
-from study.campaign.store.reader import stored_statuses
-from study.instances.rounds import round_of
+from study.problems.graph.instances.rounds import round_of
+from study.store.reader import stored_statuses
 from tests.reports.tools import latex_complaints
 
 SOLVER = """

@@ -6,7 +6,7 @@ from functools import partial
 import pytest
 
 from study import load, run
-from study.campaign.execution.local import execute_locally
+from study.execution.local import execute_locally
 from tests.adapters.helpers import write
 from tests.campaign.helpers import campaign, cli
 from tests.support import ROOT

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import study as package
-from study.campaign.suites.suite import VERSIONS, chosen_suite, suite_named
-from study.instances.rounds import function_number, round_group
+from study.problems.graph.instances.rounds import function_number, round_group
+from study.suites.suite import VERSIONS, chosen_suite, suite_named
 
 SOLVER = "def solve(objective, rng):\n    objective(rng.random((5, objective.dimension)))\n"
 COMPARE = ("compare", "mine.py:solve", "--suite", "landscapes", "--dimension", 10, "--no-report", "-j", 1)

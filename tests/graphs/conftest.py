@@ -1,6 +1,6 @@
 import pytest
 
-from study.instances.resolving import instance
+from study.problems.graph.instances.resolving import instance
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ import zipfile
 import pytest
 
 from study.errors import InputError
-from study.instances.resolving import instance
+from study.problems.graph.instances.resolving import instance
 from tests.support import SHARED, needs_shared
 
 pytestmark = pytest.mark.filterwarnings("error")

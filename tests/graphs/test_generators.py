@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import study
 from study.errors import InputError
-from study.instances.resolving import instance
+from study.problems.graph.instances.resolving import instance
 from study.tasks import TASKS
 from study_reports.data import success_rule
 from tests.graphs.oracles import AMPLE, attained, corners, to_networkx, true_optimum

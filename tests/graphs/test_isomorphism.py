@@ -6,10 +6,10 @@ import networkx as nx
 import pytest
 
 import study
-from study.campaign.planning.file import read_campaign
-from study.campaign.planning.plan import make_plan
-from study.instances.instance import renumbered_copies
-from study.instances.resolving import instance, resolve
+from study.campaign.file import read_campaign
+from study.campaign.plan import make_plan
+from study.problems.graph.instances.instance import renumbered_copies
+from study.problems.graph.instances.resolving import instance, resolve
 
 
 def renumbered(network, seed=0):

@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from study_adapters.registry import BASELINES, BUILT_IN
+from study_reports.data.dataset import SolverFacts
 from study_reports.data.merging import merge
 from study_reports.document.catalogue import Catalogue
 from study_reports.metrics.analysis import Analysis
@@ -66,7 +67,7 @@ def on_landscapes():
                 )
         part = dataset(rows, "landscapes-1")
         setup = replace(part.setups[0], suite="landscapes-1", archived=archived)
-        setup = replace(setup, solvers={label: label for label in solvers})
-        setup = replace(setup, built_in=frozenset(f"id of {label}" for label in BUILT_IN))
+        described = {label: SolverFacts(label, label if label in BUILT_IN else "") for label in solvers}
+        setup = replace(setup, solvers=described)
         parts.append(replace(part, setups=(setup,)))
     return merge(parts)

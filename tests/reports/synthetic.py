@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from study.campaign.results.glossary import GLOSSARY
-from study_reports.data.dataset import Dataset, Setup
+from study.problems.graph.glossary import GLOSSARY
+from study_reports.data.dataset import Dataset, Setup, SolverFacts
 from study_reports.data.merging import merge
 
 HOSTILE = r"=DE_1 50% & $\x{ <b>é</b>"
@@ -73,7 +73,7 @@ def dataset(rows, name="test", planned=None, published=None):
     points = [(number, *point) for number, row in enumerate(rows) for point in row["trace"]]
     traces = pd.DataFrame(points, columns=["run", "evaluations", "best"])
     traces = traces.astype({"run": "int32", "evaluations": "int64", "best": "float64"})
-    solvers = {label: f"the solver {label}" for label in runs["solver"]}
+    solvers = {label: SolverFacts(f"the solver {label}") for label in runs["solver"]}
     text = 'instances = ["paper"]\nbudget = "50 * n^2"  # 100% & more\n'
     setup = Setup(name, text, planned or len(rows), len(rows), {"numpy": ["2.0"]}, ["x86_64"], solvers, [])
     return Dataset(runs, traces, (setup,), published, glossary=GLOSSARY)

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 import study
-from study.campaign.results.exporting import export_folders
-from study.campaign.results.folders import stored_rivals
-from study.campaign.suites.suite import suite_named
+from study.results.exporting import export_folders
+from study.results.folders import stored_rivals
+from study.suites.suite import suite_named
 from study_reports.data.dataset import PROBLEM, ReportError, problem_name
 from study_reports.export.formats import export
 from study_reports.export.ioh_ids import function_ids

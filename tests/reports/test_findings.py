@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from study.formulations.variants.names import CHANGES
+from study.problems.graph.variants.names import CHANGES
 from study_reports.data import success_rule
 from study_reports.data.dataset import Published
 from study_reports.document.contents import compose

@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from study.campaign.results.reporting import as_bad_input
 from study.errors import InputError
+from study.results.reporting import as_bad_input
 from study_reports.data.dataset import Dataset, ReportError
 from study_reports.data.merging import merge
 from study_reports.data.rescoring import rescore

@@ -15,8 +15,8 @@ import study
 from study.cli.graphs import info
 from study.errors import InputError
 from study.graphs.constructions import assignment_graph
-from study.instances.optima import optimum
-from study.instances.resolving import instance, resolve
+from study.problems.graph.instances.optima import optimum
+from study.problems.graph.instances.resolving import instance, resolve
 from study.tasks import TASKS
 from study.tasks.search import permutations as search
 

@@ -16,8 +16,8 @@ import pytest
 import study
 from study.errors import InputError
 from study.graphs.building import from_pairs
-from study.instances.optima import optimum
-from study.instances.resolving import instance
+from study.problems.graph.instances.optima import optimum
+from study.problems.graph.instances.resolving import instance
 from study.tasks import TASKS, Task
 from study.tasks.search import cut_branching, cuts, highs, sets
 from study.tasks.search.whole_weights import whole_weights

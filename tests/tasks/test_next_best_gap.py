@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 
 from study.tasks.task import Optimum
-from tests.formulations import oracle
-from tests.formulations.oracle import WORTH, graph_of, graphs, problem_on, seeded
+from tests.problems.formulations import oracle
+from tests.problems.formulations.oracle import WORTH, graph_of, graphs, problem_on, seeded
 
 
 def true_gap(graph, spec):

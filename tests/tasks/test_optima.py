@@ -12,8 +12,8 @@ import psutil
 import pytest
 
 from study.errors import InputError
-from study.instances import cache, optima
-from study.instances.resolving import instance
+from study.problems.graph.instances import cache, optima
+from study.problems.graph.instances.resolving import instance
 from study.tasks import TASKS, Task, task_named
 from study.tasks.search import annealing, clique_branching, cut_branching, cuts, sets
 from study.tasks.search.deadline import Deadline

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from study.errors import InputError
-from study.instances.optima import optimum
-from study.instances.resolving import instance
+from study.problems.graph.instances.optima import optimum
+from study.problems.graph.instances.resolving import instance
 from study.tasks import TASKS
 from study.tasks.search import annealing
 from tests.graphs.oracles import AMPLE, attained, true_optimum

@@ -10,10 +10,10 @@ import pytest
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, minimize
 
 import study
-from study.campaign.planning.file import read_campaign
-from study.campaign.planning.solvers import plan_solver, plan_solvers
+from study.campaign.file import read_campaign
 from study.campaign.replay import replay
-from study.campaign.results.verify import verify
+from study.results.verify import verify
+from study.solvers.planning import plan_solver, plan_solvers
 from study_adapters.calling.forms import readings
 from study_adapters.conformance import checks, trials
 from study_adapters.conformance.probe import ConstrainedProbe, Probe, bowl

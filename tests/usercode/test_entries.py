@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from study import InputError
-from study.campaign.planning.solvers import plan_entry, plan_solver
+from study.solvers.planning import plan_entry, plan_solver
 from study_adapters.conformance.probe import Probe, bowl
 from study_adapters.contract import ExplainedError
 from tests.adapters.helpers import write

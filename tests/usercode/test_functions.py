@@ -6,9 +6,9 @@ from functools import partial
 import pytest
 
 import study
-from study.campaign.planning.file import read_campaign
-from study.campaign.planning.plan import make_plan
-from study.campaign.planning.solvers import plan_solver
+from study.campaign.file import read_campaign
+from study.campaign.plan import make_plan
+from study.solvers.planning import plan_solver
 from study.usercode.solvers import resolve
 from study_adapters.conformance.probe import Probe, bowl
 from tests.adapters.helpers import write

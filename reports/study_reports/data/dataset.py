@@ -6,7 +6,7 @@ import re
 import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -76,6 +76,24 @@ class Glossary:
         return self.equations.get(name, float("inf")), name
 
 
+class SolverFacts(NamedTuple):
+    """What a store knows about one solver."""
+
+    #: Its name, options and call, for print.
+    description: str
+    #: The name of the built-in solver that it is, or "". These work as designed, and are not diagnosed.
+    built_in: str = ""
+    #: Whether it is a built-in solver that plans by its budget, so that its runs must not be cut.
+    plans_by_budget: bool = False
+    restarts: bool = False
+    #: The label of the sweep that it belongs to, or "".
+    sweep: str = ""
+    #: The word that names its code for `study replay --solver`, or "" if it was a Python object.
+    reference: str = ""
+    #: The word that names it with its label and options for `study compare`, or "" likewise.
+    entry: str = ""
+
+
 @dataclass(frozen=True)
 class Setup:
     """The facts about one campaign that contributed runs."""
@@ -87,8 +105,8 @@ class Setup:
     #: For each library, the versions under which runs were made.
     versions: dict[str, list[str]]
     machines: list[str]
-    #: For each label, the solver and its options.
-    solvers: dict[str, str]
+    #: By label.
+    solvers: dict[str, SolverFacts]
     notes: list[str]
     #: Where its results are, as the user named it.
     folder: str = "DIR"
@@ -104,19 +122,22 @@ class Setup:
     annealed: Mapping[str, float] = field(default_factory=dict)
     #: Whether further rounds can extend the suite.
     has_rounds: bool = False
-    #: The labels of the built-in solvers that plan by their budget, whose runs must not be cut.
-    planning: frozenset[str] = frozenset()
     #: If the runs are on other draws than the suite's published ones: their seed, and the first of them.
     fresh: int | None = None
     first_draw: int = 0
     #: Whether these are someone else's results, which were named as rivals.
     rival: bool = False
-    #: The labels of the solvers that are not built in.
-    user_code: frozenset[str] = frozenset()
-    #: The `solver_id` of each built-in solver. These work as designed, and are not diagnosed.
-    built_in: frozenset[str] = frozenset()
     #: For the `solver_id` of a solver on fresh draws, a folder in which its label stands for other code.
     other_code: Mapping[str, str] = field(default_factory=dict)
+    #: For each formulation of the user's, the word that names it for `study replay --formulation`, or "".
+    own_formulations: Mapping[str, str] = field(default_factory=dict)
+    #: The rules of the race, as the fields of `race.games.Rules`, if these are the runs of a race.
+    race: Mapping[str, Any] | None = None
+
+    @property
+    def user_code(self) -> list[str]:
+        """The labels of the solvers that are not built in."""
+        return [label for label, solver in self.solvers.items() if not solver.built_in]
 
 
 class Roster(NamedTuple):
@@ -181,9 +202,13 @@ class Dataset:
         return LADDER if others else first
 
     @property
+    def solvers(self) -> dict[str, SolverFacts]:
+        return {label: solver for setup in self.setups for label, solver in setup.solvers.items()}
+
+    @property
     def planning(self) -> set[str]:
         """The labels of the built-in solvers that plan by their budget."""
-        return {label for setup in self.setups for label in setup.planning}
+        return {label for label, solver in self.solvers.items() if solver.plans_by_budget}
 
     @property
     def roster(self) -> Roster:

@@ -68,7 +68,6 @@ def renamed(dataset: Dataset, names: Mapping[str, str]) -> Dataset:
         replace(
             setup,
             solvers={labels[label]: text for label, text in setup.solvers.items()},
-            planning=frozenset(labels.get(label, label) for label in setup.planning),
         )
         for setup in dataset.setups
     )

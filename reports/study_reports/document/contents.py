@@ -87,7 +87,7 @@ def _campaign(setup: Setup) -> Campaign:
     versions = ", ".join(f"{library} {listed(versions)}" for library, versions in setup.versions.items())
     facts = [
         ("Runs", f"{setup.finished:,} finished of {plural(setup.planned, 'run')} planned"),
-        *((f"Solver {label}", description) for label, description in setup.solvers.items()),
+        *((f"Solver {label}", solver.description) for label, solver in setup.solvers.items()),
         ("Fresh draws", "" if setup.fresh is None else f"seed {setup.fresh}"),
         ("Versions", versions),
         *(("Machine", machine) for machine in setup.machines),

@@ -53,10 +53,10 @@ def method(analysis: Analysis) -> str:
     """Return a paragraph that describes the experiment, in words that a paper can use as they are."""
     ids = analysis.comparison.runs.groupby("solver")["solver_id"].first()
     built_in = [
-        (label, setup.solvers[label].partition(" ")[0].rstrip(";"), setup.versions)
+        (label, setup.solvers[label].built_in, setup.versions)
         for label in ids.index.intersection(analysis.shown)
         for setup in analysis.dataset.setups
-        if label in setup.solvers and ids[label] in setup.built_in
+        if label in setup.solvers and setup.solvers[label].built_in
     ]
     libraries, algorithms = [], {}
     for key, work in settings("references").items():
@@ -66,8 +66,8 @@ def method(analysis: Analysis) -> str:
             libraries.append((work | {"key": key}, sorted(numbers)))
         elif used:
             algorithms[key] = list(dict.fromkeys(label for label, *_ in used))
-    descriptions = {label: said for setup in analysis.dataset.setups for label, said in setup.solvers.items()}
-    restarted = [label for label in analysis.shown if "restart = true" in descriptions.get(label, "")]
+    solvers = analysis.dataset.solvers
+    restarted = [label for label in analysis.shown if label in solvers and solvers[label].restarts]
     families = set(analysis.comparison.ranked["family"])
     graphs = {
         key: work["graphs"]

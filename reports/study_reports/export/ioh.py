@@ -34,7 +34,7 @@ def write_ioh(dataset: Dataset, folder: Path, suite: Dataset | None = None) -> N
     # scored yet therefore gets a value well below all those that are recorded for its function.
     lowest = runs.groupby("function")["first"].transform("min").fillna(0).clip(upper=0)
     runs["unscored"] = np.floor(lowest - runs["optimum"].abs().clip(lower=1))
-    descriptions = {label: text for setup in dataset.setups for label, text in setup.solvers.items()}
+    descriptions = {label: solver.description for label, solver in dataset.solvers.items()}
     suite_name = "graph-solver-study" + ("" if suite is None else f" {suite.setups[0].name}")
     with replacing(folder, "export") as draft:
         for number, (label, own) in enumerate(runs.groupby("solver"), 1):

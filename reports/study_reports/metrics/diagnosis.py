@@ -49,7 +49,7 @@ def diagnoses(dataset: Dataset) -> list[Diagnosis]:
     For a built-in solver only failed runs are reported, since all else is its design.
     """
     runs = dataset.typed_runs()
-    built_in = runs["solver_id"].isin(frozenset().union(*(setup.built_in for setup in dataset.setups)))
+    built_in = ~runs["solver"].isin([label for setup in dataset.setups for label in setup.user_code])
     suspects = runs.loc[~built_in | runs["status"].isin(FAILED), "solver"]
     found = list(_other_code(dataset, runs))
     for solver, own in runs[runs["solver"].isin(suspects)].groupby("solver", sort=False):

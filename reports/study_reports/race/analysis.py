@@ -1,6 +1,5 @@
 """Judge the stored runs of a race again, and compute its tables."""
 
-import json
 from functools import cached_property
 
 import numpy as np
@@ -18,10 +17,11 @@ class Race:
 
     def __init__(self, dataset: Dataset) -> None:
         (setup,) = dataset.setups
-        stored = json.loads(setup.campaign_text)
-        self.dataset, self.rules = dataset, Rules(**stored["rules"])
+        assert setup.race is not None
+        self.dataset = dataset
+        self.rules = Rules(**setup.race)
         #: For each solver, what names it on the command line; "" if it was a Python object.
-        self.entries: list[str] = stored["entries"]
+        self.entries = [solver.entry for solver in setup.solvers.values()]
         self.referee = Referee(list(setup.solvers), self.rules)
         self.runs = dataset.typed_runs()
         all_plays, start = plays(self.runs, dataset.traces), 0

@@ -4,7 +4,7 @@ import pytest
 
 import study
 from benchmarks.mcs import negated
-from study.instances.paper_results import paper_values
+from study.problems.graph.instances.paper_results import paper_values
 
 pytestmark = pytest.mark.usefixtures("plain_arithmetic")
 

@@ -1,1 +1,0 @@
-"""From a campaign file to the list of its runs."""

@@ -1,0 +1,246 @@
+"""The process that runs solvers, one job after another."""
+
+import copy
+import faulthandler
+import gc
+import math
+import os
+import pickle
+import random
+import signal
+import sys
+import threading
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from importlib import import_module
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import cast
+
+import numpy as np
+
+from study.execution.jobs import Job, Outcome, Status, unpack_point
+from study.execution.shared_progress import CLOSED, Recorder, SharedProgress
+from study.execution.worker import environment
+from study.execution.worker.constrained_objective import ConstrainedObjective
+from study.execution.worker.objective import CountedObjective
+from study.execution.worker.process_state import ProcessState
+from study.problems.graph.formulations.compilation import warm_up
+from study.problems.graph.problem import Problem, build
+from study.usercode import snapshots, used_files
+from study.usercode.loading import place
+from study_adapters.constraints import kinds
+from study_adapters.contract import ExplainedError, Solver, StopRun, root_cause
+from study_adapters.libraries.common import Unsuitable
+from study_adapters.outside.callbacks import lost_in_callbacks
+from study_reports.data.symptoms import SYMPTOMS
+
+_LONGEST_MESSAGE = 1000
+_ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
+class Worker:
+    """Runs jobs, and keeps the last problem and every solver that it was sent."""
+
+    def __init__(self, progress: SharedProgress) -> None:
+        self._progress = progress
+        self._problem: Problem | bytes = b""
+        #: Each solver, with the state of the process just after it was imported.
+        self._solvers: dict[str, tuple[Solver, ProcessState] | bytes] = {}
+        self._objective: CountedObjective | None = None
+        self._clean = ProcessState()
+        self._pid = os.getpid()
+        os.register_at_fork(after_in_child=self._after_fork)
+
+    def handle(self, job: Job, killed: Outcome | None) -> Outcome:
+        """Run the job, or complete the outcome of one whose process was killed."""
+        self._problem = job.problem or self._problem
+        if job.solver:
+            self._solvers[job.solver_id] = job.solver
+        files = used_files.watch() if job.has_user_code else None
+        outcome = killed
+        libraries: tuple[str, ...] = ()
+        try:
+            problem = self._open_problem()
+            try:
+                solver = self._open_solver(job)
+                libraries = tuple(solver.libraries)
+                outcome = outcome or self.run(job, problem, solver)
+            finally:
+                if job.has_user_code:
+                    self._clean.restore()
+                    snapshots.forget_aliases()
+            _decode(problem, outcome)
+        except (Exception, SystemExit) as error:
+            _log_traceback()
+            if outcome is None:
+                outcome = Outcome("error", f"The run could not be set up. {_explain(error)}")
+            else:
+                outcome.message = (
+                    f"{outcome.message} The best point was not decoded. {_explain(error)}".strip()
+                )
+        outcome.environment = environment.describe(libraries, tuple(files.hashes().items() if files else ()))
+        return outcome
+
+    def _open_problem(self) -> Problem:
+        if isinstance(self._problem, bytes):
+            graph, formulation, optimum, variant, draw = pickle.loads(self._problem)
+            problem = build(graph, formulation, optimum, variant, draw)
+            # Compiled code loads on first use, which must not count as a solver's time.
+            centre = np.full(problem.dimension, 0.5)
+            problem._value(centre)
+            problem._values(centre[None])
+            if formulation.builtin:
+                problem.gradient(centre)
+            self._problem = problem
+        return self._problem
+
+    def _open_solver(self, job: Job) -> Solver:
+        held = self._solvers[job.solver_id]
+        if isinstance(held, bytes):
+            solver = pickle.loads(held)
+            for library in solver.libraries:
+                import_module(library)
+            held = self._solvers[job.solver_id] = solver, ProcessState()
+        if job.has_user_code:
+            held[1].restore()
+        return copy.deepcopy(held[0])  # What a run leaves on its solver must not reach the next run.
+
+    def run(self, job: Job, problem: Problem, solver: Solver) -> Outcome:
+        """Run the solver once on the problem, and return the outcome without a decoded solution."""
+        # A solver that forgets `rng` and uses a global generator is still repeatable.
+        random.seed(job.entropy)
+        np.random.seed(job.entropy % 2**32)
+        rng = np.random.default_rng(job.entropy)
+        recorder = Recorder(self._progress, job.dimension)
+        kind = ConstrainedObjective if problem.constraints_bind else CountedObjective
+        objective = kind(problem, recorder, job.budget, job.gradient_cost, job.target)
+        self._objective = objective
+        status: Status = "converged"
+        message = ""
+        try:
+            with lost_in_callbacks(_log) as lost, self._deadline(job.time_limit):
+                if reason := _unhandled_constraints(objective, solver) or solver.skip(job.dimension):
+                    status, message = "skipped", str(reason)
+                else:
+                    objective._evidence.returned(solver.minimize(objective, rng))
+        except StopRun as stop:
+            message = str(stop)
+        except Unsuitable as reason:
+            status, message = "skipped", str(reason)
+        except BaseException as error:
+            # Some libraries turn the stop into an error of their own.
+            if not self._progress.words()[CLOSED]:
+                _log_traceback()
+                status, message = "error", _explain(error)
+        if os.getpid() != self._pid:
+            os._exit(0)  # This is a child that the solver forked, and it must not send an outcome.
+        objective._finish()
+        if status == "converged" and not objective.evaluations:
+            message = "The solver made no evaluation."
+        symptoms: tuple[str, ...] = ()
+        if job.has_user_code:
+            with suppress(Exception):  # A user's formulation may raise at a point that the run did not try.
+                symptoms = tuple(objective._symptoms())
+        notes = [message, *(SYMPTOMS[name] for name in symptoms if SYMPTOMS[name] not in message)]
+        if lost.first_error:
+            notes.append(f"A callback raised {_explain(lost.first_error)}")
+        return replace(
+            self._progress.outcome(job.dimension, status, " ".join(notes).strip()), symptoms=symptoms
+        )
+
+    @contextmanager
+    def _deadline(self, seconds: float | None) -> Iterator[None]:
+        """End the run after `seconds`. The supervisor does so too, but not while Ctrl-Z suspends it."""
+        if seconds is None:
+            yield
+            return
+        timer = threading.Timer(min(seconds, threading.TIMEOUT_MAX), self._progress.halt)
+        timer.start()
+        try:
+            yield
+        finally:
+            if os.getpid() == self._pid:
+                timer.cancel()
+                timer.join()
+
+    def _after_fork(self) -> None:
+        for number in _ENDING_SIGNALS:  # A solver must be able to terminate its own children.
+            signal.signal(number, signal.SIG_DFL)
+        if self._objective is not None:
+            self._objective._disown()
+
+
+def _unhandled_constraints(objective: CountedObjective, solver: Solver) -> str | None:
+    if objective.constraints_bind and (
+        lacking := kinds(objective.constraints) - set(solver.constraint_kinds)
+    ):
+        return f"it does not handle {' or '.join(sorted(lacking))} constraints"
+    return None
+
+
+def _log(text: str) -> None:
+    """Write to the log directly, since the solver may have closed `sys.stderr`."""
+    with suppress(OSError):
+        os.write(2, text.encode(errors="replace"))
+
+
+def _log_traceback() -> None:
+    error = sys.exception()
+    _log(f"{error}\n" if isinstance(error, ExplainedError) else traceback.format_exc())
+
+
+def _decode(problem: Problem, outcome: Outcome) -> None:
+    if outcome.best is not None and math.isfinite(outcome.best):
+        solution = problem.decode(unpack_point(outcome.point))
+        outcome.decoded_value = problem._formulation.task.sign * float(solution.value) + 0.0
+        outcome.decoded_vertices = cast(tuple[int, ...], solution.vertices)  # Labelled by index here.
+
+
+def _explain(error: BaseException) -> str:
+    """Return an exception as a run's message, with the file and line in the user's code."""
+    where = "" if isinstance(error, ExplainedError) else place(error)
+    if isinstance(error, SystemExit):
+        text = f"SystemExit: the solver called sys.exit({error.code!r})"
+    elif isinstance(error, ExplainedError):
+        text = str(error)
+    else:
+        text = " ".join("".join(traceback.format_exception_only(root_cause(error))).split())
+    return (text[: _LONGEST_MESSAGE - len(where)] + where).encode(errors="replace").decode()
+
+
+def _needs_replacing() -> bool:
+    """Return whether a solver left a thread or a closed output stream, so that a new process is needed."""
+    try:
+        sys.stdout.flush()
+        sys.stderr.flush()
+        return threading.active_count() > 1 or not os.path.sameopenfile(1, 2)
+    except (OSError, ValueError):
+        return True
+
+
+def main(channel: int, progress: int) -> None:
+    """Answer jobs on the descriptor `channel` until it closes. `progress` is that of the shared memory."""
+    faulthandler.enable()
+    # A batch system signals every process of a job. Dying of that would be stored as a solver's crash.
+    for number in _ENDING_SIGNALS:
+        signal.signal(number, lambda *_: None)
+    with suppress(OSError):  # When memory runs out, the kernel should take this process, not the campaign.
+        Path("/proc/self/oom_score_adj").write_text("1000")
+    for descriptor in (channel, progress):
+        os.set_inheritable(descriptor, False)
+    warm_up()
+    gc.freeze()
+    gc.enable()
+    connection = Connection(channel)
+    worker = Worker(SharedProgress(progress))
+    connection.send("ready")
+    while True:
+        try:
+            job, killed = connection.recv()
+        except (EOFError, ConnectionError):
+            os._exit(0)
+        outcome = worker.handle(job, killed)
+        connection.send((outcome, _needs_replacing()))

@@ -1,0 +1,1 @@
+"""Balasundaram and Butenko's functions: continuous formulations of problems on graphs."""

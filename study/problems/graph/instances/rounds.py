@@ -1,0 +1,120 @@
+"""The design of `landscapes`, repeated on new graphs: in its numbered rounds, and in races.
+
+A graph's name, such as `round2-random10-set-1`, is all that it is drawn from.
+"""
+
+import re
+from itertools import count, product
+from typing import NamedTuple
+
+import numpy as np
+
+from study.graphs.generators import planted
+from study.graphs.generators.planted import Planted, Stream
+from study.problems.graph.instances.instance import Instance, proven_optima
+
+ORDERS = (10, 20, 40)
+#: Each graph has one of these sets of landscapes. The most similar landscapes share their graphs.
+HALVES = (("smooth", "ill-conditioned", "plateaus"), ("funnel", "aligned", "rugged"))
+#: A round has this many graphs for each task and order, which alternate between the halves.
+PLACES = 4
+_TASKS = {"set": "independent-set", "clique": "clique", "cut": "max-cut"}
+NOUNS = tuple(_TASKS)
+_FAMILIES = ("random", "regular", "smallworld", "scalefree")
+#: Above this order a proof would be slow, so the optimum is planted.
+_MOST_PROVEN = max(ORDERS)
+_NAME = re.compile(
+    r"(round[1-9][0-9]{0,8}|race[0-9]{1,18}-[0-9]{1,18})-[a-z]+([1-9][0-9]{0,6})-(set|clique|cut)-([1-4])"
+)
+
+
+class Slot(NamedTuple):
+    """The position of one graph in the design. `series` names its round, or its part of a race."""
+
+    series: str
+    order: int
+    noun: str
+    place: int
+
+    @property
+    def family(self) -> str:
+        if self.order > _MOST_PROVEN:
+            return "tiles" if self.noun == "cut" else "sanchis"
+        if self.noun == "cut" and self.place >= 2:
+            return "wishart"
+        if self.order < min(ORDERS):
+            return "random"
+        # The families take turns, so that each comes into both halves.
+        cell = NOUNS.index(self.noun) * len(ORDERS) + sum(self.order >= order for order in ORDERS[1:])
+        return _FAMILIES[(cell + self.place) % len(_FAMILIES)]
+
+    @property
+    def name(self) -> str:
+        return f"{self.series}-{self.family}{self.order}-{self.noun}-{self.place + 1}"
+
+    def instance(self) -> Instance:
+        """Draw the graph. It is paired with its task and its three landscapes only."""
+        task = _TASKS[self.noun]
+        graph, solutions = self._graph(task)
+        known = proven_optima(graph, solutions, "exact" if self.family in _FAMILIES else "construction")
+        return Instance(self.name, graph, self.family, (task,), HALVES[1 - self.place % 2], known)
+
+    def _graph(self, task: str) -> Planted:
+        from study.problems.graph.instances import graph_rule  # numba is slow to import.
+
+        if self.family == "tiles":
+            return planted.tiles(self.name, self.order, self.order // 4, self.name)
+        if self.family == "sanchis":
+            return planted.sanchis(self.name, self.order, 8 * self.order, self.order // 4, self.name)
+        if self.family == "wishart":
+            drawn = (
+                planted.wishart(self.name, self.order, self.order // 2, f"{self.name}-{k}") for k in count()
+            )
+            return next(each for each in drawn if len(each[0].edges))
+        return graph_rule.chosen(self.family, self.order, task, Stream(self.name))
+
+
+def round_group(name: str) -> list[Slot]:
+    """Return the 36 graphs of a group such as `landscapes-1-round2`, or none for any other name.
+
+    The graphs of round 1 are the bundled group `landscapes-1`.
+    """
+    match = re.fullmatch(r"landscapes-1-(round(?!1$)[1-9][0-9]{0,8})", name)
+    cells = product(NOUNS, ORDERS, range(PLACES))
+    return [Slot(match[1], order, noun, place) for noun, order, place in cells] if match else []
+
+
+def race_slot(seed: int, number: int, order: int, half: int) -> Slot:
+    """Return a race's graph for one order and half. Its task and family are drawn independently."""
+    series, nouns = f"race{seed}-{number}", _nouns_at(order)
+    noun, pair = Stream(series, order, half).below(np.array([len(nouns), PLACES // 2]), 2).tolist()
+    return Slot(series, order, nouns[noun], 2 * pair + half)
+
+
+def _nouns_at(order: int) -> tuple[str, ...]:
+    """Return the tasks at this order. A large graph for cliques would be dense, and slow to evaluate."""
+    return NOUNS if order <= _MOST_PROVEN else ("set", "cut")
+
+
+def slot_named(name: str) -> Slot | None:
+    """Return the graph of a round or a race that has this name, or None."""
+    if not (match := _NAME.fullmatch(name)):
+        return None
+    slot = Slot(match[1], int(match[2]), match[3], int(match[4]) - 1)
+    in_design = slot.order >= 2 if name.startswith("race") else slot.order in ORDERS and match[1] != "round1"
+    return slot if in_design and slot.noun in _nouns_at(slot.order) and slot.name == name else None
+
+
+def round_of(name: str) -> int:
+    """Return the number of the round that a graph belongs to, which is 1 for any graph outside the rounds."""
+    slot = slot_named(name)
+    return int(slot.series.removeprefix("round")) if slot and name.startswith("round") else 1
+
+
+def function_number(name: str, variant: str) -> int:
+    """Return a function's number in the sequence of all rounds, or 0 unless it is in a round from 2 up."""
+    slot = slot_named(name)
+    if not slot or (number := round_of(name)) == 1 or variant not in (half := HALVES[slot.place % 2]):
+        return 0
+    slots = round_group(f"landscapes-1-round{number}")
+    return ((number - 1) * len(slots) + slots.index(slot)) * len(half) + half.index(variant) + 1
