@@ -8,6 +8,7 @@ import numpy as np
 
 from study.execution.shared_progress import Recorder, SharedProgress
 from study.execution.worker.objective import CountedObjective
+from study.problems.graph.building import built
 from study.problems.graph.instances.resolving import instance
 
 GRAPH = "1dc64"
@@ -29,7 +30,9 @@ def dense_formulas() -> dict[str, Callable[[np.ndarray], float]]:
 
 def counted(problem: Any, budget: int = 10**12) -> CountedObjective:
     """Return the objective exactly as a worker gives it to a solver."""
-    return CountedObjective(problem, Recorder(SharedProgress(), problem.dimension), budget, problem.dimension)
+    return CountedObjective(
+        built(problem), Recorder(SharedProgress(), problem.dimension), budget, problem.dimension
+    )
 
 
 def side_by_side(actions: Mapping[str, Callable[[], Any]], rounds: int = 7) -> dict[str, float]:

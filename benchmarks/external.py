@@ -14,6 +14,7 @@ import numpy as np
 import study
 from study.execution.shared_progress import Recorder, SharedProgress
 from study.execution.worker.objective import CountedObjective
+from study.problems.graph.building import built
 from study.problems.graph.problem import Problem
 from study_adapters.contract import StopRun
 from study_adapters.libraries.common import draw_seed
@@ -36,7 +37,7 @@ def bare(program: str, values: list[bytes]) -> None:
 
 
 def ours(program: str, problem: Problem) -> None:
-    objective = CountedObjective(problem, Recorder(SharedProgress(), problem.dimension), POINTS, 0)
+    objective = CountedObjective(built(problem), Recorder(SharedProgress(), problem.dimension), POINTS, 0)
     with suppress(StopRun):
         ProgramSolver((program,), ".").minimize(objective, np.random.default_rng(0))
     assert objective.evaluations == POINTS

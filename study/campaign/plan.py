@@ -4,8 +4,8 @@ import warnings
 from collections import Counter
 from collections.abc import Container, Iterator
 from dataclasses import dataclass, replace
-from functools import lru_cache
-from typing import NamedTuple
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
 
 import cloudpickle
 
@@ -14,6 +14,7 @@ from study.campaign.budget import Count
 from study.campaign.file import Campaign
 from study.campaign.settings import Settings
 from study.errors import InputError
+from study.problems.graph.building import built
 from study.problems.graph.formulations import registry as formulation_registry
 from study.problems.graph.formulations.registry import BaseFormulation
 from study.problems.graph.instances import optima, resolving
@@ -21,6 +22,7 @@ from study.problems.graph.instances.instance import Instance, renumbered_copies
 from study.problems.graph.instances.rounds import slot_named
 from study.problems.graph.problem import build
 from study.problems.graph.variants.names import canonical, parse
+from study.problems.protocol import BuiltFunction
 from study.solvers.planning import PlannedSolver, plan_solvers
 from study.tasks.task import Optimum
 from study_adapters.constraints import TOLERANCE, violation
@@ -54,7 +56,15 @@ class PlannedProblem:
         graph = self.instance.graph
         # Labels may be any objects, so they are not sent. Workers report vertices by index.
         unlabelled = replace(graph, labels=tuple(range(graph.order)))
-        return bytes(cloudpickle.dumps((unlabelled, self.formulation, self.known, self.variant, self.draw)))
+        return bytes(
+            cloudpickle.dumps(
+                partial(_built, unlabelled, self.formulation, self.known, self.variant, self.draw)
+            )
+        )
+
+
+def _built(*arguments: Any) -> BuiltFunction:
+    return built(build(*arguments))
 
 
 class PlannedRun(NamedTuple):

@@ -17,6 +17,7 @@ from study.errors import InputError
 from study.execution.jobs import Job, Outcome, unpack_trace
 from study.execution.shared_progress import SharedProgress
 from study.execution.worker.main import Worker
+from study.problems.graph.building import built
 from study.problems.graph.formulations import registry
 from study.problems.graph.problem import Problem
 from study.solvers.planning import CALL_KEYS, PlannedSolver, as_table, plan_solver
@@ -143,7 +144,7 @@ def _run(stored: sqlite3.Row, problem: Problem, solver: PlannedSolver, solver_st
     for library in solver.loaded.solver.libraries:
         import_module(library)
     with closing(SharedProgress()) as progress:
-        outcome = Worker(progress).run(job, problem, copy.deepcopy(solver.loaded.solver))
+        outcome = Worker(progress).run(job, built(problem), copy.deepcopy(solver.loaded.solver))
     # With these messages the user ended the run, and the solver did not fail.
     if outcome.message.startswith(("KeyboardInterrupt", "bdb.BdbQuit")):
         raise KeyboardInterrupt

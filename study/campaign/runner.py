@@ -10,6 +10,7 @@ from contextlib import contextmanager, nullcontext
 from functools import lru_cache
 from importlib.util import find_spec
 from pathlib import Path
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from study import identity
@@ -20,7 +21,7 @@ from study.campaign.progress import progress as show_progress
 from study.errors import InputError, StudyError, suggestion
 from study.execution.cluster import connected, execute_on_cluster
 from study.execution.jobs import FAILURES, Job, Outcome
-from study.execution.local import Deliver, available_cores, execute_locally
+from study.execution.local import available_cores, execute_locally
 from study.store.reader import stored_statuses
 from study.store.writer import writing
 from study_reports.data import success_rule
@@ -168,14 +169,15 @@ class Pool(NamedTuple):
         self,
         plan: Plan,
         runs: Iterable[PlannedRun],
-        deliver: Deliver,
+        deliver: Callable[[str, Outcome], None],
         note_threads: Callable[[int], None] = lambda count: None,
     ) -> None:
         """Execute the runs, which are taken one at a time, and call `deliver` as each finishes."""
+        listener: Any = SimpleNamespace(finished=deliver, stalled=print, note_workers=note_threads)
         if self.client is None:
-            execute_locally(_jobs(plan, runs), self.local, deliver)
+            execute_locally(_jobs(plan, runs), self.local, listener)
         else:
-            execute_on_cluster(_jobs(plan, runs), self.client, deliver, note_threads)
+            execute_on_cluster(_jobs(plan, runs), self.client, listener)
 
 
 @contextmanager

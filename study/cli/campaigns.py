@@ -142,7 +142,7 @@ def head_start(wanted: bool) -> AbstractContextManager[None]:
     """Start a worker process early, so that it loads while the campaign is planned."""
     from study.execution.process import starting_early
 
-    return starting_early() if wanted else nullcontext()
+    return starting_early("") if wanted else nullcontext()
 
 
 def _announce(plan: Plan, missing: Mapping[str, PlannedRun]) -> None:

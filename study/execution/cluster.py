@@ -6,14 +6,13 @@ import sys
 import threading
 import uuid
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
 
 from study.errors import InputError, StudyError
-from study.execution.jobs import Job, Outcome
-from study.execution.local import Deliver
+from study.execution.jobs import Job, Listener, Outcome
 from study.execution.supervisor import Cancelled, Supervisor
 
 _CONNECT_SECONDS = 5
@@ -64,10 +63,8 @@ def connected(scheduler: Any) -> Iterator[Any]:
             log.setLevel(level)
 
 
-def execute_on_cluster(
-    jobs: Iterator[Job], client: Any, deliver: Deliver, note_threads: Callable[[int], None]
-) -> None:
-    """Run every job, and call `deliver` with its key and outcome in the calling thread."""
+def execute_on_cluster(jobs: Iterator[Job], client: Any, listener: Listener) -> None:
+    """Run every job on the workers of a Dask client."""
     campaign = uuid.uuid4().hex
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
     in_flight: dict[Any, str] = {}
@@ -86,10 +83,11 @@ def execute_on_cluster(
 
     def count_threads() -> int:
         nonlocal threads
-        before, threads = threads, sum(client.nthreads().values())
-        if threads == 0 != before:
+        before = threads
+        threads = sum(client.nthreads().values())
+        if threads == 0 and before != 0:
             print(_NO_WORKERS, file=sys.stderr, flush=True)
-        note_threads(threads)
+        listener.note_workers(threads)
         return threads
 
     def collect() -> None:
@@ -105,10 +103,12 @@ def execute_on_cluster(
             outcome = future.result()
         except Exception as error:
             raise _cluster_failure(f"{type(error).__name__}: {error}") from None
-        deliver(in_flight.pop(future), outcome)
+        listener.finished(in_flight.pop(future), outcome)
         future.release()
 
     try:
+        # An event is a pair of its time and its message. The workers log one for each stalled run.
+        client.subscribe_topic(campaign, lambda event: listener.stalled(*event[1]))
         window = _LEAST_IN_FLIGHT
         for position, job in enumerate(jobs):
             if position % _LEAST_IN_FLIGHT == 0:
@@ -127,6 +127,8 @@ def execute_on_cluster(
     finally:
         for future in [*in_flight, *uploaded.values()]:
             future.release()
+        with suppress(OSError, ValueError):  # The connection may be lost.
+            client.unsubscribe_topic(campaign)
 
 
 def _cluster_failure(cause: str) -> StudyError:
@@ -159,13 +161,19 @@ def _run(campaign: str, job: Job, problem: bytes, solver: bytes) -> Outcome:
     return outcome
 
 
+def _report_stall(campaign: str, key: str, seconds: float) -> None:
+    from distributed import get_worker
+
+    get_worker().log_event(campaign, [key, seconds])
+
+
 def _borrow(campaign: str) -> Supervisor:
     """Return an idle supervisor of this campaign, or a new one."""
     for timer, (owner, supervisor) in reversed(_idle.copy().items()):
         if owner == campaign and _idle.pop(timer, None) is not None:
             timer.cancel()
             return supervisor
-    return Supervisor()
+    return Supervisor(partial(_report_stall, campaign))
 
 
 def _give_back(campaign: str, supervisor: Supervisor) -> None:

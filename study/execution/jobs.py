@@ -1,8 +1,9 @@
 """The job that is sent to a worker, and the outcome that it returns."""
 
+import math
 import zlib
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,7 +29,12 @@ class Job(NamedTuple):
     key: str = ""
     problem_id: str = ""
     solver_id: str = ""
-    #: Each is left empty when the worker already holds it.
+    #: The name of the problem's source, whose libraries a new worker loads first.
+    source: str = ""
+    #: After so many seconds without an evaluation, the progress names the run.
+    patience: float = math.inf
+    #: Pickles of a callable that returns the `BuiltFunction`, and of the solver. Each is left empty when the
+    #: worker already holds it.
     problem: bytes = b""
     solver: bytes = b""
 
@@ -58,7 +64,22 @@ class Outcome:
     decoded_vertices: tuple[int, ...] = ()
     #: JSON: the machine and the versions of the libraries.
     environment: str = "{}"
+    #: A hash of each file of the user's that the run depends on.
+    files: dict[str, str] = field(default_factory=dict)
     output: str = ""
+
+
+class Listener(Protocol):
+    """What an executor tells its caller. Only `stalled` may be called from another thread."""
+
+    def finished(self, key: str, outcome: Outcome) -> None:
+        """Take the outcome of a run."""
+
+    def stalled(self, key: str, seconds: float) -> None:
+        """Note that a run has evaluated nothing for this long."""
+
+    def note_workers(self, count: int) -> None:
+        """Note how many runs are executed at once."""
 
 
 def unpack_trace(trace: bytes) -> NDArray[np.void]:

@@ -3,22 +3,22 @@
 import os
 import queue
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import closing, suppress
 
-from study.execution.jobs import Job, Outcome
+from study.execution.jobs import Job, Listener, Outcome
 from study.execution.supervisor import Cancelled, Supervisor
-
-Deliver = Callable[[str, Outcome], None]
 
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def execute_locally(jobs: Iterator[Job], workers: int, deliver: Deliver) -> None:
-    """Run every job, and call `deliver` with its key and outcome in the calling thread."""
-    stopping, taking = threading.Event(), threading.Lock()
+def execute_locally(jobs: Iterator[Job], workers: int, listener: Listener) -> None:
+    """Run every job in this many worker processes."""
+    listener.note_workers(workers)
+    stopping = threading.Event()
+    taking = threading.Lock()
     # The queue is bounded, so that unsaved outcomes cannot accumulate in memory when the disk is slow.
     finished: queue.Queue[tuple[str, Outcome] | BaseException | None] = queue.Queue(workers)
 
@@ -29,7 +29,7 @@ def execute_locally(jobs: Iterator[Job], workers: int, deliver: Deliver) -> None
 
     def supervise() -> None:
         try:
-            with closing(Supervisor()) as supervisor:
+            with closing(Supervisor(listener.stalled)) as supervisor:
                 while not stopping.is_set():
                     with taking:
                         job = next(jobs, None)
@@ -55,7 +55,7 @@ def execute_locally(jobs: Iterator[Job], workers: int, deliver: Deliver) -> None
                 elif isinstance(item, BaseException):
                     raise item
                 else:
-                    deliver(*item)
+                    listener.finished(*item)
     finally:
         stopping.set()
         for thread in threads:

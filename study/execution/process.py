@@ -21,9 +21,9 @@ _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in _THREADED} | {"VECLI
 _START = """
 import gc, sys
 gc.disable()  # Loading the libraries makes no garbage. `main` enables the collector again.
-sys.path[:] = sys.argv[3:]
+sys.path[:] = sys.argv[4:]
 from study.execution.worker.main import main
-main(int(sys.argv[1]), int(sys.argv[2]))
+main(int(sys.argv[1]), int(sys.argv[2]), sys.argv[3])
 """
 # Kills the worker's group when its own input closes, which happens however this process ends. It is a
 # separate process, so that it also works while a solver holds the GIL.
@@ -34,7 +34,7 @@ _OUTPUT_KEPT = 2**16
 class WorkerProcess:
     """A worker in its own process group, so that killing it also kills any process that a solver started."""
 
-    def __init__(self) -> None:
+    def __init__(self, source: str) -> None:
         import fcntl  # Not on Windows.
 
         self.progress = SharedProgress()
@@ -45,7 +45,7 @@ class WorkerProcess:
         descriptors = (theirs.fileno(), self.progress.descriptor)
         with theirs:
             self._process = subprocess.Popen(
-                [sys.executable, "-u", "-c", _START, *map(str, descriptors), *sys.path],
+                [sys.executable, "-u", "-c", _START, *map(str, descriptors), source, *sys.path],
                 stdin=subprocess.DEVNULL,
                 stdout=self._output_file,
                 stderr=subprocess.STDOUT,
@@ -130,10 +130,10 @@ _early: list[tuple[WorkerProcess, object]] = []
 
 
 @contextmanager
-def starting_early() -> Iterator[None]:
-    """Let the first worker load its libraries while the campaign is being planned."""
+def starting_early(source: str) -> Iterator[None]:
+    """Let the first worker load the libraries of a source of problems while the runs are being planned."""
     with suppress(OSError, ImportError):  # `new_worker` will try again and report the error.
-        _early.append((WorkerProcess(), _inheritance()))
+        _early.append((WorkerProcess(source), _inheritance()))
     try:
         yield
     finally:
@@ -141,14 +141,14 @@ def starting_early() -> Iterator[None]:
             _early.pop()[0].close()
 
 
-def new_worker() -> WorkerProcess:
+def new_worker(source: str) -> WorkerProcess:
     """Return the worker that was started early, if it is still valid, or else start one."""
     with suppress(IndexError):
         worker, inherited = _early.pop()
         if inherited == _inheritance():  # Importing a user's solver may have changed it.
             return worker
         worker.close()
-    return WorkerProcess()
+    return WorkerProcess(source)
 
 
 def _inheritance() -> object:

@@ -67,9 +67,16 @@ class SharedProgress:
         violation = np.int64(~words[VIOLATION]).view(np.float64).item() if words[VIOLATION] else None
         if violation is not None and not words[IMPROVEMENTS]:
             notes.append(f"No point was feasible; the least violation was {violation:.3g}.")
-        outcome = Outcome(status, " ".join(notes), words[EVALUATIONS], improvements=words[IMPROVEMENTS])
-        outcome.gradients, outcome.violation = words[GRADIENTS], violation
-        outcome.outside, outcome.not_numbers = words[OUTSIDE], words[NOT_NUMBERS]
+        outcome = Outcome(
+            status,
+            " ".join(notes),
+            evaluations=words[EVALUATIONS],
+            gradients=words[GRADIENTS],
+            improvements=words[IMPROVEMENTS],
+            violation=violation,
+            outside=words[OUTSIDE],
+            not_numbers=words[NOT_NUMBERS],
+        )
         if words[STARTED]:
             outcome.seconds = ((words[ENDED] or time.monotonic_ns()) - words[STARTED]) / 1e9
         if words[IMPROVEMENTS]:
@@ -102,6 +109,10 @@ class Recorder:
         self._slots[(row + 1) % 2][:] = point
         _ROW.pack_into(self._memory, self._trace_start + _ROW.size * row, evaluations, value)
         self.words[IMPROVEMENTS] = row + 1
+
+    def note_violation(self, violation: float) -> None:
+        """Record the least violation so far. Its bits are inverted, so that the word 0 can stand for none."""
+        self.words[VIOLATION] = ~np.float64(violation).view(np.int64).item()
 
     def _map(self, rows: int) -> None:
         size = self._trace_start + _ROW.size * rows

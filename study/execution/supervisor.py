@@ -9,7 +9,7 @@ from typing import Any
 from study.errors import StudyError
 from study.execution.jobs import Job, Outcome
 from study.execution.process import WorkerProcess, new_worker
-from study.execution.shared_progress import ENDED, RETURNED, STARTED
+from study.execution.shared_progress import ENDED, EVALUATIONS, RETURNED, STARTED
 
 _TICK_MILLISECONDS = 40
 #: Seconds that a solver has to return once the objective has ended its run.
@@ -32,10 +32,32 @@ class _OverMemory(_WorkerLost):
     pass
 
 
+class _Silence:
+    """Reports a run that evaluates nothing: after the job's patience, and whenever the wait has doubled."""
+
+    def __init__(self, job: Job, stalled: Callable[[str, float], None]) -> None:
+        self._job = job
+        self._stalled = stalled
+        self._evaluations = -1
+        self._since = 0.0
+        self._next_report = job.patience
+
+    def observe(self, evaluations: int) -> None:
+        now = time.monotonic()
+        if evaluations != self._evaluations:
+            self._evaluations = evaluations
+            self._since = now
+        elif now - self._since > self._next_report:
+            self._stalled(self._job.key, now - self._since)
+            self._next_report = 2 * (now - self._since)
+
+
 class Supervisor:
     """Owns at most one worker process at a time, and reuses it from job to job."""
 
-    def __init__(self) -> None:
+    def __init__(self, stalled: Callable[[str, float], None] = lambda key, seconds: None) -> None:
+        """`stalled` is called with a job's key and the seconds for which its run has evaluated nothing."""
+        self._stalled = stalled
         self._worker: WorkerProcess | None = None
         self._problem_held = ""
         self._solvers_held: set[str] = set()
@@ -69,7 +91,7 @@ class Supervisor:
         """Run the job in the current worker, or in a new one. A lost worker gives a `crashed` outcome."""
         while True:
             used = self._worker is not None
-            worker = self._worker or self._start(cancelled)
+            worker = self._worker or self._start(job, cancelled)
             try:
                 return self._exchange(worker, job, None, cancelled)
             except _WorkerLost as loss:
@@ -87,10 +109,10 @@ class Supervisor:
             self._worker.close()
         self._worker, self._problem_held, self._solvers_held = None, "", set()
 
-    def _start(self, cancelled: Callable[[], bool]) -> WorkerProcess:
+    def _start(self, job: Job, cancelled: Callable[[], bool]) -> WorkerProcess:
         """Start a worker, and wait until it is ready."""
         try:
-            worker = self._worker = new_worker()
+            worker = self._worker = new_worker(job.source)
         except OSError as error:
             raise StudyError(f"A worker process could not be started: {error}.") from None
         try:
@@ -103,7 +125,9 @@ class Supervisor:
     def _complete(self, job: Job, outcome: Outcome, cancelled: Callable[[], bool]) -> Outcome:
         """Let a new worker decode the best point of a run whose worker was killed."""
         try:
-            return self._exchange(self._start(cancelled), job._replace(memory_limit=None), outcome, cancelled)
+            return self._exchange(
+                self._start(job, cancelled), job._replace(memory_limit=None), outcome, cancelled
+            )
         except _WorkerLost:
             self.close()
             return outcome
@@ -118,10 +142,15 @@ class Supervisor:
         except OSError:
             raise _WorkerLost(worker.cause_of_death()) from None
         sent = time.monotonic()
+        silence = _Silence(job, self._stalled)
+
+        def watch() -> None:
+            words = worker.progress.words()
+            silence.observe(words[EVALUATIONS])
+            _enforce_limits(worker, job, words, sent)
+
         outcome: Outcome
-        outcome, needs_replacing = _await_answer(
-            worker, cancelled, lambda: _enforce_limits(worker, job, sent)
-        )
+        outcome, needs_replacing = _await_answer(worker, cancelled, watch)
         outcome.output += worker.take_output()
         leaking = worker.memory() > self._fresh_memory + _LEAKED_BYTES or worker.open_files() > _LEAKED_FILES
         if leaking or needs_replacing:
@@ -160,11 +189,11 @@ def _await_answer(worker: WorkerProcess, cancelled: Callable[[], bool], watch: C
         raise _WorkerLost(worker.cause_of_death()) from None
 
 
-def _enforce_limits(worker: WorkerProcess, job: Job, sent: float) -> None:
+def _enforce_limits(worker: WorkerProcess, job: Job, words: tuple[int, ...], sent: float) -> None:
     """Stop a run that has passed its time limit. Raise `_WorkerLost` if the worker must be killed."""
     if job.memory_limit and worker.memory(with_children=True) > job.memory_limit:
         raise _OverMemory(f"The process passed the memory limit of {job.memory_limit / 1e6:.0f} MB.")
-    words, now = worker.progress.words(), time.monotonic()
+    now = time.monotonic()
     if words[STARTED] and not words[RETURNED]:
         if words[ENDED]:
             if now > words[ENDED] / 1e9 + _GRACE:

@@ -15,6 +15,7 @@ from study.campaign.file import read_campaign
 from study.campaign.plan import make_plan
 from study.execution.shared_progress import Recorder, SharedProgress
 from study.execution.worker.constrained_objective import ConstrainedObjective
+from study.problems.graph.building import built
 from study.results.verify import verify
 from study_adapters.constraints import kinds, violation
 from study_adapters.contract import StopRun
@@ -33,7 +34,7 @@ def shor():
 
         def make(weights=(2, 3, 2), budget=100, target=math.inf):
             problem = study.problem(path(*weights), "mwis-shor")
-            objective = ConstrainedObjective(problem, Recorder(progress, 3), budget, 3, target)
+            objective = ConstrainedObjective(built(problem), Recorder(progress, 3), budget, 3, target)
             return objective, objective.constraints[0], lambda: progress.outcome(3, "converged")
 
         yield make

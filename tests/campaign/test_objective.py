@@ -13,6 +13,7 @@ import study
 from study.execution.jobs import unpack_point, unpack_trace
 from study.execution.shared_progress import Recorder, SharedProgress
 from study.execution.worker.objective import CountedObjective
+from study.problems.graph.building import built
 from study_adapters.contract import StopRun
 
 BEST = [1, 0, 1]
@@ -24,7 +25,7 @@ def counted():
 
     def make(budget=100, gradient_cost=3, target=math.inf):
         problem = study.problem(nx.path_graph(3), "mis-quadratic")
-        objective = CountedObjective(problem, Recorder(progress, 3), budget, gradient_cost, target)
+        objective = CountedObjective(built(problem), Recorder(progress, 3), budget, gradient_cost, target)
         return objective, lambda: progress.outcome(3, "converged")
 
     yield make

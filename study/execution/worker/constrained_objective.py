@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from study.execution.shared_progress import CLOSED, VIOLATION
+from study.execution.shared_progress import CLOSED
 from study.execution.worker.objective import CountedObjective
 from study.problems.protocol import Vector, in_box, snapped
 from study_adapters.constraints import TOLERANCE, SharedCharge, violation
@@ -17,10 +17,12 @@ class ConstrainedObjective(CountedObjective):
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
-        self._exact = self._problem.constraints
+        self._exact = self._function.constraints()
         self._least_violation = self._violation = math.inf
-        self._evaluate, self._differentiate = SharedCharge(self._charged), SharedCharge(super().gradient)
-        self.constraints, self.constraints_bind = list(map(self._offered, self._exact)), True
+        self._evaluate = SharedCharge(self._charged)
+        self._differentiate = SharedCharge(super().gradient)
+        self.constraints = list(map(self._offered, self._exact))
+        self.constraints_bind = True
 
     def __call__(self, x: ArrayLike) -> Any:
         return self._ask(self._evaluate, "objective", x)
@@ -68,13 +70,13 @@ class ConstrainedObjective(CountedObjective):
             self._violation = violation(self._exact, point)
             if self._violation < self._least_violation:
                 self._least_violation = self._violation
-                self._words[VIOLATION] = ~np.float64(self._violation).view(np.int64).item()
+                self._recorder.note_violation(self._violation)
         return super().__call__(points)
 
     def _score(self, point: Vector, value: float, count: int) -> None:
         # A slightly infeasible point is capped at the value of the nearby solution, so that the tolerance
         # cannot make it succeed. An exactly feasible point keeps its value, which exposes a wrong optimum.
         if self._violation <= TOLERANCE:
-            score = min(value, self._problem._ceiling(point)) if self._violation else value
+            score = min(value, self._function.ceiling(point)) if self._violation else value
             if score > self._best:
                 super()._score(point, score, count)

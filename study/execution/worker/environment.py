@@ -16,14 +16,12 @@ _ALWAYS = ("numpy", "scipy", "numba")
 
 
 @cache
-def describe(libraries: tuple[str, ...], used_files: tuple[tuple[str, str], ...]) -> str:
-    """Return as JSON the machine, the versions of the libraries, and the files used outside a snapshot."""
+def describe(libraries: tuple[str, ...]) -> str:
+    """Return as JSON the machine and the versions of the libraries."""
     names = {*_ALWAYS, *(library.partition(".")[0] for library in libraries)} - {"study_adapters"}
     versions = {name: version for name in names if (version := _version(name))}
     versions |= {"python": platform.python_version(), "graph-solver-study": __version__}
-    return json.dumps(
-        {"machine": _machine(), "versions": versions, "files": dict(used_files)}, sort_keys=True
-    )
+    return json.dumps({"machine": _machine(), "versions": versions}, sort_keys=True)
 
 
 def _version(name: str) -> str | None:

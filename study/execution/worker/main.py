@@ -17,7 +17,6 @@ from dataclasses import replace
 from importlib import import_module
 from multiprocessing.connection import Connection
 from pathlib import Path
-from typing import cast
 
 import numpy as np
 
@@ -27,8 +26,8 @@ from study.execution.worker import environment
 from study.execution.worker.constrained_objective import ConstrainedObjective
 from study.execution.worker.objective import CountedObjective
 from study.execution.worker.process_state import ProcessState
-from study.problems.graph.formulations.compilation import warm_up
-from study.problems.graph.problem import Problem, build
+from study.problems.protocol import BuiltFunction
+from study.problems.sources import source_named
 from study.usercode import snapshots, used_files
 from study.usercode.loading import place
 from study_adapters.constraints import kinds
@@ -46,7 +45,7 @@ class Worker:
 
     def __init__(self, progress: SharedProgress) -> None:
         self._progress = progress
-        self._problem: Problem | bytes = b""
+        self._problem: BuiltFunction | bytes = b""
         #: Each solver, with the state of the process just after it was imported.
         self._solvers: dict[str, tuple[Solver, ProcessState] | bytes] = {}
         self._objective: CountedObjective | None = None
@@ -81,20 +80,13 @@ class Worker:
                 outcome.message = (
                     f"{outcome.message} The best point was not decoded. {_explain(error)}".strip()
                 )
-        outcome.environment = environment.describe(libraries, tuple(files.hashes().items() if files else ()))
+        outcome.environment = environment.describe(libraries)
+        outcome.files = files.hashes() if files else {}
         return outcome
 
-    def _open_problem(self) -> Problem:
+    def _open_problem(self) -> BuiltFunction:
         if isinstance(self._problem, bytes):
-            graph, formulation, optimum, variant, draw = pickle.loads(self._problem)
-            problem = build(graph, formulation, optimum, variant, draw)
-            # Compiled code loads on first use, which must not count as a solver's time.
-            centre = np.full(problem.dimension, 0.5)
-            problem._value(centre)
-            problem._values(centre[None])
-            if formulation.builtin:
-                problem.gradient(centre)
-            self._problem = problem
+            self._problem = pickle.loads(self._problem)()
         return self._problem
 
     def _open_solver(self, job: Job) -> Solver:
@@ -108,7 +100,7 @@ class Worker:
             held[1].restore()
         return copy.deepcopy(held[0])  # What a run leaves on its solver must not reach the next run.
 
-    def run(self, job: Job, problem: Problem, solver: Solver) -> Outcome:
+    def run(self, job: Job, problem: BuiltFunction, solver: Solver) -> Outcome:
         """Run the solver once on the problem, and return the outcome without a decoded solution."""
         # A solver that forgets `rng` and uses a global generator is still repeatable.
         random.seed(job.entropy)
@@ -192,11 +184,9 @@ def _log_traceback() -> None:
     _log(f"{error}\n" if isinstance(error, ExplainedError) else traceback.format_exc())
 
 
-def _decode(problem: Problem, outcome: Outcome) -> None:
-    if outcome.best is not None and math.isfinite(outcome.best):
-        solution = problem.decode(unpack_point(outcome.point))
-        outcome.decoded_value = problem._formulation.task.sign * float(solution.value) + 0.0
-        outcome.decoded_vertices = cast(tuple[int, ...], solution.vertices)  # Labelled by index here.
+def _decode(problem: BuiltFunction, outcome: Outcome) -> None:
+    if problem.decode and outcome.best is not None and math.isfinite(outcome.best):
+        outcome.decoded_value, outcome.decoded_vertices = problem.decode(unpack_point(outcome.point))
 
 
 def _explain(error: BaseException) -> str:
@@ -221,8 +211,11 @@ def _needs_replacing() -> bool:
         return True
 
 
-def main(channel: int, progress: int) -> None:
-    """Answer jobs on the descriptor `channel` until it closes. `progress` is that of the shared memory."""
+def main(channel: int, progress: int, source: str) -> None:
+    """Answer jobs on the descriptor `channel` until it closes.
+
+    `progress` is the descriptor of the shared memory. `source` is that of the first problem, or "".
+    """
     faulthandler.enable()
     # A batch system signals every process of a job. Dying of that would be stored as a solver's crash.
     for number in _ENDING_SIGNALS:
@@ -231,7 +224,8 @@ def main(channel: int, progress: int) -> None:
         Path("/proc/self/oom_score_adj").write_text("1000")
     for descriptor in (channel, progress):
         os.set_inheritable(descriptor, False)
-    warm_up()
+    if source:
+        source_named(source).warm_up()
     gc.freeze()
     gc.enable()
     connection = Connection(channel)

@@ -7,7 +7,7 @@ import threading
 import time
 from collections.abc import Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy import ascontiguousarray, float64
@@ -27,28 +27,30 @@ from study.execution.shared_progress import (
     VERDICTS,
     Recorder,
 )
-from study.problems.protocol import in_box, snapped
+from study.problems.protocol import BuiltFunction, in_box, snapped
 from study_adapters.contract import ONE_PROCESS, BaseObjective, StopRun
 from study_adapters.evidence import Evidence
 
-if TYPE_CHECKING:
-    from study.problems.graph.problem import Problem
-
 
 class CountedObjective(BaseObjective):
-    """The negated problem. It raises `StopRun` as soon as the budget is spent or the target is met."""
+    """The negated function. It raises `StopRun` as soon as the budget is spent or the target is met."""
 
     def __init__(
-        self, problem: Problem, recorder: Recorder, budget: int, gradient_cost: int, target: float = math.inf
+        self,
+        function: BuiltFunction,
+        recorder: Recorder,
+        budget: int,
+        gradient_cost: int,
+        target: float = math.inf,
     ) -> None:
-        self.dimension = problem.dimension
+        self.dimension = function.dimension
         self.lower = np.zeros(self.dimension)
         self.upper = np.ones(self.dimension)
         self.budget = self._budget = budget
         self.constraints_bind = False
         self._shape = (self.dimension,)
-        self._problem = problem
-        self._value = problem._value
+        self._function = function
+        self._value = function.value
         self._gradient_cost = gradient_cost
         self._target = target
         self._best = -math.inf
@@ -67,7 +69,7 @@ class CountedObjective(BaseObjective):
     @cached_property
     def constraints(self) -> list[Any]:  # type: ignore[override]
         """The problem's constraints. They are built on first use, since SciPy is slow to import."""
-        return self._problem.constraints
+        return self._function.constraints()
 
     @property
     def stopped(self) -> bool:
@@ -107,14 +109,14 @@ class CountedObjective(BaseObjective):
             if not in_box(point := snapped(point)):
                 self._reject(point)
                 return np.full(self.dimension, np.nan)
-            return -self._problem.gradient(point)
+            return -self._function.gradient(point)
 
     def _batch(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
         if points.shape[1:] != self._shape:
             self._refuse_shape(points.shape)
         spent = self.evaluations
         points = points[: self._budget - spent]
-        values = self._problem._values(points)
+        values = self._function.values(points)
         for row in np.flatnonzero(~(values <= self._best)).tolist():
             count = self._words[EVALUATIONS] = spent + row + 1
             values[row] = self._consider(points[row], values[row], count)
@@ -131,7 +133,7 @@ class CountedObjective(BaseObjective):
 
     def _symptoms(self) -> Iterator[str]:
         """Yield the symptoms of common mistakes that the finished run shows."""
-        evaluate = None if self.constraints_bind else lambda points: -self._problem._values(points)
+        evaluate = None if self.constraints_bind else lambda points: -self._function.values(points)
         return self._evidence.symptoms(evaluate, -self._best)
 
     def _consider(self, point: NDArray[np.float64], value: float, count: int) -> float:

@@ -1,0 +1,19 @@
+"""The sources of problems, by name. Each is imported only when it is needed."""
+
+from functools import cache
+from pkgutil import resolve_name
+
+from study.errors import InputError, suggestion
+from study.problems.protocol import Source
+
+#: To add a source, derive a class from `Source` in a file of its own, and list it here.
+SOURCES = {
+    "graph": "study.problems.graph.source:GraphSource",
+}
+
+
+@cache
+def source_named(name: str) -> Source:
+    if name not in SOURCES:
+        raise InputError(f"There is no source of problems '{name}'. {suggestion(name, SOURCES)}")
+    return resolve_name(SOURCES[name])()
