@@ -4,7 +4,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 LIBRARIES := cmaes coco-experiment nevergrad niapy opfunu optuna pypop7
 
-.PHONY: demo install test test-libraries lint docs bench archives
+.PHONY: demo install test test-all test-libraries lint docs bench archives
 
 demo: $(VENV)/has-nothing
 	$(BIN)/study run demo
@@ -12,6 +12,9 @@ demo: $(VENV)/has-nothing
 install: $(VENV)/has-cluster
 
 test: $(VENV)/has-test
+	$(BIN)/python -m pytest -n auto --dist worksteal -m "not exhaustive"
+
+test-all: $(VENV)/has-test
 	$(BIN)/python -m pytest -n auto --dist worksteal
 
 # mealpy asks for NumPy 1.26 but runs on ours, so these libraries get an environment of their own.
