@@ -17,8 +17,7 @@ from study.errors import InputError
 from study.problems.graph.formulations import registry as formulation_registry
 from study.problems.graph.formulations.registry import BaseFormulation
 from study.problems.graph.instances import optima, resolving
-from study.problems.graph.instances.instance import Instance, renumbered_copies
-from study.problems.graph.instances.rounds import slot_named
+from study.problems.graph.instances.instance import Instance
 from study.problems.graph.problem import build
 from study.problems.graph.variants.names import canonical, parse
 from study.solvers.planning import PlannedSolver, plan_solvers
@@ -104,8 +103,6 @@ def make_plan(campaign: Campaign, first_draw: int = 0) -> Plan:
         warnings.simplefilter("always", UserWarning)
         problems = plan_problems(campaign, first_draw)
         _warn_of_unused_settings(campaign.settings, problems, solvers)
-        if not campaign.suite:  # A suite's graphs are not the user's choice, and have no copies.
-            _warn_of_copies(problems)
     notes = list(
         dict.fromkeys(str(each.message) for each in raised if issubclass(each.category, UserWarning))
     )
@@ -127,18 +124,6 @@ def make_plan(campaign: Campaign, first_draw: int = 0) -> Plan:
         for seed in range(seeds[solver])
     ]
     return Plan(campaign, problems, solvers, runs, notes)
-
-
-def _warn_of_copies(problems: list[PlannedProblem]) -> None:
-    # The graphs of a round are independent draws, even where two small ones are isomorphic.
-    chosen = dict.fromkeys(each.instance for each in problems if not slot_named(each.instance.name))
-    for names in renumbered_copies(chosen):
-        warnings.warn(
-            f"{', '.join(names[:-1])} and {names[-1]} are isomorphic, or are built from isomorphic graphs. "
-            "The statistical tests count them as independent, which overstates the evidence. Keep one, and "
-            "use the variant 'permuted' to test other numberings.",
-            stacklevel=2,
-        )
 
 
 def _warn_of_unused_settings(

@@ -2,7 +2,7 @@
 
 import sqlite3
 
-from study.problems.graph.instances.instance import block_of
+from study.graphs.blocks import block_of
 from study.store.format import FORMAT
 from study.store.rows import read_graph
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from study.campaign.plan import Plan, PlannedProblem
 from study.graphs.graph import Graph
-from study.problems.graph.instances.instance import Instance, block_of
+from study.problems.graph.instances.instance import Instance, blocks
 from study.solvers.planning import PlannedSolver
 
 Row = tuple[Any, ...]
@@ -19,13 +19,14 @@ def write_plan(connection: sqlite3.Connection, plan: Plan) -> None:
     """Replace the five tables of the campaign, and add its graphs."""
     campaign, settings = plan.campaign, plan.campaign.settings
     instances = {problem.instance.name: problem.instance for problem in plan.problems}.values()
+    block_by_name = blocks(instances)
     problems = {problem: number for number, problem in enumerate(plan.problems)}
     solvers = {solver: number for number, solver in enumerate(plan.solvers)}
     stopping = settings.stop_at_optimum, settings.time_limit
     context = str(campaign.base), campaign.suite, False
     tables: dict[str, list[Row]] = {
         "campaign": [(campaign.name, campaign.text, *stopping, json.dumps(plan.notes), *context)],
-        "instances": list(map(_instance, instances)),
+        "instances": [_instance(each, block_by_name[each.name]) for each in instances],
         "problems": [(number, *_problem(problem)) for problem, number in problems.items()],
         "solvers": [(number, *_solver(solver)) for solver, number in solvers.items()],
         "plan": [
@@ -41,10 +42,9 @@ def write_plan(connection: sqlite3.Connection, plan: Plan) -> None:
     connection.executemany("INSERT OR IGNORE INTO graphs VALUES (?, ?, ?, ?, ?)", graphs)
 
 
-def _instance(instance: Instance) -> Row:
+def _instance(instance: Instance, block: str) -> Row:
     graph = instance.graph
     weights = None if graph.vertex_weights is None else graph.vertex_weights.astype("<f8").tobytes()
-    block = block_of(instance.origin or graph)
     return instance.name, instance.family, graph.fingerprint, _json(graph.labels), block, weights
 
 

@@ -6,10 +6,10 @@ import networkx as nx
 import pytest
 
 import study
-from study.campaign.file import read_campaign
-from study.campaign.plan import make_plan
-from study.problems.graph.instances.instance import renumbered_copies
+from study.graphs.blocks import block_of
+from study.problems.graph.instances.instance import blocks
 from study.problems.graph.instances.resolving import instance, resolve
+from study.problems.graph.instances.rounds import race_slot
 
 
 def renumbered(network, seed=0):
@@ -20,7 +20,13 @@ def renumbered(network, seed=0):
 
 
 def copies(*networks):
-    return renumbered_copies(instance(each, label="abcdef"[at]) for at, each in enumerate(networks))
+    found = blocks(instance(each, label="abcdef"[at]) for at, each in enumerate(networks))
+    groups = {tuple(name for name in found if found[name] == block) for block in found.values()}
+    return sorted(group for group in groups if len(group) > 1)
+
+
+def own_blocks(instances):
+    return {each.name: block_of(each.origin or each.graph) for each in instances}
 
 
 @pytest.mark.parametrize(
@@ -52,21 +58,25 @@ def test_graphs_that_only_look_alike_are_told_apart():
 def test_small_graphs_agree_with_networkx():
     networks = [nx.gnm_random_graph(6, 6, seed=seed) for seed in range(25)]
     for first, second in itertools.combinations(networks, 2):
-        is_copy = nx.is_isomorphic(first, second) and not nx.utils.edges_equal(first.edges, second.edges)
-        assert bool(copies(first, second)) == is_copy
+        assert bool(copies(first, second)) == nx.is_isomorphic(first, second)
 
 
-def test_a_campaign_warns_of_copies_but_not_of_one_graph_under_two_names():
-    def plan(*instances):
-        settings = {"formulations": ["mis-quadratic"], "solvers": ["random-search"], "budget": 10}
-        return make_plan(read_campaign({"instances": list(instances), **settings}))
+def test_copies_and_what_is_built_from_them_share_a_block_in_any_order():
+    copy = instance(renumbered(study.problem("g10-1", "mis-quadratic").graph), label="copy")
+    instances = [instance("g10-1.line"), instance("g10-2"), copy]
+    found = blocks(instances)
+    assert found["g10-1.line"] == found["copy"] != found["g10-2"] == block_of(instances[1].graph)
+    assert blocks(reversed(instances)) == found
 
-    network = study.problem("g10-1", "mis-quadratic").graph
-    assert plan("g10-1", "g10-1.c", "g10-2", {"name": network, "label": "same"}).notes == []
-    with pytest.warns(UserWarning, match="g10-1 and copy are isomorphic"):
-        assert len(plan("g10-1", "g10-2", {"name": renumbered(network), "label": "copy"}).notes) == 1
+
+def test_the_graphs_of_a_race_are_independent_although_they_are_isomorphic():
+    drawn = [race_slot(0, number, 3, 0).instance() for number in range(1, 20)]
+    assert blocks(drawn) == own_blocks(drawn)
+    chosen = [instance(each.graph, label=each.name) for each in drawn]
+    assert len(set(blocks(chosen).values())) < len(set(blocks(drawn).values()))
 
 
 def test_the_suites_have_no_copies():
     for group in ("paper", "core-1", "landscapes-1"):
-        assert renumbered_copies(resolve(group, Path())) == []
+        instances = resolve(group, Path())
+        assert blocks(instances) == own_blocks(instances)

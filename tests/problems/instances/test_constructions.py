@@ -15,8 +15,8 @@ import pytest
 import study
 from study.cli import app
 from study.errors import InputError
+from study.graphs.blocks import block_of
 from study.problems.graph.instances.derived import derived
-from study.problems.graph.instances.instance import block_of
 from study.problems.graph.instances.optima import optimum
 from study.problems.graph.instances.resolving import instance, resolve
 from study.tasks import TASKS, Task

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
-from study.graphs.building import complement, pair_count
+from study.graphs.blocks import block_of, representatives
 from study.graphs.graph import Graph
 from study.graphs.isomorphism import isomorphic_groups
 from study.tasks import TASKS
@@ -27,6 +27,10 @@ class Instance:
     origin: Graph | None = None
     #: By task, a function that returns an optimal solution without a search. It is called only when needed.
     exact_methods: Mapping[str, Callable[[], Iterable[int]]] = field(default_factory=dict)
+    #: The round of `landscapes` that the graph belongs to. It is 1 for every graph outside the rounds.
+    round: int = 1
+    #: Whether the graph was drawn at random for a round or a race, independently of all other graphs.
+    drawn: bool = False
 
 
 def proven_optima(graph: Graph, solutions: Mapping[str, Iterable[int]], source: Source) -> dict[str, Optimum]:
@@ -34,25 +38,19 @@ def proven_optima(graph: Graph, solutions: Mapping[str, Iterable[int]], source: 
     return {task: TASKS[task].optimum_at(graph, members, True, source) for task, members in solutions.items()}
 
 
-def block_of(graph: Graph) -> str:
-    """Return a key that an unweighted graph shares with its complement. The statistics count them as one."""
-    return min(each.fingerprint for each in _sparser(graph))
+def blocks(instances: Iterable[Instance]) -> dict[str, str]:
+    """Return the block of each instance, by name.
 
-
-def renumbered_copies(instances: Iterable[Instance]) -> list[tuple[str, ...]]:
-    """Return groups of instances that are in different blocks, although their graphs are isomorphic."""
-    distinct: dict[str, tuple[str, Graph]] = {}
+    A graph shares its block with the graphs derived from it, and with its isomorphic copies among the
+    instances. The graphs of rounds and races are independent draws, even where two of them are isomorphic.
+    """
+    own_blocks = {}
+    chosen = {}
     for instance in instances:
-        for graph in _sparser(instance.origin or instance.graph):
-            distinct.setdefault(graph.fingerprint, (instance.name, graph))
-    groups = (tuple(dict.fromkeys(names)) for names in isomorphic_groups(list(distinct.values())))
-    return [names for names in dict.fromkeys(groups) if len(names) > 1]
-
-
-def _sparser(graph: Graph) -> list[Graph]:
-    """Return the sparser of a graph and its complement, or both in a tie. A weighted graph stands alone."""
-    surplus = 2 * len(graph.edges) - pair_count(graph.order)
-    if surplus < 0 or (graph.weights != 1).any():
-        return [graph]
-    other = complement(graph, "the graph")
-    return [other] if surplus else [graph, other]
+        graph = instance.origin or instance.graph
+        block = own_blocks[instance.name] = block_of(graph)
+        if not instance.drawn:
+            chosen[block] = graph
+    candidates = [(block, each) for block in sorted(chosen) for each in representatives(chosen[block])]
+    shared = {block: min(group) for group in isomorphic_groups(candidates) for block in group}
+    return {name: shared.get(block, block) for name, block in own_blocks.items()}

@@ -4,6 +4,7 @@ A graph's name, such as `round2-random10-set-1`, is all that it is drawn from.
 """
 
 import re
+from functools import lru_cache
 from itertools import count, product
 from typing import NamedTuple
 
@@ -23,9 +24,8 @@ NOUNS = tuple(_TASKS)
 _FAMILIES = ("random", "regular", "smallworld", "scalefree")
 #: Above this order a proof would be slow, so the optimum is planted.
 _MOST_PROVEN = max(ORDERS)
-_NAME = re.compile(
-    r"(round[1-9][0-9]{0,8}|race[0-9]{1,18}-[0-9]{1,18})-[a-z]+([1-9][0-9]{0,6})-(set|clique|cut)-([1-4])"
-)
+_ROUND_GRAPH = re.compile(r"round(?!1-)([1-9][0-9]{0,8})-.*")
+_RACE_GRAPH = re.compile(r"(race[0-9]{1,18}-[0-9]{1,18})-[a-z]+([1-9][0-9]{0,6})-.*")
 
 
 class Slot(NamedTuple):
@@ -35,6 +35,7 @@ class Slot(NamedTuple):
     order: int
     noun: str
     place: int
+    round: int = 1
 
     @property
     def family(self) -> str:
@@ -57,7 +58,16 @@ class Slot(NamedTuple):
         task = _TASKS[self.noun]
         graph, solutions = self._graph(task)
         known = proven_optima(graph, solutions, "exact" if self.family in _FAMILIES else "construction")
-        return Instance(self.name, graph, self.family, (task,), HALVES[1 - self.place % 2], known)
+        return Instance(
+            self.name,
+            graph,
+            self.family,
+            published_for=(task,),
+            without_variants=HALVES[1 - self.place % 2],
+            known=known,
+            round=self.round,
+            drawn=True,
+        )
 
     def _graph(self, task: str) -> Planted:
         from study.problems.graph.instances import graph_rule  # numba is slow to import.
@@ -79,9 +89,14 @@ def round_group(name: str) -> list[Slot]:
 
     The graphs of round 1 are the bundled group `landscapes-1`.
     """
-    match = re.fullmatch(r"landscapes-1-(round(?!1$)[1-9][0-9]{0,8})", name)
+    match = re.fullmatch(r"landscapes-1-round(?!1$)([1-9][0-9]{0,8})", name)
+    return round_slots(int(match[1])) if match else []
+
+
+def round_slots(number: int) -> list[Slot]:
+    """Return the graphs of a round from 2 up."""
     cells = product(NOUNS, ORDERS, range(PLACES))
-    return [Slot(match[1], order, noun, place) for noun, order, place in cells] if match else []
+    return [Slot(f"round{number}", order, noun, place, number) for noun, order, place in cells]
 
 
 def race_slot(seed: int, number: int, order: int, half: int) -> Slot:
@@ -96,25 +111,32 @@ def _nouns_at(order: int) -> tuple[str, ...]:
     return NOUNS if order <= _MOST_PROVEN else ("set", "cut")
 
 
+@lru_cache(maxsize=1024)
 def slot_named(name: str) -> Slot | None:
     """Return the graph of a round or a race that has this name, or None."""
-    if not (match := _NAME.fullmatch(name)):
-        return None
-    slot = Slot(match[1], int(match[2]), match[3], int(match[4]) - 1)
-    in_design = slot.order >= 2 if name.startswith("race") else slot.order in ORDERS and match[1] != "round1"
-    return slot if in_design and slot.noun in _nouns_at(slot.order) and slot.name == name else None
+    candidates = []
+    if match := _ROUND_GRAPH.fullmatch(name):
+        candidates = round_slots(int(match[1]))
+    elif (match := _RACE_GRAPH.fullmatch(name)) and (order := int(match[2])) >= 2:
+        cells = product(_nouns_at(order), range(PLACES))
+        candidates = [Slot(match[1], order, noun, place) for noun, place in cells]
+    return next((slot for slot in candidates if slot.name == name), None)
 
 
 def round_of(name: str) -> int:
-    """Return the number of the round that a graph belongs to, which is 1 for any graph outside the rounds."""
+    """Return the round of the graph with this name, for a store that has no field for the round."""
     slot = slot_named(name)
-    return int(slot.series.removeprefix("round")) if slot and name.startswith("round") else 1
+    return slot.round if slot else 1
 
 
 def function_number(name: str, variant: str) -> int:
     """Return a function's number in the sequence of all rounds, or 0 unless it is in a round from 2 up."""
     slot = slot_named(name)
-    if not slot or (number := round_of(name)) == 1 or variant not in (half := HALVES[slot.place % 2]):
+    if slot is None or slot.round == 1:
         return 0
-    slots = round_group(f"landscapes-1-round{number}")
-    return ((number - 1) * len(slots) + slots.index(slot)) * len(half) + half.index(variant) + 1
+    half = HALVES[slot.place % 2]
+    if variant not in half:
+        return 0
+    slots = round_slots(slot.round)
+    earlier_graphs = (slot.round - 1) * len(slots) + slots.index(slot)
+    return earlier_graphs * len(half) + half.index(variant) + 1
