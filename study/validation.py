@@ -1,5 +1,6 @@
 """Check the keys of a table that a user wrote, and name the first fault."""
 
+import reprlib
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
@@ -45,4 +46,4 @@ def validate(kind: type[Checked], values: Mapping[str, Any]) -> Checked:
         if fault["type"] == "too_short":
             raise BadKeyError(key, "the list is empty. Name at least one.") from None
         reason = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
-        raise BadKeyError(key, f"{fault['input']!r} is not a valid {key}: {reason}.") from None
+        raise BadKeyError(key, f"{reprlib.repr(fault['input'])} is not a valid {key}: {reason}.") from None

@@ -25,6 +25,10 @@ class StopRun(BaseException):
     """Raised by the objective to end a run. It is not an `Exception`, so `except Exception` lets it pass."""
 
 
+class ProgramEnded(StopRun):
+    """An external program exited normally before the end of the run."""
+
+
 class ExplainedError(Exception):
     """A failure of a run that is reported by its message alone, since its traceback has no user code."""
 

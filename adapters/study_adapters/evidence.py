@@ -10,7 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 Points = NDArray[np.float64]
-_FIRST_VALUES, _LAST_VALUES, _RANDOM_POINTS, _SMALLEST_BATCH = 8, 12, 200, 4
+_FIRST_VALUES = 8
+_LAST_VALUES = 12
+_RANDOM_POINTS = 200
+_SMALLEST_BATCH = 4
 #: The share of its first coordinates that lie outside the box, if a solver expects another box.
 _FAR_OUTSIDE = 0.4
 #: In a wider box, this many points within [0, 1] are unlikely to be chance.
@@ -47,12 +50,15 @@ class Evidence:
         self.read: set[str] = set()
         #: Whether `asked_for` is to be called. This is usually false after the first call, to save time.
         self.wants_points = False
-        self._box, self._clip = (0.0, 1.0), False
+        self._box = (0.0, 1.0)
+        self._clip = False
         self._in_unit_cube = 0
 
     def watch_box(self, box: tuple[float, float], clip: bool) -> None:
         """Start to look for signs that the solver expects another box than the one that it is given."""
-        self._box, self._clip, self.wants_points = box, clip, True
+        self._box = box
+        self._clip = clip
+        self.wants_points = True
 
     def asked_for(self, points: Points) -> None:
         """Note a point or a batch in the solver's own coordinates, before any clipping."""
@@ -74,10 +80,12 @@ class Evidence:
             self._first.extend(values[: _FIRST_VALUES - len(self._first)])
         else:
             self._last.extend(values[-1:])
-        uphill, self._uphill = self._uphill, None
+        uphill = self._uphill
+        self._uphill = None
         if batch is not None and len(batch) >= _SMALLEST_BATCH and np.isfinite(values).all():
             if uphill is None:
-                best, worst = np.argmin(values), np.argmax(values)
+                best = np.argmin(values)
+                worst = np.argmax(values)
                 # The centre leaves out both points, so that random batches go either way equally often.
                 self._uphill = np.delete(batch, [best, worst], 0).mean(0), batch[worst] - batch[best]
                 return evaluations + 1

@@ -12,7 +12,7 @@ from study.errors import InputError, suggestion
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 _LISTINGS = {
-    "solvers": "study.usercode.solvers",
+    "solvers": "study.solvers.catalogue",
     "formulations": "study.problems.graph.formulations.registry",
     "instances": "study.problems.graph.instances.catalogue",
     "campaigns": "study.campaign.bundled",

@@ -6,7 +6,7 @@ import sys
 import textwrap
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import closing, contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
 
@@ -33,20 +33,21 @@ def check_solver(words: tuple[str, ...], patience: float) -> None:
     SOLVER is a registered name, file.py:name, a program with its arguments as in `./mine --fast`, or a
     campaign's entry as in '{ use = "mine.py:solve", options = { step = 0.5 } }'. It may begin with LABEL=.
     """
-    from study.solvers.planning import describe_calls, plan_solver, split_label
-    from study.usercode.loading import explain
-    from study_adapters.conformance.checks import check
+    from study.solvers.checking.checks import check
+    from study.solvers.checking.probing import Prober
+    from study.solvers.entry import split_label
+    from study.solvers.planning import describe_calls, plan_solver
 
     label, first = split_label(words[0], Path.cwd())
     if len(words) > 1 and (first.startswith(("-", "{")) or words[0].startswith("-") or ".py:" in first):
         raise InputError(f"Expected one solver, but got: {' '.join(words)}. The only option is --patience.")
     entry = words[0] if len(words) == 1 else {"command": [first, *words[1:]], "label": label}
-    with _progress() as progress:
+    with _progress() as progress, closing(Prober()) as prober:
         progress("Loading the solver", 0)
         solver = plan_solver(entry, Path.cwd())
         for line in describe_calls([solver]):
             print(line, flush=True)
-        findings = check(solver.loaded.solver, solver.loaded.payload, explain, patience, progress)
+        findings = check(solver.solver, prober, patience, progress)
     for finding in findings:
         mark = "WARN" if finding.warning else "ok  " if finding.passed else "FAIL"
         print(f"{mark}  {finding.name}: {finding.explanation}".rstrip(": "))
@@ -88,7 +89,8 @@ def _progress() -> Iterator[Callable[[str, int], None]]:
     console = Console(stderr=True)
     status = console.status("")
     on_terminal = sys.stderr.isatty() and sys.stdout.isatty() and not console.is_dumb_terminal
-    last, next_line = "", 0.0
+    last = ""
+    next_line = 0.0
 
     def show(doing: str, evaluations: int) -> None:
         nonlocal last, next_line
@@ -97,7 +99,8 @@ def _progress() -> Iterator[Callable[[str, int], None]]:
             status.update(Text(text))
         elif doing != last or time.monotonic() > next_line:
             print(text, file=sys.stderr, flush=True)
-            last, next_line = doing, time.monotonic() + _SECONDS_BETWEEN_LINES
+            last = doing
+            next_line = time.monotonic() + _SECONDS_BETWEEN_LINES
 
     with status if on_terminal else nullcontext():
         yield show

@@ -14,6 +14,7 @@ from typing import Any
 from study.errors import InputError, StudyError
 from study.execution.jobs import Job, Listener, Outcome
 from study.execution.supervisor import Cancelled, Supervisor
+from study.usercode import used_files
 
 _CONNECT_SECONDS = 5
 _IDLE_SECONDS = 3
@@ -103,6 +104,7 @@ def execute_on_cluster(jobs: Iterator[Job], client: Any, listener: Listener) -> 
             outcome = future.result()
         except Exception as error:
             raise _cluster_failure(f"{type(error).__name__}: {error}") from None
+        used_files.remember(outcome.places)
         listener.finished(in_flight.pop(future), outcome)
         future.release()
 

@@ -3,13 +3,15 @@
 import math
 import zlib
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 Status = Literal["optimum", "budget", "converged", "timeout", "error", "crashed", "skipped"]
 FAILURES = ("timeout", "error", "crashed")
+#: The file in a worker's temporary folder in which it notes the files that the user's code reads.
+JOURNAL = "journal"
 
 IMPROVEMENT = np.dtype([("evaluations", "<i8"), ("best", "<f8")])
 
@@ -66,6 +68,10 @@ class Outcome:
     environment: str = "{}"
     #: A hash of each file of the user's that the run depends on.
     files: dict[str, str] = field(default_factory=dict)
+    #: Where those files lie. This is for the cache folder of the user's machine, and is never stored.
+    places: dict[str, Any] = field(default_factory=dict)
+    #: The notes on files of a worker that was killed, for the worker that completes the outcome.
+    journal: bytes = b""
     output: str = ""
 
 

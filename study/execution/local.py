@@ -8,6 +8,7 @@ from contextlib import closing, suppress
 
 from study.execution.jobs import Job, Listener, Outcome
 from study.execution.supervisor import Cancelled, Supervisor
+from study.usercode import used_files
 
 
 def available_cores() -> int:
@@ -55,6 +56,7 @@ def execute_locally(jobs: Iterator[Job], workers: int, listener: Listener) -> No
                 elif isinstance(item, BaseException):
                     raise item
                 else:
+                    used_files.remember(item[1].places)
                     listener.finished(*item)
     finally:
         stopping.set()

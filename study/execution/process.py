@@ -12,7 +12,10 @@ from pathlib import Path
 
 import psutil
 
+from study.execution.jobs import JOURNAL
 from study.execution.shared_progress import SharedProgress
+from study.usercode.code import SCRATCH
+from study_adapters.outside.processes import ending
 
 _THREADED = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR", "NUMBA")
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in _THREADED} | {"VECLIB_MAXIMUM_THREADS": "1"}
@@ -25,9 +28,9 @@ sys.path[:] = sys.argv[4:]
 from study.execution.worker.main import main
 main(int(sys.argv[1]), int(sys.argv[2]), sys.argv[3])
 """
-# Kills the worker's group when its own input closes, which happens however this process ends. It is a
-# separate process, so that it also works while a solver holds the GIL.
-_WATCHDOG = 'trap "" INT TERM HUP; read line; kill -s KILL -- "-$0"'
+# Kills the worker's group and removes its temporary folder when its own input closes, which happens however
+# this process ends. It is a separate process, so that it also works while a solver holds the GIL.
+_WATCHDOG = 'trap "" INT TERM HUP; read line; kill -s KILL -- "-$0"; rm -rf -- "$1"'
 _OUTPUT_KEPT = 2**16
 
 
@@ -42,6 +45,7 @@ class WorkerProcess:
         self._output_file = tempfile.TemporaryFile()  # noqa: SIM115 (closed by close)
         fcntl.fcntl(self._output_file, fcntl.F_SETFL, os.O_APPEND)
         self._output = b""
+        self._scratch = tempfile.TemporaryDirectory(prefix="study-worker-", ignore_cleanup_errors=True)
         descriptors = (theirs.fileno(), self.progress.descriptor)
         with theirs:
             self._process = subprocess.Popen(
@@ -50,11 +54,11 @@ class WorkerProcess:
                 stdout=self._output_file,
                 stderr=subprocess.STDOUT,
                 pass_fds=descriptors,
-                env={**os.environ, **_ONE_THREAD, "PYTHONHASHSEED": "0"},
+                env={**os.environ, **_ONE_THREAD, "PYTHONHASHSEED": "0", SCRATCH: self._scratch.name},
                 start_new_session=True,
             )
         self._watchdog = subprocess.Popen(
-            ["/bin/sh", "-c", _WATCHDOG, str(self._process.pid)],
+            ["/bin/sh", "-c", _WATCHDOG, str(self._process.pid), self._scratch.name],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
@@ -72,11 +76,22 @@ class WorkerProcess:
         code = self._process.returncode
         if code is None:
             return "The process closed its connection."
-        if code >= 0:
-            return f"The process exited with status {code}."
-        hint = ", as when memory runs out" if code == -signal.SIGKILL else ""
-        name = next((known.name for known in signal.Signals if known == -code), f"signal {-code}")
-        return f"The process was killed by {name} ({signal.strsignal(-code)}){hint}."
+        return f"The process {ending(code)}."
+
+    def processes(self) -> list[psutil.Process]:
+        """Return the worker and its descendants, or nothing if it has ended."""
+        try:
+            return [self._meter, *self._meter.children(recursive=True)]
+        except psutil.Error:
+            return []
+
+    def send_signal(self, number: int) -> None:
+        self._process.send_signal(number)
+
+    def journal(self) -> bytes:
+        """Return the worker's notes on the files that the user's code has read."""
+        file = Path(self._scratch.name, JOURNAL)
+        return file.read_bytes() if file.exists() else b""
 
     def memory(self, with_children: bool = False) -> int:
         """Return the resident memory in bytes, or 0 if the process has ended."""
@@ -108,7 +123,8 @@ class WorkerProcess:
     def take_output(self) -> str:
         """Return the end of what the worker has printed since the last call."""
         self.collect_output()
-        output, self._output = self._output, b""
+        output = self._output
+        self._output = b""
         return output.decode(errors="replace")
 
     def kill(self) -> None:
@@ -123,6 +139,7 @@ class WorkerProcess:
         self.connection.close()
         self.progress.close()
         self._output_file.close()
+        self._scratch.cleanup()
 
 
 #: A worker that was started before it was needed, with the state that it inherited.
@@ -143,6 +160,8 @@ def starting_early(source: str) -> Iterator[None]:
 
 def new_worker(source: str) -> WorkerProcess:
     """Return the worker that was started early, if it is still valid, or else start one."""
+    if not source:  # The short trials of a solver leave it to the runs.
+        return WorkerProcess(source)
     with suppress(IndexError):
         worker, inherited = _early.pop()
         if inherited == _inheritance():  # Importing a user's solver may have changed it.

@@ -58,7 +58,7 @@ class Supervisor:
     def __init__(self, stalled: Callable[[str, float], None] = lambda key, seconds: None) -> None:
         """`stalled` is called with a job's key and the seconds for which its run has evaluated nothing."""
         self._stalled = stalled
-        self._worker: WorkerProcess | None = None
+        self.worker: WorkerProcess | None = None
         self._problem_held = ""
         self._solvers_held: set[str] = set()
         self._fresh_memory = 0
@@ -73,7 +73,7 @@ class Supervisor:
         in the same way alone.
         """
         shared = bool(self._solvers_held - {job.solver_id})
-        outcome = self._attempt(job, cancelled)
+        outcome = self.attempt(job, cancelled)
         failure = _kind_of_failure(job, outcome)
         if failure is None or failure in self._own_failures:
             return outcome
@@ -87,11 +87,11 @@ class Supervisor:
             repeated.output += f"The run was repeated. After other solvers it failed: {outcome.message}\n"
         return repeated
 
-    def _attempt(self, job: Job, cancelled: Callable[[], bool]) -> Outcome:
+    def attempt(self, job: Job, cancelled: Callable[[], bool]) -> Outcome:
         """Run the job in the current worker, or in a new one. A lost worker gives a `crashed` outcome."""
         while True:
-            used = self._worker is not None
-            worker = self._worker or self._start(job, cancelled)
+            used = self.worker is not None
+            worker = self.worker or self._start(job, cancelled)
             try:
                 return self._exchange(worker, job, None, cancelled)
             except _WorkerLost as loss:
@@ -100,19 +100,20 @@ class Supervisor:
                 blameless = used and (isinstance(loss, _OverMemory) or not worker.progress.words()[STARTED])
                 outcome = worker.progress.outcome(job.dimension, "crashed", str(loss))
                 outcome.output = worker.take_output()
+                outcome.journal = worker.journal()
                 self.close()
                 if not blameless:
                     return self._complete(job, outcome, cancelled)
 
     def close(self) -> None:
-        if self._worker is not None:
-            self._worker.close()
-        self._worker, self._problem_held, self._solvers_held = None, "", set()
+        if self.worker is not None:
+            self.worker.close()
+        self.worker, self._problem_held, self._solvers_held = None, "", set()
 
     def _start(self, job: Job, cancelled: Callable[[], bool]) -> WorkerProcess:
         """Start a worker, and wait until it is ready."""
         try:
-            worker = self._worker = new_worker(job.source)
+            worker = self.worker = new_worker(job.source)
         except OSError as error:
             raise StudyError(f"A worker process could not be started: {error}.") from None
         try:

@@ -1,77 +1,97 @@
-"""Turn the entries under `solvers` into labelled solvers with their identities."""
+"""Turn the entries under `solvers` into records: labelled solvers with their identities."""
 
-import json
-import math
-import os
-import re
+import inspect
+import pickle
 import shlex
 import textwrap
-import tomllib
-import warnings
-from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import AbstractContextManager
-from dataclasses import dataclass, field, replace
-from functools import partial
-from itertools import combinations, product
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager, closing
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from study import identity
 from study.errors import InputError
-from study.solvers.entry import SolverEntry
+from study.solvers import calls, commands, naming, options, pinned_files, wording
+from study.solvers.checking.probing import Prober
+from study.solvers.entry import CALL_KEYS as CALL_KEYS
+from study.solvers.entry import SolverEntry, read_entry
+from study.solvers.entry import as_table as as_table
+from study.solvers.finding import check_declarations, find, is_registered_name, is_solver
 from study.solvers.record import SolverRecord
-from study.usercode import calls, commands, pinned_files, solver_options
-from study.usercode import solvers as solver_registry
-from study.usercode.solvers import LoadedSolver, Request
-from study.validation import validate
-from study_adapters.calling import wording
-from study_adapters.calling.parameters import ROLES
-from study_adapters.registry import BASELINES, CHANGES
+from study.solvers.running import EntrySolver
+from study.usercode import shipping
+from study.usercode.arithmetic import computed_value
+from study.usercode.code import Code
+from study_adapters.calling.forms import Contract, Form
+from study_adapters.registry import CHANGES, built_in_name
+from study_reports.privacy import data_without_folders, without_folders
 
-_LARGEST_SWEEP = 1000
-#: The keys of an entry that change how the solver is run.
-CALL_KEYS = ("box", "restart", "clip", "computed", "arguments")
+#: The dimension and the budget at which computed options are checked.
+_SAMPLE = 14, 14_000
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class PlannedSolver(SolverRecord):
-    loaded: LoadedSolver
-    #: Labels that name its file, for when another solver has the same label. Empty if the user chose one.
-    other_labels: tuple[str, ...] = ()
-    baseline: bool = False
-    former_ids: dict[str, str] = field(default_factory=dict)
+class _Setting(NamedTuple):
+    """A solver with its options set, and what identifies it apart from its keys and files."""
+
+    solver: EntrySolver
+    #: The name of its function or class, its built-in name, or its command, however the user referred to it.
+    kind: str
+    #: Its label, unless the entry has one.
+    name: str
+    options: dict[str, Any]
+    defaults: dict[str, Any]
+    #: Empty for a built-in solver.
+    source_hash: str
 
 
 def plan_solvers(
     entries: Sequence[Any], base: Path, at: Callable[[int], AbstractContextManager[None]]
-) -> list[PlannedSolver]:
-    """Return the campaign's solvers. Those that would share a label are labelled by their files."""
-    planned: list[tuple[int, PlannedSolver]] = []
-    for index, entry in enumerate(entries):
-        with at(index):
-            planned += [(index, each) for each in plan_entry(entry, base)]
-    solvers = [solver for _, solver in planned]
-    for attempt in range(2):
-        counts = Counter(solver.label for solver in solvers)
-        solvers = [
-            replace(each, label=each.other_labels[attempt])
-            if counts[each.label] > 1 and each.other_labels
-            else each
-            for each in solvers
-        ]
-    labelled: dict[str, PlannedSolver] = {}
-    for (index, original), solver in zip(planned, solvers, strict=True):
-        if labelled.setdefault(solver.label, solver) is not solver:
+) -> list[SolverRecord]:
+    """Return the solvers of these entries. `at(index)` adds an entry's place to a message about it."""
+    planned: list[tuple[int, SolverRecord]] = []
+    choices = []
+    with closing(Prober()) as prober:
+        for index, given in enumerate(entries):
+            with at(index):
+                entry = read_entry(given, base)
+                others = naming.labels_by_file(entry, index + 1)
+                for record in _records(entry, base, prober):
+                    planned.append((index, record))
+                    choices.append([record.label, *(wording.with_options(each, record.swept) for each in others)])
+    labelled: dict[str, SolverRecord] = {}
+    homes: dict[str, Path] = {}
+    for (index, record), label in zip(planned, naming.distinct(choices), strict=True):
+        if label in labelled:
             with at(index):
                 raise InputError(
-                    f"two solvers are labelled '{original.label}'. Remove one, or give it a label: "
+                    f"two solvers are labelled '{record.label}'. Remove one, or give it a label: "
                     'LABEL=SOLVER, or { use = "...", label = "..." }.'
                 )
-    return solvers
+        if label != record.label:
+            record = replace(record, label=label, word=naming.whole_word(record.entry, label, ""))
+        # Equal code in two folders may read different files, so it must not share its runs.
+        if record.code and homes.setdefault(record.id, record.code.home) != record.code.home:
+            record = replace(record, id=identity.digest(record.id, label))
+        labelled[label] = record
+    return list(labelled.values())
 
 
-def describe_calls(solvers: Iterable[PlannedSolver]) -> list[str]:
+def plan_entry(entry: Any, base: Path) -> list[SolverRecord]:
+    """Return one solver, or one for each point of the entry's sweep."""
+    with closing(Prober()) as prober:
+        return _records(read_entry(entry, base), base, prober)
+
+
+def plan_solver(entry: Any, base: Path) -> SolverRecord:
+    """Return the solver of an entry that has no sweep."""
+    solver, *others = plan_entry(entry, base)
+    if others:
+        raise InputError("one solver is needed here, and a sweep makes several. Give `options` instead.")
+    return solver
+
+
+def describe_calls(solvers: Iterable[SolverRecord]) -> list[str]:
     """Return lines that say how these solvers are called. The solvers of a sweep share theirs."""
     lines = []
     for text in dict.fromkeys(solver.call for solver in solvers):
@@ -83,176 +103,146 @@ def describe_calls(solvers: Iterable[PlannedSolver]) -> list[str]:
     return lines
 
 
-def plan_entry(entry: Any, base: Path) -> list[PlannedSolver]:
-    """Return one solver, or one for each point of the entry's sweep."""
-    fields = _fields(entry, base)
-    if (size := math.prod(map(len, fields.sweep.values()))) > _LARGEST_SWEEP:
-        raise InputError(
-            f"the sweep makes {size:,} solvers, and the limit is {_LARGEST_SWEEP:,}. Use fewer values."
-        )
-    grid = [dict(zip(fields.sweep, values, strict=True)) for values in product(*fields.sweep.values())]
-    keys = fields.model_dump(include={*CALL_KEYS} - {"arguments"}, exclude_defaults=True)
-    request = Request(keys, fields.arguments)
-    solvers = [_plan(fields, point, base, request) for point in grid]
-    if len({solver.label for solver in solvers}) < size:
+def _records(entry: SolverEntry, base: Path, prober: Prober) -> list[SolverRecord]:
+    """Load the entry's code once, and return a record for each point of its sweep."""
+    base = base.absolute()
+    target, code = (None, Code(base)) if entry.command else find(entry.use, base)
+    shipping.include([entry.options, entry.sweep], code)
+    depends_on = tuple(pinned_files.listed(entry.depends_on, base))
+    computed = {key: computed_value(text, *_SAMPLE) for key, text in entry.computed.items()}
+    caller = calls.Caller(target, code, entry, prober)
+
+    def configure(given: dict[str, Any]) -> _Setting:
+        if entry.command:
+            return _program(entry, given, code)
+        if is_solver(target):
+            return _solver_object(target, entry, given | computed, code)
+        return _called(caller, entry, given | computed, code)
+
+    records = []
+    with code.active():
+        for point in entry.points():
+            given = entry.options | point
+            setting = configure(given)
+            if _ignores_restart_key(setting, entry, given):
+                given["restart"] = False
+                setting = configure(given)
+            solver = replace(setting.solver, files=setting.solver.files + depends_on)
+            records.append(_record(setting._replace(solver=solver), entry, given, code, base))
+    if len({record.id for record in records}) < len(records):
         raise InputError("the sweep has a value twice. Remove one.")
-    return solvers
+    if len({record.label for record in records}) < len(records):  # They differ in folders that we hide.
+        return [replace(each, label=f"{each.label} #{number}") for number, each in enumerate(records, 1)]
+    return records
 
 
-def plan_solver(entry: Any, base: Path) -> PlannedSolver:
-    solver, *others = plan_entry(entry, base)
-    if others:
-        raise InputError("one solver is needed here, and a sweep makes several. Give `options` instead.")
-    return solver
+def _ignores_restart_key(setting: _Setting, entry: SolverEntry, given: dict[str, Any]) -> bool:
+    """Return whether `restart = false` must mean the solver's own option, since we would not restart it."""
+    solver = setting.solver.solver
+    is_restarted_by_us = isinstance(solver, Form) and not isinstance(solver, Contract)
+    if is_restarted_by_us or entry.restart is not False or setting.options.get("restart") is not True:
+        return False
+    if "restart" in given:
+        raise InputError("the key restart is false, and the option restart is true. Remove one.")
+    return True
 
 
-def split_label(word: str, base: Path) -> tuple[str | None, str]:
-    """Split LABEL=SOLVER. Both parts may contain "=", so prefer a split that leaves an existing file."""
-    starts = [0, *(sign.end() for sign in re.finditer("=", word.partition("{")[0]))]
-    files = (at for at in starts if os.path.isfile(base / re.sub(r":[\w.]+$", "", word[at:])))  # noqa: PTH113
-    start = next(files, starts[-1])
-    return (word[: start - 1].strip(), word[start:].strip()) if start else (None, word)
+def _program(entry: SolverEntry, given: dict[str, Any], code: Code) -> _Setting:
+    command = entry.command or []
+    values = options.plain(given)
+    words = commands.filled(command, values)
+    program, files = commands.program(words, code.home, bool(entry.deterministic))
+    solver = EntrySolver(program, code, tuple(files), **entry.run_keys())
+    kind = shlex.join(commands.short_words(command, code.home))
+    name = " ".join(" ".join(commands.short_words(words, code.home)).split())
+    return _Setting(solver, kind, name, values, {}, "program")
 
 
-def as_table(entry: Any, base: Path) -> Mapping[str, Any]:
-    """Return an entry as a table. A word may be a table in TOML, LABEL=SOLVER, or the path of a program."""
-    if isinstance(entry, Mapping):
-        return entry
-    word = os.fspath(entry) if isinstance(entry, str | Path) else ""
-    label, rest = split_label(word, base)
-    if label is not None and isinstance(entry, str):
-        return {**as_table(rest, base), "label": label}
-    if word.lstrip().startswith("{") and word.rstrip().endswith("}"):
-        try:
-            return dict(tomllib.loads(f"table = {word.strip()}")["table"])
-        except tomllib.TOMLDecodeError:
-            raise InputError(
-                f"{word} is not a table in TOML. Write it as in a campaign, within single quotes for the "
-                """shell: '{ use = "scipy-de", options = { popsize = 5 } }'."""
-            ) from None
-    if "/" in word and ":" not in word and not word.endswith(".py"):
-        return {"command": [word]}
-    return {"use": entry}
+def _solver_object(target: Any, entry: SolverEntry, given: dict[str, Any], code: Code) -> _Setting:
+    """Return the setting of a subclass of `Solver`, or of an instance of one."""
+    kind: Any = target if isinstance(target, type) else type(target)
+    built_in = built_in_name(kind)
+    title = built_in or kind.__name__
+    name = entry.use if is_registered_name(entry.use) else title
+    check_declarations(target, name)
+    if entry.arguments:
+        raise InputError(f"Solver '{name}' has a fixed call. Use `computed`, not `arguments`.")
+    solver = options.configure(target, given, name)
+    try:
+        inspect.signature(solver.minimize).bind("objective", "rng")
+    except TypeError as error:
+        raise InputError(f"Solver '{name}' must define minimize(self, objective, rng): {error}.") from error
+    values = options.values(solver)
+    # A class with its own __init__ may keep settings that are not options.
+    hidden = {key: value for key, value in getattr(solver, "__dict__", {}).items() if key not in values}
+    source_hash = "" if built_in else shipping.source_hash(code, kind, hidden)
+    runnable = EntrySolver(solver, code, **entry.run_keys())
+    return _Setting(runnable, title, name, values, options.values(kind), source_hash)
 
 
-def _fields(entry: Any, base: Path) -> SolverEntry:
-    fields = validate(SolverEntry, as_table(entry, base))
-    if fields.use is None and not fields.command:
-        raise InputError("the key 'use' is missing. Add it, or 'command' for an external program.")
-    if fields.use is not None and fields.command:
-        raise InputError("a solver has either 'use' or 'command'. Remove one.")
-    if fields.deterministic is not None and not fields.command:
-        raise InputError(
-            "'deterministic' is a key for a command. A function or class declares it in its code."
-        )
-    if fields.command and (fields.arguments or fields.computed):
-        raise InputError(
-            "a command takes neither 'arguments' nor 'computed'. It reads n and the budget itself."
-        )
-    stated = {name for name, role in fields.arguments.items() if role != "option"}
-    places = {"under options": {*fields.options}, "in the sweep": {*fields.sweep}}
-    places |= {"under computed": {*fields.computed}, "under arguments": stated}
-    for one, other in combinations(places, 2):
-        for option in places[one] & places[other]:
-            raise InputError(f"'{option}' is both {one} and {other}. Remove one.")
-    return fields
+def _called(caller: calls.Caller, entry: SolverEntry, given: dict[str, Any], code: Code) -> _Setting:
+    """Return the setting of a function, a class or an object that is not a `Solver`."""
+    forms = caller.forms(given)
+    title = forms[0].title(entry.use.rpartition(":")[2] if isinstance(entry.use, str) else "")
+    name = entry.use if is_registered_name(entry.use) else title
+    check_declarations(forms[0], name)
+    solver = caller.choose(forms)
+    form: Any = solver.solver
+    source_hash = shipping.source_hash(
+        code, *form.identity(), form.declared, form.bounds_as, solver.counts_each_call
+    )
+    defaults = calls.defaults(form)
+    return _Setting(solver, title, name, defaults | options.plain(form.options), defaults, source_hash)
 
 
-def _plan(fields: SolverEntry, point: dict[str, Any], base: Path, request: Request) -> PlannedSolver:
-    options = fields.options | point
-    if fields.command:
-        loaded = commands.resolve(fields.command, options, base, bool(fields.deterministic))
-        loaded = calls.with_keys(loaded, request.keys)
-    else:
-        loaded = solver_registry.resolve(fields.use, options, base, request)
-    if fields.restart is False and loaded.options.get("restart") is True:
-        warnings.warn(f"{loaded.name} restarts by itself. Put restart = false under options.", stacklevel=2)
-    loaded = solver_registry.depending_on(loaded, pinned_files.listed(fields.depends_on, base))
-    swept = {option: loaded.options[option] for option in point}
+def _record(setting: _Setting, entry: SolverEntry, given: dict[str, Any], code: Code, base: Path) -> SolverRecord:
+    """Return the record of one setting. `given` has the options that the entry gives it."""
+    solver = setting.solver
+    built_in = "" if setting.source_hash else setting.kind
+    values = {key: value for key, value in setting.options.items() if key not in entry.computed}
+    # Only the options that differ from their defaults identify it, so a new option keeps old runs.
+    chosen = {key: value for key, value in values.items() if (key, value) not in setting.defaults.items()}
+    swept = data_without_folders({option: values[option] for option in entry.sweep})
+    name = without_folders(entry.label or setting.name)
     # A command's name shows its options already.
-    label = _with_options(fields.label or loaded.name, swept if fields.label or fields.use else {}, "=")
-    changes = CHANGES.get(loaded.built_in or "", ())
-    identify = partial(identity.solver_id, loaded.kind, loaded.chosen, loaded.source_hash, frame=loaded.keys)
-    # The stream leaves the keys out, so a run with restarts begins as the run without them does.
-    stream = identity.digest(loaded.kind, loaded.chosen)
-    return PlannedSolver(
+    label = wording.with_options(name, swept if entry.label or not entry.command else {})
+
+    has_user_code = not built_in or bool(solver.files) or not options.is_data(chosen)
+    is_plain = not has_user_code and not solver.changed_keys()
+    solver = solver if has_user_code else replace(solver, code=None)
+    runnable = solver.solver if is_plain else solver
+    restarts_itself = bool(built_in) and values.get("restart") is True
+    is_named = entry.command or isinstance(entry.use, str | Path)
+    stored = naming.stored_entry(entry, options.plain(given) if is_named else chosen, built_in, code, base)
+    return SolverRecord(
         label=label,
-        loaded=loaded,
-        description=_description(loaded),
-        id=identify(len(changes)),
-        stream=stream,
-        baseline=loaded.built_in in BASELINES,
-        former_ids={identify(k): " ".join(changes[k:]) for k in range(len(changes))},
+        id=_solver_id(setting, chosen, built_in),
+        # The stream leaves out the options and the keys, so all settings of a solver share their numbers.
+        stream=identity.digest(setting.kind, {}),
+        solver=runnable,
+        payload=shipping.pack(solver, code, setting.name) if has_user_code else pickle.dumps(runnable),
+        description=without_folders(wording.description(solver, setting.kind, values)),
+        call="" if is_plain else wording.how_it_runs(solver, entry, setting.kind, restarts_itself),
+        entry=stored,
+        reference=naming.reference(stored),
+        word=naming.whole_word(stored, label, setting.name),
+        built_in=built_in,
+        code=solver.code,
+        options=values,
+        sweep=(name if entry.label or not entry.command else without_folders(setting.kind)) if swept else "",
         swept=swept,
-        sweep=(fields.label or loaded.name) if swept else "",
-        payload=loaded.payload,
-        built_in=loaded.built_in or "",
-        has_user_code=bool(loaded.source_hash),
-        reference=fields.use if isinstance(fields.use, str) else "",
-        deterministic=bool(loaded.solver.deterministic),
-        uses_gradient=bool(loaded.solver.uses_gradient),
-        restarts=bool(loaded.keys.get("restart") or loaded.options.get("restart") is True),
-        box=loaded.keys.get("box", (0.0, 1.0)),
-        entry=_entry(fields, loaded, options) | {"base": str(base.absolute()), "stream": stream},
-        other_labels=tuple(_with_options(name, swept, "=") for name in _names_by_file(fields)),
-        call=_call(fields, loaded),
+        deterministic=bool(solver.deterministic),
+        uses_gradient=bool(solver.uses_gradient),
+        restarts=solver.restart or values.get("restart") is True,
+        box=solver.box,
     )
 
 
-def _call(fields: SolverEntry, loaded: LoadedSolver) -> str:
-    """Return how the solver is called: what its parameters get, its box, and whether it is restarted."""
-    if loaded.built_in and not loaded.keys:
-        return ""
-    if loaded.form:
-        call = wording.call_text(loaded.form, fields.computed, fields.sweep)
-        notes = wording.overridden_defaults(loaded.form, fields.arguments)
-    else:
-        program = f"the program {shlex.join(fields.command or [])}"
-        call = program if fields.command else f"{loaded.kind}.minimize(objective, rng)"
-        notes = " ".join(f"Its option {key} is {text}." for key, text in fields.computed.items())
-    low, high = loaded.keys.get("box", (0, 1))
-    clipped = ", points outside clipped" if loaded.keys.get("clip") else ""
-    restarted = "restarted if it returns" if loaded.keys.get("restart") else "not restarted"
-    restarted = "restarts by itself" if loaded.built_in and loaded.options.get("restart") else restarted
-    who = f"{fields.label} calls" if fields.label else "Calling"
-    return f"{who} {call}.\nBox [{low:g}, {high:g}]{clipped}; {restarted}. {notes}".strip()
-
-
-def _names_by_file(fields: SolverEntry) -> tuple[str, ...]:
-    """Return a short and a full name from the solver's file or module, unless its entry has a label."""
-    if fields.label or not (fields.command or (isinstance(fields.use, str) and ":" in fields.use)):
-        return ()
-    if fields.command:
-        return (" ".join(word.removeprefix("./") for word in fields.command),) * 2
-    file = fields.use.rpartition(":")[0].removesuffix(".py").removeprefix("./")
-    return Path(file).name, file
-
-
-def _description(loaded: LoadedSolver) -> str:
-    """Return the solver's line in the report's set-up: its options, and how it is called."""
-    filled = loaded.form.filled if loaded.form else {}
-    parts = [
-        _with_options(loaded.kind, loaded.options, " = "),
-        ", ".join(f"{name} is {ROLES[role]}" for name, role in filled.items()),
-        ", ".join(f"{key} = {json.dumps(value)}" for key, value in loaded.keys.items()),
-    ]
-    return "; ".join(filter(None, parts))
-
-
-def _with_options(name: str, options: Mapping[str, Any], sign: str) -> str:
-    listed = ", ".join(
-        f"{key}{sign}{json.dumps(value, ensure_ascii=False)}" for key, value in options.items()
-    )
-    return f"{name} ({listed})" if listed else name
-
-
-def _entry(fields: SolverEntry, loaded: LoadedSolver, options: dict[str, Any]) -> dict[str, Any]:
-    """Return the entry that a replay needs. It lacks `use` if the solver has no name to load it by."""
-    keys = {"command", "depends_on", "deterministic", *CALL_KEYS}
-    entry = fields.model_dump(include=keys, exclude_defaults=True)
-    named = isinstance(fields.use, str | Path)
-    given = solver_options.plain(options) if named or fields.command else loaded.chosen
-    data = {key: value for key, value in given.items() if solver_options.is_data(value)}
-    if len(data) == len(given) and (named or loaded.built_in):
-        entry["use"] = os.fspath(fields.use) if named else loaded.kind
-    return entry | {"options": data}
+def _solver_id(setting: _Setting, chosen: dict[str, Any], built_in: str) -> str:
+    source_hash = setting.source_hash
+    if files := setting.solver.files:
+        source_hash = identity.digest(source_hash, [(file.name, file.content) for file in files])
+    frame = setting.solver.changed_keys()
+    if chosen:  # Stores may hold runs of the same options from a stream of their own.
+        frame["stream"] = "shared"
+    return identity.solver_id(setting.kind, chosen, source_hash, len(CHANGES.get(built_in, ())), frame)

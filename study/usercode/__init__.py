@@ -1,1 +1,1 @@
-"""Loading, hashing and shipping users' solvers and formulations."""
+"""What any code of the user's needs: importing it, hashing it, sending it, and following its files."""

@@ -2,39 +2,41 @@
 
 from __future__ import annotations
 
+import importlib
 import sys
-import traceback
-from collections.abc import Sequence
 from contextlib import chdir, redirect_stdout, suppress
-from importlib.machinery import PathFinder
+from importlib.util import spec_from_file_location
 from pathlib import Path
 from types import FunctionType, ModuleType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from study.errors import InputError, suggestion
-from study.usercode.snapshots import PREFIX, Snapshot, forget_aliases, guarded_search_path, owner
-from study.usercode.sources import OUR_PACKAGES, Collector, imports, read
-from study_adapters.contract import ExplainedError, root_cause
+from study.usercode import used_files
+from study.usercode.code import Code
+from study.usercode.failures import explain
+from study.usercode.installation import is_library
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
 
-#: Files in packages with these names are loaded as top-level modules, because stored hashes use those names.
-_LOADED_AS_FOLDERS = ("adapters", "experiments", "reports")
 
+def load(reference: str, base: Path) -> tuple[Any, Code]:
+    """Return the object named by `file.py:Name` or `package.module:Name`, and the modules that it needs.
 
-def load(reference: str, base: Path) -> object:
-    """Return the object named by `file.py:Name` or `package.module:Name`. Both are looked for in `base`."""
+    Both are looked for in `base`. The files are read afresh at each call.
+    """
     place, colon, attribute = reference.rpartition(":")
-    if not colon or not all(part.isidentifier() for part in attribute.split(".")):
+    if not colon or not _is_dotted_name(attribute):
         example = f"{reference.rstrip(':')}:MyClass"
         raise InputError(
             f"'{reference}' names no class or function. Put it after a colon, as in '{example}'."
         )
+    importlib.invalidate_caches()
+    thing: Any
     if place.endswith(".py"):
-        thing: object = _load_file((base / Path(place).expanduser()).resolve())
-    elif all(part.isidentifier() for part in place.split(".")):
-        thing = _load_module(place, base.resolve())
+        thing, code = _load_file((base / Path(place).expanduser()).resolve())
+    elif _is_dotted_name(place):
+        thing, code = _load_module(place, base.resolve())
     else:
         raise InputError(f"'{place}' is neither a .py file nor a module. Write 'file.py:{attribute}'.")
     for part in attribute.split("."):
@@ -42,7 +44,8 @@ def load(reference: str, base: Path) -> object:
             known = [name for name, value in vars(thing).items() if isinstance(value, type | FunctionType)]
             raise InputError(f"{place} defines no '{part}'. {suggestion(part, known)}".strip())
         thing = getattr(thing, part)
-    return thing
+    used_files.note_home(code)
+    return thing, code
 
 
 def entry_points(group: str) -> dict[str, EntryPoint]:
@@ -63,101 +66,75 @@ def load_entry_point(point: EntryPoint) -> object:
         ) from error
 
 
-def explain(error: BaseException) -> str:
-    """Return an exception as one line, with its place in the user's code."""
-    if isinstance(error, ExplainedError):
-        return str(error).rstrip(".")
-    cause = root_cause(error)
-    text = " ".join([f"{type(cause).__name__}: {cause}", *getattr(cause, "__notes__", ())])
-    return text.rstrip(": .").replace("\n", " ") + place(error)
+def _is_dotted_name(text: str) -> bool:
+    return all(part.isidentifier() for part in text.split("."))
 
 
-def place(error: BaseException) -> str:
-    """Return " (file, line N)" for the innermost frame in the user's code, or else in a library."""
-    if isinstance(error, SyntaxError):  # Its message has the place.
-        return ""
-    steps = list(traceback.walk_tb(error.__traceback__))
-    homes = [(str(frame.f_globals.get("__name__")), frame, line) for frame, line in steps]
-    own = [step for step in homes if step[0].startswith((PREFIX, "__main__"))]
-    foreign = [step for step in homes if step[0].partition(".")[0] not in (*OUR_PACKAGES, "importlib")]
-    if not (places := own or foreign):
-        return ""
-    _, frame, line = places[-1]
-    return f" ({Path(frame.f_code.co_filename).name}, line {line})"
-
-
-def _load_file(path: Path) -> ModuleType:
+def _load_file(path: Path) -> tuple[ModuleType, Code]:
+    """Import a file: as a part of its package if it lies in one, and otherwise by itself."""
     if not path.is_file():
         nearby = suggestion(path.name, [file.name for file in path.parent.glob("*.py")])
         raise InputError(f"There is no file {path}. {nearby or 'Check the path.'}")
     top = path.parent
     while (top / "__init__.py").is_file() and top.name.isidentifier():
         top = top.parent
-    parts = [*path.parent.relative_to(top).parts, path.stem.replace(".", "_")]
-    if parts[0] == "study" or (parts[0] in _LOADED_AS_FOLDERS and b"from .." not in path.read_bytes()):
-        return _run(str(path), [path.parent, top], parts[-1], path)
+    packages = path.parent.relative_to(top).parts
+    if not packages or packages[0] == "study":
+        return _import_file(path, (), top)
     try:
-        return _run(str(path), [top, path.parent], ".".join(parts).removesuffix(".__init__"), path)
+        return _import_file(path, packages, top)
     except InputError as error:
         # The file may not need the package around it, nor the libraries that this package imports.
-        if top != path.parent and isinstance(error.__cause__, ModuleNotFoundError):
+        if isinstance(error.__cause__, ModuleNotFoundError):
             with suppress(InputError):
-                return _run(str(path), [path.parent, top], parts[-1], path)
+                return _import_file(path, (), top)
         raise
 
 
-def _imports_own_name(name: str, path: Path) -> bool:
-    """Return whether a file such as `cma.py` means the library when it says `import cma`."""
-    if name not in {imported.partition(".")[0] for imported in imports(path.read_bytes(), "")}:
-        return False
-    # The file's own folder may come first on the search path.
-    elsewhere = [folder for folder in sys.path if Path(folder).resolve() != path.parent]
-    return name in (*OUR_PACKAGES, *sys.stdlib_module_names) or bool(PathFinder.find_spec(name, elsewhere))
+def _import_file(path: Path, packages: tuple[str, ...], top: Path) -> tuple[ModuleType, Code]:
+    """Import the file as a module within these packages, which lie in the folder `top`."""
+    code = Code(path.parent, dict.fromkeys([top, path.parent] if packages else [path.parent, top]))
+    name = ".".join([*packages, path.stem.replace(".", "_")]).removesuffix(".__init__")
+    if not packages and is_library(name):  # A file `cma.py` means the library when it says `import cma`.
+        code.reserved.add(name)
+        name += "_"
+    code.follow(".".join(packages))
+    spec = spec_from_file_location(name, path)
+    assert spec is not None
+    code.add(name, spec)
+    return _import(name, code, str(path)), code
 
 
-def _load_module(name: str, base: Path) -> ModuleType:
+def _load_module(name: str, base: Path) -> tuple[ModuleType, Code]:
+    code = Code(base, [base])
+    code.follow(name)
+    if name in code.sources and code.sources[name].file:
+        code.home = Path(code.sources[name].file).resolve().parent
     try:
-        return _run(name, [base], name, None)
+        return _import(name, code, name), code
     except InputError as error:
         # A library may offer a module under a name that cannot be imported, such as nevergrad.optimizers.
         parent, _, last = name.rpartition(".")
         if getattr(error.__cause__, "name", "") == name and hasattr(sys.modules.get(parent), last):
-            return getattr(sys.modules[parent], last)
+            return getattr(sys.modules[parent], last), code
         raise
 
 
-def _run(shown: str, roots: Sequence[Path], name: str, path: Path | None) -> ModuleType:
-    """Import `name` from a new snapshot. If it adds folders to `sys.path`, repeat with those included."""
-    imported_before, entry = set(sys.modules), name
+def _import(name: str, code: Code, shown: str) -> ModuleType:
+    """Import the module, and add to `code` the modules that only running it reveals."""
     try:
-        collector = Collector(roots)
-        if path:
-            if _imports_own_name(name, path):
-                collector.reserved.add(name)
-                entry += "_"
-            collector.add(entry, read(path))
-        collector.follow(name.rpartition(".")[0] if path else name)
-        snapshot = Snapshot(collector.sources, entry)
-        snapshot.install()
         # The module may change folder, but the command's paths are relative to where it was typed.
-        with guarded_search_path() as added, chdir(Path.cwd()):
-            module = snapshot.import_module(entry)
+        with chdir(Path.cwd()), code.active():
+            module = importlib.import_module(name)
     except (Exception, SystemExit) as error:
         raise InputError(f"Cannot import {shown}: {explain(error)}. {_remedy(error)}") from error
-    finally:
-        forget_aliases()
-    if extra := [folder for folder in added if folder not in roots]:
-        for imported in set(sys.modules) - imported_before:
-            file = getattr(sys.modules[imported], "__file__", None)
-            if owner(imported) or (file and _lies_in(imported, Path(file).resolve(), extra)):
-                del sys.modules[imported]
-        return _run(shown, [*extra, *roots], name, path)
+    code.entry = name
+    # It may have computed a name, or added a folder to the search path.
+    for imported in code.modules:
+        code.follow(imported)
+    for known in list(code.sources):
+        code.follow_imports(known)
     return module
-
-
-def _lies_in(module: str, file: Path, folders: Sequence[Path]) -> bool:
-    depth = module.count(".") + (file.name == "__init__.py")
-    return depth < len(file.parents) and file.parents[depth] in folders
 
 
 def _remedy(error: BaseException) -> str:

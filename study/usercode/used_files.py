@@ -1,100 +1,157 @@
-"""The user's files that a solver uses outside its snapshot, as through `runpy`, `exec` or `open`.
+"""The files that stored runs have read, and whether they have changed since.
 
-They cannot be found by reading the source, so they are recorded as they are used. A result becomes stale
-when one of the Python files changes. A change to any other file gets a warning.
+A store must not hold the folders of the user's machine. So it knows a file only by a key, and the cache
+folder has the place that each key stands for. Without that note, a file is looked for beside the code.
 """
 
+import hashlib
+import json
 import os
-import sys
-import threading
-from collections.abc import Iterable, Mapping
-from functools import cache
+import stat
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
-from study.usercode import snapshots
-from study.usercode.pinned_files import file_hash
-from study.usercode.sources import OUR_PACKAGES, importable, is_installed
+from study import identity
+from study.cache import cache_root
+from study.usercode.code import Code
 
-_WRITING = os.O_WRONLY | os.O_RDWR
-#: A solver that reads more files than this needs `depends_on`.
-_MOST_FILES = 200
+ABSENT = "absent"
+UNREADABLE = "unreadable"
+_ELSEWHERE = "…/"
+#: The folder from which this process has last loaded each set of modules, by their digest.
+_homes: dict[str, Path] = {}
 
-
-class UsedFiles:
-    """Records Python files that are run or read, and the files that the user's code itself opens to read."""
-
-    def __init__(self) -> None:
-        self._hashes: dict[Path, str | None] = {}
-        self._written: set[Path] = set()
-        self._ours = [Path(source.folders[0]) for source in map(importable, OUR_PACKAGES) if source]
-        self._busy = threading.local()
-        self._folder = Path.cwd()
-        sys.addaudithook(self._note)
-
-    def hashes(self) -> dict[str, str]:
-        """Return the hash of each file. A file that is also written is a log or a cache, and is left out."""
-        return {str(path): text for path, text in self._hashes.items() if text and path not in self._written}
-
-    def _note(self, event: str, arguments: tuple[Any, ...]) -> None:
-        if event not in ("exec", "open", "os.rename") or getattr(self._busy, "is_set", False):
-            return
-        name = arguments[1] if event == "os.rename" else getattr(arguments[0], "co_filename", arguments[0])
-        if not isinstance(name, str | os.PathLike) or (event == "exec" and not str(name).endswith(".py")):
-            return
-        self._busy.is_set = True  # Hashing opens the file again.
-        try:
-            path = Path(name).resolve()
-            if event == "os.rename" or (event == "open" and arguments[2] & _WRITING):
-                self._written.add(path)
-            elif path not in self._hashes and len(self._hashes) < _MOST_FILES and self._counts(path, event):
-                self._hashes[path] = _hash(path)
-        except (OSError, ValueError):  # The solver's own call will report a bad name.
-            pass
-        finally:
-            self._busy.is_set = False
-
-    def _counts(self, path: Path, event: str) -> bool:
-        """Return whether the file is the user's, and is used on behalf of the user's code."""
-        caller = sys._getframe(2)
-        if caller.f_globals is vars(snapshots) or any(map(path.is_relative_to, self._ours)):
-            return False
-        if event == "open":  # The file must lie near the user's code or below the command's folder.
-            if not (snapshot := next(snapshots.on_the_stack(), None)):
-                return False
-            homes = [
-                self._folder,
-                *(Path(each.path).parent for each in snapshot.sources.values() if each.path),
-            ]
-            below = [path.relative_to(home) for home in homes if home.name and path.is_relative_to(home)]
-            if all(any(part.startswith((".", "__pycache__")) for part in each.parts) for each in below):
-                return False
-        return not is_installed(path.parent)
+#: Numbers that change whenever a file does. An absent file has none.
+Stamp = tuple[int, ...]
 
 
-@cache
-def watch() -> UsedFiles:
-    """Start recording, once in a process."""
-    return UsedFiles()
+class Place(NamedTuple):
+    """Where a run found a file, or looked for it."""
+
+    path: str
+    #: The command's folder, and whether the path was given relative to it.
+    folder: str
+    is_relative: bool
+    #: The digest and the main folder of the code that read it.
+    code: str
+    home: str
+    stamp: Stamp
+
+    def key(self) -> str:
+        """Return the file's short name, and a hash of the place."""
+        path = Path(self.path)
+        # Below a folder such as / or /home, a path would still show the user's name.
+        is_near = path.is_relative_to(self.home) and not Path.home().parent.is_relative_to(self.home)
+        name = path.relative_to(self.home).as_posix() if is_near else _ELSEWHERE + path.name
+        return f"{name.encode(errors='replace').decode()}#{identity.digest(*self)}"
 
 
-def changed(files: Mapping[str, str]) -> list[str]:
-    """Return the files that were edited. An absent file, as on another machine, was not."""
-    return [path for path, content in files.items() if _hash(Path(path)) not in (None, content)]
-
-
-def with_copies(files: Mapping[str, str], moves: Iterable[tuple[Path, Path]]) -> dict[str, str]:
-    """Return the files, and those that take their places where a folder was copied or moved to another."""
-    places = {
-        os.path.normpath(new / os.path.relpath(path, old)): content
-        for old, new in moves
-        for path, content in files.items()
-    }
-    return {path: content for path, content in places.items() if Path(path).is_file()} | dict(files)
-
-
-def _hash(path: Path) -> str | None:
+def stamp_of(path: Path) -> Stamp:
     try:
-        return file_hash(path) if path.is_file() else None  # Reading a pipe would take the solver's data.
+        status = path.stat()
+    except (OSError, ValueError):
+        return ()
+    return status.st_mode, status.st_size, status.st_mtime_ns, status.st_ctime_ns, *_pending_changes(path)
+
+
+def _pending_changes(path: Path) -> Stamp:
+    """Return the stamp of the changes that SQLite keeps in a second file while a database is open."""
+    with suppress(OSError):
+        status = Path(f"{path}-wal").stat()
+        if status.st_size:
+            return status.st_size, status.st_mtime_ns
+    return ()
+
+
+def content_of(path: Path) -> str:
+    """Return a hash of a file's bytes or of a folder's names, or a word for anything else."""
+    return _content(path, stamp_of(path))
+
+
+@lru_cache(maxsize=4096)
+def _content(path: Path, stamp: Stamp) -> str:
+    if not stamp:
+        return ABSENT
+    try:
+        if stat.S_ISDIR(stamp[0]):
+            names = sorted(each.name for each in path.iterdir())
+            return identity.digest([name for name in names if not name.startswith((".", "__pycache__"))])
+        if not stat.S_ISREG(stamp[0]):  # Reading a pipe would take the solver's data.
+            return "special"
+        with path.open("rb") as file:
+            content = hashlib.file_digest(file, "sha256")
+        if _pending_changes(path):
+            content.update(Path(f"{path}-wal").read_bytes())
+        return content.hexdigest()
     except OSError:
-        return None
+        return UNREADABLE
+
+
+def note_home(code: Code) -> None:
+    """Note where this code lies now, so that the files beside it are found after a move."""
+    _homes[code.digest()] = code.home
+
+
+def remember(places: Mapping[str, Place]) -> None:
+    """Write the place of each key to the cache folder."""
+    for key, place in places.items():
+        note = _note_of(key)
+        with suppress(OSError):  # Without the note, the runs are repeated.
+            if not note.exists():
+                note.parent.mkdir(parents=True, exist_ok=True)
+                partial = note.with_suffix(f".{os.getpid()}")
+                partial.write_text(json.dumps(place))
+                partial.replace(note)
+
+
+def _note_of(key: str) -> Path:
+    # The key comes from a store, so it is hashed again and cannot name another path.
+    return cache_root() / "places" / identity.digest(key)
+
+
+def changed(files: Mapping[str, str], code: Code | None) -> list[str]:
+    """Return the short names of the files that differ from a run's `files`. `code` is that of its solver."""
+    homes = _homes | ({code.digest(): code.home} if code else {})
+    names = set()
+    for key, content in files.items():
+        name = key.rpartition("#")[0]
+        try:
+            place = Place(*json.loads(_note_of(key).read_text()))
+        except (OSError, ValueError, TypeError):
+            is_near = not name.startswith((_ELSEWHERE, "/")) and ".." not in Path(name).parts
+            is_same = is_near and content_of((code.home if code else Path.cwd()) / name) == content
+        else:
+            paths = _paths_now(place, homes.get(place.code, Path(place.home)))
+            is_same = all(_has_content(path, content, place) for path in paths)
+        if not is_same:
+            names.add(name.removeprefix(_ELSEWHERE))
+    return sorted(names)
+
+
+def _has_content(path: Path, content: str, place: Place) -> bool:
+    is_untouched = bool(place.stamp) and stamp_of(path) == tuple(place.stamp) and str(path) == place.path
+    return is_untouched or content_of(path) == content
+
+
+def _paths_now(place: Place, home: Path) -> set[Path]:
+    """Return every path at which the code might read the file now.
+
+    An absolute path may be fixed, or be made from the code's folder or from the command's. Either folder
+    may have been moved or copied.
+    """
+    path = Path(place.path)
+
+    def moved(old: str, new: Path) -> Path:
+        return Path(os.path.normpath(new / os.path.relpath(path, old)))
+
+    with_command = moved(place.folder, Path.cwd())
+    if place.is_relative:
+        return {with_command}
+    paths = {each for each in (path, with_command) if stamp_of(each)}
+    with_code = moved(place.home, home)
+    if path.is_relative_to(place.home) or with_code.parent.is_dir():
+        paths.add(with_code)
+    return paths or {path}

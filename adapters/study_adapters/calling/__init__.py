@@ -1,1 +1,1 @@
-"""How a user's function or class is called. No other package decides this."""
+"""The forms in which a function or class can be called. The adapters of libraries are further forms."""

@@ -15,7 +15,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.random import Generator
 
-from study_adapters.calling.parameters import fill, objective_among, role_of
+from study_adapters.calling.parameters import fill, may_be_objective, objective_among, role_of
 from study_adapters.calling.wrapper import budget_left, name_of, whole_run
 from study_adapters.contract import Objective, Solver
 from study_adapters.libraries.common import draw_seed
@@ -154,16 +154,19 @@ class Contract(Form):
 
     def readings(self, stated: Mapping[str, str]) -> Iterator[Self]:
         try:
-            fits = not stated and not self.missing()
+            if stated or self.missing():
+                return
         except TypeError:  # It does not take two arguments.
             return
-        if fits and self.needs_trial():  # The second name must not suggest any other meaning.
-            first, second, *_ = self.parameters().values()
-            fits = not role_of(second) and second.name not in ("n", *self.options)
-            fits &= second.default is second.empty or second.default is None
-            fits &= role_of(first) in (None, "objective")
-        if fits:
+        if not self.needs_trial() or self._names_allow_it():
             yield self
+
+    def _names_allow_it(self) -> bool:
+        """Return whether the first two names suggest nothing but an objective and a generator."""
+        first, second, *_ = self.parameters().values()
+        has_other_meaning = role_of(second) or second.name in ("n", *self.options)
+        has_default = second.default is not second.empty and second.default is not None
+        return not has_other_meaning and not has_default and may_be_objective(first)
 
     def minimize(self, objective: Objective, rng: Generator) -> object:
         return self.target(objective, rng, **self.options)
@@ -177,7 +180,7 @@ class ScipyMethod(Form):
 
     def readings(self, stated: Mapping[str, str]) -> Iterator[Self]:
         named = self.parameters()
-        first, second = [*named, "", ""][:2]
+        first, second, *_ = [*named, "", ""]
         if second == "x0" and self.takes_any_option() and role_of(named[first]) in (None, "objective"):
             # It may read its bounds from the keywords, unless it has a parameter for them.
             has_bounds = {"bounds", "corners", "lower"} & {*fill(named.values(), stated).values()}
@@ -217,7 +220,8 @@ class AskTell(Class):
     values_as: str = "array"
 
     def readings(self, stated: Mapping[str, str]) -> Iterator[Self]:
-        for kind in ("array", "list", "pairs")[: 3 if len(self.tell_arguments()) == 1 else 2]:
+        takes_pairs = len(self.tell_arguments()) == 1
+        for kind in ("array", "list", "pairs") if takes_pairs else ("array", "list"):
             yield from replace(self, values_as=kind)._variations({}, stated)
 
     def tell_arguments(self) -> list[str]:
@@ -231,7 +235,8 @@ class AskTell(Class):
 
     def _call(self, arguments: dict[str, Any], objective: Objective) -> None:
         ask, rest = self._method(arguments)
-        instance, order = ask.__self__, self.tell_arguments()
+        instance = ask.__self__
+        order = self.tell_arguments()
         stop = getattr(instance, "should_stop", getattr(instance, "stop", None))
         while True:
             points = _apply(ask, rest)
@@ -249,10 +254,8 @@ class AskTell(Class):
                 return
 
 
-def readings(
-    target: Any, options: dict[str, Any], declared: dict[str, Any], stated: Mapping[str, str]
-) -> list[Form]:
-    """Return the calls that fit a function or class, the most likely first; none if it is not a solver."""
+def shapes(target: Any, options: dict[str, Any], declared: dict[str, Any]) -> list[Form]:
+    """Return the forms that a function or class may have, before any parameter has a role."""
     members = {name for kind in getattr(target, "__mro__", ())[:-1] for name in vars(kind)}
     method = next((name for name in METHODS if name in members), "")
     forms: list[Form] = [Class(target, options, declared, method=method)] if method else []
@@ -262,9 +265,16 @@ def readings(
     if not forms and not any(name[0] != "_" and callable(getattr(target, name)) for name in members):
         forms = [kind(target, options, declared) for kind in (Contract, ScipyMethod, Form)]
     try:
-        return [each for form in forms for each in form.readings(stated)]
+        return [form for form in forms if form.steps()]
     except (TypeError, ValueError):  # It has no signature.
         return []
+
+
+def readings(
+    target: Any, options: dict[str, Any], declared: dict[str, Any], stated: Mapping[str, str]
+) -> list[Form]:
+    """Return the calls that fit a function or class, the most likely first; none if it is not a solver."""
+    return [each for form in shapes(target, options, declared) for each in form.readings(stated)]
 
 
 def is_named(parameter: Parameter) -> bool:
@@ -285,12 +295,15 @@ def _types_of_bounds(
     limits = [name for name, role in filled.items() if role in ("bounds", "lower", "upper")]
     if not limits:
         return ["array", "column"] if "start" in filled.values() else ["array"]
-    first, pairs = "array", "bounds" in filled.values()
+    first = "array"
+    pairs = "bounds" in filled.values()
     if limit := named.get(limits[0]):
         default = limit.default
         sample = default[0] if pairs and isinstance(default, tuple | list) and default else default
-        first = "list" if isinstance(default, list) else first
-        first = "number" if isinstance(sample, Real) or limit.annotation in (float, "float") else first
+        if isinstance(sample, Real) or limit.annotation in (float, "float"):
+            first = "number"
+        elif isinstance(default, list):
+            first = "list"
     excluded = ["column"] if pairs else ["corners", "scipy"]
     excluded += ["corners", "number"] if "bounds" in stated.values() else []
     return [kind for kind in dict.fromkeys([first, *BOUNDS]) if kind not in excluded]
@@ -298,9 +311,9 @@ def _types_of_bounds(
 
 def _argument(role: str, bounds_as: str, objective: Objective, rng: Generator) -> Any:
     """Return the value for a parameter with this role."""
-    lower, upper = objective.lower.copy(), objective.upper.copy()
-    if bounds_as == "column":
-        lower, upper = lower[:, None], upper[:, None]
+    shape = (-1, 1) if bounds_as == "column" else (-1,)
+    lower = objective.lower.reshape(shape).copy()
+    upper = objective.upper.reshape(shape).copy()
     match role, bounds_as:
         case "bounds", "array":
             return np.column_stack([lower, upper])
@@ -340,7 +353,8 @@ def _iterate(generator: Any, objective: Objective) -> object:
 
     Return the generator itself if it yields without evaluating, as one that expects values to be sent does.
     """
-    item, spent = None, whole_run(objective).evaluations
+    item = None
+    spent = whole_run(objective).evaluations
     for count, item in enumerate(generator):  # noqa: B007 (the last item is returned)
         if count == _IDLE_YIELDS and whole_run(objective).evaluations == spent:
             return generator

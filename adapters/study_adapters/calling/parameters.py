@@ -44,15 +44,30 @@ ROLES |= {"start": "a random start", "rng": "a random generator", "seed": "a see
 
 def role_of(parameter: Parameter) -> str | None:
     """Return the argument that a parameter asks for by its name or its default, if any."""
-    word, default = parameter.name.lower().replace("_", ""), parameter.default
+    word = _plain(parameter.name)
+    default = parameter.default
     if type(default).__name__ == "Generator":  # With this default, its runs would not follow the seed.
         return "rng"
     is_small = isinstance(default, int) and 0 < default < _LEAST_BUDGET
-    is_count = is_small and re.fullmatch(f"(n|num){_EVALUATIONS}", word)
+    is_count = is_small and may_count_samples(word)
     if is_count or isinstance(default, bool | str) or (word == "d" and isinstance(default, float)):
         return None
     names = [*_NAMES.items(), *(_WEAK_NAMES.items() if default is parameter.empty else ())]
     return next((role for role, pattern in names if re.fullmatch(pattern, word)), None)
+
+
+def may_count_samples(name: str) -> bool:
+    """Return whether this name of a budget may also mean the evaluations of one step, as `n_evals` may."""
+    return bool(re.fullmatch(f"(n|num){_EVALUATIONS}", _plain(name)))
+
+
+def may_be_objective(first: Parameter) -> bool:
+    """Return whether a first parameter may take the objective. There, `evaluations` is not a budget."""
+    return role_of(first) in (None, "objective") or bool(re.fullmatch(_WEAK_NAMES["budget"], _plain(first.name)))
+
+
+def _plain(name: str) -> str:
+    return name.lower().replace("_", "")
 
 
 def objective_among(free: Sequence[Parameter], leading: Sequence[Parameter]) -> str | None:
@@ -62,6 +77,8 @@ def objective_among(free: Sequence[Parameter], leading: Sequence[Parameter]) -> 
     """
     names = {each.name for each in free}
     unnamed = [each for each in leading if each.name in names and not role_of(each)]
+    if leading and leading[0].name in names and "f" not in names and may_be_objective(leading[0]):
+        unnamed.insert(0, leading[0])
     named = [each for each in free if role_of(each) == "objective" or (each.name == "f" and not leading)]
     if unnamed and unnamed[0] is leading[0] and unnamed[0].default is Parameter.empty:
         named = [each for each in named if each.default is each.empty and unnamed[0].name != "f"]
@@ -70,12 +87,14 @@ def objective_among(free: Sequence[Parameter], leading: Sequence[Parameter]) -> 
 
 def fill(parameters: Collection[Parameter], stated: Mapping[str, str]) -> dict[str, str]:
     """Return the role of each parameter that we fill. `stated` has the roles that are known already."""
-    filled, free = dict(stated), [each for each in parameters if each.name not in stated]
+    filled = dict(stated)
+    free = [each for each in parameters if each.name not in stated]
     for each in sorted(free, key=lambda each: len(each.name) == 1):
         role = role_of(each)
         taken = {"bounds" if other == "corners" else other for other in filled.values()}
         repeated = {role, _ALTERNATIVE.get(role or "")} & taken
-        if role and role != "objective" and (not repeated or (each.default is each.empty and each.name[1:])):
+        is_needed = each.default is each.empty and len(each.name) > 1
+        if role and role != "objective" and (not repeated or is_needed):
             filled[each.name] = role
     roles = set(filled.values())
     # If the solver can tell the dimension without `n`, that is more likely the size of a population.

@@ -1,9 +1,8 @@
 """What the solvers that wrap a user's code share. This module does not import NumPy."""
 
-from dataclasses import dataclass
 from typing import Any
 
-from study_adapters.contract import Objective, Solver
+from study_adapters.contract import Objective
 
 _DECLARATIONS = ("deterministic", "uses_gradient", "constraint_kinds", "libraries", "skip")
 
@@ -30,13 +29,3 @@ def budget_left(objective: Objective) -> int:
     """
     run = whole_run(objective)
     return max(run.budget - run.evaluations, run.budget // 10)
-
-
-@dataclass(frozen=True)
-class Wrapper(Solver):
-    """A solver that runs another one, and has the same declarations."""
-
-    solver: Solver
-
-    def __post_init__(self) -> None:
-        vars(self).update(declarations(self.solver))

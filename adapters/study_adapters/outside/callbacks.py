@@ -24,7 +24,8 @@ class Lost:
 @contextmanager
 def lost_in_callbacks(log: Callable[[str], object]) -> Iterator[Lost]:
     """Record exceptions in callbacks. Log the first error, and the remedy if the solver misses the stop."""
-    lost, usual = Lost(), sys.unraisablehook
+    lost = Lost()
+    usual = sys.unraisablehook
 
     def note(event: Any) -> None:
         if isinstance(event.exc_value, StopRun):

@@ -25,13 +25,14 @@ from numpy.typing import NDArray
 from pydantic import ConfigDict, TypeAdapter
 
 from study_adapters.calling.wrapper import budget_left
-from study_adapters.contract import ExplainedError, Objective, Solver, StopRun
+from study_adapters.contract import ExplainedError, Objective, ProgramEnded, Solver, StopRun
 from study_adapters.libraries.common import draw_seed
-from study_adapters.outside.processes import ProcessTree, ending
+from study_adapters.outside.processes import Activity, ProcessTree, ending
 
 _TICK_MILLISECONDS = 200
 #: Ticks for which a program may sleep: when it is seen to wait for its input, and when the cause is unknown.
-_TICKS_READING, _TICKS_ASLEEP = 5, 300
+_TICKS_READING = 5
+_TICKS_ASLEEP = 300
 _SECONDS_TO_EXIT = 1.0
 _LINES_AFTER_STOP = 1000
 _FLUSH = (
@@ -49,10 +50,6 @@ _FORTRAN_EXPONENT = re.compile(rb"(?i)(?<=[\d.])(?:[dq]|(?=[+-]\d{3}$))")
 _from_json = TypeAdapter(list[float], config=ConfigDict(strict=True)).validator.validate_json
 
 
-class ProgramEnded(StopRun):
-    """The program exited normally before the end of the run."""
-
-
 @dataclass(frozen=True)
 class ProgramSolver(Solver):
     """Starts `command` in `folder` for each run, and evaluates the points that it writes."""
@@ -65,11 +62,15 @@ class ProgramSolver(Solver):
         vars(self)["deterministic"] = self.ignores_seed
 
     def minimize(self, objective: Objective, rng: np.random.Generator) -> None:
-        n, first_inf, number = objective.dimension, 0, 0
+        n = objective.dimension
+        # The numbers of the latest line, and of the first that was answered with `inf`.
+        number = first_inf = 0
         with closing(_RunningProgram(self.command, self.folder)) as program:
             program.send(b"%d %d %d\n" % (n, budget_left(objective), draw_seed(rng)))
             try:
                 for number, line in enumerate(program.lines(objective), 1):
+                    if number == 1:  # It has started now. A worker notes the files that it uses.
+                        sys.audit("study.program", self.command, program.files)
                     if (value := float(objective(_point(line, n, number)))) == math.inf:
                         value = program.infinity
                         first_inf = first_inf or (number if value == math.inf else 0)
@@ -90,7 +91,7 @@ class ProgramSolver(Solver):
             objective._evidence.noted.add("ends-on-inf")
             hint = _UNREAD_INF
         if code or not objective.evaluations:
-            raise ExplainedError(f"The program ended {spent}: {ending(code)}.{hint}")
+            raise ExplainedError(f"The program {ending(code)} {spent}.{hint}")
         raise ProgramEnded(f"The program ended by itself {spent}.{hint}")
 
 
@@ -128,9 +129,11 @@ def _point(line: bytes, n: int, number: int) -> NDArray[np.float64]:
     try:
         if len(numbers := _numbers(line)) == n:
             return np.fromiter(numbers, np.float64, n)
-        fault, word = f"has {len(numbers)} number{'' if len(numbers) == 1 else 's'}", ""
+        fault = f"has {len(numbers)} number{'' if len(numbers) == 1 else 's'}"
+        word = ""
     except ValueError as error:
-        fault, word = "is not a line of numbers", str(error)
+        fault = "is not a line of numbers"
+        word = str(error)
     text = line.decode(errors="replace").strip()
     if (start := text.find(word)) + len(word) > 60 and start:  # The quotation must include the bad word.
         text = f"... {text[start:]}"
@@ -153,6 +156,8 @@ class _RunningProgram:
                 hint = "Every worker needs the program and the campaign's folder at the same paths."
             raise ExplainedError(f"Cannot start {command[0]} in {folder}: {error.strerror}. {hint}") from None
         self._process = self._tree.root
+        self._activity = Activity()
+        self.files = self._tree.files
         assert self._process.stdin and self._process.stdout
         self._pipes = self._process.stdin, self._process.stdout
         self._input, self._output = (pipe.fileno() for pipe in self._pipes)
@@ -181,7 +186,8 @@ class _RunningProgram:
 
     def lines(self, objective: Objective) -> Iterator[bytes]:
         """Yield the lines of the program's output until that ends."""
-        rest, longest = b"", 2**16 + 400 * objective.dimension
+        rest = b""
+        longest = 2**16 + 400 * objective.dimension
         while True:
             ready = not self._unsent and self._readable.poll(_TICK_MILLISECONDS)
             if not (ready or self._await_output(objective, rest)):
@@ -214,7 +220,7 @@ class _RunningProgram:
                 return self._output in ready
             if objective.stopped:
                 raise StopRun
-            used, all_asleep = self._tree.activity()
+            used, all_asleep = self._activity.since_last_call(self._tree.members())
             asleep = asleep + 1 if all_asleep and not used and not ready else 0
             reading = reading + 1 if asleep and self._waits_for_input() else 0
             sent = "has not ended its line" if unfinished else "has sent no point"
@@ -237,7 +243,8 @@ class _RunningProgram:
     def end_input(self) -> int:
         """End its input, give it a moment to exit, and count the lines that it still writes."""
         self._pipes[0].close()
-        deadline, lines = time.monotonic() + _SECONDS_TO_EXIT, 0
+        deadline = time.monotonic() + _SECONDS_TO_EXIT
+        lines = 0
         while lines < _LINES_AFTER_STOP:
             if time.monotonic() > deadline:
                 print("The program did not exit at the end of its input, and was killed.", file=sys.stderr)

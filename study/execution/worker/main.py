@@ -11,33 +11,44 @@ import signal
 import sys
 import threading
 import traceback
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
+from functools import cached_property
 from importlib import import_module
 from multiprocessing.connection import Connection
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from study.execution.jobs import Job, Outcome, Status, unpack_point
+from study.execution.jobs import JOURNAL, Job, Outcome, Status, unpack_point
 from study.execution.shared_progress import CLOSED, Recorder, SharedProgress
 from study.execution.worker import environment
 from study.execution.worker.constrained_objective import ConstrainedObjective
+from study.execution.worker.file_watch import FileWatch
 from study.execution.worker.objective import CountedObjective
 from study.execution.worker.process_state import ProcessState
 from study.problems.protocol import BuiltFunction
 from study.problems.sources import source_named
-from study.usercode import snapshots, used_files
-from study.usercode.loading import place
+from study.usercode.code import SCRATCH, Code
+from study.usercode.failures import explain
 from study_adapters.constraints import kinds
-from study_adapters.contract import ExplainedError, Solver, StopRun, root_cause
+from study_adapters.contract import ExplainedError, Solver, StopRun
 from study_adapters.libraries.common import Unsuitable
 from study_adapters.outside.callbacks import lost_in_callbacks
 from study_reports.data.symptoms import SYMPTOMS
 
-_LONGEST_MESSAGE = 1000
 _ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
+class _Held(NamedTuple):
+    """A problem or a solver that the worker has unpickled."""
+
+    thing: Any
+    #: The user's code in it, and the state of the process just after that was imported.
+    codes: list[Code]
+    state: ProcessState
 
 
 class Worker:
@@ -45,32 +56,39 @@ class Worker:
 
     def __init__(self, progress: SharedProgress) -> None:
         self._progress = progress
-        self._problem: BuiltFunction | bytes = b""
-        #: Each solver, with the state of the process just after it was imported.
-        self._solvers: dict[str, tuple[Solver, ProcessState] | bytes] = {}
+        self._problem: _Held | bytes = b""
+        self._solvers: dict[str, _Held | bytes] = {}
         self._objective: CountedObjective | None = None
         self._clean = ProcessState()
         self._pid = os.getpid()
         os.register_at_fork(after_in_child=self._after_fork)
+
+    @cached_property
+    def _watch(self) -> FileWatch:
+        return FileWatch(Path(os.environ[SCRATCH], JOURNAL))
 
     def handle(self, job: Job, killed: Outcome | None) -> Outcome:
         """Run the job, or complete the outcome of one whose process was killed."""
         self._problem = job.problem or self._problem
         if job.solver:
             self._solvers[job.solver_id] = job.solver
-        files = used_files.watch() if job.has_user_code else None
         outcome = killed
         libraries: tuple[str, ...] = ()
+        codes: list[Code] = []
         try:
-            problem = self._open_problem()
+            self._problem = self._opened(self._problem, _load_problem, job, codes)
+            problem = self._problem.thing
             try:
-                solver = self._open_solver(job)
-                libraries = tuple(solver.libraries)
-                outcome = outcome or self.run(job, problem, solver)
+                held = self._opened(self._solvers[job.solver_id], _load_solver, job, codes)
+                self._solvers[job.solver_id] = held
+                libraries = tuple(held.thing.libraries)
+                if job.has_user_code:
+                    held.state.restore()
+                # What a run leaves on its solver must not reach the next run.
+                outcome = outcome or self.run(job, problem, copy.deepcopy(held.thing))
             finally:
                 if job.has_user_code:
                     self._clean.restore()
-                    snapshots.forget_aliases()
             _decode(problem, outcome)
         except (Exception, SystemExit) as error:
             _log_traceback()
@@ -81,24 +99,18 @@ class Worker:
                     f"{outcome.message} The best point was not decoded. {_explain(error)}".strip()
                 )
         outcome.environment = environment.describe(libraries)
-        outcome.files = files.hashes() if files else {}
+        if job.has_user_code:
+            self._watch.complete(outcome, codes)
         return outcome
 
-    def _open_problem(self) -> BuiltFunction:
-        if isinstance(self._problem, bytes):
-            self._problem = pickle.loads(self._problem)()
-        return self._problem
-
-    def _open_solver(self, job: Job) -> Solver:
-        held = self._solvers[job.solver_id]
-        if isinstance(held, bytes):
-            solver = pickle.loads(held)
-            for library in solver.libraries:
-                import_module(library)
-            held = self._solvers[job.solver_id] = solver, ProcessState()
-        if job.has_user_code:
-            held[1].restore()
-        return copy.deepcopy(held[0])  # What a run leaves on its solver must not reach the next run.
+    def _opened(self, held: _Held | bytes, load: Callable[[bytes], Any], job: Job, codes: list[Code]) -> _Held:
+        """Load a pickle unless that is done, and add the user's code in it to `codes`."""
+        if isinstance(held, _Held):
+            codes += held.codes
+            return held
+        before = len(codes)
+        with self._watch.unpacking(codes) if job.has_user_code else nullcontext():
+            return _Held(load(held), codes[before:], ProcessState())
 
     def run(self, job: Job, problem: BuiltFunction, solver: Solver) -> Outcome:
         """Run the solver once on the problem, and return the outcome without a decoded solution."""
@@ -165,6 +177,17 @@ class Worker:
             self._objective._disown()
 
 
+def _load_problem(pickled: bytes) -> BuiltFunction:
+    return pickle.loads(pickled)()
+
+
+def _load_solver(pickled: bytes) -> Solver:
+    solver = pickle.loads(pickled)
+    for library in solver.libraries:
+        import_module(library)
+    return solver
+
+
 def _unhandled_constraints(objective: CountedObjective, solver: Solver) -> str | None:
     if objective.constraints_bind and (
         lacking := kinds(objective.constraints) - set(solver.constraint_kinds)
@@ -190,15 +213,8 @@ def _decode(problem: BuiltFunction, outcome: Outcome) -> None:
 
 
 def _explain(error: BaseException) -> str:
-    """Return an exception as a run's message, with the file and line in the user's code."""
-    where = "" if isinstance(error, ExplainedError) else place(error)
-    if isinstance(error, SystemExit):
-        text = f"SystemExit: the solver called sys.exit({error.code!r})"
-    elif isinstance(error, ExplainedError):
-        text = str(error)
-    else:
-        text = " ".join("".join(traceback.format_exception_only(root_cause(error))).split())
-    return (text[: _LONGEST_MESSAGE - len(where)] + where).encode(errors="replace").decode()
+    """Return an exception as a run's message. One that we have worded is a sentence."""
+    return explain(error) + ("." if isinstance(error, ExplainedError) else "")
 
 
 def _needs_replacing() -> bool:
@@ -217,6 +233,7 @@ def main(channel: int, progress: int, source: str) -> None:
     `progress` is the descriptor of the shared memory. `source` is that of the first problem, or "".
     """
     faulthandler.enable()
+    faulthandler.register(signal.SIGUSR1, all_threads=False)  # `check-solver` asks where a solver hangs.
     # A batch system signals every process of a job. Dying of that would be stored as a solver's crash.
     for number in _ENDING_SIGNALS:
         signal.signal(number, lambda *_: None)

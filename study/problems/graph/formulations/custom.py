@@ -4,6 +4,7 @@ import inspect
 import math
 import pickle
 from collections.abc import Callable, Iterable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,15 +17,20 @@ from study.problems.graph.formulations.formulation import Formulation
 from study.problems.protocol import in_box
 from study.tasks import TASKS
 from study.tasks.task import Task
-from study.usercode.loading import explain
-from study.usercode.shipping import pack, source_hash
+from study.usercode.code import Code
+from study.usercode.failures import explain
+from study.usercode.shipping import code_of, pack, source_hash
 
 
 class CustomFormulation(BaseFormulation):
     builtin = False
 
-    def __init__(self, name: str, task: Task, source_hash: str, user_object: Formulation) -> None:
-        self.name, self.task, self.source_hash, self.user_object = name, task, source_hash, user_object
+    def __init__(self, name: str, task: Task, source_hash: str, user_object: Formulation, code: Code) -> None:
+        self.name = name
+        self.task = task
+        self.source_hash = source_hash
+        self.user_object = user_object
+        self.code = code
         self.maximal_at_indicator = getattr(user_object.maximizer, "__func__", None) is Formulation.maximizer
 
     @property
@@ -61,7 +67,7 @@ class CustomFormulation(BaseFormulation):
                 raise self._fault("decode", f"gave vertices that are not a valid {self.task.noun}")
             return members
 
-        listed = self._call("constraints", lambda found: _constraints(found, graph.order), adjacency)
+        listed = self._call("constraints", lambda found: _constraints(found, graph.order, self.code), adjacency)
         return Function(
             value,
             lambda points: np.array([value(x) for x in points], np.float64),
@@ -70,8 +76,12 @@ class CustomFormulation(BaseFormulation):
             Constraints(listed, decode) if listed else None,
         )
 
+    @cached_property
+    def _payload(self) -> bytes:
+        return pack(self.user_object, self.code)
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpacked, (self.name, self.task, self.source_hash, pack(self.user_object))
+        return _unpacked, (self.name, self.task, self.source_hash, self._payload, self.code)
 
     def _matrix(self, graph: Graph) -> Any:
         from scipy.sparse import csr_array
@@ -91,7 +101,7 @@ class CustomFormulation(BaseFormulation):
     def _call(self, method: str, convert: Callable[[Any], Any], *arguments: Any) -> Any:
         """Call a method of the user's object and convert its result. Any exception becomes an InputError."""
         try:
-            return convert(getattr(self.user_object, method)(*arguments))
+            return convert(self.code.call(getattr(self.user_object, method), *arguments))
         except Exception as error:
             raise self._fault(method, f"failed with {explain(error)}") from error
 
@@ -99,7 +109,7 @@ class CustomFormulation(BaseFormulation):
         return InputError(f"The method '{method}' of the formulation '{self.name}' {what}. Correct it.")
 
 
-def adopt(thing: object, name: str | None = None) -> CustomFormulation:
+def adopt(thing: object, code: Code | None = None, name: str | None = None) -> CustomFormulation:
     """Check and wrap a `Formulation` class or object. `name` is its entry point's name, if it has one."""
     kind = thing if isinstance(thing, type) else type(thing)
     if not issubclass(kind, Formulation):
@@ -109,8 +119,9 @@ def adopt(thing: object, name: str | None = None) -> CustomFormulation:
         )
     if inspect.isabstract(kind):
         raise InputError(f"The formulation {kind.__name__} needs a method value(self, x, adjacency).")
+    code = code or code_of(thing)
     try:
-        formulation: Any = kind() if thing is kind else thing
+        formulation: Any = code.call(kind) if thing is kind else thing
     except Exception as error:
         raise InputError(
             f"Cannot create {kind.__name__}(): {explain(error)}. Give its arguments defaults."
@@ -125,14 +136,14 @@ def adopt(thing: object, name: str | None = None) -> CustomFormulation:
     name = name or getattr(formulation, "name", kind.__name__)
     if not isinstance(name, str) or not name.strip() or name in BUILT_IN_FORMULATIONS:
         raise InputError(f"The formulation {kind.__name__} cannot be called {name!r}. Give it a new `name`.")
-    return CustomFormulation(name, TASKS[formulation.task], source_hash(formulation), formulation)
+    return CustomFormulation(name, TASKS[formulation.task], source_hash(code, formulation), formulation, code)
 
 
-def _unpacked(name: str, task: Task, source_hash: str, payload: bytes) -> CustomFormulation:
-    return CustomFormulation(name, task, source_hash, pickle.loads(payload))
+def _unpacked(name: str, task: Task, source_hash: str, payload: bytes, code: Code) -> CustomFormulation:
+    return CustomFormulation(name, task, source_hash, pickle.loads(payload), code)
 
 
-def _constraints(given: Any, order: int) -> list[Any]:
+def _constraints(given: Any, order: int, code: Code) -> list[Any]:
     """Return the user's constraints with dense matrices, Jacobians, and bounds for every component."""
     if not given:
         return []
@@ -152,11 +163,11 @@ def _constraints(given: Any, order: int) -> list[Any]:
             raise TypeError(f"{one!r} is neither a LinearConstraint nor a NonlinearConstraint of SciPy's")
 
         def fun(x: Vector) -> Vector:
-            return np.array(one.fun(np.array(x, np.float64)), np.float64).ravel()
+            return np.array(code.call(one.fun, np.array(x, np.float64)), np.float64).ravel()
 
         def jac(x: Vector) -> Vector:
             point = np.array(x, np.float64)
-            return dense(one.jac(point) if callable(one.jac) else differences(fun, point))
+            return dense(code.call(one.jac, point) if callable(one.jac) else differences(fun, point))
 
         shape = fun(np.full(order, 0.5)).shape
         return NonlinearConstraint(fun, np.full(shape, one.lb, float), np.full(shape, one.ub, float), jac)

@@ -42,7 +42,7 @@ def listing() -> list[dict[str, Any]]:
     for name, point in sorted(loading.entry_points(_GROUP).items()):
         row = {"name": name, "description": "", "task": None, "equation": None, "domain": "box"}
         try:
-            plugin = custom.adopt(loading.load_entry_point(point), name)
+            plugin = custom.adopt(loading.load_entry_point(point), name=name)
             summary = inspect.cleandoc(type(plugin.user_object).__doc__ or "").partition("\n")[0]
             if summary.startswith(f"{type(plugin.user_object).__name__}("):
                 summary = ""  # A dataclass without a docstring is given its signature as one.
@@ -64,10 +64,10 @@ def _look_up(name: str, base: Path) -> BaseFormulation:
     if name in BUILT_IN_FORMULATIONS:
         return BUILT_IN_FORMULATIONS[name]
     if ":" in name or name.endswith(".py"):
-        return custom.adopt(loading.load(name, base))
+        return custom.adopt(*loading.load(name, base))
     plugins = loading.entry_points(_GROUP)
     if name in plugins:
-        return custom.adopt(loading.load_entry_point(plugins[name]), name)
+        return custom.adopt(loading.load_entry_point(plugins[name]), name=name)
     known = [*BUILT_IN_FORMULATIONS, *plugins]
     if any(re.match(rf"{re.escape(start)}[-/^]", name) for start in known):
         raise InputError(

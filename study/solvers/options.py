@@ -4,6 +4,7 @@ import dataclasses
 import inspect
 import json
 import re
+import reprlib
 import sys
 from collections.abc import Collection, Iterable, Mapping
 from enum import Enum
@@ -11,8 +12,8 @@ from numbers import Integral, Real
 from typing import Any
 
 from study.errors import InputError, suggestion
-from study.usercode.loading import explain
-from study.usercode.shipping import source_hash
+from study.usercode.failures import explain
+from study.usercode.hashing import ContentHash
 from study_adapters.contract import Solver
 
 
@@ -36,7 +37,8 @@ def configure(template: Solver | type[Solver], options: Mapping[str, Any], name:
         return template(**checked) if isinstance(template, type) else dataclasses.replace(template, **checked)
     except (Exception, SystemExit) as error:
         for field in fields.values():
-            if field.default is field.default_factory and field.name not in options and template is kind:
+            is_required = field.default is field.default_factory is dataclasses.MISSING
+            if is_required and field.name not in options and template is kind:
                 raise InputError(
                     f"Solver '{name}' needs the option '{field.name}'. Set it, or give it a default."
                 ) from error
@@ -46,8 +48,9 @@ def configure(template: Solver | type[Solver], options: Mapping[str, Any], name:
 
 def refuse_unknown(given: Iterable[str], known: Collection[str], name: str, noun: str = "option") -> None:
     """Raise if the solver has no option or parameter of one of the given names."""
-    for key in sorted(set(given) - set(known)):
-        hint = suggestion(str(key), known) if known else f"It has no {noun}s."
+    if unknown := set(given) - set(known):
+        key = min(unknown)
+        hint = suggestion(key, known) if known else f"It has no {noun}s."
         raise InputError(f"Solver '{name}' has no {noun} '{key}'. {hint}".strip())
 
 
@@ -75,7 +78,8 @@ def check_type(annotation: Any, module: str, option: str, value: Any, name: str)
     except ValidationError as error:
         wanted = dict.fromkeys(problem["msg"].removeprefix("Input should be ") for problem in error.errors())
         raise InputError(
-            f"Option '{option}' of solver '{name}' cannot be {value!r}. Expected: {' or '.join(wanted)}."
+            f"Option '{option}' of solver '{name}' cannot be {reprlib.repr(value)}. "
+            f"Expected: {' or '.join(wanted)}."
         ) from error
 
 
@@ -109,9 +113,18 @@ def plain(value: Any) -> Any:
         return {key: plain(item) for key, item in value.items()}
     if type(value).__module__ == "numpy" and hasattr(value, "tolist"):
         return plain(value.tolist())
-    return f"<{getattr(value, '__name__', type(value).__name__)} {source_hash(value)[:16]}>"
+    return f"<{getattr(value, '__name__', type(value).__name__)} {ContentHash(value).digest[:16]}>"
 
 
 def is_data(value: Any) -> bool:
     """Return whether a result of `plain` holds the value itself, and no hash in place of an object."""
     return not re.search(r' [0-9a-f]{16}>"', json.dumps(value))
+
+
+def for_toml(data: Any, instead: str) -> Any:
+    """Return JSON data with a text in the place of each `None`, which TOML does not have."""
+    if isinstance(data, dict):
+        return {key: for_toml(item, instead) for key, item in data.items()}
+    if isinstance(data, list):
+        return [for_toml(item, instead) for item in data]
+    return instead if data is None else data
