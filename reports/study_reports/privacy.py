@@ -40,6 +40,18 @@ def data_without_folders(data: Any) -> Any:
     return without_folders(data) if isinstance(data, str) else data
 
 
+def shown_folder(folder: str) -> str:
+    """Return a results folder as a report names it: below the working folder, or else as "DIR"."""
+    path = Path(folder).resolve()
+    return path.relative_to(Path.cwd()).as_posix() if _is_in_working_folder(path) else "DIR"
+
+
+def _is_in_working_folder(folder: Path) -> bool:
+    here = Path.cwd()
+    # Paths that are relative to a folder such as / or /home would still show the user's name.
+    return folder.is_relative_to(here) and not Path.home().parent.is_relative_to(here)
+
+
 def _end_of_folders(text: str, start: int) -> int:
     """Return where the longest existing folder that begins at `start` ends. A name may contain spaces."""
     end = start
@@ -53,11 +65,9 @@ def _end_of_folders(text: str, start: int) -> int:
 
 def _shortened(folder: Path, is_whole: bool) -> str:
     """Return what stands for the folder, with a final slash unless it is the whole path."""
-    here = Path.cwd()
-    # Paths that are relative to a folder such as / or /home would still show the user's name.
-    if not folder.is_relative_to(here) or Path.home().parent.is_relative_to(here):
+    if not _is_in_working_folder(folder):
         return "…" if is_whole else "…/"
-    relative = folder.relative_to(here).as_posix()
+    relative = folder.relative_to(Path.cwd()).as_posix()
     if is_whole:
         return relative
     return "" if relative == "." else f"{relative}/"

@@ -12,7 +12,7 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
-from study.execution.jobs import FAILURES
+from study_reports.statuses import FAILED
 from study_reports.wording import abbreviated, plural, shortened
 
 if TYPE_CHECKING:
@@ -130,7 +130,7 @@ def _statuses(analysis: Analysis) -> list[str]:
     runs = analysis.comparison.all_runs
     if analysis.dataset.suites:
         runs = runs[runs["solver"].isin(analysis.dataset.roster.own)]
-    failed = runs["status"].isin(FAILURES).sum()
+    failed = runs["status"].isin(FAILED).sum()
     if runs.empty or (analysis.dataset.suites and not failed):
         return []
     counts = ", ".join(f"{count:,} {status}" for status, count in runs["status"].value_counts().items())

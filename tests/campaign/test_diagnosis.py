@@ -73,7 +73,7 @@ def test_a_mistake_is_named_once_with_its_remedy(name, found, dataset):
     assert (diagnosis.kind, diagnosis.unplaced) == (kind, unplaced)
     assert diagnosis.text.startswith(name) and all(part in diagnosis.text for part in words)
     if kind in ("failed", "unscored"):
-        run = dataset.runs.set_index("run").loc[diagnosis.example[1]]
+        run = dataset.runs.set_index("run").loc[diagnosis.example["folder_run"]]
         assert run["solver"] == name and run.isna()["best"]
 
 

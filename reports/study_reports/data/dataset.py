@@ -12,12 +12,12 @@ import numpy as np
 import pandas as pd
 
 from study_reports.data.success_rule import LADDER
+from study_reports.privacy import shown_folder
 
 #: A problem is a graph under one formulation and one variant. Its draws and seeds are repetitions.
 PROBLEM = ["instance", "formulation", "variant"]
-#: Statuses of a run that ended badly, and those among them that are never a success.
-FAILED = ("error", "crashed", "timeout")
-BROKEN = ("error", "crashed")
+#: Stands in a command for code of the user's that no word names, such as a function of a notebook.
+_UNNAMED_CODE = "FILE.py:NAME"
 
 _TEXT = [*PROBLEM, "graph", "family", "task", "solver", "solver_id", "status", "message", "decoded_vertices"]
 _FLAGS = ["certified", "success", "stop_at_optimum", "record"]
@@ -226,6 +226,13 @@ class Dataset:
         others = {label for setup in self.setups for label in setup.solvers} - own
         return Roster(tuple(sorted(own)), (*sorted(others & stored), *sorted(others - stored)))
 
+    def replay_command(self, run: Mapping[str, Any], whole_path: bool = False) -> str:
+        """Return the command that repeats a row of `typed_runs`. Only a terminal may have the whole path."""
+        folder = run["folder"] if whole_path else shown_folder(run["folder"])
+        formulations = {name: word for setup in self.setups for name, word in setup.own_formulations.items()}
+        formulation = formulations.get(run["formulation"])
+        return replay_command(folder, run["folder_run"], self.solvers[run["solver"]], formulation)
+
     def noting(self, change: str, caveat: str = "") -> Dataset:
         """Return the dataset with a sentence on how it was selected or re-scored, and any caveat to that."""
         history = *self.history, change, *filter(None, [caveat])
@@ -260,8 +267,17 @@ class Dataset:
         return runs.assign(pair=runs["draw"] - runs["folder"].map(first_draws).fillna(0).astype("int64"))
 
 
-def replay_command(folder: str, run: int) -> str:
-    return shlex.join(["study", "replay", f"./{folder}" if folder.startswith("-") else folder, str(run)])
+def replay_command(folder: str, run: int, solver: SolverFacts, formulation: str | None) -> str:
+    """Return the whole command that repeats a run, quoted for the shell.
+
+    `formulation` is the run's entry in `Setup.own_formulations`, or None if the formulation is built in.
+    """
+    words = ["study", "replay", f"./{folder}" if folder.startswith("-") else folder, str(run)]
+    if not solver.built_in:
+        words += ["--solver", solver.reference or _UNNAMED_CODE]
+    if formulation is not None:
+        words += ["--formulation", formulation or _UNNAMED_CODE]
+    return shlex.join(words)
 
 
 def problem_name(instance: str, formulation: str, variant: str) -> str:

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from study_reports.data import success_rule
-from study_reports.data.dataset import BROKEN, Glossary
+from study_reports.data.dataset import Glossary
 from study_reports.data.traces import Traces
+from study_reports.statuses import BROKEN
 
 
 def scored(runs: pd.DataFrame, traces: pd.DataFrame, glossary: Glossary) -> pd.DataFrame:

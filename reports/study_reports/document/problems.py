@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from study_reports.data.dataset import PROBLEM, problem_name, replay_command
+from study_reports.data.dataset import PROBLEM, problem_name
 from study_reports.data.scoring import beyond_optimum
 from study_reports.metrics.analysis import Analysis
 from study_reports.metrics.diagnosis import Diagnosis
@@ -50,7 +50,7 @@ def _of_solvers(analysis: Analysis, solvers: set[str]) -> Iterator[str]:
         names = listed((each.solver for each in others), 4)
         same = f"{names} {'have' if others[1:] else 'has'} the same problem." if others else ""
         text = " ".join(filter(None, [first.cause, same, first.remedy]))
-        yield f"{text}\n{replay_command(*first.example)}" if first.example else text
+        yield f"{text}\n{analysis.dataset.replay_command(first.example, True)}" if first.example else text
     runs = analysis.comparison.runs
     declined = runs[(runs["status"] == "skipped") & runs["solver"].isin(solvers - analysis.unplaced)]
     for solver, own in declined.groupby("solver"):

@@ -9,10 +9,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from study_reports.data import success_rule
-from study_reports.data.dataset import BROKEN, FAILED, PROBLEM, Dataset, Glossary
+from study_reports.data.dataset import PROBLEM, Dataset, Glossary
 from study_reports.metrics.targets import anytime_scores, hitting_times
 from study_reports.statistics.paired import RESOLUTION
 from study_reports.statistics.sample import Sample
+from study_reports.statuses import BROKEN, FAILED
 from study_reports.wording import MEASURES, Measure
 
 #: Unless solvers are ranked by gap, this is the largest gap that a run is charged. The empty set has this

@@ -1,12 +1,14 @@
 """Find, from its runs, the mistakes that make a solver's result misleading, each with its remedy."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
-from study_reports.data.dataset import BROKEN, FAILED, PROBLEM, Dataset
+from study_reports.data.dataset import PROBLEM, Dataset
 from study_reports.data.traces import Traces
+from study_reports.statuses import BROKEN, FAILED
 from study_reports.wording import percent, plural, shortened
 
 #: The kinds of diagnosis, the most serious first.
@@ -35,8 +37,8 @@ class Diagnosis:
     cause: str
     #: A sentence, or nothing if the cause is the message of a failed run.
     remedy: str
-    #: The folder and number of a run to replay, for the kinds "failed" and "unscored".
-    example: tuple[str, int] | None = None
+    #: A run to replay, as a row of `typed_runs`, for the kinds "failed" and "unscored".
+    example: Mapping[str, Any] | None = None
 
     @property
     def text(self) -> str:
@@ -112,8 +114,7 @@ def _failed(solver: str, failed: pd.DataFrame, total: int, unplaced: bool) -> Di
     cause = (
         f"{solver} {verb} in {_count(len(failed), total)}{', most often' if patterns.nunique() > 1 else ''}"
     )
-    example = run["folder"], int(run["folder_run"])
-    return Diagnosis(solver, "failed", unplaced, f"{cause}: {message}.", "", example)
+    return Diagnosis(solver, "failed", unplaced, f"{cause}: {message}.", "", run.to_dict())
 
 
 def _unscored(solver: str, runs: pd.DataFrame, total: int, unplaced: bool) -> Diagnosis:
@@ -137,7 +138,7 @@ def _unscored(solver: str, runs: pd.DataFrame, total: int, unplaced: bool) -> Di
     else:
         reason, remedy = "it evaluated no point", _EVALUATE
     cause = f"{solver} scored nothing in {_count(len(runs), total)}: {reason.rstrip('.')}."
-    return Diagnosis(solver, "unscored", unplaced, cause, remedy, (run["folder"], int(run["folder_run"])))
+    return Diagnosis(solver, "unscored", unplaced, cause, remedy, run.to_dict())
 
 
 def _mistakes(runs: pd.DataFrame, traces: pd.DataFrame) -> Iterator[_Fault]:

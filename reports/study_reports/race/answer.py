@@ -3,7 +3,6 @@
 import math
 import shlex
 
-from study_reports.data.dataset import replay_command
 from study_reports.race.analysis import Race
 from study_reports.race.games import BUDGET, DIMENSIONS, MEASURES, Rules
 from study_reports.race.referee import Referee, Standing
@@ -72,14 +71,13 @@ def failure(race: Race) -> list[str]:
     first = lost.iloc[0]
     cause = shortened(first["message"] or "It evaluated no point.", 200)
     counts = listed(f"{count:,} of {solver}" for solver, count in lost["solver"].value_counts().items())
+    command = race.dataset.replay_command(first, True)
     what = (
         f"The race stopped, because every run of {listed(broken)} failed."
         if broken
         else f"Failed runs lost their games: {counts}."
     )
-    return [
-        f"{what} First cause: {cause} Repeat it with: {replay_command(first['folder'], first['folder_run'])}"
-    ]
+    return [f"{what} First cause: {cause} Repeat it with: {command}"]
 
 
 def settings(rules: Rules, all_landscapes: int) -> str:

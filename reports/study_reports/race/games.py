@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from study_reports.data.dataset import FAILED
 from study_reports.data.success_rule import LADDER
 from study_reports.metrics.targets import anytime_scores, hitting_times
+from study_reports.statuses import FAILED
 
 #: What a store has in place of a suite's name if it holds a race.
 RACE = "race"
@@ -42,10 +42,15 @@ class Rules:
     landscapes: list[str]
     #: The number of functions between two checks.
     batch: int
+    #: The short name of the suite whose design the functions have, and the functions in one of its rounds.
+    suite: str = "landscapes"
+    round_size: int = ROUND
+    #: The words after the solvers in the command `study compare` that checks the winner.
+    compare_flags: list[str] = field(default_factory=list)
 
     @property
     def most_batches(self) -> int:
-        return max(self.max_rounds * ROUND // self.batch, 1)
+        return max(self.max_rounds * self.round_size // self.batch, 1)
 
     def score(self, points: float) -> float:
         """Return the score for a mean of points, which lie between 0 and 1 under every measure."""

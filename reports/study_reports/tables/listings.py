@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from study_reports.data.dataset import FAILED, PROBLEM, problem_name, replay_command
+from study_reports.data.dataset import PROBLEM, problem_name
 from study_reports.metrics.analysis import Analysis
 from study_reports.metrics.anytime import gap_curves
 from study_reports.metrics.standing import missed
+from study_reports.statuses import FAILED
 from study_reports.tables.model import (
     MOST_LISTED,
     Column,
@@ -69,7 +70,7 @@ def _missed(analysis: Analysis) -> Table:
     runs = missed(comparison)
     data = runs[["instance", "variant", "dimension", "gap", "solved_by", "rivals", "solver", "formulation"]]
     # The number of a run is the one in its folder, which `study replay` takes.
-    commands = list(map(replay_command, runs["folder"], runs["folder_run"]))
+    commands = _replay_commands(analysis, runs)
     data = data.assign(
         **runs[["draw", "seed", "round", "certified"]], run=runs["folder_run"], replay=commands
     )
@@ -112,7 +113,7 @@ def _failures(analysis: Analysis) -> Table:
     runs = analysis.comparison.all_runs
     failed = runs[runs["status"].isin(FAILED)].sort_values([*_RUN, "draw"])
     data = failed[[*_RUN, "status", "evaluations", "best", "message", "draw"]]
-    data = data.assign(replay=list(map(replay_command, failed["folder"], failed["folder_run"])))
+    data = data.assign(replay=_replay_commands(analysis, failed))
     # One failure of each kind comes first, because only the start of a long list is shown.
     kinds = [data.groupby(["solver", "status", *more]).cumcount() for more in ([], ["message"])]
     shown = data.iloc[np.lexsort(kinds)]
@@ -149,6 +150,11 @@ def _skipped(analysis: Analysis) -> Table:
         _message_column("Reason", data),
     ]
     return Table("skipped", "The problems that a solver skipped, by reason.", columns, data)
+
+
+def _replay_commands(analysis: Analysis, runs: pd.DataFrame) -> list[str]:
+    rows = runs[["folder", "folder_run", "solver", "formulation"]].to_dict("records")
+    return [analysis.dataset.replay_command(row) for row in rows]
 
 
 def _problem_column(rows: pd.DataFrame) -> Column:
