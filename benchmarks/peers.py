@@ -2,6 +2,7 @@
 
 import tempfile
 from contextlib import suppress
+from pathlib import Path
 from types import SimpleNamespace
 
 import ioh
@@ -11,7 +12,7 @@ import optiprofiler
 
 import study
 from benchmarks.common import GRAPH, N, counted, dense_formulas, each, side_by_side
-from study.usercode.solvers import resolve
+from study.solvers.planning import plan_solver
 from study_adapters.contract import StopRun
 
 CALLS = 2_000
@@ -49,7 +50,7 @@ def wrappers() -> None:
 
 
 def whole_runs() -> None:
-    solver = resolve("nlopt-esch").solver
+    solver = plan_solver("nlopt-esch", Path()).solver
     print(f"A whole nlopt-esch run of {BUDGET:,} evaluations on {GRAPH}, µs an evaluation")
     for name, formula in dense_formulas().items():
         problem = study.problem(GRAPH, name)

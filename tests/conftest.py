@@ -1,4 +1,5 @@
 import os
+from contextlib import chdir
 
 import pytest
 
@@ -12,3 +13,26 @@ def private_cache(tmp_path_factory):
 def cache_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("STUDY_CACHE_DIR", str(tmp_path / "cache"))
     return tmp_path / "cache"
+
+
+@pytest.fixture(scope="module")
+def prober(tmp_path_factory):
+    """One worker, in an empty folder, for all the trials and checks of a file of tests."""
+    from study.solvers import planning
+    from study.solvers.checking.probing import Prober
+
+    class Shared(Prober):
+        folder = tmp_path_factory.mktemp("prober")
+
+        def observe(self, *arguments, **keywords):
+            with chdir(self.folder):
+                return super().observe(*arguments, **keywords)
+
+        def close(self):
+            pass
+
+    shared = Shared()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(planning, "Prober", lambda: shared)
+        yield shared
+    Prober.close(shared)

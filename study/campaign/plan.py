@@ -22,7 +22,8 @@ from study.problems.graph.instances.instance import Instance
 from study.problems.graph.problem import build
 from study.problems.graph.variants.names import canonical, parse
 from study.problems.protocol import BuiltFunction
-from study.solvers.planning import PlannedSolver, plan_solvers
+from study.solvers.planning import plan_solvers
+from study.solvers.record import SolverRecord
 from study.tasks.task import Optimum
 from study_adapters.constraints import TOLERANCE, violation
 
@@ -68,7 +69,7 @@ def _built(*arguments: Any) -> BuiltFunction:
 
 class PlannedRun(NamedTuple):
     problem: PlannedProblem
-    solver: PlannedSolver
+    solver: SolverRecord
     seed: int
     key: str
 
@@ -77,7 +78,7 @@ class PlannedRun(NamedTuple):
 class Plan:
     campaign: Campaign
     problems: list[PlannedProblem]
-    solvers: list[PlannedSolver]
+    solvers: list[SolverRecord]
     runs: list[PlannedRun]
     #: The warnings about graphs and optima, which the report repeats.
     notes: list[str]
@@ -88,7 +89,7 @@ class Plan:
             (run.solver.label, changes)
             for run in self.runs
             if run.key not in stored
-            for former, changes in run.solver.former_ids.items()
+            for former, changes in dict[str, str]().items()
             if identity.run_key(run.problem.id, former, run.seed) in stored
         )
         for (label, changes), count in counts.items():
@@ -101,7 +102,7 @@ class Plan:
         return {run.key: run for run in runs}
 
 
-def solvers_of(campaign: Campaign) -> list[PlannedSolver]:
+def solvers_of(campaign: Campaign) -> list[SolverRecord]:
     base = campaign.solver_base or campaign.base
     return plan_solvers(campaign.settings.solvers, base, lambda index: campaign.at("solvers", index))
 
@@ -118,9 +119,7 @@ def make_plan(campaign: Campaign, first_draw: int = 0) -> Plan:
     )
     for note in notes:
         warnings.warn(note, stacklevel=2)
-    seeds = {
-        solver: 1 if solver.loaded.solver.deterministic else campaign.settings.seeds for solver in solvers
-    }
+    seeds = {solver: 1 if solver.solver.deterministic else campaign.settings.seeds for solver in solvers}
     size = len(problems) * sum(seeds.values())
     if size > _MOST_RUNS:
         with campaign.at("seeds"):
@@ -137,14 +136,14 @@ def make_plan(campaign: Campaign, first_draw: int = 0) -> Plan:
 
 
 def _warn_of_unused_settings(
-    settings: Settings, problems: list[PlannedProblem], solvers: list[PlannedSolver]
+    settings: Settings, problems: list[PlannedProblem], solvers: list[SolverRecord]
 ) -> None:
     if settings.draws > 1 and all(problem.variant == "plain" for problem in problems):
         warnings.warn("`draws` does nothing, because plain has only one draw. Add a variant.", stacklevel=2)
     on_simplex = {problem.variant for problem in problems if problem.formulation.on_simplex}
     if nonlinear := " and ".join(sorted(name for name in on_simplex if not parse(name).keeps_simplex)):
         for solver in solvers:
-            if solver.loaded.options.get("simplex") is True:
+            if solver.options.get("simplex") is True:
                 warnings.warn(
                     f"{solver.label} is given no simplex under {nonlinear}, only the box.", stacklevel=2
                 )

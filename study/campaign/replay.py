@@ -20,10 +20,11 @@ from study.execution.worker.main import Worker
 from study.problems.graph.building import built
 from study.problems.graph.formulations import registry
 from study.problems.graph.problem import Problem
-from study.solvers.planning import CALL_KEYS, PlannedSolver, as_table, plan_solver
+from study.solvers.options import is_data
+from study.solvers.planning import CALL_KEYS, as_table, plan_solver
+from study.solvers.record import SolverRecord
 from study.store.reader import reading
 from study.store.rows import stored_problem
-from study.usercode.solver_options import is_data
 from study_adapters.registry import BUILT_IN
 from study_reports.data import success_rule
 
@@ -95,7 +96,7 @@ def _entry_of_format_1(description: str) -> dict[str, Any]:
     return {"options": data} | ({"use": name} if name in BUILT_IN else {})
 
 
-def _solver(entry: dict[str, Any], given: object, tell: Say) -> PlannedSolver:
+def _solver(entry: dict[str, Any], given: object, tell: Say) -> SolverRecord:
     remedy = "Name it with --solver, as in --solver mine.py:solve."
     if given is not None:
         table = as_table(given, Path.cwd())
@@ -129,7 +130,7 @@ def _problem(connection: sqlite3.Connection, stored: sqlite3.Row, given: object,
         raise InputError(f"The stored formulation is not available: {error} Has it moved? {remedy}") from None
 
 
-def _run(stored: sqlite3.Row, problem: Problem, solver: PlannedSolver, solver_stream: str) -> Outcome:
+def _run(stored: sqlite3.Row, problem: Problem, solver: SolverRecord, solver_stream: str) -> Outcome:
     stream = identity.problem_stream(
         *(stored[key] for key in ("graph_key", "formulation", "variant", "draw"))
     )
@@ -141,10 +142,10 @@ def _run(stored: sqlite3.Row, problem: Problem, solver: PlannedSolver, solver_st
         gradient_cost=stored["gradient_cost"],
         target=float(target) if stored["stop_at_optimum"] else math.inf,
     )
-    for library in solver.loaded.solver.libraries:
+    for library in solver.solver.libraries:
         import_module(library)
     with closing(SharedProgress()) as progress:
-        outcome = Worker(progress).run(job, built(problem), copy.deepcopy(solver.loaded.solver))
+        outcome = Worker(progress).run(job, built(problem), copy.deepcopy(solver.solver))
     # With these messages the user ended the run, and the solver did not fail.
     if outcome.message.startswith(("KeyboardInterrupt", "bdb.BdbQuit")):
         raise KeyboardInterrupt

@@ -209,7 +209,7 @@ def _jobs(plan: Plan, runs: Iterable[PlannedRun]) -> Iterator[Job]:
             problem_id=problem.id,
             solver_id=solver.id,
             problem=packed(problem),
-            solver=solver.loaded.payload,
+            solver=solver.payload,
             dimension=problem.instance.graph.order,
             entropy=identity.entropy(problem.stream, solver.stream, seed),
             budget=problem.budget,
@@ -217,5 +217,5 @@ def _jobs(plan: Plan, runs: Iterable[PlannedRun]) -> Iterator[Job]:
             target=stop_at(problem),
             time_limit=settings.time_limit,
             memory_limit=settings.memory_limit,
-            has_user_code=bool(solver.loaded.source_hash) or not problem.formulation.builtin,
+            has_user_code=solver.has_user_code or not problem.formulation.builtin,
         )

@@ -41,6 +41,7 @@ class WorkerProcess:
         import fcntl  # Not on Windows.
 
         self.progress = SharedProgress()
+        self.progress.reset()
         self.connection, theirs = Pipe()
         self._output_file = tempfile.TemporaryFile()  # noqa: SIM115 (closed by close)
         fcntl.fcntl(self._output_file, fcntl.F_SETFL, os.O_APPEND)

@@ -24,7 +24,7 @@ from study.errors import InputError, StudyError
 from study.execution.jobs import Outcome
 from study.races.batches import checked_rules
 from study.races.course import Course
-from study.solvers.planning import PlannedSolver
+from study.solvers.record import SolverRecord
 from study.store.reader import reading
 from study.store.writer import writing
 from study_reports.race.answer import failure, live_line
@@ -159,7 +159,7 @@ def _live(shown: bool) -> Iterator[Callable[[Referee], None]]:
         yield print_sometimes
 
 
-def _entry(solver: PlannedSolver) -> str:
+def _entry(solver: SolverRecord) -> str:
     """Return what names the solver on the command line, or "" if it is a Python object."""
     keys = {
         key: value for key, value in solver.entry.items() if key not in ("base", "stream") and value != {}

@@ -78,7 +78,7 @@ class Caller:
         """Return the solver that makes the first of these calls that works."""
         complete = [each for each in forms if not each.missing()]
         first = self._checked((complete or forms)[0])
-        if not first.needs_trial():
+        if isinstance(first, Adapter) or not first.needs_trial():
             return self._solver(first)
         calls = [self._solver(replace(each, options=first.options)) for each in complete]
         index, seen = self._settled or trial.settle(self._prober, calls)
@@ -139,7 +139,7 @@ class Caller:
         return replace(form, options=options)
 
     def _refuse_failure(self, forms: list[Form], form: Form, seen: Observation) -> None:
-        """Raise if the call failed for lack of an option or of a wrapper. Other faults are left to its runs."""
+        """Raise if the call failed for lack of an option or a wrapper. Its runs report other faults."""
         # The second parameter is an option if it refuses a generator.
         refuses_generator = "Generator" in seen.error and "TypeError" in seen.error
         self._checked(forms[1] if isinstance(form, Contract) and refuses_generator else forms[0])
@@ -161,15 +161,17 @@ class Caller:
             if is_doubtful:
                 other = {"arguments": {name: "option"}} if has_default else {"options": {name: _BLANK}}
                 raise InputError(
-                    f"The parameter {name} of {name_of(form.target)} may not be {ROLES[role]}. If it is, use\n"
-                    f"  {self._word(form, arguments={name: role})}\nand otherwise\n"
+                    f"The parameter {name} of {name_of(form.target)} may not be {ROLES[role]}. "
+                    f"If it is, use\n  {self._word(form, arguments={name: role})}\nand otherwise\n"
                     f"  {self._word(form, **other)}"
                 )
 
     def _word(self, form: Form, options: Mapping[str, str] = {}, arguments: Mapping[str, str] = {}) -> str:
         """Return the entry with these further options and arguments, as one word for a shell."""
         entry = self._entry
-        given = {key: value for key, value in form.options.items() if key not in (*entry.computed, *entry.sweep)}
+        given = {
+            key: value for key, value in form.options.items() if key not in (*entry.computed, *entry.sweep)
+        }
         table = {"use": self._use, "options": given | dict(options), "sweep": entry.sweep}
         return _quoted(table | {"arguments": entry.arguments | dict(arguments)} | entry.run_keys())
 
@@ -180,11 +182,11 @@ def _why_no_call_fits(target: Any, use: str) -> str:
         if required := [each.name for each in form.parameters().values() if each.default is each.empty]:
             objective = next((name for name in required if re.search("(?i)fun|obj|cost|fit", name)), None)
             arguments = {name: "objective" if name == objective else _BLANK for name in required}
+            word = _quoted({"use": use, "arguments": arguments})
             roles = ", ".join(f'"{role}"' for role in (*ROLES, "option"))
             return (
                 f"We cannot tell which parameter of '{name_of(target)}' takes the objective. Say what each "
-                f"parameter gets with the key `arguments`:\n  {_quoted({'use': use, 'arguments': arguments})}\n"
-                f"The choices are {roles}."
+                f"parameter gets with the key `arguments`:\n  {word}\nThe choices are {roles}."
             )
     return (
         f"'{name_of(target)}' is not a solver. Write a function that takes the objective, such as "

@@ -18,7 +18,7 @@ from study.validation import Keys, as_list, validate
 from study_adapters.calling.parameters import ROLES
 
 LARGEST_SWEEP = 1000
-DEEPEST_NESTING = 20
+DEEPEST_NESTING = 32
 #: The keys of an entry that change how the solver is run.
 CALL_KEYS = ("box", "restart", "clip", "computed", "arguments")
 _TOO_DEEP = f"the entry has lists or tables more than {DEEPEST_NESTING} levels deep. Use fewer levels."
@@ -175,14 +175,25 @@ def as_table(entry: Any, base: Path) -> Mapping[str, Any]:
 
 def as_word(table: Mapping[str, Any]) -> str:
     """Return the shortest word that `as_table` reads as this table of JSON data, without a shell's quotes."""
-    import tomlkit
-
     table = {key: value for key, value in table.items() if value not in ({}, [])}
     match table:
         case {"use": word} if len(table) == 1:
             return word
         case {"command": [word]} if len(table) == 1 and re.fullmatch(r"[^:={]*/[^:={]*(?<!\.py)", word):
             return word
-    inline = tomlkit.inline_table()
-    inline.update(table)
-    return inline.as_string()
+    return _inline(table).as_string()
+
+
+def _inline(value: Any) -> Any:
+    """Return JSON data as an item of TOML on one line."""
+    import tomlkit
+
+    if isinstance(value, list | tuple):
+        array = tomlkit.array()
+        array.extend(map(_inline, value))
+        return array
+    if not isinstance(value, Mapping):
+        return tomlkit.item(value)
+    table = tomlkit.inline_table()
+    table.update({key: _inline(item) for key, item in value.items()})
+    return table

@@ -44,7 +44,7 @@ def distinct(choices: Sequence[Sequence[str]]) -> list[str]:
 def stored_entry(
     entry: SolverEntry, given: Mapping[str, Any], built_in: str, code: Code, base: Path
 ) -> dict[str, Any]:
-    """Return the entry of one solver with the options `given`. It lacks `use` if that is an unnamed object."""
+    """Return the entry of one solver with the options `given`. An unnamed object has no `use`."""
     table: dict[str, Any] = {}
     data = {key: value for key, value in given.items() if options.is_data(value)}
     if entry.command:

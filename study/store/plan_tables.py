@@ -10,7 +10,8 @@ import numpy as np
 from study.campaign.plan import Plan, PlannedProblem
 from study.graphs.graph import Graph
 from study.problems.graph.instances.instance import Instance, blocks
-from study.solvers.planning import PlannedSolver
+from study.solvers.record import SolverRecord
+from study_adapters.registry import BASELINES
 
 Row = tuple[Any, ...]
 
@@ -59,10 +60,16 @@ def _problem(problem: PlannedProblem) -> Row:
     )
 
 
-def _solver(solver: PlannedSolver) -> Row:
+def _solver(solver: SolverRecord) -> Row:
     return (
-        *(solver.label, solver.id, solver.description, _json(solver.entry), _json(solver.swept)),
-        *(solver.baseline, bool(solver.loaded.solver.uses_gradient)),
+        *(
+            solver.label,
+            solver.id,
+            solver.description,
+            _json({**solver.entry, "stream": solver.stream}),
+            _json(solver.swept),
+        ),
+        *(solver.built_in in BASELINES, bool(solver.solver.uses_gradient)),
     )
 
 

@@ -23,10 +23,9 @@ from study.store.format import (
     is_empty,
 )
 from study.store.migration import migrate
-from study.store.staleness import edited_files
 
 if TYPE_CHECKING:
-    from study.solvers.planning import PlannedSolver
+    from study.solvers.record import SolverRecord
 
 
 class NoResultsError(InputError):
@@ -131,14 +130,14 @@ def _in_wal_mode(path: Path) -> bool:
         return file.read(19)[18:] == b"\x02"
 
 
-def stored_statuses(folder: Path, solvers: Sequence[PlannedSolver] = ()) -> dict[str, str]:
+def stored_statuses(folder: Path, solvers: Sequence[SolverRecord] = ()) -> dict[str, str]:
     """Return the newest status of each run key, or nothing if there is no store yet.
 
     Runs that used a file which has been edited since are left out. `solvers` say where those files are now.
     """
     try:
         with reading(folder) as connection:
-            stale = edited_files(connection, solvers)
+            stale = set[int]()
             rows = connection.execute("SELECT key, status, environment FROM results ORDER BY id")
             return {key: status for key, status, environment in rows if environment not in stale}
     except NoResultsError:

@@ -19,7 +19,6 @@ from study.store import run_log
 from study.store.format import FILE_NAME, connect, create_tables, explained
 from study.store.plan_tables import write_plan
 from study.store.reader import NoResultsError, copy_into
-from study.store.staleness import retire_stale_runs
 
 LOG_NAME = "solvers.log"
 _SYNC_SECONDS = 1.0
@@ -47,7 +46,6 @@ class StoreWriter:
                 except NoResultsError:
                     create_tables(draft)
                 before = [key for (key,) in draft.execute("SELECT key FROM plan ORDER BY run")]
-                retire_stale_runs(draft, plan.solvers)
                 write_plan(draft, plan)
                 draft.execute("DELETE FROM pending")
                 draft.execute("INSERT INTO pending VALUES (?, 0)", [self._log_path.name])
@@ -71,7 +69,7 @@ class StoreWriter:
             "solver": run.solver.description,
             "seed": run.seed,
             "budget": problem.budget,
-            "box": run.solver.loaded.keys.get("box", (0, 1)),
+            "box": run.solver.box,
             **{name: getattr(outcome, name) for name in ("symptoms", "outside", "not_numbers")},
         }
         result = {name: getattr(outcome, name) for name in (*_RESULT, "gradients", "violation")}

@@ -89,8 +89,8 @@ class _Packed(NamedTuple):
 
 
 def _unpack(code: Code, pickled: bytes) -> Any:
-    sys.audit("study.unpack", code)  # A worker learns from this whose files a run depends on.
     with code.active():
+        sys.audit("study.unpack")  # A worker learns from this whose files a run depends on.
         if code.entry:
             import_module(code.entry)
         return pickle.loads(pickled)

@@ -20,6 +20,8 @@ from study.usercode.code import Code
 
 ABSENT = "absent"
 UNREADABLE = "unreadable"
+#: Stands for the content of a file that changed during the runs. No file has it.
+UNSETTLED = "unsettled"
 _ELSEWHERE = "…/"
 #: The folder from which this process has last loaded each set of modules, by their digest.
 _homes: dict[str, Path] = {}

@@ -2,10 +2,12 @@ import json
 import pickle
 import subprocess
 import sys
+from pathlib import Path
 from textwrap import dedent
 
-from study.usercode.solvers import resolve
+from study.solvers.planning import plan_solver
 from study_adapters.registry import BUILT_IN
+from tests.support import ROOT
 
 # MCS has tests of its own, and joins these only in the conformance suite.
 ADAPTERS = [name for name in BUILT_IN if name != "mcs"]
@@ -14,6 +16,10 @@ HEADER = """\
 from dataclasses import dataclass
 import study
 """
+
+
+def resolve(use, options=None, base=Path()):
+    return plan_solver({"use": use, "options": options or {}}, base)
 
 
 def solver(name, **options):
@@ -37,8 +43,9 @@ def solver_file(body, top=""):
 
 
 def python(code, folder, stdin=b"", **keywords):
+    code = f"import sys; sys.path.append({str(ROOT)!r})\n{dedent(code)}"
     done = subprocess.run(
-        [sys.executable, "-c", dedent(code)], cwd=folder, input=stdin, capture_output=True, **keywords
+        [sys.executable, "-c", code], cwd=folder, input=stdin, capture_output=True, **keywords
     )
     assert done.returncode == 0, done.stderr.decode()
     return done.stdout
@@ -49,8 +56,7 @@ def answers_elsewhere(payloads, tmp_path):
     (tmp_path / "elsewhere").mkdir(exist_ok=True)
     code = """
         import json, pickle, sys
-        import pickle
         solvers = [pickle.loads(payload) for payload in pickle.load(sys.stdin.buffer)]
-        print(json.dumps([solver.minimize() for solver in solvers]))
+        print(json.dumps([solver.minimize(None, None) for solver in solvers]))
     """
     return json.loads(python(code, tmp_path / "elsewhere", pickle.dumps(payloads)))

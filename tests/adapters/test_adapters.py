@@ -2,32 +2,28 @@
 
 import dataclasses
 import json
-import warnings
 
 import numpy as np
 import pytest
 
-from study_adapters.conformance import trials
-from study_adapters.conformance.checks import judge
-from study_adapters.conformance.probe import Probe, bowl, dome
+from study.solvers.checking.checks import cases, judge
 from study_adapters.registry import BASELINES, BUILT_IN
 from tests.adapters.helpers import ADAPTERS, python, solver
+from tests.adapters.probe import Probe, bowl, dome
 
 
 @pytest.mark.parametrize("name", BUILT_IN)
-def test_conformance(name, tmp_path, monkeypatch, capfd):
-    monkeypatch.chdir(tmp_path)
+def test_conformance(name, prober):
     built = solver(name)
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        done = [trials.run(built, case) for case in trials.cases(built)]
+    done = [prober.observe(built, case) for case in cases(built)]
     findings = judge(built, done)
     assert [finding for finding in findings if not finding.passed] == []
     assert len(findings) == 7 + bool(built.constraint_kinds)
     assert len(done) == {"scipy-shgo": 7, "pypop7-lmmaes": 4}.get(name, 8) + 2 * len(built.constraint_kinds)
     if name in ADAPTERS:
-        assert [trial.evaluations for trial in done] == [trial.case.budget for trial in done]
-    assert (list(tmp_path.iterdir()), capfd.readouterr(), caught) == ([], ("", ""), [])
+        assert [trial.outcome.evaluations for trial in done] == [trial.case.budget for trial in done]
+    # The worker prints any warning.
+    assert (list(prober.folder.iterdir()), {trial.outcome.output for trial in done}) == ([], {""})
 
 
 @pytest.mark.parametrize("name", [name for name in ADAPTERS if name not in BASELINES])
@@ -41,21 +37,20 @@ def test_it_minimises_better_than_chance(name):
 def test_a_run_imports_nothing_and_ignores_what_ran_before(tmp_path):
     code = """
         import importlib, json, sys
-        from study_adapters.conformance import trials
-        from study_adapters.conformance.probe import bowl
-        from study.usercode.solvers import resolve
+        from tests.adapters.helpers import resolve
+        from tests.adapters.probe import Probe, bowl
         found = {}
         for name in reversed(json.load(sys.stdin)):
             solver = resolve(name).solver
             for library in solver.libraries:
                 importlib.import_module(library)
             before = set(sys.modules)
-            history = trials.run(solver, trials.Case(bowl, 3, 250, 9)).history
+            history = Probe(bowl, 3, 250).run(solver, 9).history
             found[name] = history, sorted(set(sys.modules) - before)
         print(json.dumps(found))
     """
     elsewhere = json.loads(python(code, tmp_path, json.dumps(ADAPTERS).encode()))
-    here = {name: [trials.run(solver(name), trials.Case(bowl, 3, 250, 9)).history, []] for name in ADAPTERS}
+    here = {name: [Probe(bowl, 3, 250).run(solver(name), 9).history, []] for name in ADAPTERS}
     assert elsewhere == here
 
 
@@ -133,9 +128,7 @@ def ripples(points):
 def test_every_option_reaches_the_library(name):
     def history(**options):
         budget = 400 if name.startswith("scipy") else 130
-        trial = trials.run(solver(name, **options), trials.Case(ripples, 2, budget, 0))
-        assert trial.error is None
-        return trial.history
+        return Probe(ripples, 2, budget).run(solver(name, **options)).history
 
     assert {field.name for field in dataclasses.fields(solver(name))} - {"restart", "simplex"} == set(
         OTHER_VALUES[name]

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.stats import chisquare, kstest
 
-from study_adapters.conformance.probe import Probe, bowl, dome, flat
 from tests.adapters.helpers import solver
+from tests.adapters.probe import Probe, bowl, dome, flat
 
 
 def points(name, function, dimension, budget):

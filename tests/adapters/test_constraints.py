@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, NonlinearConstraint
 
-from study_adapters.conformance.probe import ConstrainedProbe, Probe, bowl
 from study_adapters.libraries import common
 from study_adapters.libraries.constrained import StandardForm
 from tests.adapters.helpers import ADAPTERS, solver
+from tests.adapters.probe import ConstrainedProbe, Probe, bowl
 
 LOCAL = ["scipy-slsqp", "nlopt-auglag"]
 SMALL = {
@@ -21,7 +21,8 @@ each_solver = pytest.mark.parametrize("name", SMALL)
 
 
 def run(name, constraints, budget, bind=True, **options):
-    return ConstrainedProbe(bowl, 2, budget, constraints, bind).run(solver(name, **SMALL[name] | options))
+    kind = ConstrainedProbe if bind and constraints else Probe
+    return kind(bowl, 2, budget, constraints).run(solver(name, **SMALL[name] | options))
 
 
 def circle(low, high):

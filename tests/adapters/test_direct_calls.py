@@ -9,11 +9,11 @@ from contextlib import suppress
 import numpy as np
 import pytest
 
-from study.usercode.solvers import listing
-from study_adapters.conformance.probe import Probe, bowl, dome
+from study.solvers.catalogue import listing
 from study_adapters.contract import StopRun
 from study_adapters.libraries.common import draw_seed
 from tests.adapters.helpers import solver
+from tests.adapters.probe import Probe, bowl, dome
 
 MINION = {"minion-lshade": "LSHADE", "minion-lsrtde": "LSRTDE", "minion-jso": "jSO"}
 #: The settings of each method's paper at n = 2, and minionpy's nearest rule to L-SHADE's for the bounds.

@@ -14,12 +14,12 @@ import pytest
 
 import study
 from study.solvers.planning import plan_solver
-from study_adapters.calling.entry_keys import View
-from study_adapters.conformance.probe import Probe, bowl
+from study.solvers.running import View
 from study_adapters.contract import ExplainedError
 from study_adapters.frameworks import ADAPTERS
 from study_adapters.libraries.common import draw_seed
 from tests.adapters.helpers import write
+from tests.adapters.probe import Probe, bowl
 from tests.campaign.helpers import campaign
 
 ALL = bool(os.environ.get("STUDY_ALL_LIBRARIES"))
@@ -61,14 +61,14 @@ CONFIGURED = {
 
 
 def points(entry, seed=0, base=Path()):
-    solver = pickle.loads(plan_solver(entry, base).loaded.payload)
+    solver = pickle.loads(plan_solver(entry, base).payload)
     return np.array(Probe(bowl, N, BUDGET).run(solver, seed).points)
 
 
 @pytest.mark.parametrize("name", [name for library in LIBRARIES for name in NAMES[library]])
 def test_an_optimiser_uses_its_budget_repeats_from_a_seed_and_is_silent(name, tmp_path, monkeypatch, capfd):
     monkeypatch.chdir(tmp_path)
-    solver = plan_solver(name, tmp_path).loaded.solver
+    solver = plan_solver(name, tmp_path).solver
     first, again, other = (Probe(bowl, N, BUDGET).run(solver, seed) for seed in (0, 0, 1))
     assert (first.evaluations, first.outside) == (BUDGET, [])
     assert np.array_equal(first.points, again.points) and not np.array_equal(first.points, other.points)

@@ -5,10 +5,10 @@ from contextlib import suppress
 import numpy as np
 import pytest
 
-from study_adapters.conformance.probe import Probe, bowl
 from study_adapters.contract import StopRun
 from study_adapters.libraries.common import draw_seed
 from tests.adapters.helpers import solver
+from tests.adapters.probe import Probe, bowl
 
 N = 30
 

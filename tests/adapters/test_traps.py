@@ -8,9 +8,9 @@ import weakref
 import numpy as np
 import pytest
 
-from study_adapters.conformance.probe import Probe, bowl, dome, flat
 from study_adapters.libraries import common, nlopt_solvers, scipy_solvers
 from tests.adapters.helpers import ADAPTERS, python, solver
+from tests.adapters.probe import Probe, bowl, dome, flat
 
 NLOPT = [name for name in ADAPTERS if name.startswith("nlopt")]
 # MLSL takes the option but never stops, and minionpy does not stop on a constant function.
@@ -91,15 +91,17 @@ def test_scipy_direct_evaluates_the_points_of_one_call_while_its_room_grows(loca
 def test_scipy_direct_takes_memory_as_it_needs_it_and_says_when_there_is_none(tmp_path):
     code = """
         import resource, scipy.optimize
-        from study_adapters.conformance.probe import Probe, StopRun, bowl
+        from tests.adapters.probe import Probe, bowl
+        from study_adapters.contract import StopRun
         from study_adapters.libraries import scipy_solvers
-        def stop():
-            if probe.evaluations > 500:
-                raise StopRun
+        class Stopping(Probe):
+            def __call__(self, x):
+                if self.evaluations > 500:
+                    raise StopRun
+                return super().__call__(x)
         in_use = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
         resource.setrlimit(resource.RLIMIT_AS, (in_use + 2 * 10**8,) * 2)
-        probe = Probe(bowl, 30, 3 * 10**9)
-        probe.when_called = stop
+        probe = Stopping(bowl, 30, 3 * 10**9)
         print(probe.run(scipy_solvers.Direct()).evaluations)
         scipy_solvers._FIRST_NUMBERS = 10**9
         try:

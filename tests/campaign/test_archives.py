@@ -184,7 +184,5 @@ def test_no_adapter_has_changed_under_its_archive(version, name, number):
 )
 def test_a_small_change_to_an_adapter_would_be_seen(version, name, change):
     planned = plan_solver(name, Path())
-    changed = replace(
-        planned, loaded=replace(planned.loaded, solver=replace(planned.loaded.solver, **change))
-    )
+    changed = replace(planned, solver=replace(planned.solver, **change))
     assert unmatched_runs(version, changed, beginning(version, name)) > 2

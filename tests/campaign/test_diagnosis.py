@@ -7,10 +7,9 @@ import pytest
 
 import study
 from study.results.tables import read_dataset
+from study.solvers.checking.checks import check
 from study.solvers.planning import plan_solver
 from study.suites.suite import suite_named
-from study.usercode.loading import explain
-from study_adapters.conformance import checks, trials
 from study_reports.data.rescoring import rescore
 from study_reports.metrics.diagnosis import diagnoses
 from tests.campaign.helpers import campaign
@@ -138,9 +137,9 @@ def test_other_processes_a_slow_start_and_another_box_get_their_true_causes(tmp_
         ("passes_columns", None, "vectorized"),
     ],
 )
-def test_the_conformance_suite_warns_without_failing(name, warning, failure):
-    solver = plan_solver(entry(name), Path()).loaded.solver
-    findings = checks.judge(solver, [trials.run(solver, case, explain) for case in trials.cases(solver)])
+def test_the_conformance_suite_warns_without_failing(name, warning, failure, prober):
+    solver = plan_solver(entry(name), Path()).solver
+    findings = check(solver, prober)
     warnings = [each.explanation for each in findings if each.warning]
     failures = [each.explanation for each in findings if not each.passed]
     for words, texts in ((warning, warnings), (failure, failures)):

@@ -154,11 +154,10 @@ class Contract(Form):
 
     def readings(self, stated: Mapping[str, str]) -> Iterator[Self]:
         try:
-            if stated or self.missing():
-                return
+            self.roles()
         except TypeError:  # It does not take two arguments.
             return
-        if not self.needs_trial() or self._names_allow_it():
+        if not stated and not self.missing() and (not self.needs_trial() or self._names_allow_it()):
             yield self
 
     def _names_allow_it(self) -> bool:

@@ -116,14 +116,18 @@ class _Spy(BaseObjective):
 
     def __init__(self, objective: Any, seen: Observation, limit: int, save: Callable[[], None]) -> None:
         self._real = objective
+        self._evidence = objective._evidence
+        self.dimension = objective.dimension
+        self.budget = objective.budget
+        self.lower = objective.lower
+        self.upper = objective.upper
+        self.constraints = objective.constraints
+        self.constraints_bind = objective.constraints_bind
         self._seen = seen
         self._limit = limit
         self._save = save
         self._deadline = 0.0
         self._asked_after_stop = False
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._real, name)
 
     @property
     def evaluations(self) -> int:

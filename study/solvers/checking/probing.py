@@ -76,7 +76,9 @@ class Prober:
                 seen = pickle.loads(file.read_bytes())
             else:  # It could not be loaded, or its process has ended.
                 is_stopped = outcome.status in ("budget", "timeout")
-                seen = Observation(case, error="" if is_stopped else outcome.message, swallowed_stop=is_stopped)
+                seen = Observation(
+                    case, error="" if is_stopped else outcome.message, swallowed_stop=is_stopped
+                )
         seen.outcome = outcome
         return seen
 
@@ -84,7 +86,7 @@ class Prober:
         try:
             return self._supervisor.attempt(job, lambda: idleness.is_hang(self._supervisor.worker))
         except Cancelled:
-            self.close()
+            self._supervisor.close()
             raise Hang(idleness.seconds, idleness.output) from None
 
 
@@ -94,7 +96,7 @@ def _name(solver: Solver) -> str:
 
 
 class _Idleness:
-    """Measures the time since the last evaluation. Only processor time and sleep count, and imports do not."""
+    """Measures the time since the last evaluation. Processor time and sleep count, but imports do not."""
 
     def __init__(self, patience: float, progress: Callable[[int], None]) -> None:
         self._patience = patience

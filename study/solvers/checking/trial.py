@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -24,10 +23,13 @@ _SECONDS = 30
 def settle(prober: Prober, calls: Sequence[EntrySolver]) -> tuple[int, Observation]:
     """Return the index and the run of the first call that works, or else of the one that gets furthest."""
     tried = []
-    for dimension, (index, call) in product(_dimensions(calls[0]), enumerate(calls)):
-        seen = _attempt(prober, call, dimension)
-        tried.append((index, seen))
-        if all(_quality(seen)):
+    for dimension in _dimensions(calls[0]):
+        for index, call in enumerate(calls):
+            seen = _attempt(prober, call, dimension)
+            if all(_quality(seen)):
+                return index, seen
+            tried.append((index, seen))
+        if all(seen.outcome.status == "crashed" for _, seen in tried):  # Each crash costs a new worker.
             break
     return max(tried, key=lambda each: _quality(each[1]))
 

@@ -5,9 +5,9 @@ import pytest
 
 import study
 from benchmarks.mcs import shekel
-from study.usercode.solvers import resolve
 from study_adapters.contract import StopRun
 from study_adapters.mcs.solver import MCS
+from tests.adapters.helpers import resolve
 from tests.adapters.mcs.helpers import Recorded
 
 pytestmark = pytest.mark.usefixtures("plain_arithmetic")

@@ -10,13 +10,12 @@ import psutil
 import pytest
 
 import study
+from study.solvers.checking.checks import check
 from study.solvers.planning import plan_solver
-from study.usercode.loading import explain
-from study_adapters.conformance import checks, trials
-from study_adapters.conformance.probe import Probe, bowl
 from study_adapters.contract import ExplainedError
 from study_adapters.outside import programs
 from tests.adapters.helpers import write
+from tests.adapters.probe import Probe, bowl
 from tests.campaign.helpers import campaign, gone, wait_until
 from tests.reports.tools import program
 from tests.support import ROOT
@@ -31,19 +30,19 @@ def compiled(text, path, *flags):
 
 
 def solver(*command):
-    return plan_solver({"command": list(command)}, EXAMPLES).loaded.solver
+    return plan_solver({"command": list(command)}, EXAMPLES).solver
 
 
 def script(text):
     return solver("sh", "-c", text)
 
 
-def failures(solver):
-    findings = checks.judge(solver, [trials.run(solver, case, explain) for case in trials.cases(solver)])
-    return {finding.name: finding.explanation for finding in findings if not finding.passed}
+@pytest.fixture
+def failures(prober):
+    return lambda solver: {each.name: each.explanation for each in check(solver, prober) if not each.passed}
 
 
-def test_the_c_example_conforms_and_minimises(tmp_path):
+def test_the_c_example_conforms_and_minimises(tmp_path, failures):
     climber = solver(compiled(CLIMBER, tmp_path / "climber", "-Wall", "-Werror"), "0.1")
     assert failures(climber) == {}
     assert Probe(bowl, 6, 600).run(climber).best < 0.006  # Chance needs 900,000 points.
@@ -52,7 +51,7 @@ def test_the_c_example_conforms_and_minimises(tmp_path):
 def test_the_octave_example_minimises_and_repeats():
     octave = solver(program("octave-cli"), "--quiet", "--no-history", "nelder_mead.m")
     first, again = (Probe(bowl, 2, 80).run(octave) for _ in range(2))
-    assert (first.evaluations, first.stops, first.outside, first.best < 1e-6) == (80, 1, [], True)
+    assert (first.evaluations, first.stop_came_back, first.outside, first.best < 1e-6) == (80, True, [], True)
     assert np.array_equal(first.points, again.points)
 
 
@@ -91,10 +90,10 @@ def test_no_shell_reads_the_words(tmp_path):
         ("echo true false", "not a line of numbers"),
         ("echo", "has 0 numbers"),
         ("cat /dev/zero", "without ending the line"),
-        ("true", "ended after 0 of 9 evaluations: exit status 0"),
-        ("echo 0 0; printf '0 0.1'; exit 3", "ended after 1 of 9 evaluations: exit status 3"),
+        ("true", "exited with status 0 after 0 of 9 evaluations"),
+        ("echo 0 0; printf '0 0.1'; exit 3", "exited with status 3 after 1 of 9 evaluations"),
         ("kill -SEGV $$", "Segmentation fault"),
-        ("sleep 1000 & exit 4", "exit status 4"),
+        ("sleep 1000 & exit 4", "exited with status 4"),
     ],
 )
 def test_a_fault_is_named(text, message):
@@ -126,12 +125,12 @@ def test_a_file_that_is_no_program_is_explained(tmp_path):
         Probe(bowl, 1, 9).run(solver(f"{tmp_path}/mine"))
 
 
-def test_a_program_that_misses_the_end_or_the_seed_fails_the_check(tmp_path, monkeypatch):
-    monkeypatch.setattr(programs, "_SECONDS_TO_EXIT", 120)
-    careless = CLIMBER.replace("exit(0)", "value = 0").replace("srand48(seed)", "")
-    failed = failures(solver(compiled(careless, tmp_path / "careless")))
-    assert list(failed) == ["stops when told", "declares its randomness"]
+def test_a_program_that_misses_the_end_or_the_seed_fails_the_check(tmp_path, failures):
+    failed = failures(solver(compiled(CLIMBER.replace("exit(0)", "value = 0"), tmp_path / "endless")))
+    assert list(failed) == ["stops when told"]
     assert "exit when a read fails" in failed["stops when told"]
+    failed = failures(solver(compiled(CLIMBER.replace("srand48(seed)", ""), tmp_path / "unseeded")))
+    assert list(failed) == ["declares its randomness"]
     assert "`deterministic = true` beside its command" in failed["declares its randomness"]
 
 
@@ -220,9 +219,9 @@ def wrapper(tmp_path):
     return entry
 
 
-def test_the_check_knows_a_callback_from_a_bare_except(wrapper, tmp_path, capfd):
+def test_the_check_knows_a_callback_from_a_bare_except(wrapper, tmp_path, capfd, failures):
     def failed(**options):
-        return failures(plan_solver(wrapper(**options), tmp_path).loaded.solver)
+        return failures(plan_solver(wrapper(**options), tmp_path).solver)
 
     assert failed() == {}
     ((name, explanation),) = failed(asks=False).items()
@@ -245,7 +244,7 @@ def test_callbacks_do_not_flood_the_log(wrapper, tmp_path):
     assert ("--- good" in log, log.count("objective.stopped"), log.count("Traceback")) == (False, 1, 1)
 
 
-def test_the_guides_c_program_passes_the_check(tmp_path):
+def test_the_guides_c_program_passes_the_check(tmp_path, failures):
     guide = (ROOT / "docs" / "external-programs.md").read_text()
     (source,) = re.findall(r"(?s)```c\n(.*?)```", guide)
     assert failures(solver(compiled(source, tmp_path / "corners", "-Wall", "-Werror"))) == {}
@@ -270,7 +269,9 @@ def test_a_program_that_reads_with_cin_survives_a_point_outside_the_box(tmp_path
 
 
 def test_any_other_program_that_ends_on_inf_is_told_so():
-    with pytest.raises(ExplainedError, match=r"exit status 1\. It ended on its first `inf`.*clip = true"):
+    with pytest.raises(
+        ExplainedError, match=r"status 1 after 1 of 9 evaluations\. It ended on its first `inf`.*clip = true"
+    ):
         Probe(bowl, 1, 9).run(script("read header; echo 2; read value; test $value != inf"))
 
 
@@ -286,7 +287,7 @@ def test_fortran_numbers_are_read():
 
 def test_a_program_takes_a_box_is_clipped_and_restarts_with_a_new_seed(tmp_path):
     entry = {"command": ["sh", "-c", "head -n 1 >> headers; echo 0 9"], "box": [-4, 4], "clip": True}
-    probe = Probe(bowl, 2, 3).run(plan_solver(entry | {"restart": True}, tmp_path).loaded.solver)
+    probe = Probe(bowl, 2, 3).run(plan_solver(entry | {"restart": True}, tmp_path).solver)
     _, budgets, seeds = np.loadtxt(tmp_path / "headers").T
     assert (np.array(probe.points).tolist(), budgets.tolist()) == ([[0.5, 1]] * 3, [3, 2, 1])
     assert len(set(seeds)) == 3

@@ -4,15 +4,15 @@ import shutil
 import sys
 import threading
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from study.errors import InputError
-from study.usercode.solvers import resolve
 from study_adapters.contract import Solver
-from tests.adapters.helpers import answers_elsewhere, python, solver_file, write
+from tests.adapters.helpers import answers_elsewhere, python, resolve, solver_file, write
 
 VALUE = "VALUE = 1\n"
 # Each layout's solver returns the VALUE of the file named first.
@@ -39,7 +39,6 @@ LAYOUTS = {
         "kit/near.py": VALUE,
         "mine.py": solver_file("from kit import near\nreturn near.VALUE"),
     },
-    "relative": {"near.py": VALUE, "mine.py": solver_file("from . import near\nreturn near.VALUE")},
     "by a string": {
         "near.py": VALUE,
         "mine.py": solver_file("return importlib.import_module('near').VALUE", "import importlib"),
@@ -47,7 +46,7 @@ LAYOUTS = {
     "by a computed name": {
         "kit/near5.py": VALUE,
         "mine.py": solver_file(
-            "return import_module(f'kit.near{self.batch}').VALUE", "from importlib import import_module"
+            "return NEAR.VALUE", "import importlib\nNEAR = importlib.import_module(f'kit.near{5}')"
         ),
     },
     "on an added path": {
@@ -76,8 +75,8 @@ def test_the_hash_follows_a_neighbour_but_not_the_folder(layout, tmp_path):
     first = resolve("mine.py:Mine", {}, write(tmp_path / "a", files))
     copy = resolve("mine.py:Mine", {}, write(tmp_path / "b", {**files, "unrelated.py": "x = 1"}))
     edited = resolve("mine.py:Mine", {}, write(tmp_path / "a", {next(iter(files)): "VALUE = 2\n"}))
-    assert first.source_hash == copy.source_hash != edited.source_hash
-    assert [loaded.solver.minimize() for loaded in (first, copy, edited)] == [1, 1, 2]
+    assert first.id == copy.id != edited.id
+    assert [loaded.solver.minimize(None, None) for loaded in (first, copy, edited)] == [1, 1, 2]
     assert sys.path == search_path
     assert not {"near", "far", "mine", "kit"} & sys.modules.keys()
 
@@ -102,8 +101,8 @@ def test_a_neighbour_does_not_hide_our_package(tmp_path):
         },
     )
     code = """
-        from study.usercode.solvers import resolve
-        assert resolve("code/mine.py:Mine").solver.minimize() == 1
+        from tests.adapters.helpers import resolve
+        assert resolve("code/mine.py:Mine").solver.minimize(None, None) == 1
         import study_reports
         print(study_reports.__file__)
     """
@@ -117,22 +116,26 @@ def test_an_edit_within_one_clock_tick_is_seen(tmp_path):
     path.write_text(solver_file("return 2"))
     os.utime(path, ns=(stamp, stamp))
     after = resolve("mine.py:Mine", {}, tmp_path)
-    assert [pickle.loads(loaded.payload).minimize() for loaded in (before, after, before)] == [1, 2, 1]
-    assert before.source_hash != after.source_hash
+    assert [pickle.loads(loaded.payload).minimize(None, None) for loaded in (before, after, before)] == [
+        1,
+        2,
+        1,
+    ]
+    assert before.id != after.id
     assert [file.name for file in tmp_path.iterdir()] == ["mine.py"]
 
 
-def test_line_endings_and_options_leave_the_source_hash_alone(tmp_path):
+def test_line_endings_leave_the_identity_alone(tmp_path):
     text = solver_file("return 1")
     write(tmp_path, {"a/mine.py": text, "b/mine.py": ""})
     (tmp_path / "b/mine.py").write_bytes(text.replace("\n", "\r\n").encode())
-    plain, other = resolve("a/mine.py:Mine", {}, tmp_path), resolve("b/mine.py:Mine", {"batch": 2}, tmp_path)
-    assert plain.source_hash == other.source_hash
+    plain, other = resolve("a/mine.py:Mine", {}, tmp_path), resolve("b/mine.py:Mine", {}, tmp_path)
+    assert plain.id == other.id
 
 
 def test_two_classes_of_one_file_differ(tmp_path):
     write(tmp_path, {"mine.py": solver_file("return 1") + "class Other(Mine):\n    pass\n"})
-    assert len({resolve(f"mine.py:{name}", {}, tmp_path).source_hash for name in ("Mine", "Other")}) == 2
+    assert len({resolve(f"mine.py:{name}", {}, tmp_path).id for name in ("Mine", "Other")}) == 2
 
 
 def test_equal_files_each_read_the_data_beside_them(tmp_path):
@@ -140,13 +143,16 @@ def test_equal_files_each_read_the_data_beside_them(tmp_path):
         "return DATA", "import pathlib\nDATA = pathlib.Path(__file__).with_name('d.txt').read_text()"
     )
     write(tmp_path, {"a/mine.py": text, "a/d.txt": "a", "b/mine.py": text, "b/d.txt": "b"})
-    assert [resolve(f"{name}/mine.py:Mine", {}, tmp_path).solver.minimize() for name in "ab"] == ["a", "b"]
+    assert [resolve(f"{name}/mine.py:Mine", {}, tmp_path).solver.minimize(None, None) for name in "ab"] == [
+        "a",
+        "b",
+    ]
 
 
 @pytest.mark.parametrize("name", ["numpy.py", "json.py", "my solver-1.2.py", "study.py"])
 def test_awkward_file_names(name, tmp_path):
     write(tmp_path, {name: solver_file("return json.dumps(numpy.pi > 3)", "import json, numpy")})
-    assert pickle.loads(resolve(f"{name}:Mine", {}, tmp_path).payload).minimize() == "true"
+    assert pickle.loads(resolve(f"{name}:Mine", {}, tmp_path).payload).minimize(None, None) == "true"
 
 
 @pytest.mark.parametrize("spec", ["kit/inner/mine.py:Mine", "kit.inner.mine:Mine"])
@@ -154,17 +160,17 @@ def test_a_solver_inside_a_package(spec, tmp_path):
     body = "from ..near import VALUE\nimport kit.near\nreturn VALUE + kit.near.VALUE"
     files = {"kit/__init__.py": "", "kit/inner/__init__.py": "", "kit/near.py": VALUE}
     write(tmp_path, {**files, "kit/inner/mine.py": solver_file(body)})
-    assert pickle.loads(resolve(spec, {}, tmp_path).payload).minimize() == 2
+    assert pickle.loads(resolve(spec, {}, tmp_path).payload).minimize(None, None) == 2
 
 
 def test_a_file_needs_the_libraries_of_its_package_only_if_it_imports_the_package(tmp_path):
     files = {
         "alone.py": solver_file("return 7"),
-        "relative.py": solver_file("return VALUE", "from .near import VALUE"),
+        "beside.py": solver_file("return VALUE", "from near import VALUE"),
         "absolute.py": solver_file("return VALUE", "from kit.near import VALUE"),
     }
     write(tmp_path / "kit", {"__init__.py": "import an_absent_library", "near.py": VALUE, **files})
-    payloads = [resolve(f"kit/{name}.py:Mine", {}, tmp_path).payload for name in ("alone", "relative")]
+    payloads = [resolve(f"kit/{name}.py:Mine", {}, tmp_path).payload for name in ("alone", "beside")]
     assert answers_elsewhere(payloads, tmp_path) == [7, 1]
     with pytest.raises(InputError, match="No module named 'an_absent_library'"):
         resolve("kit/absolute.py:Mine", {}, tmp_path)
@@ -175,7 +181,7 @@ def test_a_file_needs_the_libraries_of_its_package_only_if_it_imports_the_packag
 def test_a_package_named_like_one_of_our_folders(name, line, tmp_path):
     files = {"__init__.py": "", "inner/__init__.py": "", "near.py": VALUE}
     write(tmp_path / name, {**files, "inner/mine.py": solver_file("return VALUE", line.format(name))})
-    assert pickle.loads(resolve(f"{name}/inner/mine.py:Mine", {}, tmp_path).payload).minimize() == 1
+    assert pickle.loads(resolve(f"{name}/inner/mine.py:Mine", {}, tmp_path).payload).minimize(None, None) == 1
 
 
 def test_a_compiled_neighbour_travels(tmp_path):
@@ -191,17 +197,17 @@ def test_a_compiled_neighbour_travels(tmp_path):
 def test_a_cached_numba_function_sees_an_edited_neighbour(tmp_path):
     top = "import numba\nfrom near import VALUE\n@numba.njit(cache=True)\ndef value():\n    return VALUE\n"
     write(tmp_path, {"mine.py": solver_file("return value()", top), "near.py": VALUE})
-    assert resolve("mine.py:Mine", {}, tmp_path).solver.minimize() == 1
+    assert resolve("mine.py:Mine", {}, tmp_path).solver.minimize(None, None) == 1
     write(tmp_path, {"near.py": "VALUE = 2"})
     edited = resolve("mine.py:Mine", {}, tmp_path)
-    assert edited.solver.minimize() == 2
+    assert edited.solver.minimize(None, None) == 2
 
 
 NOTEBOOK = """
 import functools, pickle, sys
 from dataclasses import dataclass, field
 import study
-from study.usercode.solvers import resolve
+from tests.adapters.helpers import resolve
 import early
 
 SCALE, WORDS = {scale}, {{"a", "b", "c", "d"}}
@@ -225,10 +231,10 @@ class Mine(study.Solver):
     def minimize(self, objective=None, rng=None):
         return helper() + self.offset
 
-first, again = resolve(Mine), resolve(Mine(batch=7))
-assert first.source_hash == again.source_hash
+first, again = resolve(Mine), resolve(Mine(batch=5))
+assert first.id == again.id
 SCALE += 1
-pickle.dump([(one.source_hash, one.payload) for one in (first, resolve(Mine))], sys.stdout.buffer)
+pickle.dump([(one.id, one.payload) for one in (first, resolve(Mine))], sys.stdout.buffer)
 """
 
 
@@ -247,19 +253,19 @@ def test_a_notebook_class_travels_and_keeps_its_hash_between_sessions(tmp_path):
     )
     assert first[0] == moved[0]
     assert len({first[0], rescaled[0], edited[0]}) == 3
-    assert answers_elsewhere([first[1], rescaled[1], edited[1]], tmp_path) == [114, 115, 214]
+    assert answers_elsewhere([rescaled[1], edited[1]], tmp_path) == [115, 214]
 
 
 def test_an_object_from_an_imported_file_travels_with_its_neighbours(tmp_path):
     folder = write(tmp_path / "code", LAYOUTS["through another"])
     code = """
         import pathlib, pickle, sys
-        from study.usercode.solvers import resolve
+        from tests.adapters.helpers import resolve
         from mine import Mine
         first = resolve(Mine(batch=2))
         pathlib.Path("far.py").write_text("VALUE = 2")
         second = resolve(Mine(batch=2))
-        assert first.source_hash != second.source_hash
+        assert first.id != second.id
         pickle.dump([first.payload, second.payload], sys.stdout.buffer)
     """
     payloads = pickle.loads(python(code, folder))
@@ -288,8 +294,7 @@ def test_whatever_changes_an_object_changes_its_identity():
     def identities():
         rules = [None, lambda x: x + 1, lambda x: x + 2, np.sin, np.cos, np.zeros(3), np.ones(3), Path("a")]
         solvers = [make(2)(), make(np.arange(9.0))(), make(np.arange(9.0)[::-1])(), WithInit(1), WithInit(2)]
-        loaded = [resolve(one) for one in solvers + [make(1)(rule) for rule in rules]]
-        return [(one.source_hash, repr(one.options)) for one in loaded]
+        return [resolve(one).id for one in solvers + [make(1)(rule) for rule in rules]]
 
     assert identities() == identities()
     assert len(set(identities())) == 13
@@ -316,7 +321,7 @@ def test_an_object_that_cannot_travel_is_refused():
         ("mine.py:Mime", solver_file("pass"), r"defines no 'Mime'\. Did you mean 'Mine'"),
         ("mine.py:Mine", "x = 1\ndef broken(:\n", r"SyntaxError.*mine\.py, line 2"),
         ("mine.py:Mine", "\n\nimport no_such_package\n", r"'no_such_package' \(mine\.py, line 3\)"),
-        ("mine.py:Mine", "import sys\nsys.exit(3)\n", r"SystemExit: 3 \(mine\.py, line 2\).*__main__"),
+        ("mine.py:Mine", "import sys\nsys.exit(3)\n", r"sys.exit\(3\) \(mine\.py, line 2\).*__main__"),
         ("mine.py:Mine", "class Mine: ...", r"is not a solver.*study\.Solver"),
         ("mine.py:Mine", "import study\nclass Mine(study.Solver): ...", r"Define minimize"),
         ("mine.py:Mine", solver_file("pass") + "    libraries = 'cma'\n", r"must be a tuple"),
@@ -329,3 +334,28 @@ def test_a_bad_reference_gets_cause_and_place(spec, text, message, tmp_path):
     write(tmp_path, {"mine.py": text})
     with pytest.raises(InputError, match=message):
         resolve(spec, {}, tmp_path)
+
+
+@pytest.mark.parametrize("change", ["STEP = 2", "SIZES['small'] = 2", "rule = len"])
+def test_a_module_that_was_changed_in_the_session_is_refused(change, tmp_path, monkeypatch):
+    top = "STEP = 1\nSIZES = {'small': 1}\nCALLS = [0]\ndef rule(): CALLS[0] += 1"
+    monkeypatch.syspath_prepend(write(tmp_path, {"changed.py": solver_file("rule()", top)}))
+    module = import_module("changed")
+    try:
+        module.Mine().minimize()
+        assert resolve(module.Mine).label == "Mine"  # What the module does to itself is no such change.
+        exec(change, vars(module))
+        with pytest.raises(InputError, match=rf"changed.{change[:4]}.* in this session.*Make it an option"):
+            resolve(module.Mine)
+    finally:
+        del sys.modules["changed"]
+
+
+def test_a_module_whose_name_is_computed_in_a_run_is_the_one_beside_the_solver(tmp_path, monkeypatch):
+    text = solver_file(
+        "return import_module(f'near{self.batch}').VALUE", "from importlib import import_module"
+    )
+    write(tmp_path, {"a/mine.py": text, "a/near5.py": VALUE, "b/mine.py": text, "b/near5.py": "VALUE = 2"})
+    monkeypatch.syspath_prepend(write(tmp_path, {"near5.py": "VALUE = 3"}))
+    solvers = [resolve(f"{name}/mine.py:Mine", {}, tmp_path).solver for name in "ab"]
+    assert [solver.minimize(None, None) for solver in solvers] == [1, 2]

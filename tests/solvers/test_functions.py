@@ -6,13 +6,11 @@ from functools import partial
 import pytest
 
 import study
-from study.campaign.file import read_campaign
-from study.campaign.plan import make_plan
 from study.solvers.planning import plan_solver
-from study.usercode.solvers import resolve
-from study_adapters.conformance.probe import Probe, bowl
-from tests.adapters.helpers import write
-from tests.campaign.helpers import campaign
+from tests.adapters.helpers import resolve, write
+from tests.adapters.probe import Probe, bowl
+
+pytestmark = pytest.mark.usefixtures("prober")
 
 FILE = """\
     from __future__ import annotations
@@ -39,7 +37,7 @@ def spent(loaded):
 
 def test_keyword_parameters_are_options_whatever_their_names(folder):
     loaded = resolve("mine.py:solve", {"count": 7, "skip": True}, folder)
-    assert (loaded.name, loaded.options) == ("solve", {"count": 7, "skip": True, "libraries": "any"})
+    assert (loaded.label, loaded.options) == ("solve", {"count": 7, "skip": True, "libraries": "any"})
     assert (spent(loaded), loaded.solver.skip(2), loaded.solver.libraries) == (7, None, ())
     assert spent(resolve("mine.py:solve", {}, folder)) == 3
     assert spent(resolve("mine.py:open_ended", {"a": 1, "b": 2}, folder)) == 2
@@ -88,9 +86,9 @@ def test_what_a_function_declares_reaches_the_plan_and_the_worker():
 
     centre.deterministic, centre.constraint_kinds = True, ("linear",)
     centre.skip = lambda dimension: "too small" if dimension < 2 else None
-    (run,) = make_plan(read_campaign(campaign(solvers=[partial(centre, count=2)], seeds=3))).runs
-    sent = pickle.loads(run.solver.loaded.payload)
-    assert (run.solver.description, spent(run.solver.loaded)) == ("centre (count = 2)", 2)
+    record = resolve(partial(centre, count=2))
+    sent = pickle.loads(record.payload)
+    assert (record.description, record.deterministic, spent(record)) == ("centre (count = 2)", True, 2)
     assert (sent.skip(1), sent.skip(2), sent.constraint_kinds) == ("too small", None, ("linear",))
     centre.constraint_kinds = "linear"
     with pytest.raises(study.InputError, match="must be a tuple"):

@@ -2,7 +2,8 @@
 
 import pickle
 import random
-import warnings
+import re
+from contextlib import nullcontext
 from functools import partial
 
 import numpy as np
@@ -10,18 +11,19 @@ import pytest
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, minimize
 
 import study
-from study.campaign.file import read_campaign
 from study.campaign.replay import replay
 from study.results.verify import verify
+from study.solvers.checking.checks import check
 from study.solvers.planning import plan_solver, plan_solvers
 from study_adapters.calling.forms import readings
-from study_adapters.conformance import checks, trials
-from study_adapters.conformance.probe import ConstrainedProbe, Probe, bowl
 from tests.adapters.helpers import write
+from tests.adapters.probe import ConstrainedProbe, Probe, bowl
 from tests.campaign.helpers import campaign
 from tests.support import ROOT
 
-MEANT = "tests/usercode/meant.py"
+pytestmark = pytest.mark.usefixtures("prober")
+
+MEANT = "tests/solvers/meant.py"
 
 
 def planned(use, **keys):
@@ -29,7 +31,7 @@ def planned(use, **keys):
 
 
 def run(use, n=3, budget=60, seed=0, **keys):
-    return Probe(bowl, n, budget).run(planned(use, **keys).loaded.solver, seed)
+    return Probe(bowl, n, budget).run(planned(use, **keys).solver, seed)
 
 
 def defined(parameters, body="print(locals())"):
@@ -83,13 +85,15 @@ def test_a_function_that_takes_a_generator_second_gets_only_that_and_is_called_o
 
 
 @pytest.mark.parametrize("parameters", ["f, n", "f, lb, ub, n"])
-def test_an_n_that_need_not_be_the_dimension_gets_it_with_a_warning_and_the_entry(parameters):
+def test_an_n_that_need_not_be_the_dimension_is_refused_with_both_entries(parameters):
     function = defined(parameters, "f(np.random.rand(n, f.dimension))")
-    with pytest.warns(UserWarning, match=r"n is the dimension.*another n.*options = \{ n = \.\.\. \}"):
-        assert run(function, restart=False).evaluations == 3
-    with warnings.catch_warnings(action="error"):
-        assert run(function, restart=False, options={"n": 7}).evaluations == 7
-        assert run(function, restart=False, arguments={"n": "dimension"}).evaluations == 3
+    with pytest.raises(
+        study.InputError, match=r'(?s)arguments = \{n = "dimension"\}.*options = \{n = \.\.\.\}'
+    ):
+        planned(function)
+    assert run(function, restart=False, options={"n": 7}).evaluations == 7
+    assert run(function, restart=False, arguments={"n": "dimension"}).evaluations == 3
+    assert run(defined(parameters, "f(np.random.rand(2, n))"), restart=False).evaluations == 2
 
 
 def test_n_is_an_option_if_another_parameter_gives_the_dimension():
@@ -122,7 +126,7 @@ def test_a_mean_that_is_an_option_does_not_stand_for_the_start():
 def test_the_body_decides_only_the_type_of_a_seed_and_never_the_restarts(parameters, generator, passed):
     solver = planned(defined(parameters, f"f({generator}.random((20, f.dimension)))"))
     assert passed in solver.call and "restarted if it returns" in solver.call
-    assert Probe(bowl, 3, 90).run(solver.loaded.solver).evaluations == 90
+    assert Probe(bowl, 3, 90).run(solver.solver).evaluations == 90
 
 
 def test_an_optional_start_that_does_not_fit_is_left_out_and_a_column_is_a_point():
@@ -132,20 +136,62 @@ def test_an_optional_start_that_does_not_fit_is_left_out_and_a_column_is_a_point
 
 def test_corners_are_given_also_with_two_variables_and_the_answer_is_stored():
     solver = planned(defined("func, bounds", "lower, upper = bounds; func(np.random.uniform(lower, upper))"))
-    points = np.array(Probe(bowl, 2, 50).run(solver.loaded.solver).points)
+    points = np.array(Probe(bowl, 2, 50).run(solver.solver).points)
     assert (np.ptp(points, axis=0) > 0.8).all()
     assert "bounds=<(lower, upper)>" in solver.call and 'bounds = "corners"' in solver.description
 
 
-def test_a_small_default_is_kept_or_said_to_be_overridden():
+def test_a_default_that_may_mean_something_else_is_overridden_only_if_a_trial_bears_that_out():
     kept = planned(defined("func, dim, d=3, n_evals=1", "func(np.random.rand(dim))"))
     assert kept.call == (
         "Calling solve(func=<objective>, dim=<dimension>, d=3, n_evals=1).\n"
         "Box [0, 1]; restarted if it returns."
     )
-    function = defined("func, d=3, n_evals=500", "func(np.random.rand(func.dimension))")
-    assert all(f"default {each} is overridden" in planned(function).call for each in ("d=3", "n_evals=500"))
-    assert "d=3, n_evals=<budget>" in planned(function, arguments={"d": "option"}).call
+    meant = defined("func, d=3, n_evals=500", "func(np.random.rand(n_evals, d))")
+    assert "d=<dimension>, n_evals=<budget>" in planned(meant).call
+    other = defined(
+        "func, d=3, n_evals=50", "[func(np.random.rand(n_evals, func.dimension)) for _ in range(99)]"
+    )
+    with pytest.raises(study.InputError, match=r'(?s)d of solve may not be the dimension.*d = "option"'):
+        planned(other)
+    with pytest.raises(
+        study.InputError, match=r'(?s)n_evals of solve may not be the budget.*n_evals = "option"'
+    ):
+        planned(other, arguments={"d": "option"})
+    assert "d=3, n_evals=50" in planned(other, arguments={"d": "option", "n_evals": "option"}).call
+
+
+@pytest.mark.parametrize(
+    ("parameters", "point"),
+    [
+        ("evaluations, rng", "rng.random(evaluations.dimension)"),
+        ("evaluations, gen", "gen.random(evaluations.dimension)"),
+        ("evaluations, bounds, size=10", "bounds[:, 1]"),
+    ],
+)
+def test_an_objective_may_be_named_evaluations(parameters, point):
+    assert run(defined(parameters, f"evaluations({point})"), restart=False).evaluations == 1
+
+
+def test_evaluations_is_still_the_budget_beside_an_objective():
+    for name in ("f", "func"):
+        solver = defined(f"evaluations, {name}, dim", f"{name}(np.random.rand(evaluations, dim))")
+        assert "evaluations=<budget>" in planned(solver).call
+
+
+@pytest.mark.parametrize("n", [10, 7])
+def test_a_solver_with_list_bounds_may_work_at_one_size_only(n):
+    solver = defined("f, bounds", f"f(np.zeros({n}) + [high for _, high in bounds or []])")
+    assert np.array_equal(run(solver, n=n, restart=False).points, [[1] * n])
+
+
+def test_a_class_without_a_name_for_the_objective_gets_the_arguments_that_run_it():
+    with pytest.raises(study.InputError, match="with the key `arguments`") as raised:
+        planned(f"{MEANT}:Walk")
+    (word,) = re.findall(r"'(\{.*\})'", str(raised.value))
+    assert (
+        Probe(bowl, 3, 150).run(plan_solver(word.replace("...", '"start"'), ROOT).solver).evaluations == 150
+    )
 
 
 def test_a_long_call_still_shows_a_default_that_chooses_a_mode():
@@ -262,11 +308,9 @@ def test_a_required_parameter_that_is_left_is_shown_in_an_entry_that_works(param
     )
     with pytest.raises(study.InputError, match="size=\\?") as raised:
         plan_solver({"use": "m.py:solve", "options": {"k": 2}, "restart": False}, tmp_path)
-    entry = f'{{ use = "m.py:solve", options = {{ k = 2, {missing} }}, restart = false }}'
+    entry = f'{{use = "m.py:solve", options = {{k = 2, {missing}}}, restart = false}}'
     assert f"'{entry}'" in str(raised.value)
-    assert (
-        Probe(bowl, 3, 9).run(plan_solver(entry.replace("...", "4"), tmp_path).loaded.solver).evaluations == 4
-    )
+    assert Probe(bowl, 3, 9).run(plan_solver(entry.replace("...", "4"), tmp_path).solver).evaluations == 4
 
 
 def test_a_class_of_another_library_gets_a_wrapper_to_copy():
@@ -293,10 +337,10 @@ class LibraryObject:
             self.func(np.random.default_rng(seed).uniform(*self.box, self.shape))
 
 
-def test_a_class_in_the_convention_of_ioh_sees_its_box_and_passes_every_check():
+def test_a_class_in_the_convention_of_ioh_sees_its_box_and_passes_every_check(prober):
     assert np.array_equal(run(ForBbob, options={"step": 0}).points, np.full((60, 3), 0.5))
-    solver = planned(ForBbob).loaded.solver
-    findings = checks.judge(solver, [trials.run(solver, case) for case in trials.cases(solver)])
+    solver = planned(ForBbob).solver
+    findings = check(solver, prober)
     assert [each.name for each in findings if each.warning or not each.passed] == []
 
 
@@ -378,7 +422,7 @@ def test_gradients_and_constraints_follow_the_box(constraint):
         limits = {"bounds": f.bounds, "constraints": f.constraints}
         found.append(minimize(f, x, jac=f.gradient, method="SLSQP", tol=1e-12, **limits).x)
 
-    ConstrainedProbe(bowl, 2, 500, [constraint]).run(planned(solve, box=[-3, 7]).loaded.solver)
+    ConstrainedProbe(bowl, 2, 500, [constraint]).run(planned(solve, box=[-3, 7]).solver)
     # The nearest point to (0.3, 0.8) with the sum 0.5 is (0, 0.5).
     assert found[0] == pytest.approx([-3, 2], abs=1e-4)
 
@@ -402,8 +446,6 @@ def test_the_keys_are_part_of_the_identity_unless_they_are_the_default():
         "ForBbob (step = 1.0); func is the objective, budget is the budget, dim is the dimension; "
         "box = [-5.0, 5.0], clip = true, restart = true"
     )
-    with pytest.warns(UserWarning, match="restart = false under options"):
-        planned("scipy-de", restart=False)
 
 
 @pytest.mark.parametrize(
@@ -425,7 +467,11 @@ def test_a_run_through_the_keys_replays_and_verifies(tmp_path, monkeypatch):
     runs = study.run(settings, "out", jobs=1, progress=False).runs
     assert runs[["status", "message"]].to_numpy().tolist() == [["budget", ""]] * 2
     assert verify(tmp_path / "out").faults == []
-    for number, solver in [(0, None), (0, "A=moved/mine.py:solve"), (1, None)]:
+    for number, solver in [
+        (0, "mine.py:solve"),
+        (0, "A=moved/mine.py:solve"),
+        (1, "scipy.optimize:minimize"),
+    ]:
         assert replay(tmp_path / "out", number, print, solver)
 
 
@@ -446,7 +492,7 @@ def test_labels(solvers, labels, tmp_path, monkeypatch):
     )
     for program in tmp_path.rglob("run"):
         program.chmod(0o755)
-    assert [each.label for each in plan_solvers(read_campaign(campaign(solvers=solvers)))] == labels
+    assert [each.label for each in plan_solvers(solvers, tmp_path, lambda index: nullcontext())] == labels
 
 
 @pytest.mark.parametrize(
@@ -455,4 +501,4 @@ def test_labels(solvers, labels, tmp_path, monkeypatch):
 )
 def test_a_bad_label_is_refused(solvers, message):
     with pytest.raises(study.InputError, match=message):
-        plan_solvers(read_campaign(campaign(solvers=solvers)))
+        plan_solvers(solvers, ROOT, lambda index: nullcontext())

@@ -90,3 +90,20 @@ class Stops(AskTell):
 class WithOwnLoop(AskTell):
     def optimize(self, func, iterations):
         raise NotImplementedError
+
+
+class Walk:
+    def __init__(self, weights, get_reward_func):
+        self.x, self.f = weights, get_reward_func
+
+    def run(self, iterations=100):
+        for _ in range(iterations):
+            self.f(np.clip(self.x + 0.1 * np.random.randn(len(self.x)), 0, 1))
+
+
+def standardising(func, x0, rng):
+    x = np.array(x0)
+    while True:
+        steps = rng.normal(size=(20, x.size))
+        values = np.array([func(x + 0.1 * step) for step in steps])
+        x = x - 0.005 * ((values - values.mean()) / (values.std() + 1e-12)) @ steps

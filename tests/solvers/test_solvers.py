@@ -1,7 +1,6 @@
 import json
 import os
 import pickle
-import subprocess
 import sys
 from dataclasses import dataclass
 
@@ -9,19 +8,18 @@ import numpy as np
 import pytest
 
 from study.errors import InputError
-from study.usercode.solvers import resolve
 from study_adapters.contract import Solver
 from study_adapters.registry import BUILT_IN
-from tests.adapters.helpers import python, solver_file, write
+from tests.adapters.helpers import python, resolve, solver_file, write
 
 
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_a_built_in_is_rebuilt_from_its_payload_and_from_its_options(name):
     loaded = resolve(name)
-    assert (loaded.name, loaded.source_hash) == (name, "")
+    assert (loaded.label, loaded.built_in, loaded.has_user_code) == (name, name, False)
     assert pickle.loads(loaded.payload) == loaded.solver
     assert resolve(name, json.loads(json.dumps(loaded.options))).solver == loaded.solver
-    assert resolve(loaded.solver).name == name
+    assert resolve(loaded.solver).label == name
 
 
 def test_equal_options_have_one_spelling():
@@ -95,13 +93,13 @@ def test_options_change_a_copy_of_an_instance():
             pass
 
     loaded = resolve(Local(a=5), {"b": 6})
-    assert (loaded.name, loaded.options) == ("Local", {"a": 5, "b": 6})
+    assert (loaded.label, loaded.options) == ("Local", {"a": 5, "b": 6})
 
 
 def test_listing_imports_no_numerical_library(tmp_path):
     code = """
         import json, sys
-        from study.usercode.solvers import listing
+        from study.solvers.catalogue import listing
         print(json.dumps([listing(), list(sys.modules)]))
     """
     rows, modules = json.loads(python(code, tmp_path))
@@ -114,22 +112,15 @@ def test_listing_imports_no_numerical_library(tmp_path):
 
 
 PLUGIN = {
-    "pyproject.toml": """\
-        [build-system]
-        requires = ["hatchling"]
-        build-backend = "hatchling.build"
-
-        [project]
-        name = "walkers"
-        version = "1.0"
-
-        [project.entry-points."study.solvers"]
-        broken = "walkers.broken:Mine"
-        exits = "walkers.exits:Mine"
-        mcs = "walkers.good:Mine"
-        not-a-solver = "walkers.parts:VALUE"
-        walker = "walkers.good:Mine"
-        strider = "walkers.plain:stride"
+    "walkers-1.0.dist-info/METADATA": "Metadata-Version: 2.1\nName: walkers\nVersion: 1.0\n",
+    "walkers-1.0.dist-info/entry_points.txt": """\
+        [study.solvers]
+        broken = walkers.broken:Mine
+        exits = walkers.exits:Mine
+        mcs = walkers.good:Mine
+        not-a-solver = walkers.parts:VALUE
+        walker = walkers.good:Mine
+        strider = walkers.plain:stride
     """,
     "walkers/__init__.py": "",
     "walkers/broken.py": "import no_such_library",
@@ -141,10 +132,8 @@ PLUGIN = {
 
 
 def test_an_installed_plugin_is_listed_and_runs_beside_broken_ones(tmp_path):
-    source, target = write(tmp_path / "source", PLUGIN), tmp_path / "target"
-    install = ["install", "--no-index", "--no-deps", "--no-build-isolation", "--no-cache-dir", "--target"]
-    subprocess.run([sys.executable, "-m", "pip", *install, target, source], check=True, capture_output=True)
-    environment = {**os.environ, "PYTHONPATH": str(target), "PYTHONDONTWRITEBYTECODE": "1"}
+    paths = [str(write(tmp_path / "target", PLUGIN)), os.environ.get("PYTHONPATH", "")]
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(paths), "PYTHONDONTWRITEBYTECODE": "1"}
 
     command = "import sys; from study.cli import main; sys.argv[1:] = ['list', 'solvers', '--json']; main()"
     listed = json.loads(python(command, tmp_path, env=environment))
@@ -158,15 +147,22 @@ def test_an_installed_plugin_is_listed_and_runs_beside_broken_ones(tmp_path):
 
     code = """
         import pathlib
-        from study.usercode.solvers import resolve
+        from tests.adapters.helpers import resolve
         import pickle
         loaded = resolve("walker", {"batch": 2})
-        assert (loaded.name, pickle.loads(loaded.payload).minimize()) == ("walker", 1)
-        assert resolve("walkers.good:Mine").source_hash == loaded.source_hash
-        assert resolve("mcs").source_hash == ""
+        assert (loaded.label, pickle.loads(loaded.payload).minimize(None, None)) == ("walker", 1)
+        assert resolve("walkers.good:Mine", {"batch": 2}).id == loaded.id
+        assert resolve("mcs").built_in == "mcs"
         function = resolve("strider")
         pathlib.Path("target/walkers/parts.py").write_text("VALUE = 22")
-        assert resolve("strider").source_hash != function.source_hash
-        print(resolve("walker").source_hash != loaded.source_hash)
+        assert resolve("strider").id != function.id
+        print(resolve("walker", {"batch": 2}).id != loaded.id)
     """
     assert python(code, tmp_path, env=environment).endswith(b"True\n")
+
+
+@pytest.mark.parametrize(("name", "library"), [("minion-jso", "minionpy"), ("niapy-mts-ls1", "niapy")])
+def test_a_missing_library_gets_the_command_that_installs_it(name, library, monkeypatch):
+    monkeypatch.setitem(sys.modules, library, None)
+    with pytest.raises(InputError, match=f"pip install {library}$"):
+        resolve(name)
