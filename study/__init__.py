@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING, Any
 from study_reports import __version__ as __version__
 
 if TYPE_CHECKING:
-    from study.campaign.runner import run as run
+    from study.api.compare import compare as compare
+    from study.api.race import race as race
+    from study.api.run import run as run
     from study.errors import InputError as InputError
     from study.errors import StudyError as StudyError
     from study.problems.graph.formulations.formulation import Formulation as Formulation
     from study.problems.graph.problem import problem as problem
-    from study.races.race import race as race
     from study.results.results import Results as Results
     from study.results.results import load as load
-    from study.suites.compare import compare as compare
     from study_adapters.contract import Objective as Objective
     from study_adapters.contract import Solver as Solver
     from study_adapters.mcs.api import mcs as mcs
@@ -30,12 +30,12 @@ _HOMES = {
     "Results": "study.results.results",
     "Solver": "study_adapters.contract",
     "StudyError": "study.errors",
-    "compare": "study.suites.compare",
+    "compare": "study.api.compare",
     "load": "study.results.results",
     "mcs": "study_adapters.mcs.api",
     "problem": "study.problems.graph.problem",
-    "race": "study.races.race",
-    "run": "study.campaign.runner",
+    "race": "study.api.race",
+    "run": "study.api.run",
 }
 __all__ = list(_HOMES)
 

@@ -1,1 +1,1 @@
-"""Campaigns. `runner` wires the steps together: planning → execution → store → results."""
+"""From a campaign file to its plan, and the runner that takes every plan through the workers to the store."""

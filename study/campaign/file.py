@@ -5,18 +5,22 @@ import json
 import os
 import re
 import tomllib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from study.campaign.bundled import campaigns
 from study.campaign.settings import Settings
 from study.errors import InputError, suggestion
+from study.limits import MOST_NESTING
 from study.validation import BadKeyError, validate
+from study_reports.wording import shortened
 
-Source = str | os.PathLike[str] | Mapping[str, Any]
+CampaignSource = str | os.PathLike[str] | Mapping[str, Any]
+#: An error repeats at most so many characters of an entry.
+_LONGEST_ECHO = 120
 
 
 @dataclass(frozen=True)
@@ -31,8 +35,8 @@ class Campaign:
     text: str
     #: For solvers from the command line, whose paths are relative to where it was typed.
     solver_base: Path | None = None
-    #: The suite with whose archive the runs are to be compared, if any.
-    suite: str = ""
+    #: Whether it is a suite's campaign, to which the user has given only the solvers.
+    is_suite: bool = False
 
     @contextmanager
     def at(self, key: str, index: int | None = None) -> Iterator[None]:
@@ -41,43 +45,48 @@ class Campaign:
             yield
         except ValueError as error:
             entry = None if index is None else getattr(self.settings, key)[index]
-            if key == "solvers" and self.suite:
-                raise InputError(
-                    f"Solver {entry if isinstance(entry, str) else _describe(entry)}: {error}"
-                ) from None
-            if key == "solvers" and self.solver_base:
-                raise InputError(f"--solver {entry}: {error}") from None
+            if key == "solvers" and (self.is_suite or self.solver_base):
+                named = shortened(entry if isinstance(entry, str) else _describe(entry), _LONGEST_ECHO)
+                raise InputError(f"{'Solver' if self.is_suite else '--solver'} {named}: {error}") from None
             place = _place(self.origin, self.text, key, entry)
             number = "" if index is None else f", entry {index + 1}"
             raise InputError(f"{place}{number}: {error}") from None
 
 
-def read_campaign(source: Source, overrides: Mapping[str, Any] | None = None) -> Campaign:
+def read_campaign(source: CampaignSource, overrides: Mapping[str, Any] | None = None) -> Campaign:
     """Read a campaign from a bundled name, a TOML file, or a mapping with the keys of such a file."""
+    overrides = dict(overrides or {})
+    base = Path.cwd()
     if isinstance(source, Mapping):
-        name, base, origin, text, values = "campaign", Path.cwd(), "campaign", "", {}
-        overrides = {**source, **(overrides or {})}
+        name = origin = "campaign"
+        text = ""
+        overrides = {**source, **overrides}
     else:
-        path = _find(os.fspath(source))
-        name, base, origin, text = path.stem, path.absolute().parent, os.fspath(source), _read_text(path)
-        values = _parse(text, origin)
-        if origin in campaigns():  # Any path was then given by the caller.
-            name, base = origin, Path.cwd()
+        name = origin = os.fspath(source)
+        path = _find(origin)
+        text = _read_text(path)
+        if origin not in campaigns():  # A bundled campaign has only those paths that the caller gives.
+            name = path.stem
+            base = path.absolute().parent
+    values = _parse(text, origin) | overrides
+    for key, value in values.items():
+        if _is_too_deep(value):
+            raise InputError(f"{_place(origin, text, key)}: it is nested more than {MOST_NESTING} deep.")
     if overrides:
-        values.update(overrides)
-        lines = (f"#   {key} = {json.dumps(value, default=_describe)}\n" for key, value in overrides.items())
-        text += "\n# Set by the caller:\n" + "".join(lines)
+        text += "\n# Set by the caller:\n"
+        for key, value in overrides.items():
+            text += f"#   {key} = {json.dumps(value, default=_describe, ensure_ascii=False)}\n"
     try:
         return Campaign(name, validate(Settings, values), base, origin, text)
     except BadKeyError as error:
         raise InputError(f"{_place(origin, text, error.key)}: {error}") from None
 
 
-def with_solvers(source: Source, solvers: Sequence[str]) -> Campaign:
-    """Read a campaign, and replace its solvers by those of the command line, if there are any."""
-    if not solvers:
-        return read_campaign(source)
-    return replace(read_campaign(source, {"solvers": list(solvers)}), solver_base=Path.cwd())
+def _is_too_deep(value: Any, allowed: int = MOST_NESTING) -> bool:
+    if not isinstance(value, Mapping | list | tuple):
+        return False
+    parts = value.values() if isinstance(value, Mapping) else value
+    return allowed == 0 or any(_is_too_deep(part, allowed - 1) for part in parts)
 
 
 def _describe(value: Any) -> str:

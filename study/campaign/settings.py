@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, ByteSize, Field, TypeAdapter, ValidationError
 
+from study.problems.sources import DEFAULT_SOURCE
 from study.validation import Keys, as_list
 
 _MEGABYTE = 10**6
@@ -33,8 +34,9 @@ _Arithmetic = Annotated[str, BeforeValidator(_as_arithmetic)]
 
 
 class Settings(Keys):
+    source: str = DEFAULT_SOURCE
     instances: _Entries
-    formulations: _Entries
+    formulations: _Entries = []
     solvers: _Entries
     budget: _Arithmetic = "50 * n^2"
     seeds: Annotated[int, Field(ge=1, le=10**6)] = 5

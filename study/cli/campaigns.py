@@ -1,45 +1,17 @@
-"""The commands that run solvers: on a campaign, or on a suite against its archive."""
+"""The commands that run a fixed list of runs: a campaign, or a comparison on a suite."""
 
-from __future__ import annotations
-
-import shlex
-import sys
-from collections.abc import Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager, nullcontext
-from functools import partial
-from importlib import import_module
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from study.cli.results import new_names, present, presentation_options
-
-if TYPE_CHECKING:
-    from study.campaign.plan import Plan, PlannedRun
-
-out_option = partial(click.option, "--out", type=click.Path(path_type=Path), metavar="DIR")
-dimension_option = partial(click.option, "--dimension", type=int, multiple=True, metavar="N")
-jobs_option = click.option(
-    "-j", "--jobs", type=click.IntRange(1), metavar="N", help="Worker processes [default: all cores]."
-)
-scheduler_option = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
-no_report_option = click.option("--no-report", is_flag=True, help="Do not write the report.")
-_retry_failed = click.option("--retry-failed", is_flag=True, help="Repeat the runs that failed.")
-_rerun = click.option(
-    "--rerun", multiple=True, metavar="LABEL", help="Repeat this solver's runs. May be repeated."
-)
+from study.cli.running import dimension_option, run_options, running
 
 
 @click.command()
 @click.argument("campaign")
-@out_option(help="The results folder [default: results/NAME].")
-@jobs_option
-@scheduler_option
-@click.option("--dry-run", is_flag=True, help="Check the campaign and print its size.")
-@no_report_option
-@_retry_failed
-@_rerun
 @click.option(
     "--solver",
     "solvers",
@@ -47,73 +19,71 @@ _rerun = click.option(
     metavar="SOLVER",
     help="Run this solver, or LABEL=SOLVER, instead of the campaign's solvers. May be repeated.",
 )
+@click.option("--dry-run", is_flag=True, help="Check the campaign and print its size.")
+@run_options("results/NAME")
 def run(
-    campaign: str, out: Path | None, dry_run: bool, no_report: bool, solvers: tuple[str, ...], **options: Any
+    campaign: str,
+    solvers: tuple[str, ...],
+    dry_run: bool,
+    out: Path | None,
+    time_limit: float | None,
+    no_report: bool,
+    **flags: Any,
 ) -> None:
     """Run a campaign, or what is missing of it.
 
     CAMPAIGN is a bundled name or a TOML file.
     """
-    with resumable(), head_start(not dry_run and options["scheduler"] is None):
-        from study.campaign.file import with_solvers
-        from study.campaign.plan import make_plan
-        from study.campaign.runner import default_folder, execute, keys_to_rerun, missing_runs
+    with running(flags, needs_workers=not dry_run) as options:
+        from study.campaign.file import read_campaign
+        from study.campaign.options import checked_time_limit, results_folder
+        from study.campaign.planning import make_plan
+        from study.campaign.runner import REPORT_FOLDER, announce, execute
+        from study.campaign.schedule import FixedSchedule
         from study.cli import screen
-        from study.suites.compare import own_runs
 
-        source = with_solvers(campaign, solvers)
-        with screen.busy("Reading the graphs and finding their optima"):
-            plan = make_plan(source)
-        folder = out or default_folder(plan.campaign)
+        keys = {"solvers": list(solvers), "time_limit": checked_time_limit(time_limit)}
+        chosen = read_campaign(campaign, {key: value for key, value in keys.items() if value})
+        if solvers:
+            chosen = replace(chosen, solver_base=Path.cwd())
+        with screen.busy("Making the functions and finding their optima"):
+            schedule = FixedSchedule(make_plan(chosen))
+        folder = results_folder(out, chosen.name)
         if dry_run:
-            repeated = keys_to_rerun(plan, options["rerun"])
-            _show_plan(plan, missing_runs(plan, folder, options["retry_failed"], repeated))
+            announce(schedule, folder, options)
             return
-        announce = partial(_announce, plan)
-        execute(plan, folder, progress=True, announce=announce, reports_after=not no_report, **options)
-        present(own_runs(folder), None if no_report else folder / "report", after_runs=True)
+        execute(schedule, folder, options)
+        from study.results.reporting import sources_in
+
+        present(sources_in([folder]), None if no_report else folder / REPORT_FOLDER, after_runs=True)
 
 
 @click.command()
 @click.argument("solvers", metavar="[SOLVER]...", nargs=-1)
-@click.option(
-    "--suite",
-    metavar="NAME",
-    help="core [default], landscapes, large or classic.",
-)
+@click.option("--suite", metavar="NAME", help="landscapes [default], large, core or classic.")
 @click.option("--quick", is_flag=True, help="Run only a small part of the suite, to try a solver out.")
-@click.option(
-    "--rounds", type=int, default=1, metavar="R", help="Run rounds 1 to R of landscapes [default: 1]."
-)
+@click.option("--rounds", type=int, metavar="R", help="Run rounds 1 to R of landscapes [default: 3].")
 @dimension_option(help="Run only the functions with N variables. May be repeated.")
 @click.option(
     "--budget", metavar="EXPR", help='The evaluations of a run, such as "100 * n". The rivals then run too.'
 )
 @click.option("--fresh", type=int, metavar="SEED", help="Run on other draws than the published ones.")
 @presentation_options
-@out_option(help="The results folder [default: results/compare-SUITE].")
-@jobs_option
-@scheduler_option
-@no_report_option
-@_retry_failed
-@_rerun
+@run_options("results/compare-SUITE")
 def compare(
     solvers: tuple[str, ...],
     suite: str | None,
     quick: bool,
-    rounds: int,
+    rounds: int | None,
     dimension: tuple[int, ...],
     budget: str | None,
     fresh: int | None,
     against: tuple[str, ...],
     rename: tuple[str, ...],
     out: Path | None,
-    jobs: int | None,
-    scheduler: str | None,
+    time_limit: float | None,
     no_report: bool,
-    retry_failed: bool,
-    rerun: tuple[str, ...],
-    **presentation: Any,
+    **flags: Any,
 ) -> None:
     """Compare your solvers with the rivals of a suite.
 
@@ -121,51 +91,16 @@ def compare(
     as mine.py:solve or ./program, or give it a label, as in MyDE=mine.py:solve. Without a SOLVER, the report
     shows the stored results alone.
     """
-    with resumable(), head_start(bool(solvers) and scheduler is None):
-        from study.cli import screen
-        from study.suites.compare import Comparison
-        from study.suites.suite import chosen_suite
+    with running(flags, needs_workers=bool(solvers)) as options:
+        from study.api.compare import Comparison
+        from study.campaign.runner import REPORT_FOLDER
+        from study.suites.selection import select
+        from study.suites.suite import DEFAULT_SUITE
 
-        chosen = chosen_suite("core" if suite is None else suite, quick, fresh, rounds, dimension, budget)
-        with screen.busy("Making the functions"):
-            comparison = Comparison(chosen, solvers, against, out)
+        name = DEFAULT_SUITE if suite is None else suite
+        selection = select(name, quick=quick, rounds=rounds, dimension=dimension, budget=budget, fresh=fresh)
+        comparison = Comparison(selection, solvers, against, out, time_limit, options)
         if rename:
             new_names(rename, comparison.labels())
-        if sentence := comparison.rivals.announcement():
-            print(sentence, flush=True)
-        sources = comparison.run(jobs, scheduler, retry_failed, rerun, True, _announce, not no_report)
-        report = None if no_report else comparison.folder / "report"
-        present(sources, report, rename, after_runs=bool(solvers), **presentation)
-
-
-def head_start(wanted: bool) -> AbstractContextManager[None]:
-    """Start a worker process early, so that it loads while the campaign is planned."""
-    from study.execution.process import starting_early
-
-    return starting_early("") if wanted else nullcontext()
-
-
-def _announce(plan: Plan, missing: Mapping[str, PlannedRun]) -> None:
-    _show_plan(plan, missing)
-    import_module("study_reports.document.summary")  # Now, while the first worker is still starting.
-
-
-def _show_plan(plan: Plan, missing: Mapping[str, PlannedRun]) -> None:
-    """Print how the solvers of the missing runs are called, and the size of the plan."""
-    from study.cli import screen
-    from study.solvers.planning import describe_calls
-
-    for line in describe_calls(dict.fromkeys(run.solver for run in missing.values())):
-        print(line)
-    screen.show_plan(plan, missing)
-
-
-@contextmanager
-def resumable() -> Iterator[None]:
-    """On an interruption, print the command that resumes the runs."""
-    try:
-        yield
-    except KeyboardInterrupt:
-        command = shlex.join(["study", *sys.argv[1:]])
-        print(f"\nInterrupted. Finished runs are stored. To resume, run again: {command}", file=sys.stderr)
-        raise click.Abort from None
+        report = None if no_report else comparison.folder / REPORT_FOLDER
+        present(comparison.run(), report, rename, after_runs=bool(solvers), **flags)

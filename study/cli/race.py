@@ -8,15 +8,7 @@ from typing import Any
 
 import click
 
-from study.cli.campaigns import (
-    dimension_option,
-    head_start,
-    jobs_option,
-    no_report_option,
-    out_option,
-    resumable,
-    scheduler_option,
-)
+from study.cli.running import dimension_option, run_options, running
 from study.errors import InputError, StudyError, suggestion
 
 
@@ -24,51 +16,45 @@ from study.errors import InputError, StudyError, suggestion
 @click.argument("solvers", metavar="SOLVER...", nargs=-1, required=True)
 @dimension_option(help="The number of variables [default: 10, 20 and 40]. May be repeated.")
 @click.option("--landscape", multiple=True, metavar="NAME", help="Only this landscape. May be repeated.")
-@click.option(
-    "--budget", default="3000 * n", show_default=True, metavar="EXPR", help="The evaluations of a run."
-)
+@click.option("--budget", metavar="EXPR", help="The evaluations of a run [default: 3000 * n].")
 @click.option("--measure", default="wins", metavar="NAME", help="wins [default], success or anytime.")
 @click.option("--margin", default=0.05, show_default=True, help="A smaller difference counts as equivalent.")
 @click.option("--max-rounds", default=20, show_default=True, help="Stop after this many times 108 functions.")
 @click.option("--seed", default=0, show_default=True, help="Chooses the stream of functions.")
 @click.option("--require", metavar="LABEL", help="Exit with status 1 unless this solver is found best.")
-@out_option(help="The results folder [default: results/race].")
-@jobs_option
-@scheduler_option
 @click.option("--json", "as_json", is_flag=True, help="Print only the table `race`, as JSON.")
-@no_report_option
+@run_options("results/race")
 def race(
     solvers: tuple[str, ...],
     require: str | None,
     out: Path | None,
-    jobs: int | None,
-    scheduler: str | None,
+    time_limit: float | None,
     as_json: bool,
     no_report: bool,
-    **options: Any,
+    **flags: Any,
 ) -> None:
     """Find out which of several solvers is better.
 
     The solvers run on the same fresh functions until the evidence decides. Name each SOLVER as for `compare`.
     """
     # A solver's file may print when it is imported.
-    with resumable(), head_start(scheduler is None), redirect_stdout(sys.stderr):
-        from study.races.batches import checked_rules
-        from study.races.race import DEFAULT_FOLDER, race_plan, run_race
+    with running(flags) as options, redirect_stdout(sys.stderr):
+        from study.campaign.options import results_folder
+        from study.campaign.runner import REPORT_FOLDER, execute
+        from study.races.rules import checked_rules
+        from study.races.schedule import RaceSchedule
         from study.results.races import race_of, write_race
-        from study.solvers.planning import describe_calls
-        from study.suites.compare import own_runs
+        from study.results.reporting import sources_in
         from study_reports.race.answer import answer
 
-        rules, folder = checked_rules(**options), out or DEFAULT_FOLDER
-        plan = race_plan(solvers, rules)
-        labels = [solver.label for solver in plan.solvers]
+        schedule = RaceSchedule(solvers, checked_rules(**flags), time_limit)
+        referee = schedule.referee
+        labels = referee.labels
         if require is not None and require not in labels:
             raise InputError(f"--require: no solver has the label '{require}'. {suggestion(require, labels)}")
-        for line in describe_calls(plan.solvers):
-            print(line)
-        referee = run_race(plan, rules, folder, jobs, scheduler, progress=True)
-        result = race_of(own_runs(folder))
+        folder = results_folder(out, schedule.plan.name)
+        execute(schedule, folder, options)
+        result = race_of(sources_in([folder]))
     if as_json:
         print(json.dumps([standing._asdict() for standing in result.standings], indent=2))
     if referee.broken:
@@ -76,6 +62,6 @@ def race(
     text = sys.stderr if as_json else sys.stdout
     print(*answer(result), sep="\n", file=text, flush=True)
     if not no_report:
-        print(f"Report: {write_race(result, folder / 'report') / 'index.html'}", file=text)
+        print(f"Report: {write_race(result, folder / REPORT_FOLDER) / 'index.html'}", file=text)
     if require is not None and referee.winner != labels.index(require):
         raise StudyError(f"{require} was not found to be the best solver.")

@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from study.errors import InputError, StudyError
-from study_reports.wording import MEASURES, WIDTHS, plural
+from study_reports.statuses import BROKEN, FAILED
+from study_reports.wording import MEASURES, WIDTHS, listed, plural
 
 if TYPE_CHECKING:
     from study.results.reporting import Sources
@@ -72,10 +73,9 @@ def report(
 
     Several result folders are merged.
     """
-    from study.results.folders import opened
-    from study.results.reporting import Sources
+    from study.results.reporting import sources_in
 
-    sources = Sources(folders[0], opened(folders)).against(against)
+    sources = sources_in(folders).against(against)
     sources = replace(sources, budget=budget if len(sources.parts) > 1 else None)
     present(sources, out or folders[0] / "report", budget=budget, **options)
 
@@ -94,7 +94,7 @@ def export(folders: tuple[Path, ...], format: str, to: Path) -> None:
 
     if to.resolve().name.startswith(FILE_NAME):
         raise InputError(f"--to {to} would overwrite a store. Choose another name.")
-    print(f"Exported {export_folders(folders, format, to):,} runs to {to}")
+    print(*export_folders(folders, format, to), sep="\n")
 
 
 @click.command()
@@ -107,7 +107,7 @@ def verify(folder: Path) -> None:
     from study.results.verify import verify_with_rivals
 
     found = verify_with_rivals(folder)
-    for line in [*found.unfinished, *found.faults[:_MOST_FAULTS_SHOWN]]:
+    for line in [*found.remarks, *found.faults[:_MOST_FAULTS_SHOWN]]:
         print(line)
     if found.not_evaluated:
         print(f"{found.not_evaluated:,} runs use a user's formulation, so their values were not checked.")
@@ -139,6 +139,7 @@ def present(
         print(*answer(race), sep="\n")
         if report_folder:
             print(f"Report: {write_race(race, report_folder, width) / 'index.html'}")
+        _require_working_solvers(sources)
         return
     analysis = sources.analysis(rename=new_names(rename, sources.dataset.roster.labels), **selection)
     footer = [f"Results: {sources.folder}"] if after_runs else []
@@ -151,6 +152,22 @@ def present(
         with screen.busy("Writing the report"):
             write(analysis, report_folder, min(available_cores(), _MOST_DRAWING), width)
         print(*link)
+    _require_working_solvers(sources)
+
+
+def _require_working_solvers(sources: Sources) -> None:
+    """Raise an error if every run of one of the user's solvers failed.
+
+    A run that reached its time limit has not failed in this sense if it has a value.
+    """
+    for part in sources.parts:
+        if part.setup.archived or part.setup.rival:
+            continue
+        runs = part.dataset.runs
+        failed = runs["status"].isin(BROKEN) | (runs["status"].isin(FAILED) & runs["best"].isna())
+        always = failed.groupby(runs["solver"], sort=False).all()
+        if always.any():
+            raise StudyError(f"Every run of {listed(always.index[always])} failed.")
 
 
 def new_names(options: Iterable[str], labels: Collection[str]) -> dict[str, str]:

@@ -1,10 +1,9 @@
-"""Print a campaign's size before it runs, and its verdict afterwards, on one screen."""
+"""Print the verdict on one screen."""
 
 from __future__ import annotations
 
 import sys
-from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING
 
@@ -16,7 +15,6 @@ from study_reports.statuses import FAILED
 from study_reports.wording import abbreviated, plural, shortened
 
 if TYPE_CHECKING:
-    from study.campaign.plan import Plan, PlannedRun
     from study_reports.document.verdict import Verdict
     from study_reports.metrics.analysis import Analysis
 
@@ -35,18 +33,6 @@ _FEWEST_ROWS = 3
 def busy(task: str) -> AbstractContextManager[object]:
     """Show a spinner, if the output goes to a terminal."""
     return Console(stderr=True).status(task) if sys.stderr.isatty() and sys.stdout.isatty() else nullcontext()
-
-
-def show_plan(plan: Plan, missing: Mapping[str, PlannedRun]) -> None:
-    to_do = sum(run.key in missing for run in plan.runs)
-    evaluations = sum(run.problem.budget for run in missing.values())
-    distinct = f" ({len(missing):,} distinct)" if len(missing) < to_do else ""
-    draws = Counter(problem.draw for problem in plan.problems)
-    size = plural(max(draws.values()), "problem") + (f" in {len(draws):,} draws" if len(draws) > 1 else "")
-    size += f", {plural(len(plan.solvers), 'solver')}"
-    print(f"Campaign {plan.campaign.name}: {size}, {plural(len(plan.runs), 'run')}.")
-    cost = f", at most {evaluations:,} evaluations" if missing else ""
-    print(f"{len(plan.runs) - to_do:,} stored, {to_do:,} to do{distinct}{cost}.", flush=True)
 
 
 def show_summary(analysis: Analysis, last_lines: Sequence[str], after_plan: bool) -> None:
@@ -136,7 +122,7 @@ def _statuses(analysis: Analysis) -> list[str]:
     counts = ", ".join(f"{count:,} {status}" for status, count in runs["status"].value_counts().items())
     lines = _lines([f"{plural(len(runs), 'run')}, {failed:,} failed. By status: {counts}."])
     return (
-        [*lines, "solvers.log has the solvers' output, and --retry-failed repeats the failed runs."]
+        [*lines, "solvers.log has the solvers' output, and the next command tries errors and crashes again."]
         if failed
         else lines
     )

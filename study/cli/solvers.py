@@ -63,16 +63,14 @@ def check_solver(words: tuple[str, ...], patience: float) -> None:
 @click.command()
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
 @click.argument("run", type=int)
-@click.option(
-    "--solver", metavar="SOLVER", help="The solver to use, if the store cannot name it or it has moved."
-)
-@click.option("--formulation", metavar="FORMULATION", help="The formulation to use, in the same cases.")
+@click.option("--solver", metavar="SOLVER", help="The run's solver, unless that is built in.")
+@click.option("--formulation", metavar="FORMULATION", help="The run's formulation, unless that is built in.")
 def replay(folder: Path, run: int, solver: str | None, formulation: str | None) -> None:
     """Repeat one stored run in this process, and compare it.
 
-    RUN is a number from the column `run`. This runs the file or command that the store names.
+    RUN is a number from the column `run`. Code that is not built in runs only if you name it.
     """
-    from study.campaign.replay import replay as repeat
+    from study.results.replay import replay as repeat
 
     gc.set_threshold(700)  # Python's default, as in a worker, because a solver may leave much garbage.
     if not repeat(folder, run, partial(print, flush=True), solver, formulation):

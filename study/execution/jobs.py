@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 Status = Literal["optimum", "budget", "converged", "timeout", "error", "crashed", "skipped"]
-FAILURES = ("timeout", "error", "crashed")
 
 IMPROVEMENT = np.dtype([("evaluations", "<i8"), ("best", "<f8")])
 

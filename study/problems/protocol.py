@@ -193,6 +193,11 @@ class Source(ABC):
         """Load the libraries that every function needs. A new worker calls this before its first run."""
 
 
+def same_value(first: float, second: float) -> bool:
+    """Return whether two computations of a value agree up to rounding."""
+    return math.isclose(first, second, rel_tol=1e-9, abs_tol=1e-9)
+
+
 def in_box(points: Vector) -> bool:
     return bool(points.min() >= 0.0 and points.max() <= 1.0)
 

@@ -6,6 +6,7 @@ from pkgutil import resolve_name
 from study.errors import InputError, suggestion
 from study.problems.protocol import Source
 
+DEFAULT_SOURCE = "graph"
 #: To add a source, derive a class from `Source` in a file of its own, and list it here.
 SOURCES = {
     "graph": "study.problems.graph.source:GraphSource",
@@ -17,3 +18,7 @@ def source_named(name: str) -> Source:
     if name not in SOURCES:
         raise InputError(f"There is no source of problems '{name}'. {suggestion(name, SOURCES)}")
     return resolve_name(SOURCES[name])()
+
+
+def build(description: Description) -> BuiltFunction:
+    return source_named(description.source).build(description)

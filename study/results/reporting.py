@@ -15,7 +15,7 @@ import pandas as pd
 from study import identity
 from study.campaign.budget import Count
 from study.errors import InputError, StudyError, suggestion
-from study.results.folders import Part, rival
+from study.results.folders import Part, opened, rival
 from study_reports.data import selection
 from study_reports.data.dataset import Dataset, Published, ReportError, UnknownNameError
 from study_reports.data.merging import merge
@@ -58,7 +58,6 @@ class Sources:
     def against(self, rivals: Rivals, own_labels: Iterable[str] = ()) -> Sources:
         """Return the sources with these rivals in place of the present ones. A label wins over a folder."""
         parts = [part for part in self.parts if not part.setup.rival]
-        suites = sorted({part.setup.suite for part in parts if part.setup.archived} - {""})
         known = {*own_labels, *(label for part in parts for label in part.setup.solvers)}
         labels, folders = [], {}
         for name in [rivals] if isinstance(rivals, str) or not isinstance(rivals, Iterable) else rivals:
@@ -72,7 +71,7 @@ class Sources:
             else:
                 folders[path.resolve()] = path
         for path in folders.values():
-            parts.append(rival(path, suites, known))
+            parts.append(rival(path, parts, known))
             known.update(parts[-1].setup.solvers)
         with as_bad_input():
             selection.resolved("solver", labels, sorted(known))
@@ -126,6 +125,11 @@ class Sources:
             dataset = selection.select(dataset, wanted, formulation, instance, variant)
             dataset = rescore(dataset, _count(budget), tolerance)
             return Analysis(replace(dataset, published=_published(dataset.runs)), measure)
+
+
+def sources_in(folders: Sequence[Path], budget: int | str | None = None) -> Sources:
+    """Return the runs in these folders, with the rivals of their suites. The report goes into the first."""
+    return Sources(folders[0], opened(folders), budget)
 
 
 def checked_measure(measure: str | None) -> str | None:

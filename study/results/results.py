@@ -15,9 +15,8 @@ from numpy.typing import NDArray
 
 from study.errors import InputError, suggestion
 from study.execution.jobs import unpack_point
-from study.results.folders import opened
 from study.results.races import is_race, race_of, race_report, write_race
-from study.results.reporting import Sources, write
+from study.results.reporting import Sources, sources_in, write
 from study.store.reader import read_point
 from study_reports.data.dataset import Dataset
 from study_reports.wording import WIDTHS
@@ -69,8 +68,8 @@ class Results:
     (7,)
     """
 
-    def __init__(self, folder: _Folder | Sources, *more: _Folder, budget: int | str | None = None) -> None:
-        self._sources = folder if isinstance(folder, Sources) else _sources([folder, *more], budget)
+    def __init__(self, sources: Sources) -> None:
+        self._sources = sources
         self._parts = {
             each.setup.folder: each for part in self._sources.parts for each in part.pieces or [part]
         }
@@ -99,10 +98,11 @@ class Results:
         source, number, best = (self._typed.at[run, name] for name in ("folder", "folder_run", "best"))
         if np.isnan(best):
             return None
-        stored, folder, result_ids, _ = self._parts[source]
-        if best != stored.runs["best"].iloc[stored.runs["run"].searchsorted(number)]:
+        part = self._parts[source]
+        stored = part.dataset.runs
+        if best != stored["best"].iloc[stored["run"].searchsorted(number)]:
             raise InputError(f"Only the last best point of run {run} is stored. Load it without a budget.")
-        point = read_point(folder, result_ids[number])
+        point = read_point(part.folder, part.result_ids[number])
         return unpack_point(point) if point else None
 
     def table(self, name: str, **selection: Any) -> pd.DataFrame:
@@ -241,7 +241,7 @@ def load(folder: _Folder, *more: _Folder, budget: int | str | None = None) -> Re
     >>> len(study.load("first").runs), len(study.load("first", "second").runs)
     (6, 9)
     """
-    return Results(folder, *more, budget=budget)
+    return Results(_sources([folder, *more], budget))
 
 
 def _sources(folders: list[_Folder], budget: int | str | None) -> Sources:
@@ -249,7 +249,7 @@ def _sources(folders: list[_Folder], budget: int | str | None) -> Sources:
         if not isinstance(given, str | os.PathLike):
             raise InputError(f"{given!r} is not a folder. Name each on its own, as in load('a', 'b').")
     paths = [Path(given).expanduser() for given in folders]
-    return Sources(paths[0], opened(paths), budget)
+    return sources_in(paths, budget)
 
 
 def _checked(width: float) -> float:

@@ -4,177 +4,194 @@ import json
 import sqlite3
 import warnings
 from collections import defaultdict
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from study.execution.jobs import unpack_trace
-from study.problems.graph.glossary import GLOSSARY
-from study.problems.graph.instances.published import citation
-from study.problems.graph.instances.rounds import round_of
-from study.store.format import FILE_NAME, check_pages, checked
-from study.store.reader import reading, what_it_lacks
-from study.store.symptoms import COLUMNS, read_symptoms
-from study.tasks.task import kind_of_optimum
-from study_adapters.registry import BUILT_IN, PLAN_BY_BUDGET
-from study_reports.data.dataset import NO_SYMPTOMS, Dataset, Setup, SolverFacts
+from study.problems.protocol import Description
+from study.problems.sources import source_named
+from study.store.format import FILE_NAME, Row, check_pages, checked, select
+from study.store.plan_tables import read_descriptions
+from study.store.reader import count_runs, missing_log_warning, reading
+from study_adapters.registry import BASELINES, PLAN_BY_BUDGET
+from study_reports.data.dataset import Dataset, Setup, SolverFacts
 from study_reports.data.scoring import scored
 
 _RUNS = """
-SELECT run, instance, formulation, variant, label AS solver, seed, dimension, budget, evaluations, best,
-       optimum, seconds, status, message, graph_key AS graph, family, task, edges, function_id, solver_id,
-       certified, next_best_gap, stop_at_optimum, gradient_cost, time_limit, decoded_value,
-       known_value AS decoded_optimum, decoded_vertices, improvements, known_source, current.id AS result,
-       draw, block, baseline, uses_gradient, gradients, violation, fingerprint
+SELECT run, instance, formulation, variant, draw, round, label AS solver, seed, dimension, budget,
+       evaluations, best, optimum, seconds, status, message, function_id, solvers.solver_id, block, certified,
+       scale, tolerance, next_best_gap, stop_at_optimum, gradient_cost, campaign.time_limit, uses_gradient,
+       gradients, violation, symptoms, decoded_value, decoded_vertices,
+       problem, solver AS solver_number, current.id AS result, improvements, outside, not_numbers
 FROM current
 JOIN problems ON problems.id = problem
 JOIN solvers ON solvers.id = solver
-JOIN instances ON instances.name = instance
-JOIN graphs ON fingerprint = instances.graph
 JOIN campaign
 ORDER BY run
 """
-_SOLVERS = "SELECT solver_id, description, entry FROM solvers"
+#: The columns of that query that serve only to compute others.
+_INTERNAL = ["problem", "solver_number", "result", "improvements", "outside", "not_numbers"]
 _TYPES = {
-    **dict.fromkeys(["run", "seed", "dimension", "budget", "evaluations", "edges", "draw"], "int64"),
-    **dict.fromkeys(["best", "optimum", "seconds", "next_best_gap", "time_limit"], "float64"),
-    **dict.fromkeys(["decoded_value", "decoded_optimum", "gradients", "violation"], "float64"),
-    "gradient_cost": "int64",
-    **dict.fromkeys(["certified", "stop_at_optimum", "baseline", "uses_gradient"], "bool"),
+    "int64": "run draw round seed dimension budget evaluations gradient_cost improvements outside not_numbers",
+    "float64": "best optimum seconds scale tolerance next_best_gap time_limit gradients violation decoded_value",
+    "bool": "certified stop_at_optimum uses_gradient",
 }
 _LEADING = [
-    *("run", "instance", "formulation", "variant", "solver", "seed", "dimension", "budget", "evaluations"),
-    *("best", "optimum", "gap", "success", "evaluations_to_success", "seconds", "status", "message"),
-]
-_TRAILING = ["draw", "block", "baseline", "uses_gradient", "gradients", "violation", "round", *NO_SYMPTOMS]
-_TRAILING += ["optimum_kind", "optimum_source"]
+    "run", "instance", "formulation", "variant", "solver", "seed", "dimension", "budget", "evaluations",
+    "best", "optimum", "gap", "success", "evaluations_to_success", "seconds", "status", "message",
+]  # fmt: skip
 
 
-def read_dataset(folder: Path) -> Dataset:
-    return read_store(folder)[0]
+class StoredResults(NamedTuple):
+    dataset: Dataset
+    #: Each run's row in the store. That row stays when runs are renumbered.
+    result_ids: dict[int, int]
+    #: JSON data: the part of a suite that the runs belong to, or None.
+    selection: dict[str, Any] | None
+    #: The name of the source of the problems.
+    source: str
+    #: How many stored runs are not among the runs.
+    left_out: int
 
 
-def read_store(folder: Path) -> tuple[Dataset, dict[int, int]]:
-    """Return the tables, and each run's row in the store. That row stays when runs are renumbered."""
-    with reading(folder) as connection, checked(folder / FILE_NAME):
-        check_pages(connection, folder / FILE_NAME)
-        cursor = connection.execute(_RUNS)
-        runs = pd.DataFrame(cursor.fetchall(), columns=[column[0] for column in cursor.description])
-        runs = runs.astype(_TYPES)
-        rounds = {name: round_of(name) for name in runs["instance"].unique()}
-        runs["round"] = runs["instance"].map(rounds).astype("int64")
-        traces = _traces(connection, runs)
-        runs["decoded_vertices"] = _labelled_vertices(connection, runs)
-        swept = _swept_options(connection)
-        symptoms = pd.DataFrame(read_symptoms(connection), columns=COLUMNS).set_index("run")
-        setup = _setup(connection, len(runs))
-    symptoms = symptoms.reindex(runs["run"]).fillna(NO_SYMPTOMS).set_index(runs.index)
-    runs = runs.join(symptoms.astype({name: type(none) for name, none in NO_SYMPTOMS.items()}))
-    runs = scored(_with_standing_of_optima(runs), traces, GLOSSARY)
-    rest = runs.columns.drop([*_LEADING, *_TRAILING, "improvements", "known_source", "result", "fingerprint"])
+def read_store(folder: Path) -> StoredResults:
+    """Return the finished runs of the store's plan, with their scores."""
+    with reading(folder) as store, checked(folder / FILE_NAME):
+        check_pages(store, folder / FILE_NAME)
+        (campaign,) = select(store, "SELECT * FROM campaign")
+        solvers = select(store, "SELECT * FROM solvers ORDER BY id")
+        descriptions = read_descriptions(store)
+        runs = pd.read_sql_query(_RUNS, store)
+        runs = runs.astype({name: kind for kind, names in _TYPES.items() for name in names.split()})
+        traces = _traces(store, runs)
+        setup = _setup(store, campaign, solvers, descriptions)
+        left_out = count_runs(store).left_out
+
+        (source_name,) = {description.source for description in descriptions.values()}
+        source = source_named(source_name)
+        of_problems = {number: source.columns(description) for number, description in descriptions.items()}
+        baselines = [solver["id"] for solver in solvers if solver["built_in"] in BASELINES]
+        runs = runs.join(pd.DataFrame(of_problems.values(), index=list(of_problems)), on="problem").assign(
+            decoded_vertices=_labelled_solutions(runs, descriptions),
+            baseline=runs["solver_number"].isin(baselines),
+            **_shares_and_box(runs, solvers),
+        )
+        runs = runs.join(_swept_options(solvers), on="solver")
+
+    glossary = source.glossary()
+    runs = scored(runs, traces, glossary)
     result_ids = dict(zip(runs["run"].tolist(), runs["result"].tolist(), strict=True))
-    return Dataset(
-        runs[[*_LEADING, *rest, *_TRAILING]].join(swept, on="solver"), traces, (setup,), glossary=GLOSSARY
-    ), result_ids
+    columns = [*_LEADING, *runs.columns.drop([*_LEADING, *_INTERNAL])]
+    dataset = Dataset(runs[columns], traces, (setup,), glossary=glossary)
+    return StoredResults(dataset, result_ids, json.loads(campaign["selection"]), source_name, left_out)
 
 
-def _with_standing_of_optima(runs: pd.DataFrame) -> pd.DataFrame:
-    """Add whether each optimum is proven, best known or best found, and where it is published."""
-    facts = runs[["known_source", "fingerprint", "task", "decoded_optimum"]].to_numpy().tolist()
-    return runs.assign(
-        optimum_kind=list(map(kind_of_optimum, runs["certified"], runs["known_source"])),
-        optimum_source=[citation(*problem) if source == "published" else "" for source, *problem in facts],
-    )
-
-
-def _traces(connection: sqlite3.Connection, runs: pd.DataFrame) -> pd.DataFrame:
-    lengths = runs["improvements"].to_numpy(np.int64)
-    evaluations, best = np.empty(lengths.sum(), np.int64), np.empty(lengths.sum())
-    blobs = connection.execute("SELECT trace FROM current JOIN details ON result = id ORDER BY run")
+def _traces(store: sqlite3.Connection, runs: pd.DataFrame) -> pd.DataFrame:
+    lengths = runs["improvements"].to_numpy()
+    evaluations = np.empty(lengths.sum(), np.int64)
+    best = np.empty(lengths.sum())
+    blobs = store.execute("SELECT trace FROM current JOIN details ON result = id ORDER BY run")
     for (blob,), length, end in zip(blobs, lengths.tolist(), np.cumsum(lengths).tolist(), strict=True):
         trace = unpack_trace(blob)
-        evaluations[end - length : end], best[end - length : end] = trace["evaluations"], trace["best"]
+        evaluations[end - length : end] = trace["evaluations"]
+        best[end - length : end] = trace["best"]
     numbers = np.repeat(runs["run"].to_numpy(np.int32), lengths)
     return pd.DataFrame({"run": numbers, "evaluations": evaluations, "best": best}, copy=False)
 
 
-def _swept_options(connection: sqlite3.Connection) -> pd.DataFrame:
+def _labelled_solutions(runs: pd.DataFrame, descriptions: Mapping[int, Description]) -> list[str]:
+    """Return each run's decoded solution as a JSON list of the user's labels."""
+    attachments = {description.attachment for description in descriptions.values()}
+    labels = {
+        attachment: [json.dumps(label, ensure_ascii=False) for label in json.loads(attachment.labels)]
+        for attachment in attachments
+        if attachment is not None
+    }
+    solutions = []
+    for problem, indices in zip(runs["problem"].tolist(), runs["decoded_vertices"].tolist(), strict=True):
+        attachment = descriptions[problem].attachment
+        if attachment is not None:
+            indices = f"[{', '.join([labels[attachment][index] for index in json.loads(indices)])}]"
+        solutions.append(indices)
+    return solutions
+
+
+def _shares_and_box(runs: pd.DataFrame, solvers: list[Row]) -> dict[str, pd.Series]:
+    """Return the shares of points without a value and, where a run shows any symptom, the solver's box."""
+    evaluations = runs["evaluations"].clip(lower=1)
+    boxes = {solver["id"]: "[{:g}, {:g}]".format(*json.loads(solver["box"])) for solver in solvers}
+    has_symptom = (runs["symptoms"] != "") | (runs["outside"] > 0) | (runs["not_numbers"] > 0)
+    return {
+        "outside_share": (runs["outside"] / evaluations).clip(upper=1.0),
+        "nan_share": (runs["not_numbers"] / evaluations).clip(upper=1.0),
+        "box": runs["solver_number"].map(boxes).where(has_symptom, "").astype(str),
+    }
+
+
+def _swept_options(solvers: list[Row]) -> pd.DataFrame:
     """Return a table with a row for each solver and a column for each swept option.
 
     A column holds JSON unless its values are all numbers, all text or all booleans.
     """
-    rows = {label: json.loads(text) for label, text in connection.execute("SELECT label, swept FROM solvers")}
+    rows = {solver["label"]: json.loads(solver["swept"]) for solver in solvers}
     columns = {}
     for name in dict.fromkeys(name for options in rows.values() for name in options):
         values = {label: options[name] for label, options in rows.items() if name in options}
         kinds = set(map(type, values.values()))
-        plain = kinds <= {int, float} or kinds in ({str}, {bool})
-        columns[f"option.{name}"] = (
-            values if plain else {key: json.dumps(each) for key, each in values.items()}
-        )
+        if not (kinds <= {int, float} or kinds in ({str}, {bool})):
+            values = {label: json.dumps(value) for label, value in values.items()}
+        columns[f"option.{name}"] = values
     return pd.DataFrame(columns, index=list(rows))
 
 
-def _labelled_vertices(connection: sqlite3.Connection, runs: pd.DataFrame) -> list[str]:
-    labels = {
-        name: [json.dumps(label, ensure_ascii=False) for label in json.loads(text)]
-        for name, text in connection.execute("SELECT name, labels FROM instances")
-    }
-    return [
-        f"[{', '.join([labels[instance][vertex] for vertex in json.loads(vertices)])}]"
-        for instance, vertices in zip(
-            runs["instance"].tolist(), runs["decoded_vertices"].tolist(), strict=True
-        )
-    ]
-
-
-def _setup(connection: sqlite3.Connection, finished: int) -> Setup:
+def _setup(
+    store: sqlite3.Connection, campaign: Row, solvers: list[Row], descriptions: Mapping[int, Description]
+) -> Setup:
     versions: dict[str, set[str]] = defaultdict(set)
     machines = set()
-    for (text,) in connection.execute(
-        "SELECT description FROM environments WHERE id IN (SELECT environment FROM current)"
-    ):
+    query = "SELECT description FROM environments WHERE id IN (SELECT environment FROM current)"
+    for (text,) in store.execute(query):
         environment = json.loads(text)
         machines.add(environment.get("machine"))
         for library, version in environment.get("versions", {}).items():
             versions[library].add(version)
-    query = "SELECT name, text, notes, suite, archived FROM campaign"
-    name, text, notes, suite, archived = connection.execute(query).fetchone()
-    (planned,) = connection.execute("SELECT count(*) FROM plan").fetchone()
-    (superseded,) = connection.execute(
-        "SELECT count(*) FROM results WHERE id NOT IN (SELECT id FROM current)"
-    ).fetchone()
-    kept = f"Superseded runs, kept in the store but not reported: {superseded:,}."
-    if lack := what_it_lacks(connection):
-        warnings.warn(lack, stacklevel=1)
+
+    counts = count_runs(store)
+    notes = json.loads(campaign["notes"])
+    if counts.left_out:
+        notes.append(f"Other runs, kept in the store but not reported: {counts.left_out:,}.")
+    if warning := missing_log_warning(store):
+        warnings.warn(warning, stacklevel=1)
+        notes.append(warning)
     return Setup(
-        name=name,
-        campaign_text=text,
-        planned=planned,
-        finished=finished,
+        name=campaign["name"],
+        campaign_text=campaign["text"],
+        planned=counts.planned,
+        finished=counts.finished,
         versions={library: sorted(versions[library]) for library in sorted(versions)},
         machines=sorted(machines - {None}),
-        solvers=_facts(connection, text, suite),
-        notes=json.loads(notes) + ([kept] if superseded else []) + ([lack] if lack else []),
-        suite=suite,
-        archived=bool(archived),
-        race=json.loads(text)["rules"] if suite == "race" else None,
+        solvers={solver["label"]: solver_facts(solver) for solver in solvers},
+        notes=notes,
+        archived=bool(campaign["archived"]),
+        own_formulations={
+            each.formulation: each.reference for each in descriptions.values() if not each.built_in
+        },
+        race=json.loads(campaign["race"]),
     )
 
 
-def _facts(connection: sqlite3.Connection, text: str, suite: str) -> dict[str, SolverFacts]:
-    facts = {}
-    rows = connection.execute("SELECT label, description, entry, swept FROM solvers ORDER BY id")
-    for number, (label, description, entry, swept) in enumerate(rows):
-        use = (json.loads(entry) or {"use": description.partition(" ")[0]}).get("use", "")
-        facts[label] = SolverFacts(
-            description,
-            use if use in BUILT_IN else "",
-            use in PLAN_BY_BUDGET,
-            "restart = true" in description,
-            label.rpartition(" (")[0] if json.loads(swept) else "",
-            use,
-            json.loads(text)["entries"][number] if suite == "race" else "",
-        )
-    return facts
+def solver_facts(solver: Row) -> SolverFacts:
+    """Return a row of the table `solvers` as the reports need it."""
+    return SolverFacts(
+        description=solver["description"],
+        built_in=solver["built_in"],
+        plans_by_budget=solver["built_in"] in PLAN_BY_BUDGET,
+        restarts=bool(solver["restarts"]),
+        sweep=solver["sweep"],
+        reference=solver["reference"],
+        entry=solver["word"],
+    )

@@ -24,6 +24,7 @@ class SolverRecord:
     entry: Mapping[str, Any]
     #: The word that names its code on the command line, such as "mine.py:solve". Empty for an unnamed object.
     reference: str = ""
+    word: str = ""
     #: The name of the built-in solver that this is, or "".
     built_in: str = ""
     #: Whether a run executes code of the user's or reads the user's files.

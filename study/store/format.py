@@ -2,15 +2,17 @@
 
 import errno
 import sqlite3
+import struct
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from study.errors import InputError, StudyError
 
 FILE_NAME = "results.sqlite"
-FORMAT = 2
+FORMAT = 3
 _APPLICATION_ID = 0x47535354  # "GSST"
 #: The remedy for each prefix of an error code. The first match is used.
 _REMEDIES = {
@@ -31,9 +33,29 @@ _REMEDIES = {
     ("SQLITE_BUSY", "SQLITE_LOCKED"): "Another program holds the file. Close it and run the command again",
 }
 
+#: A row of a table, by the names of its columns.
+Row = dict[str, Any]
+
 
 def connect(path: Path, parameter: str) -> sqlite3.Connection:
     return sqlite3.connect(f"{path.absolute().as_uri()}?{parameter}", uri=True)
+
+
+def select(connection: sqlite3.Connection, query: str, *values: Any) -> list[Row]:
+    cursor = connection.execute(query, values)
+    names = [column[0] for column in cursor.description]
+    return [dict(zip(names, row, strict=True)) for row in cursor]
+
+
+def insert(connection: sqlite3.Connection, table: str, rows: Sequence[Row]) -> None:
+    """Add rows that all have the same columns."""
+    if not rows:
+        return
+    # The names may come from a log file, so they are quoted.
+    columns = ", ".join('"{}"'.format(name.replace('"', '""')) for name in rows[0])
+    places = ", ".join("?" * len(rows[0]))
+    values = ([row[name] for name in rows[0]] for row in rows)
+    connection.executemany(f"INSERT INTO {table} ({columns}) VALUES ({places})", values)
 
 
 def format_of(connection: sqlite3.Connection) -> int:
@@ -74,7 +96,7 @@ def checked(path: Path) -> Iterator[None]:
     """Report an error in decoding a stored value as damage, which SQLite itself cannot detect."""
     try:
         yield
-    except (ValueError, TypeError, LookupError) as error:
+    except (ValueError, TypeError, LookupError, struct.error) as error:
         raise damaged(path, error) from error
 
 

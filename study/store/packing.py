@@ -1,4 +1,4 @@
-"""Write a finished campaign as a part of an archive: small, and without times or local paths."""
+"""Write a finished campaign as a part of an archive: small, and without times."""
 
 import json
 import sqlite3
@@ -19,20 +19,19 @@ _NOTE = (
     f"a factor {thinning.FACTOR:.4g}."
 )
 _TRACES = """
-SELECT result, trace, optimum, next_best_gap FROM current
+SELECT result, trace, optimum, scale, tolerance, next_best_gap FROM current
 JOIN details ON result = current.id JOIN problems ON problems.id = problem
 """
-#: An archive leaves out superseded runs, times and local paths.
+#: An archive leaves out superseded runs and times.
 _CLEANING = """
 DELETE FROM results WHERE id NOT IN (SELECT id FROM current);
 DELETE FROM details WHERE result NOT IN (SELECT id FROM results);
 DELETE FROM environments WHERE id NOT IN (SELECT environment FROM results);
-DELETE FROM graphs WHERE fingerprint NOT IN (SELECT graph FROM instances);
+DELETE FROM attachments WHERE NOT EXISTS (SELECT 1 FROM problems WHERE attachment = key);
 DELETE FROM pending;
 UPDATE results SET seconds = NULL;
 UPDATE details SET description = '{}';
-UPDATE solvers SET entry = json_set(entry, '$.base', '');
-UPDATE campaign SET base = '', archived = 1;
+UPDATE campaign SET archived = 1;
 """
 
 
@@ -45,9 +44,9 @@ def pack(folder: Path, archive: Path, targets: Sequence[float] = ()) -> None:
             raise StudyError(f"{folder} lacks {missing:,} runs. Finish its campaign first.")
         copy.executescript(_CLEANING)
         copy.execute("UPDATE campaign SET notes = ?", [json.dumps([_NOTE])])
-        for result, blob, optimum, next_best_gap in copy.execute(_TRACES).fetchall():
+        for result, blob, optimum, scale, tolerance, next_best_gap in copy.execute(_TRACES).fetchall():
             trace = unpack_trace(blob)
-            trace = trace[thinning.kept(trace["best"], optimum, next_best_gap, targets)]
+            trace = trace[thinning.kept(trace["best"], optimum, scale, next_best_gap, [*targets, tolerance])]
             packed = zlib.compress(trace.tobytes(), 9)
             copy.execute("UPDATE details SET trace = ? WHERE result = ?", [packed, result])
             copy.execute("UPDATE results SET improvements = ? WHERE id = ?", [len(trace), result])

@@ -1,75 +1,109 @@
-"""A plan as the rows of a store."""
+"""A plan as the rows of a store, and the descriptions of problems back from their rows."""
 
 import json
 import sqlite3
-import zlib
+from dataclasses import fields
 from typing import Any
 
-import numpy as np
+from study.plan import Plan, PlannedProblem
+from study.problems.protocol import Attachment, Description
+from study.solvers.record import SolverRecord
+from study.store.format import Row, insert, select
+from study_reports.privacy import without_folders
 
-from study.campaign.plan import Plan, PlannedProblem
-from study.graphs.graph import Graph
-from study.problems.graph.instances.instance import Instance, blocks
-from study.solvers.planning import PlannedSolver
-
-Row = tuple[Any, ...]
+#: The fields of a description that are stored as they are, in columns of the same names.
+_PLAIN_FIELDS = [
+    each.name for each in fields(Description) if each.name not in ("id", "arguments", "attachment", "code")
+]
 
 
-def write_plan(connection: sqlite3.Connection, plan: Plan) -> None:
-    """Replace the five tables of the campaign, and add its graphs."""
-    campaign, settings = plan.campaign, plan.campaign.settings
-    instances = {problem.instance.name: problem.instance for problem in plan.problems}.values()
-    block_by_name = blocks(instances)
+def write_plan(store: sqlite3.Connection, plan: Plan) -> bool:
+    """Replace the tables of the plan, and add its attachments. Return whether those tables have changed."""
     problems = {problem: number for number, problem in enumerate(plan.problems)}
     solvers = {solver: number for number, solver in enumerate(plan.solvers)}
-    stopping = settings.stop_at_optimum, settings.time_limit
-    context = str(campaign.base), campaign.suite, False
     tables: dict[str, list[Row]] = {
-        "campaign": [(campaign.name, campaign.text, *stopping, json.dumps(plan.notes), *context)],
-        "instances": [_instance(each, block_by_name[each.name]) for each in instances],
-        "problems": [(number, *_problem(problem)) for problem, number in problems.items()],
-        "solvers": [(number, *_solver(solver)) for solver, number in solvers.items()],
+        "campaign": [_campaign(plan)],
+        "problems": [{"id": number, **_problem(problem)} for problem, number in problems.items()],
+        "solvers": [{"id": number, **_solver(solver)} for solver, number in solvers.items()],
         "plan": [
-            (number, problems[run.problem], solvers[run.solver], run.seed, run.key)
-            for number, run in enumerate(plan.runs)
+            {"run": number, "problem": problems[problem], "solver": solvers[solver], "seed": seed, "key": key}
+            for number, (problem, solver, seed, key) in enumerate(plan.runs)
         ],
     }
-    for table, rows in tables.items():
-        connection.execute(f"DELETE FROM {table}")
-        connection.executemany(f"INSERT INTO {table} VALUES ({','.join('?' * len(rows[0]))})", rows)
-    stored = {fingerprint for (fingerprint,) in connection.execute("SELECT fingerprint FROM graphs")}
-    graphs = (_graph(each.graph) for each in instances if each.graph.fingerprint not in stored)
-    connection.executemany("INSERT OR IGNORE INTO graphs VALUES (?, ?, ?, ?, ?)", graphs)
+    changed = [table for table, rows in tables.items() if select(store, f"SELECT * FROM {table}") != rows]
+    for table in changed:
+        store.execute(f"DELETE FROM {table}")
+        insert(store, table, tables[table])
+    for attachment in dict.fromkeys(problem.description.attachment for problem in problems):
+        if attachment is not None:
+            add_attachment(store, attachment)
+    return bool(changed)
 
 
-def _instance(instance: Instance, block: str) -> Row:
-    graph = instance.graph
-    weights = None if graph.vertex_weights is None else graph.vertex_weights.astype("<f8").tobytes()
-    return instance.name, instance.family, graph.fingerprint, _json(graph.labels), block, weights
+def add_attachment(store: sqlite3.Connection, attachment: Attachment) -> None:
+    values = attachment.key, attachment.labels, attachment.content
+    store.execute("INSERT OR IGNORE INTO attachments VALUES (?, ?, ?)", values)
+
+
+def read_descriptions(store: sqlite3.Connection, only: int | None = None) -> dict[int, Description]:
+    """Return the description of each problem by its number, or of only one. None has the user's code."""
+    wanted = "FROM problems WHERE ?1 IS NULL OR id = ?1"
+    query = f"SELECT key, content, labels FROM attachments WHERE key IN (SELECT attachment {wanted})"
+    attachments = {key: Attachment(content, labels) for key, content, labels in store.execute(query, [only])}
+    descriptions = {}
+    for row in select(store, f"SELECT * {wanted} ORDER BY id", only):
+        row |= {"certified": bool(row["certified"]), "built_in": bool(row["built_in"])}
+        descriptions[row["id"]] = Description(
+            id=row["function_id"],
+            arguments=json.loads(row["arguments"]),
+            attachment=attachments[row["attachment"]] if row["attachment"] else None,
+            **{name: row[name] for name in _PLAIN_FIELDS},
+        )
+    return descriptions
+
+
+def as_json(data: Any) -> str:
+    return json.dumps(data, separators=(",", ":"))
+
+
+def _campaign(plan: Plan) -> Row:
+    return {
+        "name": plan.name,
+        "text": without_folders(plan.text),
+        "stop_at_optimum": plan.stop_at_optimum,
+        "time_limit": plan.time_limit,
+        "notes": as_json([without_folders(note) for note in plan.notes]),
+        "selection": as_json(plan.selection),
+        "race": as_json(plan.race),
+        "archived": False,
+    }
 
 
 def _problem(problem: PlannedProblem) -> Row:
-    formulation, known = problem.formulation, problem.known
-    return (
-        *(problem.instance.name, formulation.task.name, formulation.name, formulation.builtin),
-        *(problem.variant, problem.function_id, problem.budget, problem.gradient_cost),
-        *(problem.optimum, problem.next_best_gap),
-        *(bool(known.certified), float(known.value), _json(known.vertices), known.source),
-        *(problem.draw, formulation.task.graph_key(problem.instance.graph), problem.source),
-    )
+    description = problem.description
+    return {
+        "budget": problem.budget,
+        "gradient_cost": problem.gradient_cost,
+        "function_id": description.id,
+        "arguments": as_json(description.arguments),
+        "attachment": description.attachment.key if description.attachment else None,
+        **{name: getattr(description, name) for name in _PLAIN_FIELDS},
+    }
 
 
-def _solver(solver: PlannedSolver) -> Row:
-    return (
-        *(solver.label, solver.id, solver.description, _json(solver.entry), _json(solver.swept)),
-        *(solver.baseline, bool(solver.loaded.solver.uses_gradient)),
-    )
-
-
-def _graph(graph: Graph) -> Row:
-    arrays = graph.edges.astype("<i4"), graph.weights.astype("<f8")
-    return graph.fingerprint, graph.order, len(graph.edges), *(zlib.compress(a.tobytes(), 1) for a in arrays)
-
-
-def _json(value: Any) -> str:
-    return json.dumps(value, default=lambda part: part.item() if isinstance(part, np.generic) else str(part))
+def _solver(solver: SolverRecord) -> Row:
+    return {
+        "label": solver.label,
+        "solver_id": solver.id,
+        "stream": solver.stream,
+        "description": solver.description,
+        "entry": as_json(solver.entry),
+        "reference": solver.reference,
+        "word": solver.word,
+        "built_in": solver.built_in,
+        "sweep": solver.sweep,
+        "swept": as_json(solver.swept),
+        "uses_gradient": solver.uses_gradient,
+        "restarts": solver.restarts,
+        "box": as_json(solver.box),
+    }

@@ -1,35 +1,36 @@
 """Writing to a store: one writer at a time, which appends runs to a log and replaces the file."""
 
-import json
 import os
 import shutil
 import sqlite3
 import time
 import uuid
-import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from study.campaign.plan import Plan, PlannedRun
 from study.errors import InputError, StudyError
 from study.execution.jobs import Outcome
+from study.plan import Plan, PlannedRun
 from study.store import run_log
 from study.store.format import FILE_NAME, connect, create_tables, explained
+from study.store.locking import locked
 from study.store.plan_tables import write_plan
 from study.store.reader import NoResultsError, copy_into
-from study.store.staleness import retire_stale_runs
 
 LOG_NAME = "solvers.log"
 _SYNC_SECONDS = 1.0
 #: The file is replaced this often, but takes no more than this share of the time.
-_REPLACE_SECONDS, _REPLACE_SHARE = 30.0, 0.02
-_RESULT = ("status", "message", "evaluations", "seconds", "best", "improvements", "decoded_value")
+_REPLACE_SECONDS = 30.0
+_REPLACE_SHARE = 0.02
 
 
 class StoreWriter:
     """Appends runs to the log, and from time to time replaces the file by one that includes them."""
+
+    #: The adopted plan. A race replaces it as it grows, and the next file then has the new plan.
+    plan: Plan
 
     def __init__(self, path: Path) -> None:
         self._path = path
@@ -38,17 +39,20 @@ class StoreWriter:
         self._log: BinaryIO | None = None
         self._next_sync = self._next_replacement = 0.0
 
-    def adopt(self, plan: Plan) -> bool:
-        """Make the store report this campaign, and return whether its runs differ. No result is removed."""
+    def adopt(self, plan: Plan, retired: Collection[str] = ()) -> bool:
+        """Make the store report this plan, and return whether that changes what it reports.
+
+        No result is removed. The results with the keys in `retired` are no longer used.
+        """
+        self.plan = self._written_plan = plan
         with explained(self._path):
             with self._replacing() as draft:
                 try:
                     copy_into(draft, self._path)
                 except NoResultsError:
                     create_tables(draft)
-                before = [key for (key,) in draft.execute("SELECT key FROM plan ORDER BY run")]
-                retire_stale_runs(draft, plan.solvers)
-                write_plan(draft, plan)
+                draft.executemany("UPDATE results SET retired = 1 WHERE key = ?", zip(retired))
+                changed = write_plan(draft, plan)
                 draft.execute("DELETE FROM pending")
                 draft.execute("INSERT INTO pending VALUES (?, 0)", [self._log_path.name])
                 log = self._log_path.open("a+b", buffering=0)
@@ -57,28 +61,12 @@ class StoreWriter:
             for pattern in (".*.runs", ".*.draft", "-wal", "-shm", "-journal"):
                 for left in set(self._path.parent.glob(FILE_NAME + pattern)) - {self._log_path}:
                     left.unlink(missing_ok=True)
-        return before != [run.key for run in plan.runs]
+        return changed or bool(retired)
 
     def add(self, run: PlannedRun, outcome: Outcome) -> None:
         assert self._log is not None
-        problem = run.problem
-        description = {
-            "instance": problem.instance.name,
-            "graph": problem.instance.graph.fingerprint,
-            "formulation": problem.formulation.name,
-            "variant": problem.variant,
-            "draw": problem.draw,
-            "solver": run.solver.description,
-            "seed": run.seed,
-            "budget": problem.budget,
-            "box": run.solver.loaded.keys.get("box", (0, 1)),
-            **{name: getattr(outcome, name) for name in ("symptoms", "outside", "not_numbers")},
-        }
-        result = {name: getattr(outcome, name) for name in (*_RESULT, "gradients", "violation")}
-        result |= {"key": run.key, "decoded_vertices": json.dumps(outcome.decoded_vertices)}
-        rest = outcome.environment, json.dumps(description), outcome.point, outcome.trace
         with explained(self._path):
-            unwritten = memoryview(run_log.record(result, *rest))
+            unwritten = memoryview(run_log.record(run, self.plan.time_limit, outcome))
             while unwritten:
                 unwritten = unwritten[self._log.write(unwritten) :]
             # What is written survives any kill. Surviving a power cut takes a sync, too slow for each run.
@@ -88,21 +76,8 @@ class StoreWriter:
             if time.monotonic() > self._next_replacement or not os.fstat(self._log.fileno()).st_nlink:
                 self._take_in_log(last=False)
             if outcome.output:
-                draw = f", draw {problem.draw}" if problem.draw else ""
-                title = f"{run.solver.label} on {problem.instance.name}, {problem.formulation.name}"
-                with self._path.with_name(LOG_NAME).open("a", encoding="utf-8") as log:
-                    log.write(f"--- {title}, {problem.variant}{draw}, seed {run.seed}\n")
-                    log.write(f"{outcome.output.rstrip()}\n")
-
-    def retire(self, keys: Iterable[str]) -> None:
-        """Stop reporting the results under these keys. They stay in the store."""
-        with explained(self._path):
-            self._take_in_log(last=False, retired=keys)
-
-    def replan(self, plan: Plan) -> None:
-        """Replace the adopted plan, as a race does once it knows which runs count."""
-        with explained(self._path):
-            self._take_in_log(last=False, plan=plan)
+                with self._path.with_name(LOG_NAME).open("a", encoding="utf-8") as output:
+                    output.write(f"--- {run.title}\n{outcome.output.rstrip()}\n")
 
     def close(self) -> None:
         with explained(self._path):
@@ -111,7 +86,7 @@ class StoreWriter:
                     self._take_in_log(last=True)
             self._log_path.unlink(missing_ok=True)
 
-    def _take_in_log(self, last: bool, retired: Iterable[str] = (), plan: Plan | None = None) -> None:
+    def _take_in_log(self, last: bool) -> None:
         assert self._log is not None
         with self._replacing() as draft, closing(connect(self._path, "immutable=1")) as source:
             source.backup(draft)
@@ -123,16 +98,17 @@ class StoreWriter:
                 )
             with open(self._log.fileno(), "rb", closefd=False) as log:
                 draft.execute("UPDATE pending SET taken = ?", [run_log.take_in(draft, log, mine[0])])
-            draft.executemany("UPDATE results SET key = 'stale ' || key WHERE key = ?", zip(retired))
-            if plan is not None:
-                write_plan(draft, plan)
+            if self.plan is not self._written_plan:
+                write_plan(draft, self.plan)
+                self._written_plan = self.plan
             if last:
                 draft.execute("DELETE FROM pending")
 
     @contextmanager
     def _replacing(self) -> Iterator[sqlite3.Connection]:
         """Open an empty database, which replaces the file once it is filled and synced to disk."""
-        started, path = time.monotonic(), self._log_path.with_suffix(".draft")
+        started = time.monotonic()
+        path = self._log_path.with_suffix(".draft")
         try:
             with closing(connect(path, "nolock=1")) as draft:
                 draft.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")
@@ -164,7 +140,7 @@ def writing(folder: Path) -> Iterator[StoreWriter]:
                 ) from None
             with suppress(FileNotFoundError):  # Replacing a file would get round its being read-only.
                 path.open("r+b").close()
-            _lock(stack.enter_context((folder / ".lock").open("ab")), folder)
+            stack.enter_context(locked(folder / ".lock"))
         writer = StoreWriter(path)
         try:
             yield writer
@@ -173,24 +149,6 @@ def writing(folder: Path) -> Iterator[StoreWriter]:
                 writer.close()
             raise
         writer.close()
-
-
-def _lock(file: BinaryIO, folder: Path) -> None:
-    """Lock the folder. The kernel releases the lock when the process ends, even after a kill."""
-    import fcntl  # Not on Windows.
-
-    try:
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        raise StudyError(
-            f"Another campaign is already running in {folder}. Wait for it, or use another folder."
-        ) from None
-    except OSError as error:
-        warnings.warn(
-            f"The file system of {folder} has no locks ({error.strerror}). The store is still safe, "
-            "but a second campaign in this folder would stop the first instead of being refused.",
-            stacklevel=1,
-        )
 
 
 def _sync(path: Path) -> None:

@@ -1,1 +1,1 @@
-"""The frozen suites: their functions, the runs of their rivals, and the comparison with those runs."""
+"""The frozen suites: their definitions, the part that a user selects, and the stored runs of their rivals."""

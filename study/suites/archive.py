@@ -1,19 +1,17 @@
 """The index of a suite's archive. An archive has parts, each a store with one round of some rivals."""
 
-from collections.abc import Iterable
-from contextlib import closing
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from study.problems.graph.instances.rounds import round_of
-from study.store.format import FILE_NAME, connect, explained
-from study.suites.suite import Function, Suite
+from study.problems.protocol import Description
+from study.store.format import FILE_NAME
+from study.store.plan_tables import read_descriptions
+from study.store.reader import reading
+from study.suites.suite import VERSIONS, Suite
 
-_FUNCTIONS = """
-SELECT instance, variant, dimension, draw FROM problems
-JOIN instances ON instances.name = instance JOIN graphs ON fingerprint = instances.graph
-"""
+#: In a results folder, the store of the rivals' runs that were computed on this machine.
+RIVALS_FOLDER = "rivals"
 
 
 class ArchivePart(NamedTuple):
@@ -21,29 +19,34 @@ class ArchivePart(NamedTuple):
     round: int
     #: The `solver_id` of each label.
     solvers: dict[str, str]
-    functions: list[Function]
 
 
 def parts(suite: Suite) -> list[ArchivePart]:
     """Return the parts in the order of their rounds. A store in the archive's own folder comes first."""
-    found = (_indexed(path) for path in suite.archive.rglob(FILE_NAME))
+    found = (_indexed(path.parent) for path in suite.archive.rglob(FILE_NAME))
     return sorted(found, key=lambda part: (part.round, part.folder))
 
 
-def first_round(suite: Suite) -> list[Function]:
-    """Return all functions of the suite's first round. Every other round has the same design."""
-    return parts(suite)[0].functions
+@cache
+def first_round(suite: Suite) -> list[Description]:
+    """Return all problems of the suite's first round. Every other round has the same design."""
+    with reading(parts(suite)[0].folder) as store:
+        return list(read_descriptions(store).values())
 
 
-def lacking(suite: Suite, labels: Iterable[str]) -> set[tuple[str, int]]:
-    """Return each label and round, in the wanted part of the suite, that the archive has no runs for."""
-    stored = {(label, part.round) for part in parts(suite) for label in part.solvers if not suite.budget}
-    return {(label, number) for label in labels for number in range(1, suite.rounds + 1)} - stored
+def suite_archived_in(folder: Path) -> Suite | None:
+    """Return the suite whose archive this folder is, or None."""
+    return next((suite for suite in VERSIONS.values() if suite.archive.resolve() == folder.resolve()), None)
+
+
+def stores_in(folder: Path) -> list[Path]:
+    """Return the parts of an archive, or else the folder itself."""
+    suite = suite_archived_in(folder)
+    return [part.folder for part in parts(suite)] if suite else [folder]
 
 
 @cache
-def _indexed(path: Path) -> ArchivePart:
-    with explained(path), closing(connect(path, "immutable=1")) as store:
-        functions = [Function(*row) for row in store.execute(_FUNCTIONS)]
-        solvers = dict(store.execute("SELECT label, solver_id FROM solvers"))
-    return ArchivePart(path.parent, round_of(functions[0].instance), solvers, functions)
+def _indexed(folder: Path) -> ArchivePart:
+    with reading(folder) as store:
+        (number,) = store.execute("SELECT round FROM problems").fetchone()
+        return ArchivePart(folder, number, dict(store.execute("SELECT label, solver_id FROM solvers")))

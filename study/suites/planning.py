@@ -1,35 +1,70 @@
 """Plan the runs of some solvers on a part of a suite."""
 
+import json
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
-from study.campaign.file import read_campaign
-from study.campaign.plan import Plan, make_plan
-from study.problems.graph.instances.rounds import round_of
-from study.suites.suite import Function, Suite
+from study.campaign.file import Campaign, read_campaign
+from study.campaign.planning import plan_of, request_of, solvers_of
+from study.plan import Plan
+from study.problems.protocol import Description
+from study.problems.sources import source_named
+from study.store.plan_tables import read_descriptions
+from study.store.reader import reading_if_present
+from study.suites import archive
+from study.suites.selection import Selection
 
 
-def suite_plan(suite: Suite, solvers: Sequence[Any], rounds: Iterable[int] | None = None) -> Plan:
-    """Return the plan of the solvers' runs on the wanted part of the suite, or on some of its rounds."""
-    keys: dict[str, Any] = {"solvers": list(solvers)}
-    if (numbers := sorted(rounds or range(1, suite.rounds + 1))) != [1]:
-        keys["instances"] = [f"{suite.version}-round{k}" if k > 1 else suite.version for k in numbers]
-    if suite.budget:
-        keys["budget"] = suite.budget
-    campaign = replace(read_campaign(suite.version, keys), name=suite.title, suite=suite.name)
-    plan = make_plan(campaign, suite.first_draw)
-    problems = dict.fromkeys(
-        each
-        for each in plan.problems
-        if suite.has(Function(each.instance.name, each.variant, each.instance.graph.order, each.draw))
-    )
-    return replace(plan, problems=list(problems), runs=[run for run in plan.runs if run.problem in problems])
+def suite_campaign(selection: Selection, solvers: Sequence[Any] = (), **keys: Any) -> Campaign:
+    """Return the suite's campaign at the selected budget, with these solvers in place of its own."""
+    if solvers:
+        keys["solvers"] = list(solvers)
+    if selection.budget:
+        keys["budget"] = selection.budget
+    return replace(read_campaign(selection.suite.version, keys), name=selection.title, is_suite=True)
 
 
-def lacking_plan(suite: Suite, lacking: set[tuple[str, int]]) -> Plan:
-    """Return the plan of these built-in solvers, each with a round, on the published draws."""
-    labels, rounds = (sorted(set(column)) for column in zip(*lacking, strict=True))
-    plan = suite_plan(replace(suite, fresh=None), labels, rounds)
-    runs = [run for run in plan.runs if (run.solver.label, round_of(run.problem.instance.name)) in lacking]
-    return replace(plan, runs=runs)
+def suite_plan(selection: Selection, solvers: Sequence[Any], problems: Iterable[Description]) -> Plan:
+    """Return the plan of the solvers' runs on these problems of the suite."""
+    campaign = suite_campaign(selection, solvers)
+    return replace(plan_of(campaign, problems, solvers_of(campaign)), selection=selection.as_data())
+
+
+def make_round(selection: Selection, number: int) -> list[Description]:
+    """Have the suite's source make the selected problems of a round."""
+    campaign = suite_campaign(selection)
+    request = replace(request_of(campaign), draws=selection.draws, round=number)
+    return list(filter(selection.has, source_named(campaign.settings.source).describe(request)))
+
+
+def stored_rounds(selection: Selection, folder: Path) -> dict[int, list[Description]]:
+    """Return the selected problems of each round that the archive or a results folder has whole.
+
+    A suite is frozen, so these are the problems that `make_round` would make, and reading them is faster.
+    """
+    parts = [] if selection.fresh is not None else archive.parts(selection.suite)
+    shipped = {part.round: part.folder for part in reversed(parts) if part.round <= selection.rounds}
+    size = len(selection.first_round())
+    found: dict[int, list[Description]] = {}
+    for store in [*shipped.values(), folder, folder / archive.RIVALS_FOLDER]:
+        if len(found) < selection.rounds:
+            whole = {
+                number: each for number, each in _by_round(selection, store).items() if len(each) == size
+            }
+            found = whole | found
+    return found
+
+
+def _by_round(selection: Selection, folder: Path) -> dict[int, list[Description]]:
+    """Return the selected problems that a store has."""
+    problems = defaultdict(list)
+    with reading_if_present(folder) as store:
+        stored = json.loads((store.execute("SELECT selection FROM campaign").fetchone() or ["null"])[0])
+        if stored and stored["version"] == selection.suite.version:
+            for problem in read_descriptions(store).values():
+                if selection.has(problem) and problem.draw in selection.draws:
+                    problems[problem.round].append(problem)
+    return problems

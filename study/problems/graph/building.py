@@ -1,9 +1,31 @@
-"""Hand a graph problem to a worker as a built function."""
+"""Build the function of a graph problem from its description."""
 
 import numpy as np
 
-from study.problems.graph.problem import Problem
-from study.problems.protocol import BuiltFunction, Decoded, Vector
+from study.graphs.graph import Graph
+from study.graphs.packing import unpack_graph
+from study.problems.graph.formulations import registry
+from study.problems.graph.problem import Problem, build
+from study.problems.protocol import BuiltFunction, Decoded, Description, Vector
+from study.tasks.task import Optimum
+
+
+def graph_of(description: Description) -> Graph:
+    assert description.attachment is not None
+    return unpack_graph(description.attachment.content)
+
+
+def known_optimum(description: Description) -> Optimum:
+    """Return the optimum of the task on the graph."""
+    arguments = description.arguments
+    vertices = None if arguments["known_vertices"] is None else tuple(arguments["known_vertices"])
+    return Optimum(arguments["known_value"], vertices, description.certified, arguments["known_source"])
+
+
+def problem_of(description: Description) -> Problem:
+    formulation = description.code or registry.built_in(description.formulation)
+    known = known_optimum(description)
+    return build(graph_of(description), formulation, known, description.variant, description.draw)
 
 
 def built(problem: Problem) -> BuiltFunction:

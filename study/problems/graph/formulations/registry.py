@@ -2,6 +2,7 @@
 
 import inspect
 import re
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from study.problems.graph.formulations import custom, expressions
 from study.problems.graph.formulations.base import BaseFormulation
 from study.problems.graph.formulations.builtin.catalogue import BUILT_IN_FORMULATIONS
 from study.usercode import loading
+from study_reports.privacy import without_folders
 
 _GROUP = "study.formulations"
 
@@ -24,6 +26,25 @@ def resolve(spec: object, base: Path) -> BaseFormulation:
     if _names_a_file(spec, base):
         return _look_up(spec, base)
     return expressions.parse(spec, lambda name: _look_up(name, base))
+
+
+@cache
+def built_in(name: str) -> BaseFormulation:
+    """Return a built-in formulation, or a sum or product of them. A name from a store can import nothing."""
+
+    def look_up(part: str) -> BaseFormulation:
+        if part not in BUILT_IN_FORMULATIONS:
+            raise InputError(f"'{part}' is not a built-in formulation.")
+        return BUILT_IN_FORMULATIONS[part]
+
+    return expressions.parse(name, look_up)
+
+
+def reference(spec: object, base: Path) -> str:
+    """Return the word that names a user's formulation in the working folder, or "" for an object."""
+    if not isinstance(spec, str):
+        return ""
+    return without_folders(str(base.absolute() / spec) if _names_a_file(spec, base) else spec)
 
 
 def listing() -> list[dict[str, Any]]:
