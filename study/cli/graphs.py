@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from study.cli.catalogue import json_flag
+from study.cli.replacing import force_flag, refuse_to_replace
 from study.errors import InputError
 
 _CERTIFIED = {
@@ -91,20 +92,28 @@ def info(
 @click.argument("formulation")
 @click.option("--variant", default="plain", metavar="NAME", help="A variant, or a chain of them.")
 @click.option("--out", type=click.Path(path_type=Path), metavar="FILE", help="[default: a PNG in results/]")
+@force_flag
 @_format
 @_complement
 def show(
-    graph: str, formulation: str, variant: str, out: Path | None, format: str | None, complement: bool
+    graph: str,
+    formulation: str,
+    variant: str,
+    out: Path | None,
+    force: bool,
+    format: str | None,
+    complement: bool,
 ) -> None:
     """Draw a graph's optimal solution beside a slice of the function."""
     from study.problems.graph.pictures.landscape import draw
     from study.problems.graph.problem import problem
 
+    if out and not force:
+        refuse_to_replace(out)
     shown = problem(graph, formulation, variant, format=format, complement=complement)
     parts = [Path(graph).name, formulation, *([] if variant == "plain" else [variant])]
     stem = re.sub(r"[^\w.+]+", "-", "-".join(parts).replace("*", " times "))
     path = out or Path("results") / f"{stem[:200]}.png"
-    path.parent.mkdir(parents=True, exist_ok=True)
     draw(shown, ", ".join(parts), path)
     print(f"Figure: {path}")
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from study.cli.graphs import _complement, _format
+from study.cli.replacing import force_flag, refuse_to_replace
 from study.errors import InputError
 
 
@@ -20,9 +21,12 @@ from study.errors import InputError
     help="What to write.",
 )
 @click.option("--variant", default="plain", metavar="NAME", help="Only plain functions can be written.")
+@force_flag
 @_format
 @_complement
-def model(graph: str, formulation: str, to: Path, variant: str, format: str | None, complement: bool) -> None:
+def model(
+    graph: str, formulation: str, to: Path, variant: str, force: bool, format: str | None, complement: bool
+) -> None:
     """Write a function to a file, for other programs.
 
     The extension of FILE chooses an algebraic model (.nl, .gms, .bar, .lp; these need Pyomo) or a function
@@ -36,6 +40,8 @@ def model(graph: str, formulation: str, to: Path, variant: str, format: str | No
     with suppress(OSError):
         if to.samefile(graph):
             raise InputError(f"{to} is the graph's own file, which would be lost. Give --to another name.")
+    if not force:
+        refuse_to_replace(to)
     found = problem(graph, formulation, format=format, complement=complement)
     write(found, ("complement of " if complement else "") + Path(graph).name, to)
     standing = "certified" if found.certified else found._best.kind

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from study.cli.replacing import force_flag, refuse_to_replace
 from study.errors import InputError, StudyError
 from study_reports.wording import MEASURES, WIDTHS, plural
 
@@ -84,16 +85,22 @@ def report(
 @_folders
 @click.option("--format", type=click.Choice(["csv", "parquet", "ioh"]), default="csv", show_default=True)
 @click.option("--to", type=_PATH, required=True, help="The file to write; for ioh, the folder.")
-def export(folders: tuple[Path, ...], format: str, to: Path) -> None:
+@force_flag
+def export(folders: tuple[Path, ...], format: str, to: Path, force: bool) -> None:
     """Write the runs as CSV, Parquet or IOHprofiler data.
 
     Several result folders are merged.
     """
     from study.results.exporting import export_folders
     from study.store.format import FILE_NAME
+    from study_reports.export.formats import traces_file
 
     if to.resolve().name.startswith(FILE_NAME):
         raise InputError(f"--to {to} would overwrite a store. Choose another name.")
+    if format != "ioh" and not force:  # That format is a folder, in which only an earlier export is replaced.
+        refuse_to_replace(to)
+        if format == "parquet":
+            refuse_to_replace(traces_file(to))
     print(f"Exported {export_folders(folders, format, to):,} runs to {to}")
 
 

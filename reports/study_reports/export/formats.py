@@ -27,5 +27,9 @@ def export(dataset: Dataset, format: str, path: Path, suite: Dataset | None = No
         write_csv(dataset.runs, path)
     else:
         dataset.runs.to_parquet(path, index=False)
-        traces = path.with_name(f"{path.name.removesuffix('.parquet')}.traces.parquet")
-        dataset.traces.to_parquet(traces, index=False)
+        dataset.traces.to_parquet(traces_file(path), index=False)
+
+
+def traces_file(runs_file: Path) -> Path:
+    """Return the Parquet file that holds the traces, beside the one with the runs."""
+    return runs_file.parent / f"{runs_file.name.removesuffix('.parquet')}.traces.parquet"

@@ -4,10 +4,10 @@ import errno
 import os
 import shutil
 import stat
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from study.errors import InputError
 from study.problems.graph.export import c, matlab, models, python
@@ -59,6 +59,7 @@ def write(problem: Problem, graph_name: str, path: Path) -> None:
 
 
 def require_plain(variant: str) -> None:
+    """Raise InputError for any variant but `plain`."""
     if (name := canonical(variant)) != "plain":
         raise InputError(
             f"The variant '{name}' cannot be exported: a variant is a seeded map in compiled code, and only "
@@ -79,12 +80,9 @@ def _replacing(path: Path) -> Iterator[Path]:
             raise OSError(errno.EEXIST, "it is a folder or a device")
         if not (mode & 0o222 and os.access(target, os.W_OK)):
             raise OSError(errno.EACCES, "it is read-only")
-    draft = target.with_name(f".{uuid.uuid4().hex}.part")
-    draft.touch()
-    try:
+    with TemporaryDirectory(dir=target.parent, prefix=".draft-") as folder:
+        draft = Path(folder) / "draft"
         yield draft
         if target.exists():
             shutil.copymode(target, draft)
         draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)

@@ -145,7 +145,7 @@ def test_a_refusal_gives_the_reason_and_keeps_the_old_file(arguments, name, reas
     Path("own.py").write_text(OWN)
     Path(name).write_text("old")
     with pytest.raises(InputError, match=reason):
-        command("g7-1", *arguments, "--to", name)
+        command("g7-1", *arguments, "--to", name, "--force")
     assert Path(name).read_text() == "old"
 
 
@@ -161,7 +161,7 @@ def test_without_pyomo_only_models_are_refused(monkeypatch):
 def test_the_graph_is_not_written_over():
     Path("mine.c").write_text("1 2\n")
     with pytest.raises(InputError, match="the graph's own file"):
-        command("mine.c", "maxcut", "--to", "./mine.c")
+        command("mine.c", "maxcut", "--to", "./mine.c", "--force")
     assert Path("mine.c").read_text() == "1 2\n"
 
 
@@ -188,7 +188,7 @@ def test_a_read_only_file_is_kept():
     Path("f.c").write_text("old")
     Path("f.c").chmod(0o444)
     with pytest.raises(InputError, match="read-only"):
-        command("g7-1", "maxcut", "--to", "f.c")
+        command("g7-1", "maxcut", "--to", "f.c", "--force")
     assert Path("f.c").read_text() == "old"
 
 
@@ -219,6 +219,6 @@ def test_replacing_keeps_a_link_and_the_permissions():
     Path("real.c").write_text("old")
     Path("real.c").chmod(0o640)
     Path("f.c").symlink_to("real.c")
-    command("g7-1", "maxcut", "--to", "f.c")
+    command("g7-1", "maxcut", "--to", "f.c", "--force")
     assert Path("f.c").is_symlink() and "f_value" in Path("real.c").read_text()
     assert stat.S_IMODE(Path("real.c").stat().st_mode) == 0o640
