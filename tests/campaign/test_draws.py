@@ -40,10 +40,9 @@ def test_a_bad_number_of_draws_is_refused(draws):
 
 def test_a_graph_and_its_complement_are_one_block(tmp_path):
     pairs = [("g10-1", "g10-1.c"), ("MANN_a9", "MANN_a9.c"), ("G5-1", "G5-1.c"), ("G5-2",), ("g10-2",)]
-    with pytest.warns(UserWarning, match="weights are ignored"):
-        runs = study.run(
-            campaign(instances=[name for pair in pairs for name in pair], budget=1), tmp_path, 1
-        ).runs
+    runs = study.run(
+        campaign(instances=[name for pair in pairs for name in pair], budget=1), tmp_path, 1
+    ).runs
     assert sorted(runs.groupby("block")["instance"].agg(tuple)) == sorted(pairs)
 
 

@@ -131,7 +131,6 @@ def test_users_state_and_read_costs():
 
 
 @pytest.mark.parametrize("name", ["g10-1", "hamming4-2", "qap4-s1.c"])
-@pytest.mark.filterwarnings("ignore:.*edge weights are ignored")
 def test_other_graphs_are_refused(name):
     with pytest.raises(InputError, match="a vertex for each facility and location"):
         study.problem(name, "qap-box")

@@ -5,6 +5,7 @@ import itertools
 import json
 import math
 import random
+import shutil
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
@@ -16,6 +17,7 @@ import pytest
 import study
 from study.errors import InputError
 from study.graphs.building import from_pairs
+from study.problems.graph.instances import cache
 from study.problems.graph.instances.optima import optimum
 from study.problems.graph.instances.resolving import instance
 from study.tasks import TASKS, Task
@@ -166,23 +168,22 @@ def searches(monkeypatch):
     return calls
 
 
-def test_a_false_certificate_in_the_cache_is_not_believed(cache_folder, searches):
+def test_a_false_certificate_of_an_earlier_release_is_not_believed(cache_folder, searches):
     found = instance(HEAVY_EDGE)
     false = next(side for side, value in exact_values(found.graph, "max-cut").items() if value == 130)
     cache_as_released(cache_folder, found.graph, false)
+    shutil.copytree(cache_folder / "optima-1", cache_folder / "optima-2")
     for _ in range(2):
         best = optimum(found, CUT, AMPLE)
         assert (best.value, best.certified, len(searches)) == (147, True, 1)
 
 
-@pytest.mark.parametrize(("weight", "proofs"), [(3, 0), (0.1, 1), (1e6, 1)])
-@pytest.mark.parametrize("side", [(0,), (1, 2)])
-def test_a_true_certificate_in_the_cache_keeps_its_vertices(cache_folder, searches, weight, proofs, side):
-    found = instance(weight * (1 - np.eye(3)))
-    cache_as_released(cache_folder, found.graph, side)
-    for _ in range(2):
-        best = optimum(found, CUT, AMPLE)
-        assert (best.vertices, best.certified, len(searches)) == (side, True, proofs)
+def test_a_cached_certificate_that_a_better_solution_refutes_is_not_believed():
+    found = instance(nx.path_graph(3))
+    for side, certified in (([0], True), ([1], False)):
+        cache.save(found.graph, CUT, cache.Entry(CUT.optimum_at(found.graph, side, certified, "exact"), 1, 1))
+    best = optimum(found, CUT, AMPLE)
+    assert (best.value, best.certified) == (2, False)
 
 
 @pytest.mark.parametrize("light", [1, 0.5])

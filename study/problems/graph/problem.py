@@ -310,4 +310,5 @@ def problem(
         if stated is not None:
             options[key] = dict(stated) if isinstance(stated, Mapping) else {resolved.task.name: stated}
     instance = resolving.instance(graph, complement=complement, **options)
+    instance.check(resolved.task)
     return Problem(instance.graph, resolved, partial(optima.optimum, instance, resolved.task), variant, seed)

@@ -20,7 +20,7 @@ CYCLE = graph_of(8, [(v, (v + 1) % 8) for v in range(8)])
         ("rippled( .50 )+interior", "interior+rippled(0.5)"),
         ("rippled(2)+ill-conditioned+warped", "warped+ill-conditioned+rippled(2)"),
         ("rippled(1.0)", "rippled"),
-        ("rippled(strength=1e+1)", "rippled(10)"),
+        ("rippled(1e+1)", "rippled(10)"),
     ],
 )
 def test_a_variant_has_one_spelling(text, spelling):

@@ -147,8 +147,9 @@ def test_vertex_weights_follow_the_dimacs_rule_and_survive():
     assert weights[[0, 198, 199, 200]].tolist() == [2, 200, 1, 2]
     assert instance("g7-1.weighted.colour2").graph.vertex_weights[:5].tolist() == [2, 2, 3, 3, 4]
     assert instance("g7-1.weighted").known == instance("g7-1").known
-    with pytest.warns(UserWarning, match="replaces the weights"):
-        assert list(instance("G5-1.line.weighted").exact_methods) == ["independent-set"]
+    assert list(instance("g7-1.line.weighted").exact_methods) == ["independent-set"]
+    with pytest.raises(InputError, match="vertex weights of its own"):
+        instance("G5-1.line.weighted")
 
 
 def test_suffixes_chain_in_any_order_for_names_files_and_patterns(tmp_path):
@@ -184,7 +185,6 @@ def test_a_file_keeps_a_name_that_ends_like_a_suffix(tmp_path):
 
 
 @pytest.mark.parametrize("stem", ["g10-1", "san15-1", "hamming4-3", "moon-moser7", "1dc16", "G5-1"])
-@pytest.mark.filterwarnings("ignore:.*weights are ignored")
 def test_a_graph_and_all_made_from_it_are_one_block(stem):
     endings = ["", ".c", ".line", ".c.colour2", ".weighted", ".line.c.line"]
     found = [instance(stem + ending) for ending in endings]

@@ -143,13 +143,13 @@ def test_a_stated_value_below_the_published_one_is_replaced(record, search_finds
         assert study.problem(record(3), "mis-quadratic", best_known=2).optimum == 3
 
 
-def test_a_cached_solution_is_kept_because_stored_runs_may_depend_on_it(cache_folder):
+def test_a_published_solution_does_not_depend_on_the_cache(cache_folder):
     found = instance("1tc16")
     shipped = optima.optimum(found, SETS).vertices
     earlier = tuple(sorted(15 - vertex for vertex in shipped))  # Inverting all bits is a symmetry.
     entry = optima.cache.Entry(SETS.optimum_at(found.graph, earlier, True, "exact"), 60.0, 60.0)
     optima.cache.save(found.graph, SETS, entry)
-    assert optima.optimum(found, SETS).vertices == earlier != shipped
+    assert optima.optimum(found, SETS).vertices == shipped != earlier
 
 
 def test_runs_tell_the_three_kinds_apart_and_mark_a_beaten_record(record, search_finds, tmp_path):

@@ -5,8 +5,11 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+import study
 from study.errors import InputError
+from study.problems.graph.instances.optima import optimum
 from study.problems.graph.instances.resolving import instance, resolve
+from study.tasks import TASKS
 
 PATH = "p edge 4 3\ne 1 2\ne 2 3\ne 3 4\n"
 
@@ -41,8 +44,17 @@ def test_any_graph_can_be_complemented(folder):
     )
     assert instance("san15-1").known["clique"].value == 4
     assert "max-cut" not in instance("san15-1").known
-    with pytest.warns(UserWarning, match="weights are ignored"):
-        assert len(instance("G5-1.c").graph.edges) == 0
+
+
+@pytest.mark.parametrize("name", ["G5-1.c", "G5-1.colour2", "G5-1.c.weighted", "G5-1.colour2.c"])
+@pytest.mark.filterwarnings("error")
+def test_a_graph_that_lost_its_edge_weights_is_refused_only_for_tasks_that_use_them(name):
+    with pytest.raises(InputError, match="cannot keep those of the original"):
+        study.problem(name, "maxcut")
+    with pytest.raises(InputError, match="cannot keep those of the original"):
+        optimum(instance(name), TASKS["max-cut"])
+    # G5-1 is complete, so its complement has no edges, and two colours reach two of its vertices.
+    assert study.problem(name, "mis-quadratic").optimum == (2 if name == "G5-1.colour2" else 5)
 
 
 def test_options_describe_the_instance(folder):
@@ -51,11 +63,12 @@ def test_options_describe_the_instance(folder):
     assert (found.name, found.family, found.known["max-cut"].value) == ("mine", "paths", 3)
 
 
-def test_a_name_that_hides_a_file_is_pointed_out(tmp_path):
+def test_a_name_that_hides_a_file_is_refused(tmp_path):
     (tmp_path / "g7-1").write_text(PATH)
-    with pytest.warns(UserWarning, match=r"\./g7-1"):
-        assert resolve("g7-1", tmp_path)[0].graph.order == 7
-    assert resolve("./g7-1", tmp_path)[0].graph.order == 4
+    for name in ("g7-1", "g7-1.c"):
+        with pytest.raises(InputError, match=rf"For the file, write \./{name}\."):
+            resolve(name, tmp_path)
+        assert resolve(f"./{name}", tmp_path)[0].graph.order == 4
 
 
 @pytest.mark.parametrize(
@@ -67,7 +80,9 @@ def test_a_name_that_hides_a_file_is_pointed_out(tmp_path):
         ("*.tsp", "No file matches"),
         ("a", "is a folder"),
         ("", "neither"),
-        ("x" * 5000, "neither"),
+        ("x" * 500, "neither"),
+        ("x" * 5000, "more than 1,000 characters"),
+        ("g7-1" + ".line" * 11, "more than 10 suffixes"),
         ("a\0*", "neither"),
         (7, "not a graph"),
         ({"flie": "x"}, "Did you mean 'file"),

@@ -59,6 +59,7 @@ SUFFIXES = {
     ".weighted": ("g10-1.weighted", "The same graph, in which vertex i weighs (i mod 200) + 1"),
 }
 
+#: The paper reports on these graphs, but does not list their edges.
 LOST = ("g7-2", "san20-1.c", "san20-2.c")
 
 
@@ -73,10 +74,18 @@ def paper_graphs() -> dict[str, dict[str, Any]]:
     return _records(Path(__file__).with_name("data") / "paper.json")
 
 
+def suite_graphs(version: str) -> dict[str, dict[str, Any]]:
+    """Return the record of each graph of a suite, by name."""
+    return _records(_SUITE_FILES[version])
+
+
+@cache
 def bundled_graphs() -> dict[str, dict[str, Any]]:
-    return paper_graphs() | {
-        name: each for file in _SUITE_FILES.values() for name, each in _records(file).items()
-    }
+    """Return the record of each graph of the paper and of the suites, by name."""
+    records = dict(paper_graphs())
+    for version in _SUITE_FILES:
+        records |= suite_graphs(version)
+    return records
 
 
 def group_task(name: str) -> str:
@@ -89,6 +98,7 @@ def group_task(name: str) -> str:
 
 
 def members(group: str) -> list[str]:
+    """Return the names of the graphs in a group."""
     if group in _GENERATED:
         return list(_GENERATED[group])
     if group == "paper":

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
+from study.errors import InputError
 from study.graphs.blocks import block_of, representatives
 from study.graphs.graph import Graph
 from study.graphs.isomorphism import isomorphic_groups
 from study.tasks import TASKS
-from study.tasks.task import Optimum, Source
+from study.tasks.task import Optimum, Source, Task
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,12 +26,23 @@ class Instance:
     known: Mapping[str, Optimum] = field(default_factory=dict)
     #: The graph that this one was first derived from, as by taking the complement.
     origin: Graph | None = None
+    #: Whether it was derived from a graph with edge weights, by a construction that cannot keep them.
+    lost_edge_weights: bool = False
     #: By task, a function that returns an optimal solution without a search. It is called only when needed.
     exact_methods: Mapping[str, Callable[[], Iterable[int]]] = field(default_factory=dict)
     #: The round of `landscapes` that the graph belongs to. It is 1 for every graph outside the rounds.
     round: int = 1
     #: Whether the graph was drawn at random for a round or a race, independently of all other graphs.
     drawn: bool = False
+
+    def check(self, task: Task) -> None:
+        """Raise InputError if the task cannot be posed on this instance."""
+        task.check(self.graph)
+        if self.lost_edge_weights and task.reads_edge_weights:
+            raise InputError(
+                f"{self.name}: {task.name} uses edge weights, but a complement or a colouring graph cannot "
+                "keep those of the original graph. Use the original graph, or a copy without weights."
+            )
 
 
 def proven_optima(graph: Graph, solutions: Mapping[str, Iterable[int]], source: Source) -> dict[str, Optimum]:

@@ -17,7 +17,8 @@ from study.tasks.task import Optimum, Task
 
 #: The time for exact search when it only checks a value that the user states.
 _CHECK_SECONDS = 3.0
-_SILENT_SECONDS, _SECONDS_BETWEEN_LINES = 2.0, 10.0
+_SILENT_SECONDS = 2.0
+_SECONDS_BETWEEN_LINES = 10.0
 
 
 def optimum(instance: Instance, task: Task, time_limit: float = 60.0) -> Optimum:
@@ -27,29 +28,27 @@ def optimum(instance: Instance, task: Task, time_limit: float = 60.0) -> Optimum
     """
     if not time_limit > 0:
         raise InputError(f"The time limit must be a positive number of seconds, not {time_limit!r}.")
-    task.check(instance.graph)
+    instance.check(task)
     simplest = task.simplest_on(instance.graph)
     given = [instance.known[name] for name in (task.name, simplest.name) if name in instance.known]
-    if given and given[0].source != "user":
-        return given[0]
-    if given and given[-1].source != "user":
-        ours = given[-1]
-    else:
-        proof_seconds = min(time_limit, _CHECK_SECONDS) if given else time_limit
+    stated = next((best for best in given if best.source == "user"), None)
+    ours = next((best for best in given if best.source != "user"), None)
+    if ours is None:
+        proof_seconds = min(time_limit, _CHECK_SECONDS) if stated else time_limit
         ours = _published_or_found(instance, simplest, time_limit, proof_seconds)
-    return reconcile(instance.name, instance.graph, task, given[0], ours) if given else ours
+    return reconcile(instance.name, instance.graph, task, stated, ours) if stated else ours
 
 
 def _published_or_found(instance: Instance, task: Task, seconds: float, proof_seconds: float) -> Optimum:
     """Return the published value if there is one. A search may add a solution or a proof, or beat it."""
-    if not (entry := published(instance.graph.fingerprint, task.name)):
-        return _search(instance, task, seconds, proof_seconds)
+    entry = published(instance.graph.fingerprint, task.name)
+    if entry is None:
+        return _cached_or_found(instance, task, seconds, proof_seconds)
     record = entry.optimum
     if record.certified and record.vertices:
-        ours = _best(cache.load(instance.graph, task))  # Stored runs may depend on this solution.
-    else:
-        ours = _search(instance, task, seconds, proof_seconds)
-    if ours is None or ours.value < record.value:
+        return record
+    ours = _cached_or_found(instance, task, seconds, proof_seconds)
+    if ours.value < record.value:
         return record
     if ours.value == record.value:
         return ours if ours.certified and not record.certified else replace(record, vertices=ours.vertices)
@@ -61,36 +60,29 @@ def _published_or_found(instance: Instance, task: Task, seconds: float, proof_se
     return ours
 
 
-def _best(entries: list[cache.Entry]) -> Optimum | None:
-    found = (entry.optimum for entry in entries)
-    return max(found, key=lambda best: (best.certified, best.value, best.vertices), default=None)
+def _cached_or_found(instance: Instance, task: Task, seconds: float, proof_seconds: float) -> Optimum:
+    """Return the best cached result, after a search if the cache has no proof and no search this long."""
+    entries = cache.load(instance.graph, task)
+    has_proof = any(entry.optimum.certified for entry in entries)
+    was_searched = any(entry.seconds >= seconds and entry.proof_seconds >= proof_seconds for entry in entries)
+    if not has_proof and (task.name in instance.exact_methods or not was_searched):
+        found = _search(instance, task, seconds, proof_seconds)
+        entry = cache.Entry(found, float(seconds), float(proof_seconds))
+        cache.save(instance.graph, task, entry)
+        entries = [*cache.load(instance.graph, task), entry]  # Another process may have added a result.
+    # The value comes first, so a proof that a better solution refutes is never returned.
+    results = (entry.optimum for entry in entries)
+    return max(results, key=lambda best: (best.value, best.certified, best.vertices))
 
 
 def _search(instance: Instance, task: Task, seconds: float, proof_seconds: float) -> Optimum:
-    """Return the best cached result, after a search if the cache has no proof and no search this long."""
-    graph, method = instance.graph, instance.exact_methods.get(task.name)
-    entries = cache.load(graph, task)
-    if not any(
-        entry.optimum.certified
-        or (not method and entry.seconds >= seconds and entry.proof_seconds >= proof_seconds)
-        for entry in entries
-    ):
-        limit = "" if method else f" (the limit is {seconds:g} s)"
-        with _progress(f"{instance.name}: searching for the optimum of {task.name}{limit}"):
-            found = (
-                task.optimum_at(graph, method(), True, "exact")
-                if method
-                else task.solve(graph, seconds, proof_seconds)
-            )
-        for earlier in entries:
-            if earlier.doubted and earlier.optimum.value == found.value:  # Stored runs may depend on it.
-                found = replace(found, vertices=earlier.optimum.vertices)
-        entry = cache.Entry(found, float(seconds), float(proof_seconds))
-        cache.save(graph, task, entry)
-        entries = [*cache.load(graph, task), entry]
-    best = _best(entries)
-    assert best is not None
-    return best
+    """Solve the task by the instance's own exact method if it has one, and otherwise by the task's search."""
+    activity = f"{instance.name}: searching for the optimum of {task.name}"
+    if method := instance.exact_methods.get(task.name):
+        with _progress(activity):
+            return task.optimum_at(instance.graph, method(), True, "exact")
+    with _progress(f"{activity} (the limit is {seconds:g} s)"):
+        return task.solve(instance.graph, seconds, proof_seconds)
 
 
 @contextmanager

@@ -5,7 +5,6 @@ import math
 import numbers
 import os
 import re
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -136,9 +135,10 @@ def _find(source: Any, base: Path, format: str | None) -> list[Instance]:
         return _from_files(source, base, format)
     elif single := named(source):
         found = [single]
-        if os.path.isfile(base / source):  # noqa: PTH113
-            warnings.warn(
-                f"{source} is taken as a graph's name. For the file, write ./{source}.", stacklevel=2
+        if any(os.path.isfile(base / stem) for stem, _ in splits(source)):  # noqa: PTH113
+            raise InputError(
+                f"{source} can mean a built-in graph or your file. For the file, write ./{source}. For the "
+                "built-in graph, rename the file."
             )
     else:
         return _from_files(source, base, format, might_be_name=True)

@@ -1,6 +1,7 @@
 """The design of `landscapes`, repeated on new graphs: in its numbered rounds, and in races.
 
-A graph's name, such as `round2-random10-set-1`, is all that it is drawn from.
+The design is read from the suite's records of its first round. They list the graphs by task, then by order,
+then by place. A later graph's name, such as `round2-random10-set-1`, is all that it is drawn from.
 """
 
 import re
@@ -12,15 +13,18 @@ import numpy as np
 
 from study.graphs.generators import planted
 from study.graphs.generators.planted import Planted, Stream
+from study.problems.graph.instances.catalogue import suite_graphs
 from study.problems.graph.instances.instance import Instance, proven_optima
 
-ORDERS = (10, 20, 40)
-#: Each graph has one of these sets of landscapes. The most similar landscapes share their graphs.
-HALVES = (("smooth", "ill-conditioned", "plateaus"), ("funnel", "aligned", "rugged"))
-#: A round has this many graphs for each task and order, which alternate between the halves.
-PLACES = 4
+#: The task of each word in a graph's name.
 _TASKS = {"set": "independent-set", "clique": "clique", "cut": "max-cut"}
 NOUNS = tuple(_TASKS)
+_FIRST_ROUND = list(suite_graphs("landscapes-1").values())
+ORDERS = tuple(sorted({record["vertices"] for record in _FIRST_ROUND}))
+#: A round has this many graphs for each task and order, which alternate between the halves.
+PLACES = len(_FIRST_ROUND) // (len(NOUNS) * len(ORDERS))
+#: Each graph has one half of the landscapes, and its record lists the other. Similar landscapes share a half.
+HALVES = (tuple(_FIRST_ROUND[1]["without_variants"]), tuple(_FIRST_ROUND[0]["without_variants"]))
 _FAMILIES = ("random", "regular", "smallworld", "scalefree")
 #: Above this order a proof would be slow, so the optimum is planted.
 _MOST_PROVEN = max(ORDERS)
@@ -39,6 +43,7 @@ class Slot(NamedTuple):
 
     @property
     def family(self) -> str:
+        """The generator of the graph."""
         if self.order > _MOST_PROVEN:
             return "tiles" if self.noun == "cut" else "sanchis"
         if self.noun == "cut" and self.place >= 2:
@@ -46,7 +51,8 @@ class Slot(NamedTuple):
         if self.order < min(ORDERS):
             return "random"
         # The families take turns, so that each comes into both halves.
-        cell = NOUNS.index(self.noun) * len(ORDERS) + sum(self.order >= order for order in ORDERS[1:])
+        size_class = sum(self.order >= order for order in ORDERS[1:])
+        cell = NOUNS.index(self.noun) * len(ORDERS) + size_class
         return _FAMILIES[(cell + self.place) % len(_FAMILIES)]
 
     @property

@@ -122,7 +122,7 @@ def parse(text: str) -> Variant:
 
 def _strength(argument: str, text: str) -> float:
     try:
-        strength = float(re.sub(r"^\s*strength\s*=", "", argument))
+        strength = float(argument)
     except ValueError:
         strength = math.nan
     if not 0 < strength <= _GREATEST_STRENGTH:
