@@ -16,13 +16,19 @@ from study.graphs.constructions import assignment_graph
 from study.graphs.graph import Graph, Members
 from study.tasks.next_best import next_best_sum
 from study.tasks.search.deadline import Deadline
+from study.tasks.search.subgraphs import paid_costs
 from study.tasks.search.whole_weights import Array
 from study.tasks.task import Found, Task
 
 
 class Assignment(Task):
-    name, title, symbol, noun = "assignment", "quadratic assignment", "−cost", "assignment"
-    weighted = reads_edge_weights = reads_vertex_weights = True
+    name = "assignment"
+    title = "quadratic assignment"
+    symbol = "−cost"
+    noun = "assignment"
+    weighted = True
+    reads_edge_weights = True
+    reads_vertex_weights = True
     sign = -1
 
     @staticmethod
@@ -33,7 +39,9 @@ class Assignment(Task):
     def check(self, graph: Graph) -> None:
         super().check(graph)
         size = math.isqrt(graph.order)
-        if size**2 != graph.order or any((np.diff(ends) == 0).any() for ends in np.divmod(graph.edges, size)):
+        facilities, locations = np.divmod(graph.edges, size)
+        joins_one_line = (np.diff(facilities) == 0).any() or (np.diff(locations) == 0).any()
+        if size**2 != graph.order or joins_one_line:
             raise InputError(
                 "The task assignment needs a graph with a vertex for each facility and location, and this "
                 "graph is not one. Use a QAPLIB file, or a generated instance such as qap6-s1."
@@ -43,14 +51,14 @@ class Assignment(Task):
         table = members.reshape(math.isqrt(graph.order), -1)
         if np.any(table.sum(axis=0) != 1) or np.any(table.sum(axis=1) != 1):
             return math.nan
-        return 0.0 - math.fsum(self.weights(graph)[_used(graph, members)])
+        return 0.0 - math.fsum(self.weights(graph)[paid_costs(graph, members)])
 
     def next_best(self, graph: Graph, best: float) -> float | None:
         return next_best_sum(graph, -self.weights(graph), best, _all_permutations)
 
-    def possible_optima(self, graph: Graph) -> tuple[float, float, bool]:
+    def optimum_bounds(self, graph: Graph) -> tuple[float, float]:
         costs = self.weights(graph)
-        return -math.fsum(costs[costs > 0]), -math.fsum(costs[costs < 0]), bool((costs % 1 == 0).all())
+        return -math.fsum(costs[costs > 0]), -math.fsum(costs[costs < 0])
 
     def search(self, graph: Graph, deadline: Deadline, proof_seconds: float) -> Found:
         from study.tasks.search.permutations import cheapest_assignment  # numba is slow to import.
@@ -61,14 +69,9 @@ class Assignment(Task):
         return assignment_graph(np.ones((3, 3)), np.ones((3, 3)), "the example")
 
 
-def _used(graph: Graph, members: Members) -> Members:
-    """Return which of the costs in `Assignment.weights` a solution pays."""
-    return np.append(members, members[graph.edges[:, 0]] & members[graph.edges[:, 1]])
-
-
 def _all_permutations(graph: Graph, weights: Array) -> Array:
+    """Return the sum of the weights that each permutation pays."""
     size = math.isqrt(graph.order)
     solutions = np.arange(size) * size + np.array(list(itertools.permutations(range(size))))
-    return np.array(
-        [weights[_used(graph, membership(graph, each))].sum() for each in solutions], weights.dtype
-    )
+    sums = [weights[paid_costs(graph, membership(graph, each))].sum() for each in solutions]
+    return np.array(sums, weights.dtype)

@@ -8,7 +8,10 @@ from study.tasks.task import Found, Task
 
 
 class Clique(Task):
-    name, title, symbol, noun = "clique", "maximum clique", "ω(G)", "clique"
+    name = "clique"
+    title = "maximum clique"
+    symbol = "ω(G)"
+    noun = "clique"
     in_complement = "independent-set"
 
     def objective(self, graph: Graph, members: Members) -> float:

@@ -8,7 +8,10 @@ from study.tasks.task import Found, Task
 
 
 class IndependentSet(Task):
-    name, title, symbol, noun = "independent-set", "maximum independent set", "α(G)", "independent set"
+    name = "independent-set"
+    title = "maximum independent set"
+    symbol = "α(G)"
+    noun = "independent set"
     in_complement = "clique"
 
     def objective(self, graph: Graph, members: Members) -> float:

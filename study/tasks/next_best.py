@@ -54,10 +54,14 @@ def next_best_sum(
 def least_step(weights: NDArray[np.float64]) -> float:
     """Return a difference of sums that exceeds rounding: the weights' common unit, or else the lightest."""
     sizes = _sizes(weights)
-    return _common_unit(sizes)[0] or float(sizes[0]) if len(sizes) else math.inf
+    if not len(sizes):
+        return math.inf
+    unit, _ = _common_unit(sizes)
+    return unit or float(sizes[0])
 
 
 def _sizes(weights: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Return the distinct absolute values of the weights other than 0, in increasing order."""
     return np.unique(np.abs(weights[weights != 0]))
 
 

@@ -1,6 +1,7 @@
 """What every graph problem provides."""
 
 import hashlib
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -101,11 +102,13 @@ class Task(ABC):
         weights = (graph.weights_of_vertices + 0.0).astype("<f8").tobytes()
         return hashlib.sha256(graph.fingerprint.encode() + weights).hexdigest()[:32]
 
-    def possible_optima(self, graph: Graph) -> tuple[float, float, bool]:
-        """Return a lower and an upper bound on the optimum, and whether it is a whole number."""
-        return 1.0, float(graph.order), True
+    def optimum_bounds(self, graph: Graph) -> tuple[float, float]:
+        """Return a lower and an upper bound on the optimum. By default: one vertex, and all vertices."""
+        weights = self.weights(graph)
+        return float(weights.max()), math.fsum(weights)
 
     def optimum_at(self, graph: Graph, vertices: Iterable[int], certified: bool, source: Source) -> Optimum:
+        """Return the record of a solution, with its objective value computed from the graph."""
         chosen = tuple(sorted(map(int, vertices)))
         return Optimum(float(self.objective(graph, membership(graph, chosen))), chosen, certified, source)
 

@@ -15,9 +15,12 @@ from study.tasks.task import Found, Task
 
 
 class WeightedIndependentSet(Task):
-    name, title = "weighted-independent-set", "maximum-weight independent set"
-    symbol, noun = "α(G, w)", "independent set"
-    weighted = reads_vertex_weights = True
+    name = "weighted-independent-set"
+    title = "maximum-weight independent set"
+    symbol = "α(G, w)"
+    noun = "independent set"
+    weighted = True
+    reads_vertex_weights = True
 
     @staticmethod
     def weights(graph: Graph) -> NDArray[np.float64]:
@@ -40,10 +43,6 @@ class WeightedIndependentSet(Task):
     def simplest_on(self, graph: Graph) -> Task:
         return IndependentSet() if np.all(self.weights(graph) == 1) else self
 
-    def possible_optima(self, graph: Graph) -> tuple[float, float, bool]:
-        weights = self.weights(graph)
-        return float(weights.max()), math.fsum(weights), bool((weights % 1 == 0).all())
-
     def search(self, graph: Graph, deadline: Deadline, proof_seconds: float) -> Found:
         from study.tasks.search.sets import maximum_independent_set  # numba is slow to import.
 
@@ -51,9 +50,15 @@ class WeightedIndependentSet(Task):
 
 
 def _all_sets(graph: Graph, weights: Array) -> Array:
-    """Return the weight of every independent set. Each vertex in turn joins all the sets that it fits."""
-    sets, sums = np.zeros(1, np.int32), np.zeros(1, weights.dtype)
+    """Return the weight of every independent set. Each vertex in turn joins all the sets that it fits.
+
+    A set is held as the bits of an integer.
+    """
+    sets = np.zeros(1, np.int32)
+    sums = np.zeros(1, weights.dtype)
     for vertex, weight in enumerate(weights):
-        free = sets & (1 << graph.edges[graph.edges[:, 1] == vertex, 0]).sum() == 0
-        sets, sums = np.append(sets, sets[free] | 1 << vertex), np.append(sums, sums[free] + weight)
+        earlier_neighbours = (1 << graph.edges[graph.edges[:, 1] == vertex, 0]).sum()
+        free = (sets & earlier_neighbours) == 0
+        sets = np.append(sets, sets[free] | 1 << vertex)
+        sums = np.append(sums, sums[free] + weight)
     return sums

@@ -68,25 +68,30 @@ class Problem:
         if points.ndim == 2:
             return self._values(snapped(points))
         value = self._value(points)
-        return value if value == value else self._value(snapped(points))
+        if value != value:  # It is NaN, but the point may be outside the box only by rounding.
+            return self._value(snapped(points))
+        return value
 
     def gradient(self, x: ArrayLike) -> Vector:
         """Return the gradient at a point, or at each row of a batch. It is NaN outside the box."""
         points = self._points(x)
         if points.ndim == 2:
             return np.array([self.gradient(point) for point in points]).reshape(points.shape)
-        if in_box(points) or in_box(points := snapped(points)):
-            return self._function.gradient(points)
-        return np.full(self.dimension, np.nan)
+        if not in_box(points):
+            points = snapped(points)
+            if not in_box(points):
+                return np.full(self.dimension, np.nan)
+        return self._function.gradient(points)
 
     def decode(self, x: ArrayLike) -> Solution:
         """Round x to a solution of the graph problem that is at least as good as the value at x implies."""
         point = snapped(self._points(x))
         if point.ndim != 1 or not in_box(point):
             raise InputError(f"decode needs one point of {self.dimension} coordinates, each from 0 to 1.")
-        members, task = self._function.decode(point), self._formulation.task
+        members = self._function.decode(point)
+        task = self._formulation.task
         vertices = tuple(self._graph.labels[vertex] for vertex in np.flatnonzero(members).tolist())
-        return Solution(vertices, task.sign * task.objective(self._graph, members) + 0)
+        return Solution(vertices, task.sign * task.objective(self._graph, members) + 0)  # −0 + 0 is 0.
 
     @cached_property
     def optimum(self) -> float:
@@ -142,7 +147,8 @@ class Problem:
         """A copy of the graph with its own labels, in the order of the plain function's variables."""
         import networkx as nx
 
-        labels, network = self._graph.labels, nx.Graph()
+        labels = self._graph.labels
+        network = nx.Graph()
         weights = self._graph.vertex_weights
         network.add_nodes_from(labels)
         if weights is not None:
@@ -182,6 +188,7 @@ class Problem:
 
     @cached_property
     def _changes(self) -> list[Change]:
+        """The changes of the variant with their drawn parameters, from the innermost to the outermost."""
         if not self._variant.uses_optimum:
             return self._variant.draw(self._graph, self._seed)
         spared = None
@@ -200,6 +207,7 @@ class Problem:
         return self._changed(self._plain)
 
     def _changed(self, function: Function) -> Function:
+        """Return the function after the changes of the variant."""
         for change in self._changes:
             function = change.apply(function, self.dimension)
         return function
@@ -214,10 +222,12 @@ class Problem:
 
     @cached_property
     def _best(self) -> Optimum:
+        """The optimum of the task, which is searched for on first use if it was not given."""
         return self._source if isinstance(self._source, Optimum) else self._source()
 
     @cached_property
     def _members(self) -> Members | None:
+        """The vertices of the best solution, or None if only its value is known."""
         return None if self._best.vertices is None else membership(self._graph, self._best.vertices)
 
     @cached_property
@@ -231,6 +241,7 @@ class Problem:
         return self._formulation.maximum(self._graph, value)
 
     def _point_of(self, members: Members) -> Vector:
+        """Return the point of this variant that stands for a solution."""
         plain = self._formulation.maximizer(self._graph, members)
         # A variant that adds maxima keeps only the 0-1 vectors. Otherwise return a point of the simplex.
         if self._formulation.on_simplex and not self._variant.adds_maxima:
@@ -242,6 +253,7 @@ class Problem:
         return names.preimage(self._changes, plain)
 
     def _points(self, x: ArrayLike) -> Vector:
+        """Return x as an array that the kernels can read. Raise InputError for a wrong type or shape."""
         try:
             points = np.asarray(x).astype(np.float64, order="C", casting="same_kind", copy=False)
         except (TypeError, ValueError) as error:
@@ -305,10 +317,12 @@ def problem(
     from study.problems.graph.instances import optima, resolving
 
     resolved = registry.resolve(formulation, Path.cwd())
-    options: dict[str, Any] = {"format": format} if format is not None else {}
-    for key, stated in (("optimum", optimum), ("best_known", best_known)):
-        if stated is not None:
-            options[key] = dict(stated) if isinstance(stated, Mapping) else {resolved.task.name: stated}
-    instance = resolving.instance(graph, complement=complement, **options)
+
+    def by_task(stated: float | Mapping[str, float] | None) -> Mapping[str, float] | None:
+        return stated if stated is None or isinstance(stated, Mapping) else {resolved.task.name: stated}
+
+    instance = resolving.instance(
+        graph, format=format, complement=complement, optimum=by_task(optimum), best_known=by_task(best_known)
+    )
     instance.check(resolved.task)
     return Problem(instance.graph, resolved, partial(optima.optimum, instance, resolved.task), variant, seed)

@@ -30,10 +30,12 @@ def reference_value(
     point = np.array(x, dtype=np.float64)
     if point.shape != (graph.order,) or not np.all((point >= 0) & (point <= 1)):
         return math.nan
-    chain, spared = names.parse(variant), None
+    chain = names.parse(variant)
+    spared = None
     if chain.uses_optimum and not formulation.maximal_at_indicator:
         spared = formulation.maximizer(graph, np.isin(np.arange(graph.order), optimum.vertices or ()))
-    y, penalty = _mapped(chain.draw(graph, seed, formulation.maximum(graph, optimum.value), spared), point)
+    changes = chain.draw(graph, seed, formulation.maximum(graph, optimum.value), spared)
+    y, penalty = _mapped(changes, point)
     return float(_plain(graph, formulation, y) - penalty)
 
 
@@ -50,14 +52,16 @@ def reference_violation(
     if formulation.task == Assignment():
         # Any permutation is a valid witness, because its cost is computed again.
         witness = BUILT_IN_FORMULATIONS["qap-birkhoff"].bind(graph).decode(y)
-        return float(np.abs(_line_sums(y)[:-1] - 1).max()), witness
-    return float(max(y[graph.edges].prod(axis=1).max(initial=0), (y - y**2).max())), y > 0.5
+        return float(np.abs(_lines(y).sum(axis=1)[:-1] - 1).max()), witness
+    on_edges = y[graph.edges].prod(axis=1).max(initial=0)
+    on_vertices = (y - y**2).max()
+    return float(max(on_edges, on_vertices)), y > 0.5
 
 
 def _contains(formulation: BaseFormulation, name: str) -> bool:
-    return formulation.name == name or any(
-        _contains(part, name) for part in getattr(formulation, "parts", ())
-    )
+    """Return whether the formulation, or any part of it, has this name."""
+    parts = getattr(formulation, "parts", ())
+    return formulation.name == name or any(_contains(part, name) for part in parts)
 
 
 def _mapped(changes: list[Change], x: Vector) -> tuple[Vector, float]:
@@ -70,6 +74,7 @@ def _mapped(changes: list[Change], x: Vector) -> tuple[Vector, float]:
 
 
 def _plain(graph: Graph, formulation: BaseFormulation, x: Vector) -> float:
+    """Return the value of the plain function."""
     if isinstance(formulation, Sum):
         return math.fsum(_plain(graph, part, x) for part in formulation.parts)
     if isinstance(formulation, Product):
@@ -92,29 +97,30 @@ def _on_simplex(matrix: Any, x: Vector, diagonal: float) -> float:
 
 
 def _product(matrix: Any, x: Vector) -> float:
-    terms, (vertices, neighbours) = x.copy(), matrix.nonzero()
+    terms = x.copy()
+    vertices, neighbours = matrix.nonzero()
     np.multiply.at(terms, vertices, 1 - x[neighbours])
     return terms.sum()
 
 
 def _weighted_quadratic(matrix: Any, x: Vector) -> float:
-    w, (u, v) = matrix.vertex_weights, matrix.nonzero()
+    w = matrix.vertex_weights
+    u, v = matrix.nonzero()
     return w @ x - np.sum(np.maximum(w[u], w[v]) * x[u] * x[v]) / 2
 
 
-def _line_sums(x: Vector) -> Vector:
+def _lines(x: Vector) -> Vector:
+    """Return the rows of x as a square matrix, followed by its columns."""
     table = x.reshape(math.isqrt(len(x)), -1)
-    return np.append(table.sum(axis=1), table.sum(axis=0))
+    return np.vstack([table, table.T])
 
 
 def _exact_penalty(graph: Graph, x: Vector) -> float:
-    (clash, missing), size = box_penalty(graph), math.isqrt(len(x))
-    total = float(missing @ (1 - _line_sums(x)))
-    for axes in ((0, 1), (1, 0)):
-        for costs, line in zip(
-            *(each.reshape(size, size).transpose(axes) for each in (clash, x)), strict=True
-        ):
-            total += float(line @ np.triu(np.minimum.outer(costs, costs), 1) @ line)
+    """Return the penalty of `qap-box`: for lines that do not sum to 1, and for pairs in one line."""
+    clash, missing = box_penalty(graph)
+    total = float(missing @ (1 - _lines(x).sum(axis=1)))
+    for costs, line in zip(_lines(clash), _lines(x), strict=True):
+        total += float(line @ np.triu(np.minimum.outer(costs, costs), 1) @ line)
     return total
 
 

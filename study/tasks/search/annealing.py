@@ -46,7 +46,8 @@ def _cut_sweeps(
                 change < -12 * temperature or uniform(state) > math.exp(change / temperature)
             ):
                 continue
-            side = inside[vertex] = not inside[vertex]
+            side = not inside[vertex]
+            inside[vertex] = side
             gain[vertex] = -change
             for at in range(starts[vertex], starts[vertex + 1]):
                 other = neighbours[at]
@@ -67,6 +68,7 @@ def _set_sweeps(
     steps = 0
     for temperature in temperatures:
         steps += _STEPS_A_VISIT * len(inside)
+        # A vertex with 1, 2 or 3 neighbours in the set enters with probability 1/2, `odds` or its square.
         odds = math.exp(-1 / temperature) if temperature > 0 else 0.0
         for vertex in range(len(inside)):
             count = blockers[vertex]
@@ -95,8 +97,12 @@ def _weighted_set_sweeps(
     vertex's weight, the weight of its neighbours in the current set, and whether it is in that set.
     """
     starts, neighbours, _ = adjacency
-    weights, blocking, inside = table[0], table[1], table[2]
-    steps, current, record = 0, (weights * inside).sum(), (weights * best).sum()
+    weights = table[0]
+    blocking = table[1]
+    inside = table[2]
+    steps = 0
+    current = (weights * inside).sum()
+    record = (weights * best).sum()
     for temperature in temperatures:
         steps += _STEPS_A_VISIT * len(inside)
         for vertex in range(len(inside)):
@@ -105,7 +111,8 @@ def _weighted_set_sweeps(
                 continue
             if change <= 0 and (temperature == 0 or 2 * uniform(state) > math.exp(change / temperature)):
                 continue
-            inside[vertex], current = True, current + change
+            inside[vertex] = True
+            current += change
             steps += _STEPS_A_VISIT + starts[vertex + 1] - starts[vertex]
             for other in neighbours[starts[vertex] : starts[vertex + 1]]:
                 blocking[other] += weights[vertex]
@@ -136,10 +143,14 @@ def _anneal(
     # Unsigned indices spare the compiled code its test for negative ones.
     adjacency = (starts.astype(np.uint32), neighbours.view(np.uint32), weights)
     state = np.ones(1, np.uint64)
-    best, best_value = np.zeros(graph.order, dtype=bool), -math.inf
-    length, spent = 4, 0
+    best = np.zeros(graph.order, dtype=bool)
+    best_value = -math.inf
+    length = 4
+    spent = 0
     while spent < budget:
-        inside, table, before = np.zeros(graph.order, dtype=bool), start.copy(), spent
+        inside = np.zeros(graph.order, dtype=bool)
+        table = start.copy()
+        before = spent
         temperatures = schedule(length)
         for first in range(0, length, at_once):
             spent += sweeps(adjacency, temperatures[first : first + at_once], inside, table, state)
@@ -147,7 +158,8 @@ def _anneal(
                 break
         spent += sweeps(adjacency, np.zeros(2), inside, table, state)
         if value(inside, table) > best_value:
-            best, best_value = inside, value(inside, table)
+            best = inside
+            best_value = value(inside, table)
         if deadline.passed:
             break
         # Small graphs gain most from many coolings, and large ones from a long one.
@@ -157,11 +169,14 @@ def _anneal(
 
 
 def anneal_cut(graph: Graph, deadline: Deadline) -> NDArray[np.bool_]:
-    ends, weights = graph.edges.ravel(), np.repeat(graph.weights, 2)
+    """Return one side of the heaviest cut that annealing finds."""
+    ends = graph.edges.ravel()
+    weights = np.repeat(graph.weights, 2)
     degrees = np.bincount(ends, weights, graph.order).astype(np.float64)
     # The weights' spread sets the scale: their mean only keeps the two sides in balance.
     density = 2 * len(graph.edges) / max(graph.order * (graph.order - 1), 1)
-    mean, square = float(np.mean(graph.weights)), float(np.mean(graph.weights**2))
+    mean = float(np.mean(graph.weights))
+    square = float(np.mean(graph.weights**2))
     spread = square - density * max(mean, 0) ** 2
     mean_degree = len(ends) / int(np.count_nonzero(np.bincount(ends)))
     scale = math.sqrt(max(spread, 1e-4 * square) * mean_degree)
@@ -176,6 +191,7 @@ def anneal_cut(graph: Graph, deadline: Deadline) -> NDArray[np.bool_]:
 
 
 def anneal_independent_set(graph: Graph, deadline: Deadline, weights: NDArray[np.int64]) -> NDArray[np.bool_]:
+    """Return the heaviest independent set that annealing finds."""
     if weights.min() < weights.max():
         mean = int(weights.sum()) / graph.order
         return _anneal(

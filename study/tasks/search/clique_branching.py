@@ -16,7 +16,8 @@ from study.tasks.search.whole_weights import Array, rounded_up
 # Multiplying a single bit by a de Bruijn sequence puts a code for its position in the top six bits.
 _DE_BRUIJN = 0x03F79D71B4CB0A89
 _POSITION = np.argsort([(_DE_BRUIJN << bit) % 2**64 >> 58 for bit in range(64)])
-_DEPTH, _BEST, _FOUND = 0, 1, 2
+# `status` holds the depth, the weight to beat, and the size of a clique that was just found.
+_DEPTH, _BEST, _FOUND = range(3)
 
 
 @compiled
@@ -39,9 +40,12 @@ def _branch(
     depth means that the search is complete.
     """
     words = adjacent.shape[1]
-    uncoloured, free = np.empty(words, np.uint64), np.empty(words, np.uint64)
-    uncovered, alike = np.empty(len(weights), np.int64), np.empty(len(weights), np.uint64)
-    one, depth = np.uint64(1), status[_DEPTH]
+    uncoloured = np.empty(words, np.uint64)
+    free = np.empty(words, np.uint64)
+    uncovered = np.empty(len(weights), np.int64)
+    alike = np.empty(len(weights), np.uint64)
+    one = np.uint64(1)
+    depth = status[_DEPTH]
     while depth >= 0 and steps > 0:
         if left[depth] < 0:
             count = waiting = 0
@@ -56,19 +60,20 @@ def _branch(
             for each in range(len(weights)):
                 uncovered[each] = weights[each]
             while waiting:
-                size, lightest = 0, 2**62
+                size = 0
+                lightest = 2**62
                 for word in range(words):
                     free[word] = uncoloured[word]
                 for word in range(words):
                     while free[word]:
                         bit = free[word] & (~free[word] + one)
-                        member = np.uint64(
-                            64 * word + _POSITION[bit * np.uint64(_DE_BRUIJN) >> np.uint64(58)]
-                        )
+                        position = _POSITION[bit * np.uint64(_DE_BRUIJN) >> np.uint64(58)]
+                        member = np.uint64(64 * word + position)
                         free[word] ^= bit
                         for later in range(word, words):
                             free[later] &= ~adjacent[member, later]
-                        alike[size], lightest = member, min(lightest, uncovered[member])
+                        alike[size] = member
+                        lightest = min(lightest, uncovered[member])
                         size += 1
                 steps -= size * (4 + words)
                 bound += lightest
@@ -78,7 +83,8 @@ def _branch(
                     if uncovered[member] == 0:
                         uncoloured[member >> np.uint64(6)] ^= one << (member & np.uint64(63))
                         if bound > status[_BEST]:
-                            branches[depth, count], bounds[depth, count] = member, bound
+                            branches[depth, count] = member
+                            bounds[depth, count] = bound
                             count += 1
                 waiting = 0
                 for word in range(words):
@@ -93,7 +99,8 @@ def _branch(
         for word in range(words):
             candidates[depth + 1, word] = candidates[depth, word] & adjacent[vertex, word]
         depth += 1
-        left[depth], reached[depth] = -1, reached[depth - 1] + weights[vertex]
+        left[depth] = -1
+        reached[depth] = reached[depth - 1] + weights[vertex]
     status[_DEPTH] = depth
     return steps
 
@@ -110,9 +117,9 @@ def _smallest_last(adjacent: NDArray[np.bool_]) -> NDArray[np.int64]:
 
 
 def _bit_sets(rows: NDArray[np.bool_]) -> NDArray[np.uint64]:
-    packed = np.zeros((len(rows), -(-rows.shape[1] // 64) * 8), np.uint8)
-    packed[:, : -(-rows.shape[1] // 8)] = np.packbits(rows, axis=1, bitorder="little")
-    return packed.view("<u8")
+    """Return each row as the bits of 64-bit words."""
+    padded = np.pad(rows, ((0, 0), (0, -rows.shape[1] % 64)))
+    return np.ascontiguousarray(np.packbits(padded, axis=1, bitorder="little")).view("<u8")
 
 
 class CliqueSearch:
@@ -127,10 +134,12 @@ class CliqueSearch:
         self._order = _smallest_last(adjacent)
         rows = _bit_sets(adjacent[self._order][:, self._order])
         candidates = _bit_sets(np.ones((size + 1, size), dtype=bool))
-        self._branches, bounds = np.empty((size + 1, size), np.int16), np.empty((size + 1, size), np.int64)
+        self._branches = np.empty((size + 1, size), np.int16)
+        bounds = np.empty((size + 1, size), np.int64)
         self._left, self._total = np.full((2, size + 1), -1, np.int64)
         self._status = np.array([0, to_beat >> self._shift, 0], np.int64)
-        tree = (candidates, self._branches, bounds, self._left, self._total, np.zeros(size + 1, np.int64))
+        reached = np.zeros(size + 1, np.int64)
+        tree = (candidates, self._branches, bounds, self._left, self._total, reached)
         self._state = (rows, rounded[self._order], *tree, self._status)
 
     def advance(self) -> None:
@@ -142,7 +151,9 @@ class CliqueSearch:
                 self._status[_FOUND] = 0
                 clique = self._order[self._branches[np.arange(size), self._left[:size]]]
                 if (weight := int(self._weights[clique].sum())) > self._to_beat:
-                    self.better, self._to_beat, self._status[_BEST] = clique, weight, weight >> self._shift
+                    self.better = clique
+                    self._to_beat = weight
+                    self._status[_BEST] = weight >> self._shift
 
     @property
     def finished(self) -> bool:
@@ -151,7 +162,8 @@ class CliqueSearch:
     @property
     def progress(self) -> float:
         """An estimate of the finished share of the tree, assuming that sibling branches are equally large."""
-        done, share = 0.0, 1.0
+        done = 0.0
+        share = 1.0
         for depth in range(self._status[_DEPTH]):
             share /= float(self._total[depth])
             done += share * float(self._total[depth] - self._left[depth] - 1)

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from study.graphs.graph import Graph
 from study.tasks.search.compilation import SLICE, STEPS_A_CALL, compiled
 from study.tasks.search.deadline import Deadline
-from study.tasks.search.subgraphs import adjacency_matrix
+from study.tasks.search.subgraphs import adjacency_matrix, is_cut
 from study.tasks.search.whole_weights import Array, rounded_up
 
 #: One more vertex multiplies the time by more than this, which shows when the time will not suffice.
@@ -45,7 +45,8 @@ def _branch(
         if tried[vertex] == 2:
             vertex -= 1
             continue
-        side = 1 if (field[vertex, vertex] >= 0) == (tried[vertex] == 0) else -1
+        better_side = 1 if field[vertex, vertex] >= 0 else -1
+        side = better_side if tried[vertex] == 0 else -better_side
         tried[vertex] += 1
         sides[vertex] = side
         bound = energy[vertex + 1] = energy[vertex] + side * field[vertex, vertex]
@@ -68,32 +69,49 @@ def exact_cut(graph: Graph, whole: Array, deadline: Deadline) -> NDArray[np.bool
     heavy_first = np.argsort(-np.abs(weights).sum(axis=1), kind="stable")
     weights = np.ascontiguousarray(weights[heavy_first][:, heavy_first])
     optima, energy, tried = np.zeros((3, order + 1), np.int64)
-    field, (best, sides) = np.zeros((order + 1, order), np.int64), np.ones((2, order), np.int64)
+    field = np.zeros((order + 1, order), np.int64)
+    best = np.ones(order, np.int64)
+    sides = np.ones(order, np.int64)
     position = np.argsort(heavy_first)
-    ends, total = position[graph.edges], int(rounded.sum())
+    ends = position[graph.edges]
+    total = int(rounded.sum())
 
     def least_energy(sides: Array) -> tuple[int, int]:
         """Return the exact weight of this cut, and an energy that every heavier cut exceeds."""
-        weight = int(whole[sides[ends[:, 0]] != sides[ends[:, 1]]].sum())
+        weight = int(whole[is_cut(ends, sides)].sum())
         return weight, 2 * (weight >> shift) - total
 
     for first in reversed(range(order - 1)):
+        # Start from the optimum of the last subproblem, with the new vertex on its better side.
         local_field = -int(weights[first, first + 1 :] @ best[first + 1 :])
-        best[first], optima[first] = (1 if local_field >= 0 else -1), optima[first + 1] + abs(local_field)
+        best[first] = 1 if local_field >= 0 else -1
+        optima[first] = optima[first + 1] + abs(local_field)
         if first == 0:
             heaviest, optima[0] = least_energy(best)
-        vertex, steps, started = first + 1, SLICE, time.monotonic()
-        sides[first], field[vertex], energy[vertex], tried[vertex] = 1, -weights[first], 0, 0
+        vertex = first + 1
+        steps = SLICE
+        started = time.monotonic()
+        sides[first] = 1
+        field[vertex] = -weights[first]
+        energy[vertex] = 0
+        tried[vertex] = 0
         while vertex > first:
             if steps <= 0:
-                if (time.monotonic() - started) * (_LEAST_GROWTH**first - 1) >= deadline.remaining:
+                least_time_needed = (time.monotonic() - started) * (_LEAST_GROWTH**first - 1)
+                if least_time_needed >= deadline.remaining:
                     return None
                 steps = SLICE
             vertex, steps = _branch(weights, optima, field, energy, sides, tried, first, vertex, steps)
             if vertex == order:
-                vertex, steps = vertex - 1, steps - STEPS_A_CALL
+                vertex -= 1
+                steps -= STEPS_A_CALL
                 if first > 0:
-                    best[first:], optima[first] = sides[first:], energy[order]
-                elif (exact := least_energy(sides))[0] > heaviest:
-                    best[:], (heaviest, optima[0]) = sides, exact
+                    best[first:] = sides[first:]
+                    optima[first] = energy[order]
+                else:
+                    weight, threshold = least_energy(sides)
+                    if weight > heaviest:
+                        best[:] = sides
+                        heaviest = weight
+                        optima[0] = threshold
     return best[position] > 0

@@ -9,7 +9,7 @@ from study.tasks.search import highs
 from study.tasks.search.annealing import anneal_cut
 from study.tasks.search.cut_branching import exact_cut
 from study.tasks.search.deadline import Deadline
-from study.tasks.search.subgraphs import component_of, components
+from study.tasks.search.subgraphs import component_of, components, is_cut
 from study.tasks.search.whole_weights import Array, whole_weights
 from study.tasks.task import Found
 
@@ -21,11 +21,13 @@ _HEAVIEST_FOR_HIGHS = 1e6
 
 
 def maximum_cut(graph: Graph, deadline: Deadline, proof_seconds: float) -> Found:
-    counts = graph.weights != 0
-    graph = Graph(graph.order, graph.edges[counts], graph.weights[counts], graph.labels)
+    """Return one side of the heaviest cut found."""
+    nonzero = graph.weights != 0
+    graph = Graph(graph.order, graph.edges[nonzero], graph.weights[nonzero], graph.labels)
     if (perfect := _perfect_cut(graph)) is not None:
         return Found(perfect, True)
-    inside, proven = anneal_cut(graph, deadline), True
+    inside = anneal_cut(graph, deadline)
+    proven = True
     deadline = deadline.within(proof_seconds)
     for vertices, part in components(graph):
         if deadline.passed:
@@ -45,10 +47,6 @@ def _perfect_cut(graph: Graph) -> NDArray[np.bool_] | None:
     return None if np.any(component[::2] == component[1::2]) else component[::2] < component[1::2]
 
 
-def _weight(graph: Graph, weights: Array, side: NDArray[np.bool_]) -> int:
-    return int(weights[side[graph.edges[:, 0]] != side[graph.edges[:, 1]]].sum())
-
-
 def _prove(graph: Graph, guess: NDArray[np.bool_], deadline: Deadline) -> Found:
     """Try to prove or improve a cut of a connected graph, with the exact methods that suit it."""
     small = graph.order <= _MOST_FOR_BRANCHING
@@ -60,12 +58,14 @@ def _prove(graph: Graph, guess: NDArray[np.bool_], deadline: Deadline) -> Found:
         return Found(guess, False)
     weights = whole_weights(graph.weights)
     if small:
-        side = exact_cut(graph, weights, deadline.within(deadline.remaining / (2 if suits_highs else 1)))
+        share = deadline.within(deadline.remaining / 2) if suits_highs else deadline
+        side = exact_cut(graph, weights, share)
         if side is not None:
             return Found(side, True)
     if suits_highs and deadline.remaining >= highs.LEAST_SECONDS:
         found = by_integer_program(graph, weights, deadline.remaining)
-        if found is not None and _weight(graph, weights, found.inside) >= _weight(graph, weights, guess):
+        to_reach = weights[is_cut(graph.edges, guess)].sum()
+        if found is not None and weights[is_cut(graph.edges, found.inside)].sum() >= to_reach:
             return found
     return Found(guess, False)
 
@@ -75,13 +75,16 @@ def by_integer_program(graph: Graph, weights: Array, seconds: float) -> Found | 
 
     The variables are the side u of each vertex, and y for each edge, which is 1 if the edge is cut.
     """
-    positive, vertex = graph.weights > 0, sparse.eye_array(graph.order, format="csr")
+    positive = graph.weights > 0
+    vertex = sparse.eye_array(graph.order, format="csr")
     sign = sparse.diags_array(np.where(positive, 1.0, -1.0))
     # Positive edges: y ≤ u + v and y ≤ 2 − u − v. Negative edges: y ≥ |u − v|.
     ends = vertex[graph.edges[:, 0]] + sign @ vertex[graph.edges[:, 1]]
     rows = sparse.block_array([[-ends, sign], [ends, sign]])
     upper = np.concatenate([np.zeros(len(positive)), np.where(positive, 2.0, 0.0)])
-    solved = highs.maximize(
-        np.concatenate([np.zeros(graph.order, weights.dtype), weights]), rows, upper, seconds
-    )
-    return None if solved is None else Found(solved[0][: graph.order], solved[1])
+    gains = np.concatenate([np.zeros(graph.order, weights.dtype), weights])
+    solved = highs.maximize(gains, rows, upper, seconds)
+    if solved is None:
+        return None
+    variables, proven = solved
+    return Found(variables[: graph.order], proven)

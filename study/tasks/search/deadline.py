@@ -6,6 +6,8 @@ import time
 
 
 class Deadline:
+    """A point in time, a given number of seconds from now."""
+
     def __init__(self, seconds: float) -> None:
         self._end = time.monotonic() + seconds
 

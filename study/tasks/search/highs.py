@@ -16,8 +16,10 @@ from scipy import sparse
 
 #: Starting the child takes about a second, so HiGHS is not used if less time than this is left.
 LEAST_SECONDS = 4.0
-#: HiGHS's default tolerance, and the most that it may move an objective whose values are integers.
-_TOLERANCE, _SLACK = 1e-6, 0.25
+#: HiGHS's default tolerance.
+_TOLERANCE = 1e-6
+#: The most that the tolerance may move an objective whose values are integers.
+_SLACK = 0.25
 #: Gains are rounded to a total of this many bits, so that the tolerance need not fall below 1e-9.
 _BITS = 27
 _MOST_NEAR_TIES = 8
@@ -38,13 +40,13 @@ def maximize(
     from study.tasks.search.deadline import Deadline
     from study.tasks.search.whole_weights import rounded_up
 
-    deadline, best = Deadline(seconds), None
+    deadline = Deadline(seconds)
+    best = None
     rounded, shift = rounded_up(gains, _BITS)
     tolerance = min(_TOLERANCE, _SLACK / (int(np.abs(rounded).sum()) or 1))
     for _ in range(_MOST_NEAR_TIES):
-        answer = _solve_in_child(
-            (rounded.astype(float), sparse.csr_array(rows), upper, tolerance), deadline.remaining
-        )
+        program = rounded.astype(float), sparse.csr_array(rows), upper, tolerance
+        answer = _solve_in_child(program, deadline.remaining)
         if answer is None or np.any(rows @ answer[0] > upper):
             break
         chosen, bound = answer
@@ -52,6 +54,7 @@ def maximize(
             best = chosen
         if bound < (int(gains[best].sum()) >> shift) + 0.5:
             return best, True
+        # This row excludes the solution `chosen`, and no other.
         rows = sparse.vstack([rows, sparse.csr_array(np.where(chosen, 1.0, -1.0)[np.newaxis])])
         upper = np.append(upper, chosen.sum() - 1)
     return None if best is None else (best, False)

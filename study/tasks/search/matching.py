@@ -13,8 +13,9 @@ def maximum_matching(graph: Graph, weighted: bool) -> NDArray[np.int64]:
 
     # Given Python's integers, networkx does not round, and checks its own proof.
     weights = whole_weights(graph.weights).tolist() if weighted else [1] * len(graph.edges)
-    edges = [(*ends, {"weight": weights[row], "row": row}) for row, ends in enumerate(graph.edges.tolist())]
-    network = nx.Graph(edges)
+    network = nx.Graph()
+    for row, ends in enumerate(graph.edges.tolist()):
+        network.add_edge(*ends, weight=weights[row], row=row)
     rows = []
     for part in nx.connected_components(network):  # Separate components are faster than the whole.
         matching = nx.max_weight_matching(nx.Graph(list(network.edges(sorted(part), data=True))))

@@ -14,6 +14,7 @@ from study.graphs.graph import Graph
 from study.tasks.search.annealing import uniform
 from study.tasks.search.compilation import SLICE, STEPS_A_CALL, compiled
 from study.tasks.search.deadline import Deadline
+from study.tasks.search.subgraphs import paid_costs
 from study.tasks.search.whole_weights import Array, rounded_up, whole_weights
 from study.tasks.task import Found
 
@@ -38,27 +39,32 @@ def cheapest_assignment(graph: Graph, costs: Array, deadline: Deadline, proof_se
         return membership(graph, np.arange(size) * size + permutation)
 
     def exact_cost(permutation: Array) -> int:
-        members = vertices(permutation)
-        return int(whole[np.append(members, members[graph.edges].all(axis=1))].sum())
+        return int(whole[paid_costs(graph, vertices(permutation))].sum())
 
     best = _tabu_search(linear, matrix, deadline)
     if size > _MOST_FOR_BRANCHING:
-        return Found(vertices(best), not whole.any())
-    deadline, least = deadline.within(proof_seconds), exact_cost(best)
+        return Found(vertices(best), proven=not whole.any())  # Without costs, every permutation is optimal.
+    deadline = deadline.within(proof_seconds)
+    least = exact_cost(best)
     facilities, fields, pairs = _reduced(linear.reshape(size, size), matrix.toarray().reshape([size] * 4))
     free = np.tile(np.arange(size), (size + 1, 1))
     partial_costs, tried = np.zeros((2, size + 1), np.int64)
-    depth, steps = 0, SLICE
+    depth = 0
+    steps = SLICE
     while depth >= 0:
         if steps <= 0:
             if deadline.passed:
                 return Found(vertices(best), False)
             steps = SLICE
-        depth, steps = _branch(pairs, fields, partial_costs, free, tried, -(-least >> shift), depth, steps)
+        limit = -(-least >> shift)  # The least cost so far, rounded up to the units of the kernel.
+        depth, steps = _branch(pairs, fields, partial_costs, free, tried, limit, depth, steps)
         if depth == size:
-            candidate, depth, steps = free[size, np.argsort(facilities)], depth - 1, steps - STEPS_A_CALL
+            candidate = free[size, np.argsort(facilities)]
+            depth -= 1
+            steps -= STEPS_A_CALL
             if (cost := exact_cost(candidate)) < least:
-                best, least = candidate, cost
+                best = candidate
+                least = cost
     return Found(vertices(best), True)
 
 
@@ -68,8 +74,11 @@ def _tabu_search(linear: Array, matrix: sparse.csr_array, deadline: Deadline) ->
     rows = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data
     permutations = np.tile(np.arange(size), (2, 1))
     field = linear + matrix @ np.eye(size, dtype=np.int64).ravel()
-    tabu_until, excess, state = -np.arange(size**2), np.zeros(1, np.int64), np.ones(1, np.uint64)
-    moves, at_once = min(10 * size**2 * (size - 1) ** 2, _MOST_SWAPS // size**2), SLICE // (8 * size**2) + 1
+    tabu_until = -np.arange(size**2)
+    excess = np.zeros(1, np.int64)
+    state = np.ones(1, np.uint64)
+    moves = min(10 * size**2 * (size - 1) ** 2, _MOST_SWAPS // size**2)
+    at_once = SLICE // (8 * size**2) + 1
     for first in range(0, moves, at_once):
         _tabu_moves(rows, field, permutations, tabu_until, excess, state, first, min(first + at_once, moves))
         if deadline.passed:
@@ -79,6 +88,7 @@ def _tabu_search(linear: Array, matrix: sparse.csr_array, deadline: Deadline) ->
 
 @compiled
 def _edge_cost(rows: tuple[Array, Array, Array], first: int, second: int) -> int:
+    """Return the cost of the edge between two vertices, or 0 if there is none."""
     starts, neighbours, costs = rows
     at = starts[first] + np.searchsorted(neighbours[starts[first] : starts[first + 1]], second)
     return costs[at] if at < starts[first + 1] and neighbours[at] == second else 0
@@ -100,27 +110,41 @@ def _tabu_moves(
     `permutations` has the current and the best one, and `excess[0]` is the difference of their costs.
     `field[v]` is the cost of vertex v plus that of its edges to the current permutation.
     """
-    (starts, neighbours, costs), at, n = rows, permutations[0], permutations.shape[1]
-    between, moved = np.zeros((n, n), np.int64), (-1, -1)
+    starts, neighbours, costs = rows
+    at = permutations[0]
+    n = permutations.shape[1]
+    between = np.zeros((n, n), np.int64)
+    moved = (-1, -1)
     for move in range(first, last):
-        chosen, least, forced = (-1, -1), 2**62, False
+        chosen = (-1, -1)
+        least = 2**62
+        forced = False
         for i in range(n):
             for j in range(i):
-                old_i, old_j, new_i, new_j = i * n + at[i], j * n + at[j], i * n + at[j], j * n + at[i]
+                old_i = i * n + at[i]
+                old_j = j * n + at[j]
+                new_i = i * n + at[j]
+                new_j = j * n + at[i]
                 if move == first or i in moved or j in moved:
                     between[i, j] = _edge_cost(rows, old_i, old_j) + _edge_cost(rows, new_i, new_j)
                 change = field[new_i] + field[new_j] - field[old_i] - field[old_j] + between[i, j]
                 # A swap is forced if it gives a new best, or uses a vertex that has long been unused.
                 expired = min(tabu_until[new_i], tabu_until[new_j])
                 force = excess[0] + change < 0 or expired < move - 5 * n * n
-                if force > forced or (force == forced and change < least and (force or expired <= move)):
-                    chosen, least, forced = (i, j), change, force
-        i, j = moved = chosen
+                is_allowed = force or expired <= move
+                if force > forced or (force == forced and change < least and is_allowed):
+                    chosen = (i, j)
+                    least = change
+                    forced = force
+        moved = chosen
+        i, j = chosen
         if i < 0:
             continue
         for facility, location in ((i, at[j]), (j, at[i])):
-            old, new = facility * n + at[facility], facility * n + location
-            at[facility], tabu_until[old] = location, move + int(8 * n * uniform(state) ** 3)
+            old = facility * n + at[facility]
+            new = facility * n + location
+            at[facility] = location
+            tabu_until[old] = move + int(8 * n * uniform(state) ** 3)
             for vertex, sign in ((old, -1), (new, 1)):
                 for k in range(starts[vertex], starts[vertex + 1]):
                     field[neighbours[k]] += sign * costs[k]
@@ -139,9 +163,11 @@ def _reduced(linear: Array, pairs: Array) -> tuple[Array, Array, Array]:
     """
     size = len(linear)
     apart = ~np.eye(size, dtype=bool)
-    spread = np.ptp(pairs.transpose(0, 2, 1, 3)[:, :, apart], axis=2).sum(axis=1) if size > 1 else np.zeros(1)
+    by_facilities = pairs.transpose(0, 2, 1, 3)[:, :, apart]
+    spread = np.ptp(by_facilities, axis=2).sum(axis=1) if size > 1 else np.zeros(1)
     facilities = np.argsort(-spread, kind="stable")
-    fields, pairs = np.tile(linear[facilities], (size + 1, 1, 1)), pairs[facilities][:, :, facilities].copy()
+    fields = np.tile(linear[facilities], (size + 1, 1, 1))
+    pairs = pairs[facilities][:, :, facilities].copy()
     for i, j in np.argwhere(np.triu(apart)):
         for facility, block in ((i, pairs[i, :, j]), (j, pairs[i, :, j].T)):
             least = block.min(axis=1, where=apart, initial=2**62)
@@ -168,10 +194,12 @@ def _branch(
             depth -= 1
             continue
         tried[depth] += 1
-        location, below = free[depth, choice], depth + 1
+        location = free[depth, choice]
+        below = depth + 1
         for at in range(n):
             free[below, at] = free[depth, at]
-        free[below, choice], free[below, depth] = free[depth, depth], location
+        free[below, choice] = free[depth, depth]
+        free[below, depth] = location
         bound = costs[below] = costs[depth] + fields[depth, depth, location]
         for j in range(below, n):
             least = 2**62
@@ -182,5 +210,6 @@ def _branch(
             bound += least
         steps -= n + (n - depth) ** 2
         if bound < limit:
-            depth, tried[below] = below, 0
+            depth = below
+            tried[below] = 0
     return depth, steps

@@ -34,20 +34,23 @@ def _fold_leaves(
     exactly if its parent is not. So its weight is subtracted from the parent's, and the pair is recorded in
     `folded`.
     """
-    degrees, count = starts[1:] - starts[:-1], 0
+    degrees = starts[1:] - starts[:-1]
+    count = 0
     stack = [vertex for vertex in range(len(degrees)) if degrees[vertex] <= 1]
     while stack:
         leaf = stack.pop()
         if not undecided[leaf]:
             continue
-        inside[leaf], undecided[leaf] = True, False
+        inside[leaf] = True
+        undecided[leaf] = False
         for parent in neighbours[starts[leaf] : starts[leaf + 1]]:
             if not undecided[parent]:
                 continue
             gone = np.int64(parent if weights[leaf] >= weights[parent] else leaf)
             if gone == leaf:
                 weights[parent] -= weights[leaf]
-                folded[count, 0], folded[count, 1] = leaf, parent
+                folded[count, 0] = leaf
+                folded[count, 1] = parent
                 count += 1
             undecided[gone] = False
             for at in range(starts[gone], starts[gone + 1]):
@@ -62,8 +65,10 @@ def maximum_independent_set(
 ) -> Found:
     """Return the largest independent set found, or the heaviest. No weight may be negative."""
     weights = np.ones(graph.order, np.int64) if vertex_weights is None else whole_weights(vertex_weights)
-    inside, undecided = np.zeros(graph.order, dtype=bool), np.ones(graph.order, dtype=bool)
-    folded, proven = np.empty((graph.order, 2), np.int32), True
+    inside = np.zeros(graph.order, dtype=bool)
+    undecided = np.ones(graph.order, dtype=bool)
+    folded = np.empty((graph.order, 2), np.int32)
+    proven = True
     fold = interpreted(_fold_leaves) if weights.dtype == object else _fold_leaves
     count = fold(*graph.adjacency[:2], weights, inside, undecided, folded)
     if len(rest := np.flatnonzero(undecided)):
@@ -75,7 +80,9 @@ def maximum_independent_set(
 
 
 def _search_core(graph: Graph, weights: Array, deadline: Deadline, proof_seconds: float) -> Found:
-    inside, proven = anneal_independent_set(graph, deadline, rounded_up(weights)[0]), True
+    """Search a graph without leaves: anneal, and then try to prove each component."""
+    inside = anneal_independent_set(graph, deadline, rounded_up(weights)[0])
+    proven = True
     deadline = deadline.within(proof_seconds)
     for vertices, part in components(graph):
         if deadline.passed:
@@ -108,20 +115,19 @@ def _run(search: CliqueSearch, deadline: Deadline) -> float:
 def _prove(graph: Graph, weights: Array, guess: NDArray[np.bool_], deadline: Deadline) -> Found:
     """Try to prove or improve an independent set of a connected graph with the exact methods."""
     # No set has two vertices of one clique. This settles `.colourK` at any size if all vertices are coloured.
-    if weights[guess].sum() == np.maximum.reduceat(weights, _clique_starts(*graph.adjacency[:2])).sum():
+    upper_bound = np.maximum.reduceat(weights, _clique_starts(*graph.adjacency[:2])).sum()
+    if weights[guess].sum() == upper_bound:
         return Found(guess, True)
-    search, spent = None, 0.0
+    search = None
+    spent = 0.0
     if graph.order <= _MOST_FOR_BIT_SETS:
         apart = ~adjacency_matrix(graph)
         np.fill_diagonal(apart, False)
         search = CliqueSearch(apart, int(weights[guess].sum()), weights)
         spent = _run(search, deadline.within(_FIRST_TRY_SECONDS))
     share = deadline.remaining / 3
-    if (
-        not (search and search.finished)
-        and len(graph.edges) <= _MOST_EDGES_FOR_HIGHS
-        and share >= highs.LEAST_SECONDS
-    ):
+    is_solved = search is not None and search.finished
+    if not is_solved and len(graph.edges) <= _MOST_EDGES_FOR_HIGHS and share >= highs.LEAST_SECONDS:
         solved = by_integer_program(graph, weights, share)
         if solved is not None and weights[solved.inside].sum() >= weights[guess].sum():
             if solved.proven:
@@ -144,7 +150,8 @@ def _covering_cliques(graph: Graph) -> list[list[int]]:
     cliques = []
     for first, second in graph.edges.tolist():
         if second in uncovered[first]:
-            clique, common = [first, second], around[first] & around[second]
+            clique = [first, second]
+            common = around[first] & around[second]
             while common:
                 clique.append(min(common & uncovered[first] or common))
                 common &= around[clique[-1]]
@@ -166,7 +173,9 @@ def by_integer_program(graph: Graph, weights: Array, seconds: float) -> Found | 
 
 
 def maximum_clique(graph: Graph, deadline: Deadline, proof_seconds: float) -> Found:
-    edges, pairs = len(graph.edges), pair_count(graph.order)
+    """Return the largest clique found. In a dense graph it is an independent set of the complement."""
+    edges = len(graph.edges)
+    pairs = pair_count(graph.order)
     if pairs <= 2 * edges or (graph.order <= _MOST_FOR_BIT_SETS and pairs <= 10 * edges):
         return maximum_independent_set(complement(graph, "the graph"), deadline, proof_seconds)
     return _clique_in_sparse(graph, deadline.within(proof_seconds))

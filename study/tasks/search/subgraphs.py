@@ -1,14 +1,12 @@
-"""Subgraphs and components."""
+"""Subgraphs, components, and the edges that a solution uses."""
 
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
-from study.graphs.graph import Graph
+from study.graphs.graph import Graph, Members
 
 
 class Subgraphs:
@@ -23,6 +21,7 @@ class Subgraphs:
     def on(self, vertices: NDArray[Any]) -> Graph:
         """Return the subgraph induced by these vertices, which must be in increasing order."""
         counts = self.starts[vertices + 1] - self.starts[vertices]
+        # The rows of `graph.edges` that begin at one of the vertices.
         rows = np.repeat(self.starts[vertices] - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
         self._position[vertices] = np.arange(len(vertices))
         ends = self._position[self._graph.edges[rows]]
@@ -33,6 +32,9 @@ class Subgraphs:
 
 def component_of(order: int, ends: NDArray[Any]) -> NDArray[np.int32]:
     """Return the number of each vertex's connected component."""
+    from scipy import sparse
+    from scipy.sparse.csgraph import connected_components
+
     links = sparse.coo_array((np.ones(len(ends), dtype=bool), (ends[:, 0], ends[:, 1])), shape=(order, order))
     return connected_components(links, directed=False)[1]
 
@@ -44,8 +46,11 @@ def components(graph: Graph) -> Iterator[tuple[NDArray[Any], Graph]]:
     if len(sizes) == 1 and graph.order > 1:
         yield np.arange(graph.order), graph
         return
-    grouped, ends, subgraphs = np.argsort(component, kind="stable"), np.cumsum(sizes), Subgraphs(graph)
-    for each in np.argsort(sizes, kind="stable")[np.count_nonzero(sizes == 1) :]:
+    grouped = np.argsort(component, kind="stable")
+    ends = np.cumsum(sizes)
+    subgraphs = Subgraphs(graph)
+    isolated = np.count_nonzero(sizes == 1)
+    for each in np.argsort(sizes, kind="stable")[isolated:]:
         vertices = grouped[ends[each] - sizes[each] : ends[each]]
         yield vertices, subgraphs.on(vertices)
 
@@ -54,5 +59,17 @@ def adjacency_matrix(graph: Graph, weights: NDArray[Any] | None = None) -> NDArr
     """Return the dense symmetric matrix with these weights of the edges, or else with True for an edge."""
     entries = np.True_ if weights is None else weights
     matrix = np.zeros((graph.order, graph.order), entries.dtype)
-    matrix[graph.edges[:, 0], graph.edges[:, 1]] = matrix[graph.edges[:, 1], graph.edges[:, 0]] = entries
+    first, second = graph.edges.T
+    matrix[first, second] = entries
+    matrix[second, first] = entries
     return matrix
+
+
+def is_cut(edges: NDArray[Any], sides: NDArray[Any]) -> Members:
+    """Return for each edge whether its ends are on different sides."""
+    return sides[edges[:, 0]] != sides[edges[:, 1]]
+
+
+def paid_costs(graph: Graph, members: Members) -> Members:
+    """Return for each vertex, and then for each edge, whether it lies within the solution."""
+    return np.append(members, members[graph.edges[:, 0]] & members[graph.edges[:, 1]])

@@ -37,9 +37,15 @@ def whole_weights(weights: NDArray[np.float64]) -> Array:
     whole, denominator = multiples(weights)
     if whole.dtype != object:
         return whole // (np.gcd.reduce(whole) or 1)
-    distinct, first, position, counts = np.unique(weights, True, True, True)
-    small = _shortened(whole[first], denominator, counts) if len(distinct) <= _MOST_DISTINCT else whole[first]
-    return (small.astype(np.int64) if _total(small, counts) < 2**_BITS else small)[position]
+    distinct, first, position, counts = np.unique(
+        weights, return_index=True, return_inverse=True, return_counts=True
+    )
+    integers = whole[first]
+    if len(distinct) <= _MOST_DISTINCT:
+        integers = _shortened(integers, denominator, counts)
+    if _total(integers, counts) < 2**_BITS:
+        integers = integers.astype(np.int64)
+    return integers[position]
 
 
 def rounded_up(whole: Array, bits: int = _BITS) -> tuple[NDArray[np.int64], int]:
@@ -49,6 +55,7 @@ def rounded_up(whole: Array, bits: int = _BITS) -> tuple[NDArray[np.int64], int]
 
 
 def _total(whole: Array, counts: Array) -> int:
+    """Return the sum of the absolute values, each taken as often as its count."""
     return int(np.abs(whole) @ counts.astype(object))
 
 

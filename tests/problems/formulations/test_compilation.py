@@ -30,7 +30,7 @@ from study.problems.graph.formulations.builtin.binding import kernels
 import study
 p = study.problem("g10-1", "mis-ratio")
 assert p(p.maximizer) == 5
-print(sum(len(kernel.call.stats.cache_misses) for kernel in kernels("quotients:ratio_")[:2]))
+print(sum(len(kernel.call.stats.cache_misses) for kernel in kernels("quotients", "ratio_")[:2]))
 """
 SMALL_KERNEL = """
 import pathlib

@@ -123,7 +123,7 @@ def test_any_array_of_numbers_will_do_and_nothing_is_compiled_twice():
     assert p.decode(frozen) == p.decode(x)
     assert p(np.asfortranarray([frozen, frozen])).tolist() == [p(x)] * 2
     assert p(np.empty((0, 10))).shape == (0,)
-    assert [len(kernel.call.signatures) for kernel in kernels("product")[:3]] == [1, 1, 1]
+    assert [len(kernel.call.signatures) for kernel in kernels("product", "")[:3]] == [1, 1, 1]
 
 
 @pytest.mark.parametrize(

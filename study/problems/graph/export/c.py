@@ -39,7 +39,8 @@ class _C(Source):
 
     def around(self, i: Index, sign: Literal["+", "*"], term: Callable[[Index], Term]) -> Term:
         self.tables["start"], self.tables["neighbour"], _ = self.graph.adjacency
-        return self._accumulated(sign, f"int k = start[{i}]; k < start[{i} + 1]; k++", ["neighbour[k]"], term)
+        steps = f"int k = start[{i}]; k < start[{i} + 1]; k++"
+        return self._accumulated(sign, steps, ["neighbour[k]"], term)
 
     def require_zero(self, over: Range, term: Callable[..., Term]) -> None:
         steps, indices = self._range(over)
@@ -55,7 +56,8 @@ class _C(Source):
 
     def _accumulated(self, sign: str, steps: str, indices: list[str], term: Callable[..., Term]) -> Term:
         """Add a loop that sums or multiplies the term, and return the variable with the result."""
-        name, outside = self.new_name(), self.statements
+        name = self.new_name()
+        outside = self.statements
         self.statements = []  # The statements that the term adds belong inside the loop.
         last = f"{name} {sign}= {term(*indices)};"
         inside = [f"    {line}" for line in (*self.statements, last)]

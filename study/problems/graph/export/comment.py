@@ -28,7 +28,9 @@ def commented(rendering: Rendering, problem: Problem, graph_name: str, mark: str
 
 
 def _paragraphs(rendering: Rendering, problem: Problem, graph_name: str) -> list[list[str]]:
-    graph, maximizer = problem._graph, problem.maximizer
+    """Return the paragraphs of the comment, each as words between which a line may break."""
+    graph = problem._graph
+    maximizer = problem.maximizer
     standing = "certified" if problem.certified else f"{problem._best.kind}, not proven"
     return [
         ["A test function from graph-solver-study."],
@@ -52,5 +54,6 @@ def _escaped(label: Hashable) -> str:
         if _PLAIN.match(character):
             text += character
         else:
-            text += "\\u" + character.encode("utf-16-be", "surrogatepass").hex(" ", 2).replace(" ", "\\u")
+            code_units = character.encode("utf-16-be", "surrogatepass").hex(" ", 2).split()
+            text += "".join(f"\\u{unit}" for unit in code_units)
     return f'"{text}"'

@@ -68,7 +68,9 @@ def _assignment_cost(a: Algebra) -> Term:
 
 
 def _qap_box(a: Algebra) -> Term:
-    (clash, missing), table = box_penalty(a.graph), lines(a.graph.order)
+    clash, missing = box_penalty(a.graph)
+    table = lines(a.graph.order)
+    # Every two vertices of one row or one column.
     pairs = table[:, np.column_stack(np.triu_indices(table.shape[1], 1))].reshape(-1, 2)
     reward = a.constants("reward", np.add.outer(*np.split(missing, 2)).ravel())
     penalty = a.constants("penalty", clash[pairs].min(axis=1))
@@ -121,6 +123,7 @@ def state(formulation: BaseFormulation, algebra: Algebra) -> Term:
 
 
 def is_sum_of_quadratics(formulation: BaseFormulation) -> bool:
+    """Return whether the formulation and its constraints have degree at most two."""
     if isinstance(formulation, Combination):
         return not _multiplies(formulation) and all(map(is_sum_of_quadratics, formulation.parts))
     return formulation.name not in _NOT_QUADRATIC

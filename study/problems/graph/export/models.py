@@ -18,6 +18,7 @@ _MOST_FACTORS = 1000
 
 
 def render(graph: Graph, formulation: BaseFormulation, path: Path) -> Rendering:
+    """Return the model in the format that the extension of the path names."""
     if path.suffix == ".lp" and not is_sum_of_quadratics(formulation):
         raise InputError(
             f"{path}: '{formulation.name}' does not fit the LP format, which holds only the quadratic "
@@ -140,7 +141,8 @@ class _Model(Algebra):
         if len(factors) < 2:
             return factors[0] if factors else 1
         half = len(factors) // 2
-        left, right = self._product(factors[:half]), self._product(factors[half:])
+        left = self._product(factors[:half])
+        right = self._product(factors[half:])
         return left * right if len(factors) <= _MOST_FACTORS else self.named(left) * self.named(right)
 
     def _each(self, over: Range, term: Callable[..., Term]) -> Iterable[Term]:

@@ -37,20 +37,25 @@ class Code:
     def __str__(self) -> str:
         return self.text
 
-    def _before(self, sign: str, other: Code | float) -> Code:
+    def _as_left(self, sign: str, other: Code | float) -> Code:
+        """Return `self sign other`, with parentheses where the order of evaluation needs them."""
         right = other if isinstance(other, Code) else Code(number(other))
         precedence = _PRECEDENCE[sign]
         first = f"({self})" if self.precedence < precedence else self
         second = f"({right})" if right.precedence <= precedence else right
         return Code(f"{first} {sign} {second}", precedence)
 
-    def _after(self, sign: str, other: float) -> Code:
-        return Code(number(other))._before(sign, self)
+    def _as_right(self, sign: str, other: float) -> Code:
+        """Return `other sign self`."""
+        return Code(number(other))._as_left(sign, self)
 
-    __add__, __radd__ = partialmethod(_before, "+"), partialmethod(_after, "+")
-    __sub__, __rsub__ = partialmethod(_before, "-"), partialmethod(_after, "-")
-    __mul__, __rmul__ = partialmethod(_before, "*"), partialmethod(_after, "*")
-    __truediv__, __rtruediv__ = partialmethod(_before, "/"), partialmethod(_after, "/")
+    __add__ = partialmethod(_as_left, "+")
+    __sub__ = partialmethod(_as_left, "-")
+    __mul__ = partialmethod(_as_left, "*")
+    __truediv__ = partialmethod(_as_left, "/")
+    __radd__ = partialmethod(_as_right, "+")
+    __rsub__ = partialmethod(_as_right, "-")
+    __rmul__ = partialmethod(_as_right, "*")
 
 
 def number(value: float) -> str:

@@ -12,6 +12,7 @@ from study.graphs.graph import Graph, Members
 from study.tasks.task import Task
 
 Vector = NDArray[np.float64]
+_DIFFERENCE_STEP = 2.0**-18
 
 
 class Constraints(NamedTuple):
@@ -77,8 +78,9 @@ class BaseFormulation(ABC):
     def next_best_gap(self, graph: Graph, best: float) -> float:
         """Return the gap of the next-best solution, or a lower bound on it; infinity if there is none."""
         runner_up = self.task.next_best(graph, best)
+        is_empty_set = runner_up == 0 and not self.task.weighted
         # A user's formulation need not give the empty set a value.
-        if runner_up is None or not (runner_up or self.builtin or self.task.weighted):
+        if runner_up is None or (is_empty_set and not self.builtin):
             return math.inf
         maximum = self.maximum(graph, best)
         shortfall = maximum - self.maximum(graph, runner_up)
@@ -89,7 +91,9 @@ def differences(function: Callable[[Vector], Any], x: Vector) -> Vector:
     """Return the gradient or Jacobian from central differences that stay inside the box."""
     slopes = []
     for i in range(len(x)):
-        below, above = x.copy(), x.copy()
-        below[i], above[i] = max(x[i] - 2.0**-18, 0.0), min(x[i] + 2.0**-18, 1.0)
+        below = x.copy()
+        above = x.copy()
+        below[i] = max(x[i] - _DIFFERENCE_STEP, 0.0)
+        above[i] = min(x[i] + _DIFFERENCE_STEP, 1.0)
         slopes.append((function(above) - function(below)) / (above[i] - below[i]))
     return np.array(slopes, np.float64).T

@@ -67,7 +67,8 @@ class Combination(BaseFormulation):
 
     def bind(self, graph: Graph) -> Function:
         functions = [part.bind(graph) for part in self.parts]
-        singles, combine = [function.value for function in functions], self._combine
+        evaluators = [function.value for function in functions]
+        combine = self._combine
 
         def decode(x: Vector) -> Members:
             # No part exceeds its value at the best of these solutions, so the combination does not either.
@@ -77,7 +78,7 @@ class Combination(BaseFormulation):
         binding = [function.constraints for function in functions if function.constraints]
         listed = [constraint for each in binding for constraint in each.listed]
         return Function(
-            lambda x: combine([value(x) for value in singles]),
+            lambda x: combine([value(x) for value in evaluators]),
             lambda points: combine([function.values(points) for function in functions]),
             lambda x: self._gradient(functions, x),
             decode,
@@ -86,6 +87,8 @@ class Combination(BaseFormulation):
 
 
 class Sum(Combination):
+    """The sum of two or more formulations."""
+
     def _spell(self, names: Sequence[str]) -> str:
         return " + ".join(names)
 

@@ -92,7 +92,8 @@ def filled_in(template: Any, part: Any) -> Callable[..., Any]:
     place = {"co_filename": part.__code__.co_filename, "co_firstlineno": part.__code__.co_firstlineno}
     code = template.__code__.replace(**place)
     copy = FunctionType(code, {**template.__globals__, "_part": inner(part)})
-    copy.__module__, copy.__qualname__ = part.__module__, part.__name__ + template.__name__
+    copy.__module__ = part.__module__
+    copy.__qualname__ = part.__name__ + template.__name__
     copy.__annotations__ = template.__annotations__
     return copy
 

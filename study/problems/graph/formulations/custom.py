@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from study.errors import InputError, suggestion
+from study.graphs.building import membership
 from study.graphs.graph import Graph, Members
 from study.problems.graph.formulations.base import BaseFormulation, Constraints, Function, Vector, differences
-from study.problems.graph.formulations.builtin.catalogue import BUILT_IN_FORMULATIONS, quadratic_of
+from study.problems.graph.formulations.builtin.catalogue import BUILT_IN_FORMULATIONS, default_rounding
 from study.problems.graph.formulations.formulation import Formulation
 from study.problems.protocol import in_box
 from study.tasks import TASKS
@@ -21,10 +22,15 @@ from study.usercode.shipping import pack, source_hash
 
 
 class CustomFormulation(BaseFormulation):
+    """A user's `Formulation` behind the interface of the built-in ones."""
+
     builtin = False
 
     def __init__(self, name: str, task: Task, source_hash: str, user_object: Formulation) -> None:
-        self.name, self.task, self.source_hash, self.user_object = name, task, source_hash, user_object
+        self.name = name
+        self.task = task
+        self.source_hash = source_hash
+        self.user_object = user_object
         self.maximal_at_indicator = getattr(user_object.maximizer, "__func__", None) is Formulation.maximizer
 
     @property
@@ -54,9 +60,9 @@ class CustomFormulation(BaseFormulation):
             return self._call("value", float, x.copy(), adjacency) if in_box(x) else math.nan
 
         def decode(x: Vector) -> Members:
-            members = self._call("decode", lambda found: _members(found, len(x)), x.copy(), adjacency)
+            members = self._call("decode", lambda found: _members(found, graph), x.copy(), adjacency)
             if members is None:
-                return quadratic_of(self.task).bind(graph).decode(x)
+                return default_rounding(self.task).bind(graph).decode(x)
             if math.isnan(self.task.objective(graph, members)):
                 raise self._fault("decode", f"gave vertices that are not a valid {self.task.noun}")
             return members
@@ -74,6 +80,7 @@ class CustomFormulation(BaseFormulation):
         return _unpacked, (self.name, self.task, self.source_hash, pack(self.user_object))
 
     def _matrix(self, graph: Graph) -> Any:
+        """Return the `adjacency` that the user's methods are given."""
         from scipy.sparse import csr_array
 
         starts, neighbours, weights = graph.adjacency
@@ -83,6 +90,7 @@ class CustomFormulation(BaseFormulation):
         return matrix
 
     def _vector(self, method: str, x: Vector, adjacency: Any) -> Vector:
+        """Call a method that must return one number for each variable."""
         vector = self._call(method, lambda found: np.array(found, np.float64), x, adjacency)
         if vector.shape != x.shape:
             raise self._fault(method, f"gave the shape {vector.shape}, not {x.shape}")
@@ -164,12 +172,11 @@ def _constraints(given: Any, order: int) -> list[Any]:
     return list(map(completed, given if isinstance(given, Iterable) else [given]))
 
 
-def _members(indices: Any, order: int) -> Members | None:
+def _members(indices: Any, graph: Graph) -> Members | None:
+    """Return the mask of the vertices that a user's `decode` lists, or None if it returned None."""
     if indices is None:
         return None
     listed = np.array(list(indices))
-    if len(listed) and (listed.dtype.kind not in "iu" or listed.min() < 0 or listed.max() >= order):
-        raise ValueError(f"vertices are given by their indices, from 0 to {order - 1}")
-    members = np.zeros(order, bool)
-    members[listed.astype(np.int64)] = True
-    return members
+    if len(listed) and (listed.dtype.kind not in "iu" or listed.min() < 0 or listed.max() >= graph.order):
+        raise ValueError(f"vertices are given by their indices, from 0 to {graph.order - 1}")
+    return membership(graph, listed)

@@ -11,6 +11,7 @@ from study.problems.graph.formulations.combinations import LARGEST_EXPONENT, Pro
 _NUMBER = r"-?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _TOKEN = re.compile(rf"""[+*()]|'[^']*'|"[^"]*"|{_NUMBER}(?![^\s+*()])|[^\s+*()]+""")
 _MOST_TOKENS = 200
+_MOST_CHARACTERS = 1000
 _UNSUPPORTED = {
     "-": "a difference is not maximal where its parts are",
     "/": "a quotient is not maximal where its parts are (for a number, write 0.5 * name)",
@@ -20,6 +21,11 @@ _UNSUPPORTED = {
 
 def parse(text: str, look_up: Callable[[str], BaseFormulation]) -> BaseFormulation:
     """Return the formulation that `text` describes. `look_up` resolves the names in it."""
+    if len(text) > _MOST_CHARACTERS or len(_TOKEN.findall(text)) > _MOST_TOKENS:
+        raise InputError(
+            f"The formulation '{text[:40]}…' has more than {_MOST_TOKENS} names and signs, or more than "
+            f"{_MOST_CHARACTERS:,} characters. Shorten it."
+        )
     parser = _Parser(text, look_up)
     formulation = parser.sum()
     if parser.tokens:
@@ -28,14 +34,12 @@ def parse(text: str, look_up: Callable[[str], BaseFormulation]) -> BaseFormulati
 
 
 class _Parser:
+    """A recursive-descent parser. Each method removes the tokens that it reads from the front of `tokens`."""
+
     def __init__(self, text: str, look_up: Callable[[str], BaseFormulation]) -> None:
         self.text = text
         self.look_up = look_up
         self.tokens = list(_TOKEN.finditer(text))
-        if len(self.tokens) > _MOST_TOKENS:
-            raise InputError(
-                f"The formulation '{text[:40]}…' has more than {_MOST_TOKENS} names and signs. Shorten it."
-            )
 
     def sum(self) -> BaseFormulation:
         terms: list[BaseFormulation] = []
@@ -48,7 +52,8 @@ class _Parser:
         operands = [self._operand()]
         while self._take("*"):
             operands.append(self._operand())
-        factor, parts = 1.0, list[BaseFormulation]()
+        factor = 1.0
+        parts: list[BaseFormulation] = []
         for operand in operands:
             if isinstance(operand, Product):
                 factor *= operand.factor
@@ -85,12 +90,14 @@ class _Parser:
         return float(word)
 
     def _take(self, sign: str) -> bool:
+        """Remove the next token if it is this sign, and return whether it was."""
         found = bool(self.tokens) and self.tokens[0][0] == sign
         if found:
             del self.tokens[0]
         return found
 
     def unexpected(self, expected: str) -> InputError:
+        """Return the error for a next token that is not what the grammar needs."""
         if not self.tokens:
             return self._refusal(f"{expected} is missing at the end")
         token = self.tokens[0]

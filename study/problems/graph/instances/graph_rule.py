@@ -38,18 +38,22 @@ def chosen(family: str, order: int, task: str, stream: Stream) -> Planted:
         if order < _LEAST_FOR_RULE:
             keys = np.flatnonzero(~np.tri(order, dtype=bool))
             sparse = from_keys(order, keys[stream.below(2, len(keys)) == 1])
-            if len(sparse.edges) == (pair_count(order) if task == "clique" else 0):
+            # The graph for a clique is the complement of the one that is drawn.
+            has_no_edge = len(sparse.edges) == (pair_count(order) if task == "clique" else 0)
+            if has_no_edge:
                 continue
         else:
-            # The mean degree is 4, 6 and 8 from 10, 20 and 40 vertices.
-            sparse = FAMILIES[family](order, 2 * (order // 5).bit_length(), stream)
-            if component_of(order, sparse.edges).any():
+            mean_degree = 2 * (order // 5).bit_length()  # It is 4, 6 and 8 from 10, 20 and 40 vertices.
+            sparse = FAMILIES[family](order, mean_degree, stream)
+            is_disconnected = component_of(order, sparse.edges).any()
+            if is_disconnected:
                 continue
         if task == "max-cut":
             sparse = replace(sparse, weights=(1 + stream.below(9, len(sparse.edges))).astype(np.float64))
         solution, is_hard = _best_cut(sparse) if task == "max-cut" else _best_set(sparse)
         if is_hard or order < _LEAST_FOR_RULE:
-            return complement(sparse, family) if task == "clique" else sparse, {task: solution}
+            graph = complement(sparse, family) if task == "clique" else sparse
+            return graph, {task: solution}
 
 
 def _best_cut(graph: Graph) -> tuple[NDArray[np.int64], bool]:
@@ -57,7 +61,8 @@ def _best_cut(graph: Graph) -> tuple[NDArray[np.int64], bool]:
     weights = graph.weights.astype(np.int64)
     best = exact_cut(graph, weights, Deadline(math.inf))
     assert best is not None
-    matrix, sides = adjacency_matrix(graph, weights), np.zeros(graph.order, np.int64)
+    matrix = adjacency_matrix(graph, weights)
+    sides = np.zeros(graph.order, np.int64)
     for vertex in np.argsort(-matrix.sum(axis=1), kind="stable"):  # Each takes its better side.
         sides[vertex] = -1 if matrix[vertex] @ sides > 0 else 1
     weight = TASKS["max-cut"].objective
@@ -66,11 +71,14 @@ def _best_cut(graph: Graph) -> tuple[NDArray[np.int64], bool]:
 
 def _best_set(graph: Graph) -> tuple[NDArray[np.int64], bool]:
     """Return a largest independent set, and whether it is the only one and the greedy rule misses it."""
-    matrix, vertices = adjacency_matrix(graph).astype(np.int64), np.arange(graph.order)
-    left, greedy = vertices, 0
+    matrix = adjacency_matrix(graph).astype(np.int64)
+    vertices = np.arange(graph.order)
+    left = vertices
+    greedy = 0
     while len(left):  # Take a vertex of least degree, and remove its neighbours.
         vertex = left[matrix[np.ix_(left, left)].sum(axis=1).argmin()]
-        left, greedy = left[(matrix[vertex, left] == 0) & (left != vertex)], greedy + 1
+        left = left[(matrix[vertex, left] == 0) & (left != vertex)]
+        greedy += 1
     members, count = _largest_sets(matrix @ (1 << vertices))
     best = np.flatnonzero((members >> vertices) & 1)
     return best, count == 1 and greedy < len(best)
@@ -79,21 +87,28 @@ def _best_set(graph: Graph) -> tuple[NDArray[np.int64], bool]:
 @compiled
 def _largest_sets(neighbours: NDArray[np.int64]) -> tuple[int, int]:
     """Return a largest independent set, and the number of such sets. A set is the bits of an integer."""
-    order, largest, best, count = len(neighbours), 0, 0, 0
+    order = len(neighbours)
+    largest = 0
+    best = 0
+    count = 0
+    # An entry has the next vertex to decide, the size and members of the set, and the vertices that fit it.
     stack = [(0, 0, 0, (1 << order) - 1)]
     while stack:
         vertex, size, members, free = stack.pop()
-        room = 0
+        room = 0  # The loop counts the vertices that fit, and moves `vertex` to the first of them.
         for later in range(order - 1, vertex - 1, -1):
             if (free >> later) & 1:
-                room, vertex = room + 1, later
+                room += 1
+                vertex = later
         if size + room < largest:
             continue
         if room:
             stack.append((vertex + 1, size, members, free))
             stack.append((vertex + 1, size + 1, members | (1 << vertex), free & ~neighbours[vertex]))
         elif size > largest:
-            largest, best, count = size, members, 1
+            largest = size
+            best = members
+            count = 1
         else:
             count += 1
     return best, count

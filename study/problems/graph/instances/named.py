@@ -16,6 +16,7 @@ from study.problems.graph.instances.derived import complement_name, complemented
 from study.problems.graph.instances.instance import Instance, proven_optima
 from study.problems.graph.instances.rounds import slot_named
 
+#: By the name of a family, the regular expression for the names of its graphs.
 _PATTERNS = {re.split("[A-Z]", pattern)[0]: re.sub("[A-Z]", "([0-9]{1,18})", pattern) for pattern in FAMILIES}
 _GENERATORS: dict[str, Callable[..., planted.Planted]] = {
     "sanchis": planted.sanchis,
@@ -36,7 +37,7 @@ _CODES: dict[str, Callable[..., Graph]] = {
 def _generated(name: str) -> Instance | None:
     """Return the generated instance of this name, or None if the name fits no family."""
     stem = name.removesuffix(".c")
-    far = stem == name
+    is_complement = stem != name
     family = next((family for family, pattern in _PATTERNS.items() if re.fullmatch(pattern, stem)), None)
     if family is None:
         return None
@@ -44,21 +45,22 @@ def _generated(name: str) -> Instance | None:
     # These build their complement directly, as it may be small where the graph itself is too large.
     if family in ("hamming", "johnson"):
         build = codes.hamming if family == "hamming" else codes.johnson
-        return Instance(name, build(name, *numbers, far=far), family)
+        return Instance(name, build(name, *numbers, far=not is_complement), family)
     if family == "moon-moser":
-        graph, solutions = planted.moon_moser(name, *numbers, far=far)
-    elif not far:
+        graph, solutions = planted.moon_moser(name, *numbers, far=not is_complement)
+    elif is_complement:
         original = _generated(stem)
         assert original is not None
         return complemented(original)
     elif family in _CODES:
-        graph, solutions = _CODES[family](name, *numbers), {}
+        return Instance(name, _CODES[family](name, *numbers), family)
     else:
         graph, solutions = _GENERATORS[family](name, *numbers)
     return Instance(name, graph, family, known=proven_optima(graph, solutions, "construction"))
 
 
 def _bundled(name: str) -> Instance:
+    """Return a bundled instance. Its record lists the edges, or it is generated, or it is a complement."""
     record = bundled_graphs()[name]
     order = record["vertices"]
     if "pairs" in record:
@@ -81,12 +83,14 @@ def named(name: str) -> Instance | None:
     """Return the instance of this name, or None if there is no such name."""
     *_, (stem, suffixes) = splits(name)
     if suffixes[:1] == ["c"]:  # Some complements are bundled or generated directly.
-        stem, suffixes = f"{stem}.c", suffixes[1:]
-    first = _first_of_chain(stem)
-    return first and derived(first, suffixes)
+        stem = f"{stem}.c"
+        suffixes = suffixes[1:]
+    base = _base(stem)
+    return None if base is None else derived(base, suffixes)
 
 
-def _first_of_chain(name: str) -> Instance | None:
+def _base(name: str) -> Instance | None:
+    """Return the instance of a name that has no suffix, or only `.c`. Return None for an unknown name."""
     if name in LOST or complement_name(name) in LOST:
         reason = (
             " (the list printed under that name has the 16 edges of g7-1)" if name.startswith("g7") else ""

@@ -88,7 +88,8 @@ def _search(instance: Instance, task: Task, seconds: float, proof_seconds: float
 @contextmanager
 def _progress(text: str) -> Iterator[None]:
     """While a long search runs, print the text and the time so far on standard error."""
-    finished, start = threading.Event(), time.monotonic()
+    finished = threading.Event()
+    start = time.monotonic()
 
     def print_lines() -> None:
         pause = _SILENT_SECONDS

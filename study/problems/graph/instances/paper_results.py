@@ -1,7 +1,7 @@
 """The values that Balasundaram and Butenko print for MCS in their Tables 1 and 2."""
 
 import csv
-from importlib.resources import files
+from pathlib import Path
 
 ERRATA = [
     "Table 2 exchanges the two figures of G10-2: its maximum cut is 1377, and MCS reaches 1373.",
@@ -13,9 +13,7 @@ ERRATA = [
 
 def paper_values() -> list[tuple[str, str, float]]:
     """Return (instance, formulation, value) for the paper's 130 functions, with the errata applied."""
-    text = (files("study.problems.graph.instances") / "data" / "paper-results.csv").read_text(
-        encoding="utf-8"
-    )
+    text = (Path(__file__).with_name("data") / "paper-results.csv").read_text(encoding="utf-8")
     return [
         (row["instance"], row["formulation"], float(row["value"]))
         for row in csv.DictReader(text.splitlines())

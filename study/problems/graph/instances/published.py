@@ -6,7 +6,7 @@ public file. Its solution, if there is one, is a hexadecimal number in which bit
 
 import csv
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 from typing import NamedTuple
 
 from study.tasks import TASKS
@@ -14,6 +14,8 @@ from study.tasks.task import Optimum
 
 
 class Published(NamedTuple):
+    """A published optimum or record, with its source."""
+
     #: The graph's usual name.
     name: str
     optimum: Optimum
@@ -34,8 +36,9 @@ def citation(fingerprint: str, task: str, value: float) -> str:
 
 @cache
 def _table() -> dict[tuple[str, str], Published]:
+    """Return the published values by fingerprint and task."""
     table = {}
-    text = (files("study.problems.graph.instances") / "data" / "published.csv").read_text(encoding="utf-8")
+    text = (Path(__file__).with_name("data") / "published.csv").read_text(encoding="utf-8")
     for row in csv.DictReader(text.splitlines()):
         bits = int(row["solution"] or "0", 16)
         vertices = tuple(vertex for vertex in range(bits.bit_length()) if bits >> vertex & 1)

@@ -107,7 +107,8 @@ def round_slots(number: int) -> list[Slot]:
 
 def race_slot(seed: int, number: int, order: int, half: int) -> Slot:
     """Return a race's graph for one order and half. Its task and family are drawn independently."""
-    series, nouns = f"race{seed}-{number}", _nouns_at(order)
+    series = f"race{seed}-{number}"
+    nouns = _nouns_at(order)
     noun, pair = Stream(series, order, half).below(np.array([len(nouns), PLACES // 2]), 2).tolist()
     return Slot(series, order, nouns[noun], 2 * pair + half)
 

@@ -19,12 +19,13 @@ def _same(graph: Graph, task: Task, first: float, second: float) -> bool:
     A relative tolerance alone could hide a small weight next to a large one.
     """
     difference = abs(first - second)
-    return not difference or (
-        math.isclose(first, second, rel_tol=_ROUNDING) and difference < least_step(task.weights(graph)) / 2
-    )
+    if difference == 0:
+        return True
+    return math.isclose(first, second, rel_tol=_ROUNDING) and difference < least_step(task.weights(graph)) / 2
 
 
 def _shown(value: float) -> str:
+    """Return a whole number with all its digits, and any other number with 15."""
     return f"{value + 0.0:.17g}" if value.is_integer() else f"{value:.15g}"
 
 
@@ -36,7 +37,8 @@ def _describe(name: str, task: Task, stated: Optimum) -> str:
 def check_possible(name: str, graph: Graph, task: Task, stated: Optimum) -> None:
     """Refuse a value that no solution of this graph can have."""
     task.check(graph)
-    lowest, highest, whole = task.possible_optima(graph)
+    lowest, highest = task.optimum_bounds(graph)
+    whole = (task.weights(graph) % 1 == 0).all()
     in_range = lowest <= stated.value <= highest or _same(graph, task, stated.value, highest)
     if not in_range or (whole and not stated.value.is_integer()):
         lowest, highest = sorted([task.sign * lowest, task.sign * highest])

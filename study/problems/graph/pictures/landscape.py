@@ -24,10 +24,14 @@ from study.tasks import Assignment
 
 _FORMATS = (".png", ".pdf", ".svg")
 _STYLE: Any = {"font.size": 9, "pdf.fonttype": 42, "text.parse_math": False, "text.usetex": False}
-_CHOSEN, _OTHER, _EDGE, _MARKED_EDGE = "#E69F00", "#DDDDDD", "#909090", "#0072B2"
+_CHOSEN = "#E69F00"
+_OTHER = "#DDDDDD"
+_EDGE = "#909090"
+_MARKED_EDGE = "#0072B2"
 _MOST_LABELLED = 64
 _MOST_LAID_OUT = 150
 _MOST_EDGES_DRAWN = 2000
+_MOST_OUTLINED = 2000
 
 
 def draw(problem: Problem, title: str, path: Path | str) -> None:
@@ -45,7 +49,10 @@ def draw(problem: Problem, title: str, path: Path | str) -> None:
         figure = Figure(figsize=(11, 5.4), layout="constrained")
         left, right = figure.subplots(1, 2)
         figure.suptitle(textwrap.fill(title, 110), fontsize=12)
-        (_draw_assignment if problem._formulation.task == Assignment() else _draw_graph)(left, problem, best)
+        if problem._formulation.task == Assignment():
+            _draw_assignment(left, problem, best)
+        else:
+            _draw_graph(left, problem, best)
         _draw_slice(right, problem, best)
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -55,27 +62,35 @@ def draw(problem: Problem, title: str, path: Path | str) -> None:
 
 
 def _draw_graph(axes: Axes, problem: Problem, best: Members) -> None:
-    graph, task = problem._graph, problem._formulation.task
-    noun, measure = task.noun, "weight" if task.weighted else "size"
+    """Draw the graph, with the vertices and the edges of the solution in colour."""
+    graph = problem._graph
+    task = problem._formulation.task
+    noun = task.noun
+    measure = "weight" if task.weighted else "size"
     membership = f"one side of the {noun}" if task.two_sided else f"in the {noun.split()[-1]}"
     is_clique = not task.two_sided and bool(best[graph.edges].all(axis=1).any())
-    places, edges = _positions(graph, best, is_clique), graph.edges
+    places = _positions(graph, best, is_clique)
+    edges = graph.edges
     counts = f"vertices: {graph.order:,}, edges: {len(edges):,}"
     if len(edges) > _MOST_EDGES_DRAWN:
         edges = edges[np.random.default_rng(0).choice(len(edges), _MOST_EDGES_DRAWN, replace=False)]
         counts += f" ({_MOST_EDGES_DRAWN:,} drawn)"
     marked = best[edges].sum(axis=1) == (1 if task.two_sided else 2)
-    opacity = float(np.clip(7 / math.sqrt(len(edges) + 1), 0.1, 0.9))
-    axes.add_collection(LineCollection(list(places[edges[~marked]]), color=_EDGE, lw=0.7, alpha=opacity))
-    opacity = float(np.clip(7 / math.sqrt(marked.sum() + 1), 0.1, 0.9))
-    axes.add_collection(LineCollection(list(places[edges[marked]]), color=_MARKED_EDGE, lw=1, alpha=opacity))
+    for lines, colour, width, crowd in (
+        (edges[~marked], _EDGE, 0.7, len(edges)),
+        (edges[marked], _MARKED_EDGE, 1, marked.sum()),
+    ):
+        opacity = float(np.clip(7 / math.sqrt(crowd + 1), 0.1, 0.9))
+        axes.add_collection(LineCollection(list(places[lines]), color=colour, lw=width, alpha=opacity))
+    least_areas = np.where(best, 3 if best.sum() > 100 else 30, 1)
+    outlined = graph.order <= _MOST_OUTLINED
     axes.scatter(
         places[:, 0],
         places[:, 1],
-        s=np.clip(10000 / graph.order, np.where(best, 3 if best.sum() > 100 else 30, 1), 260),
-        c=np.where(best, _CHOSEN, _OTHER if graph.order <= 2000 else _EDGE),
+        s=np.clip(10000 / graph.order, least_areas, 260),
+        c=np.where(best, _CHOSEN, _OTHER if outlined else _EDGE),
         edgecolors="#404040",
-        linewidths=0.5 if graph.order <= 2000 else 0,
+        linewidths=0.5 if outlined else 0,
         zorder=3,
     )
     if graph.order <= _MOST_LABELLED:
@@ -104,8 +119,11 @@ def _draw_graph(axes: Axes, problem: Problem, best: Members) -> None:
 
 def _draw_assignment(axes: Axes, problem: Problem, best: Members) -> None:
     """Draw the permutation matrix, with a line between each two facilities whose width shows their cost."""
-    graph, size = problem._graph, math.isqrt(problem.dimension)
-    places, paid = np.argwhere(np.ones((size, size)))[:, ::-1] + 1, best[graph.edges].all(axis=1)
+    graph = problem._graph
+    size = math.isqrt(problem.dimension)
+    facilities, locations = np.divmod(np.arange(graph.order), size)
+    places = np.column_stack([locations, facilities]) + 1
+    paid = best[graph.edges].all(axis=1)
     widths = 0.3 + 3 * np.abs(graph.weights[paid]) / np.abs(graph.weights[paid]).max(initial=1e-300)
     axes.add_collection(
         LineCollection(list(places[graph.edges[paid]]), lw=widths, color=_MARKED_EDGE, alpha=0.5)
@@ -136,7 +154,8 @@ def _positions(graph: Graph, best: Members, is_clique: bool) -> Vector:
         size = int(best.sum())
         seats = np.arange(size) * n // size if is_clique else np.arange(size)
         ring = -np.exp(2j * np.pi * (np.arange(n) - (size - 1) / 2) / n)
-        spots[best], spots[~best] = ring[seats], np.delete(ring, seats)
+        spots[best] = ring[seats]
+        spots[~best] = np.delete(ring, seats)
     else:
         for side, members in ((-1, best), (1, ~best)):
             rank = np.arange(members.sum()) + 0.5
@@ -158,8 +177,10 @@ def _spread_out(places: Vector) -> Vector:
 
 
 def _draw_slice(axes: Axes, problem: Problem, best: Members) -> None:
+    """Draw the contours of the function on a plane through the maximiser."""
     plane = through_maximizer(problem, best)
-    lowest, highest = np.nanmin(plane.values), np.nanmax(plane.values)
+    lowest = np.nanmin(plane.values)
+    highest = np.nanmax(plane.values)
     flat = highest - lowest <= 1e-12 * abs(highest)
     levels = highest + np.array([-0.5, 0.5]) * (abs(highest) or 1) if flat else 24
     filled = axes.contourf(*plane.steps, plane.values, levels=levels, cmap="viridis")
@@ -193,5 +214,6 @@ def _axis_label(graph: Graph, group: Members, best: Members) -> str:
 
 
 def _short(label: object) -> str:
+    """Return a vertex's label in at most 8 characters."""
     text = ":".join(map(_short, label)) if isinstance(label, tuple) else str(label)
     return text if len(text) <= 8 else f"{text[:7]}…"

@@ -9,6 +9,7 @@ from study.graphs.graph import Members
 from study.problems.graph.formulations.base import Vector
 from study.problems.graph.problem import Problem
 from study.tasks import Assignment
+from study_adapters.constraints import TOLERANCE, violation
 
 #: How many vertices and edges all evaluations of a slice may visit. This takes one or two seconds.
 _WORK = 1e9
@@ -28,6 +29,7 @@ class Slice(NamedTuple):
 
 
 def through_maximizer(problem: Problem, best: Members) -> Slice:
+    """Return the slice through the maximiser that stands for the solution `best`."""
     graph = problem._graph
 
     def point(members: Members) -> Vector:
@@ -37,24 +39,23 @@ def through_maximizer(problem: Problem, best: Members) -> Slice:
     origin = point(best)
     first, second = (point(best ^ group) - origin for group in groups)
     count = int(np.clip(math.sqrt(_WORK / (10 * graph.order + 2 * len(graph.edges))), 15, 121))
-    across, up = _steps(origin, first, count), _steps(origin, second, count)
+    across = _steps(origin, first, count)
+    up = _steps(origin, second, count)
     line = origin + np.outer(across, first)
     values = np.array([problem(line + step * second) for step in up])
     infeasible = np.zeros(values.shape, bool)
     if problem.constraints_bind:
         for row, column in np.argwhere(~np.isnan(values)):
-            infeasible[row, column] = not _feasible(problem, np.clip(line[column] + up[row] * second, 0, 1))
+            x = np.clip(line[column] + up[row] * second, 0, 1)
+            infeasible[row, column] = violation(problem.constraints, x) > TOLERANCE
     return Slice(groups, (across, up), values, infeasible)
-
-
-def _feasible(problem: Problem, x: Vector) -> bool:
-    levels = ((each, each.A @ x if hasattr(each, "A") else each.fun(x)) for each in problem.constraints)
-    return all(np.allclose(level, np.clip(level, each.lb, each.ub)) for each, level in levels)
 
 
 def _groups(problem: Problem, best: Members) -> tuple[Members, Members]:
     """Return the vertices that leave and those that join the best solution, to give another good one."""
-    graph, task, rng = problem._graph, problem._formulation.task, np.random.default_rng(0)
+    graph = problem._graph
+    task = problem._formulation.task
+    rng = np.random.default_rng(0)
     rivals = [problem._plain.decode(rng.random(graph.order) ** 3) for _ in range(_RIVALS_TRIED)]
     if task.two_sided:
         rivals = [~rival if np.mean(rival != best) > 0.5 else rival for rival in rivals]
@@ -67,9 +68,9 @@ def _groups(problem: Problem, best: Members) -> tuple[Members, Members]:
         distinct = sorted(np.unique(rivals, axis=0), key=lambda members: -task.objective(graph, members))
         if len(distinct) > 1:
             return best ^ distinct[0], best ^ distinct[1]
-    top = task.objective(graph, best)
     # Prefer a solution that is not optimal, because it shows a local maximum that traps solvers.
-    rival = max(rivals, key=lambda members: ((value := task.objective(graph, members)) < top, value))
+    worse = [rival for rival in rivals if task.objective(graph, rival) < task.objective(graph, best)]
+    rival = max(worse or rivals, key=lambda members: task.objective(graph, members))
     return best & ~rival, rival & ~best
 
 

@@ -25,7 +25,8 @@ class Permuted(Change):
 
     def __init__(self, draw: Draw) -> None:
         order = draw.permutation("permuted")
-        self.indices = np.roll(order, 1) if (order == np.arange(draw.dimension)).all() else order
+        is_identity = (order == np.arange(draw.dimension)).all()
+        self.indices = np.roll(order, 1) if is_identity else order
 
     def preimage(self, y: Vector) -> Vector:
         return y[self.indices]
@@ -97,7 +98,8 @@ def _ripple(waves: Rows, numbers: Vector, i: int, x: float) -> tuple[float, floa
     """Return the penalty for variable i, and its derivative."""
     u = waves[i] * (x - numbers[i])
     u -= np.floor(u)
-    arch, depth = 4.0 * u * (1.0 - u), numbers[-1]
+    arch = 4.0 * u * (1.0 - u)
+    depth = numbers[-1]
     return depth * arch * arch, depth * 8.0 * arch * (1.0 - 2.0 * u) * waves[i]
 
 
@@ -122,10 +124,14 @@ class Rippled(Change):
     name = "rippled"
     description = "Ripples that vanish at every solution add local maxima."
     kernels = Kernels(_add_ripples, _ripples_back)
-    affine = adds_maxima = rough = uses_optimum = takes_strength = True
+    affine = True
+    adds_maxima = True
+    rough = True
+    uses_optimum = True
 
     def __init__(self, draw: Draw) -> None:
-        self._phases, self._depth = draw.spared % 1.0, draw.strength * draw.scale
+        self._phases = draw.spared % 1.0
+        self._depth = draw.strength * draw.scale
         self.indices = (4.0 + np.floor(4.0 * draw.uniform("rippled"))).astype(np.uint32)
         self.numbers = np.append(self._phases, self._depth / draw.dimension)
 

@@ -39,7 +39,7 @@ class Draw:
     dimension: int
     #: The graph's fingerprint and the seed.
     key: str
-    #: The number in parentheses after the name of a change that takes one.
+    #: The number in parentheses after `rippled`.
     strength: float
     #: For a change with `uses_optimum`: the size of the optimum, and a point at which the penalty must be 0.
     scale: float
@@ -52,6 +52,7 @@ class Draw:
         return (np.frombuffer(stream, "<u8") >> np.uint64(11)) * 2.0**-53
 
     def permutation(self, purpose: str, count: int | None = None) -> Rows:
+        """Return a random permutation, by default of the variables."""
         return np.argsort(self.uniform(purpose, count), kind="stable").astype(np.uint32)
 
 
@@ -85,7 +86,6 @@ class Change(ABC):
     moves_corners: ClassVar[bool] = False
     #: Whether the penalty depends on the optimum, which is then part of the function's identity.
     uses_optimum: ClassVar[bool] = False
-    takes_strength: ClassVar[bool] = False
     #: For a landscape, the ability of a solver that it tests.
     tests: ClassVar[str] = ""
 
@@ -107,8 +107,12 @@ class Change(ABC):
 
     def apply(self, function: Function, n: int) -> Function:
         """Return the changed function of n variables."""
-        indices, numbers, kernels = self.indices, self.numbers, self.kernels
-        map_point, plain_value, empty = kernels.point.unchecked, function.value, np.empty
+        indices = self.indices
+        numbers = self.numbers
+        kernels = self.kernels
+        map_point = kernels.point.unchecked
+        plain_value = function.value
+        empty = np.empty
 
         def value(x: Vector) -> float:
             y = empty(n)
@@ -116,7 +120,8 @@ class Change(ABC):
             return plain_value(y) - penalty
 
         def values(points: Vector) -> Vector:
-            images, penalties = empty((len(points), n)), empty(len(points))
+            images = empty((len(points), n))
+            penalties = empty(len(points))
             kernels.batch.call(indices, numbers, points, images, penalties)
             return function.values(images) - penalties
 
@@ -162,5 +167,6 @@ def _at_point(indices: Rows, numbers: Vector, x: Vector, y: Output) -> float:
 
 def _at_rows(indices: Rows, numbers: Vector, points: Matrix, images: OutputMatrix, penalties: Output) -> None:
     for k in range(len(points)):
-        x, y = points[k], images[k]
+        x = points[k]
+        y = images[k]
         penalties[k] = np.nan if _outside(x, y) else _part(indices, numbers, x, y)

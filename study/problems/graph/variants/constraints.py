@@ -36,7 +36,8 @@ def mapped_constraints(
 
         if linear and affine:
             origin = np.zeros(given.A.shape[1])
-            return LinearConstraint(jac(origin), given.lb - fun(origin), given.ub - fun(origin))
+            offset = fun(origin)
+            return LinearConstraint(jac(origin), given.lb - offset, given.ub - offset)
         return NonlinearConstraint(fun, given.lb, given.ub, jac)
 
     return Constraints(list(map(mapped, constraints.listed)), lambda x: constraints.solution(image(x)))

@@ -15,8 +15,10 @@ _LOW, _HIGH, _ANCHOR = range(3)
 @inner
 def _overshoot(numbers: Vector, i: int, x: float) -> tuple[float, float]:
     """Return the squared distance from the inner box, in units of the margin, and its derivative."""
-    low, high = numbers[3 * i + _LOW], numbers[3 * i + _HIGH]
-    below, above = max(low - x, 0.0), max(x - high, 0.0)
+    low = numbers[3 * i + _LOW]
+    high = numbers[3 * i + _HIGH]
+    below = max(low - x, 0.0)
+    above = max(x - high, 0.0)
     margin = low if below > 0.0 else 1.0 - high
     share = (above - below) / margin
     return share * share, 2.0 * share / margin
@@ -49,7 +51,8 @@ def _forward(_: Rows, numbers: Vector, x: Vector, y: Vector) -> float:
 
 
 def _backward(_: Rows, numbers: Vector, x: Vector, slopes: Vector, penalised: int, out: Output) -> None:
-    pull, along_pull = _pull(numbers, x), 0.0
+    pull = _pull(numbers, x)
+    along_pull = 0.0
     for i in range(x.size):
         stretched, stretch_slope = _stretch(numbers, i, x[i])
         out[i] = slopes[i] * (1.0 - pull) * stretch_slope
@@ -62,7 +65,8 @@ class Interior(Change):
     name = "interior"
     description = "The corners move to those of an inner box, and the function levels off towards them."
     kernels = Kernels(_forward, _backward)
-    adds_maxima = moves_corners = True
+    adds_maxima = True
+    moves_corners = True
 
     def __init__(self, draw: Draw) -> None:
         self._low = 0.1 + 0.2 * draw.uniform("interior low")
@@ -75,7 +79,8 @@ class Interior(Change):
         return (1.0 - t) * self._low + t * self._high
 
     def reference(self, x: Vector) -> tuple[Vector, float]:
-        low, high = self._low, self._high
+        low = self._low
+        high = self._high
         t = np.clip((x - low) / (high - low), 0, 1)
         stretched = np.minimum(t**2 * (3 - 2 * t), 1)
         pull = np.mean((np.maximum(low - x, 0) / low + np.maximum(x - high, 0) / (1 - high)) ** 2)

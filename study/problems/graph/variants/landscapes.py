@@ -32,7 +32,8 @@ def _ripple(texture: int, z: float) -> tuple[float, float]:
     if texture == _WAVES:
         u = 2.0 * z - np.floor(2.0 * z)
         arch = 4.0 * u * (1.0 - u)
-        height, slope = arch * arch, 16.0 * arch * (1.0 - 2.0 * u)
+        height = arch * arch
+        slope = 16.0 * arch * (1.0 - 2.0 * u)
     elif texture == _KINKS:
         for frequency, amplitude in _ZIGZAGS:
             distance = frequency * z - np.rint(frequency * z)
@@ -57,7 +58,8 @@ def _centre_and_rotate(pairs: Rows, numbers: Vector, x: Vector, out: Vector) -> 
 
 def _forward(pairs: Rows, numbers: Vector, x: Vector, y: Vector) -> float:
     _centre_and_rotate(pairs, numbers, x, y)
-    texture, total = int(numbers[-2]), 0.0
+    texture = int(numbers[-2])
+    total = 0.0
     for i in range(x.size):
         _, factor, phase = _parameters(pairs, numbers, i)
         z = factor * y[i]
@@ -72,7 +74,8 @@ def _forward(pairs: Rows, numbers: Vector, x: Vector, y: Vector) -> float:
 
 def _backward(pairs: Rows, numbers: Vector, x: Vector, slopes: Vector, penalised: int, out: Output) -> None:
     _centre_and_rotate(pairs, numbers, x, out)
-    texture, weight = int(numbers[-2]), penalised * numbers[-1]
+    texture = int(numbers[-2])
+    weight = penalised * numbers[-1]
     for i in range(x.size):
         _, factor, phase = _parameters(pairs, numbers, i)
         z = factor * out[i]
@@ -87,7 +90,9 @@ class Landscape(Change):
     """What the landscapes share. Each subclass sets the attributes in which it differs from `smooth`."""
 
     kernels = Kernels(_forward, _backward)
-    adds_maxima = moves_corners = uses_optimum = True
+    adds_maxima = True
+    moves_corners = True
+    uses_optimum = True
     rotated: ClassVar[bool] = True
     #: The ratio of the largest |Dᵢᵢ| to the smallest, which is 1.
     stretch: ClassVar[int] = 1
@@ -102,7 +107,9 @@ class Landscape(Change):
         lengths = np.cumprod(np.append(_SCALE, np.full(n - 1, ratio)))[draw.permutation(f"{self.name} order")]
         self.factors = np.where(draw.uniform(f"{self.name} signs") < 0.5, -lengths, lengths)
         # The phases are 0 unless a user's formulation has a maximiser that is not a 0-1 vector.
-        self._phases, self._scale = (2.0 * inverse_smoothstep(draw.spared)) % 1.0, draw.scale
+        self._phases = (2.0 * inverse_smoothstep(draw.spared)) % 1.0
+        self._scale = draw.scale
+        # `numbers` holds the turns, three parameters for each variable, the texture and the penalty's weight.
         columns = np.column_stack([self.centre, self.factors, self._phases])
         self.indices = self.rotation.pairs.ravel()
         self.numbers = np.concatenate(
@@ -114,7 +121,8 @@ class Landscape(Change):
 
     def reference(self, x: Vector) -> tuple[Vector, float]:
         z = self.factors * self.rotation.reference(x - self.centre)
-        shifted, ripple = z - self._phases, np.zeros(len(x))
+        shifted = z - self._phases
+        ripple = np.zeros(len(x))
         if self.texture == _STEPS:
             z = np.round(4 * shifted) / 4 + self._phases
         elif self.texture == _WAVES:
@@ -143,25 +151,30 @@ class Funnel(Landscape):
     name = "funnel"
     description = "Like smooth, but regular ripples add local maxima over the whole box."
     tests = "following a trend through many local optima"
-    texture, rough = _WAVES, True
+    texture = _WAVES
+    rough = True
 
 
 class Aligned(Landscape):
     name = "aligned"
     description = "Like funnel, but not rotated, so the ripples lie along the coordinate axes."
     tests = "searching along the coordinate axes"
-    texture, rough, rotated = _WAVES, True, False
+    texture = _WAVES
+    rough = True
+    rotated = False
 
 
 class Rugged(Landscape):
     name = "rugged"
     description = "Like smooth, but with kinks at three scales."
     tests = "coping with kinks at several scales"
-    texture, rough = _KINKS, True
+    texture = _KINKS
+    rough = True
 
 
 class Plateaus(Landscape):
     name = "plateaus"
     description = "Like smooth, but constant on small cells, so the gradient is zero."
     tests = "searching without gradient information"
-    texture, rough = _STEPS, True
+    texture = _STEPS
+    rough = True

@@ -2,6 +2,7 @@
 
 import math
 import re
+import reprlib
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,17 +18,18 @@ from study.problems.graph.variants.rotated import Rotated
 
 #: A chain applies its changes to the function in this order, however the chain is written.
 _KINDS: tuple[type[Change], ...] = (
-    *(Permuted, Rippled, Reflected, Warped, Interior, Rotated),
-    *(Smooth, IllConditioned, Funnel, Aligned, Rugged, Plateaus),
-)
-#: The description of each change, in the order of spelling: a change that takes a number comes last.
-CHANGES = {kind.name: kind.description for kind in sorted(_KINDS, key=lambda kind: kind.takes_strength)}
+    Permuted, Rippled, Reflected, Warped, Interior, Rotated,
+    Smooth, IllConditioned, Funnel, Aligned, Rugged, Plateaus,
+)  # fmt: skip
+#: The description of each change, in the order of spelling. `rippled` comes last, as a number may follow it.
+CHANGES = {kind.name: kind.description for kind in sorted(_KINDS, key=lambda kind: kind is Rippled)}
 #: What each landscape tests.
 LANDSCAPES = {kind.name: kind.tests for kind in _KINDS if kind.tests}
 ROUGH = frozenset(kind.name for kind in _KINDS if kind.rough)
 
 _DEFAULT_STRENGTH = 1.0
 _GREATEST_STRENGTH = 1000.0
+_MOST_CHARACTERS = 200
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,8 @@ class Variant:
         only where the maximiser is not a 0-1 vector.
         """
         changes: list[Change] = []
-        key, scale = f"{graph.fingerprint}:{seed}", abs(maximum) or 1.0
+        key = f"{graph.fingerprint}:{seed}"
+        scale = abs(maximum) or 1.0
         for kind in self.kinds:
             point = np.zeros(graph.order) if spared is None else preimage(changes, spared)
             changes.append(kind(Draw(graph.order, key, self.strength, scale, point)))
@@ -87,11 +90,16 @@ def canonical(text: str) -> str:
 
 
 def parse(text: str) -> Variant:
+    """Return the variant that the text names. Raise InputError if it names none."""
     if not isinstance(text, str):
-        raise InputError(f"A variant is a text such as 'permuted+reflected', not {text!r}.")
-    changes, strength = [], _DEFAULT_STRENGTH
-    adjustable = [kind.name for kind in _KINDS if kind.takes_strength]
-    for link in re.split(r"\+(?![^()]*\))", text):
+        raise InputError(f"A variant is a text such as 'permuted+reflected', not {reprlib.repr(text)}.")
+    if len(text) > _MOST_CHARACTERS:
+        raise InputError(
+            f"The variant '{text[:40]}…' has more than {_MOST_CHARACTERS} characters. Shorten it."
+        )
+    changes = []
+    strength = _DEFAULT_STRENGTH
+    for link in re.split(r"\+(?![^()]*\))", text):  # A plus sign inside parentheses is part of a number.
         match = re.fullmatch(r"\s*([\w-]+)\s*(?:\(([^()]*)\)\s*)?", link)
         if not match:
             raise InputError(
@@ -104,9 +112,8 @@ def parse(text: str) -> Variant:
         if name in changes:
             raise InputError(f"The variant '{text}' has '{name}' twice. Name each change once.")
         if argument is not None:
-            if name not in adjustable:
-                listed = " and ".join(map(repr, adjustable))
-                raise InputError(f"In the variant '{text}', only {listed} takes a number. Write '{name}'.")
+            if name != Rippled.name:
+                raise InputError(f"In the variant '{text}', only 'rippled' takes a number. Write '{name}'.")
             strength = _strength(argument, text)
         changes.append(name)
     kinds = tuple(kind for kind in _KINDS if kind.name in changes)

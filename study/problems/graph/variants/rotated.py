@@ -28,8 +28,10 @@ def _unfolded(pairs: Rows, numbers: Vector, x: Vector, z: Vector) -> None:
 def _fold(z: float) -> tuple[float, float]:
     """Return the value and the slope. Working from the nearest whole number gives 0 and 1 exactly."""
     whole = np.rint(z)
-    offset, odd = z - whole, whole != 2.0 * np.floor(0.5 * whole)
-    rise, slope = offset * offset * (3.0 - 2.0 * abs(offset)), 6.0 * offset * (1.0 - abs(offset))
+    offset = z - whole
+    odd = whole != 2.0 * np.floor(0.5 * whole)
+    rise = offset * offset * (3.0 - 2.0 * abs(offset))
+    slope = 6.0 * offset * (1.0 - abs(offset))
     return (1.0 - rise if odd else rise), (-slope if odd else slope)
 
 
@@ -51,10 +53,12 @@ class Rotated(Change):
     name = "rotated"
     description = "The variables are mixed by rotations and folded: no corner, centre or axis is special."
     kernels = Kernels(_forward, _backward)
-    adds_maxima = moves_corners = True
+    adds_maxima = True
+    moves_corners = True
 
     def __init__(self, draw: Draw) -> None:
-        self.rotation, self._phases = draw_rotation(draw, "rotated"), 2.0 * draw.uniform("rotated phases")
+        self.rotation = draw_rotation(draw, "rotated")
+        self._phases = 2.0 * draw.uniform("rotated phases")
         self.indices = self.rotation.pairs.ravel()
         self.numbers = np.concatenate([self.rotation.turns.ravel(), self._phases])
 

@@ -24,9 +24,11 @@ class Rotation(NamedTuple):
 
     def reference(self, vector: Vector) -> Vector:
         """Return Rv in NumPy. The pairs of a layer are disjoint, so they turn as complex numbers."""
-        z, size = vector.copy(), max(len(vector) // 2, 1)
+        z = vector.copy()
+        size = max(len(vector) // 2, 1)
         for first in range(0, len(self.pairs), size):
-            pairs, turns = self.pairs[first : first + size], self.turns[first : first + size]
+            pairs = self.pairs[first : first + size]
+            turns = self.turns[first : first + size]
             turned = (z[pairs] @ [1, 1j]) * (turns @ [1, 1j])
             z[pairs] = np.column_stack([turned.real, turned.imag])
         return z
@@ -45,7 +47,8 @@ def draw_rotation(draw: Draw, purpose: str) -> Rotation:
     """Draw R. No pair occurs twice, because two turns of 45° would only exchange two axes."""
     n = draw.dimension
     even = n + n % 2  # For odd n, each layer leaves out the partner of an extra variable.
-    pairs, attempts = np.empty((0, 2), np.uint32), itertools.count()
+    pairs = np.empty((0, 2), np.uint32)
+    attempts = itertools.count()
     while len(pairs) < even // 2 * (_LAYERS if n > 2 else 1):
         order = draw.permutation(f"{purpose} pairs {next(attempts)}", even)
         more = np.concatenate([pairs, order.reshape(-1, 2)])
@@ -62,7 +65,10 @@ def draw_rotation(draw: Draw, purpose: str) -> Rotation:
 def rotate(pairs: Rows, turns: Vector, z: Vector) -> None:
     """Replace z by Rz. The two arrays are those of a `Rotation`, flattened."""
     for k in range(pairs.size // 2):
-        i, j, cosine, sine = pairs[2 * k], pairs[2 * k + 1], turns[2 * k], turns[2 * k + 1]
+        i = pairs[2 * k]
+        j = pairs[2 * k + 1]
+        cosine = turns[2 * k]
+        sine = turns[2 * k + 1]
         z[i], z[j] = cosine * z[i] - sine * z[j], sine * z[i] + cosine * z[j]
 
 
@@ -70,7 +76,10 @@ def rotate(pairs: Rows, turns: Vector, z: Vector) -> None:
 def rotate_back(pairs: Rows, turns: Vector, z: Vector) -> None:
     """Replace z by Rᵀz."""
     for k in range(pairs.size // 2 - 1, -1, -1):
-        i, j, cosine, sine = pairs[2 * k], pairs[2 * k + 1], turns[2 * k], turns[2 * k + 1]
+        i = pairs[2 * k]
+        j = pairs[2 * k + 1]
+        cosine = turns[2 * k]
+        sine = turns[2 * k + 1]
         z[i], z[j] = cosine * z[i] + sine * z[j], cosine * z[j] - sine * z[i]
 
 

@@ -31,6 +31,7 @@ _part: Any = None
 
 @inner
 def _in_domain(rows: Rows, x: Vector) -> bool:
+    """Return whether x has one variable for each vertex, and lies in the box."""
     inside = rows[0] == 2 * x.size + 1
     for i in range(x.size):
         inside &= (x[i] >= 0.0) & (x[i] <= 1.0)
@@ -47,19 +48,16 @@ def _at_rows(rows: Rows, constants: Vector, points: Matrix, out: Output) -> None
 
 
 @cache
-def kernels(home: str) -> tuple[Kernel, Kernel, Kernel, Callable[..., Any]]:
-    """Return the kernels for a point, a batch and the gradient, and the decoder.
-
-    `home` is "module" or "module:prefix".
-    """
-    name, _, prefix = home.partition(":")
-    module = import_module(f"study.problems.graph.formulations.builtin.{name}")
-    value, gradient, decode = (getattr(module, prefix + part) for part in ("value", "gradient", "decode"))
+def kernels(module: str, prefix: str) -> tuple[Kernel, Kernel, Kernel, Callable[..., Any]]:
+    """Return the kernels for a point, a batch and the gradient, and the decoder."""
+    home = import_module(f"{__package__}.{module}")
+    value, gradient, decode = (getattr(home, prefix + part) for part in ("value", "gradient", "decode"))
     return Kernel(filled_in(_at_point, value)), Kernel(filled_in(_at_rows, value)), Kernel(gradient), decode
 
 
-def bind(home: str, rows: Rows, constants: Vector) -> Function:
-    at_point, at_rows, slopes, decode = kernels(home)
+def bind(module: str, prefix: str, rows: Rows, constants: Vector) -> Function:
+    """Return the function of a formulation on the graph with these packed adjacency lists."""
+    at_point, at_rows, slopes, decode = kernels(module, prefix)
     fill_values = at_rows.call
 
     def values(points: Vector) -> Vector:

@@ -17,15 +17,18 @@ from study.tasks import Assignment, Clique, IndependentSet, MaxCut, WeightedInde
 from study.tasks.task import Task
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class BuiltinFormulation(BaseFormulation):
+    """A formulation whose value, gradient and decoding are compiled."""
+
     name: str
-    #: Its equation number in the paper, if it has one.
-    equation: int | None
-    task: Task
-    #: The module with its value, gradient and decoding: see `binding`.
-    home: str
     description: str
+    task: Task
+    #: Its equation number in the paper, if it has one.
+    equation: int | None = None
+    #: The module with its functions `value`, `gradient` and `decode`, and a prefix of their names.
+    module: str
+    prefix: str = ""
     #: The numbers that its kernels take besides the adjacency lists.
     constants: Callable[[Graph], Vector] = lambda graph: np.empty(0)
     #: The maximum, given the optimum of the task.
@@ -35,7 +38,7 @@ class BuiltinFormulation(BaseFormulation):
     #: The binding constraints, given the graph and the decoder.
     constraints: Callable[[Graph, Callable[[Vector], Members]], Constraints | None] = lambda *_: None
     #: Whether its rounding is the default for a user's formulation of the same task.
-    lends_rounding: bool = False
+    is_default_rounding: bool = False
 
     def maximum(self, graph: Graph, best: float) -> float:
         return self.maximum_for(best)
@@ -47,80 +50,138 @@ class BuiltinFormulation(BaseFormulation):
         from study.problems.graph.formulations.builtin.binding import bind
         from study.problems.graph.formulations.compilation import pack_rows
 
-        function = bind(self.home, pack_rows(graph), self.constants(graph))
+        function = bind(self.module, self.prefix, pack_rows(graph), self.constants(graph))
         return function._replace(constraints=self.constraints(graph, function.decode))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _named, (self.name,)
 
 
+def _edge_weights(graph: Graph) -> Vector:
+    """Return the weight of each edge, at the index at which the packed adjacency lists have that edge."""
+    _, _, weights = graph.adjacency
+    return np.concatenate([np.zeros(2 * graph.order + 1), weights])
+
+
 def _weights_and_penalties(graph: Graph) -> Vector:
-    weights, (starts, neighbours, _) = graph.weights_of_vertices, graph.adjacency
+    """Return the weights of the vertices, and max(wᵢ, wⱼ) at the index of each edge."""
+    weights = graph.weights_of_vertices
+    starts, neighbours, _ = graph.adjacency
     penalties = np.maximum(np.repeat(weights, np.diff(starts)), weights[neighbours])
     return np.concatenate([weights, np.zeros(graph.order + 1), penalties])
 
 
 _LISTED = (
     BuiltinFormulation(
-        "motzkin-straus", 1, Clique(), "quotients:clique_", "x'Ax on the simplex; maximum 1 - 1/omega",
-        lambda graph: np.zeros(1), lambda omega: 1.0 - 1.0 / omega, on_simplex=True,
+        name="motzkin-straus",
+        description="yᵀAy at y = x / Σᵢ xᵢ; maximum 1 − 1/ω",
+        task=Clique(),
+        equation=1,
+        module="quotients",
+        prefix="clique_",
+        constants=lambda graph: np.zeros(1),
+        maximum_for=lambda omega: 1.0 - 1.0 / omega,
+        on_simplex=True,
     ),
     BuiltinFormulation(
-        "bomze", 2, Clique(), "quotients:clique_", "x'(A + I/2)x on the simplex; maximum 1 - 1/(2 omega)",
-        lambda graph: np.full(1, 0.5), lambda omega: 1.0 - 1.0 / (2.0 * omega),
-        on_simplex=True, lends_rounding=True,
+        name="bomze",
+        description="yᵀ(A + I/2)y at y = x / Σᵢ xᵢ; maximum 1 − 1/(2ω)",
+        task=Clique(),
+        equation=2,
+        module="quotients",
+        prefix="clique_",
+        constants=lambda graph: np.full(1, 0.5),
+        maximum_for=lambda omega: 1.0 - 1.0 / (2.0 * omega),
+        on_simplex=True,
+        is_default_rounding=True,
     ),
     BuiltinFormulation(
-        "mis-ratio", 3, IndependentSet(), "quotients:ratio_", "(sum of x)^2 / x'(A + I)x; maximum alpha"
+        name="mis-ratio",
+        description="(Σᵢ xᵢ)² / xᵀ(A + I)x; maximum α",
+        task=IndependentSet(),
+        equation=3,
+        module="quotients",
+        prefix="ratio_",
     ),
     BuiltinFormulation(
-        "mis-product", 4, IndependentSet(), "product",
-        "sum of x_i prod(1 - x_j), j adjacent to i; maximum alpha",
+        name="mis-product",
+        description="Σᵢ xᵢ Πⱼ (1 − Aᵢⱼxⱼ); maximum α",
+        task=IndependentSet(),
+        equation=4,
+        module="product",
     ),
     BuiltinFormulation(
-        "mis-quadratic", 5, IndependentSet(), "quadratic", "sum of x - x'Ax/2; maximum alpha",
-        can_be_negative=lambda graph: True, lends_rounding=True,
+        name="mis-quadratic",
+        description="Σᵢ xᵢ − xᵀAx / 2; maximum α",
+        task=IndependentSet(),
+        equation=5,
+        module="quadratic",
+        can_be_negative=lambda graph: True,
+        is_default_rounding=True,
     ),
     BuiltinFormulation(
-        "mis-fractional", 6, IndependentSet(), "fractional", "sum of x_i / (1 + (Ax)_i); maximum alpha"
+        name="mis-fractional",
+        description="Σᵢ xᵢ / (1 + (Ax)ᵢ); maximum α",
+        task=IndependentSet(),
+        equation=6,
+        module="fractional",
     ),
     BuiltinFormulation(
-        "maxcut", 16, MaxCut(), "maxcut", "x'W(1 - x); maximum the weight of the best cut",
-        lambda graph: np.concatenate([np.zeros(2 * graph.order + 1), graph.adjacency[2]]),  # As the rows are.
+        name="maxcut",
+        description="xᵀW(1 − x); maximum the weight of the best cut",
+        task=MaxCut(),
+        equation=16,
+        module="maxcut",
+        constants=_edge_weights,
         can_be_negative=lambda graph: graph is not None and bool((graph.weights < 0).any()),
-        lends_rounding=True,
+        is_default_rounding=True,
     ),
     BuiltinFormulation(
-        "mwis-quadratic", None, WeightedIndependentSet(), "weighted:quadratic_",
-        "w'x - sum of max(w_i, w_j) x_i x_j over the edges; maximum the weight of the best set",
-        _weights_and_penalties, can_be_negative=lambda graph: True, lends_rounding=True,
+        name="mwis-quadratic",
+        description="wᵀx − Σᵢⱼ Aᵢⱼ max(wᵢ, wⱼ) xᵢxⱼ / 2; maximum the weight of the best set",
+        task=WeightedIndependentSet(),
+        module="weighted",
+        prefix="quadratic_",
+        constants=_weights_and_penalties,
+        can_be_negative=lambda graph: True,
+        is_default_rounding=True,
     ),
     BuiltinFormulation(
-        "mwis-shor", None, WeightedIndependentSet(), "weighted:shor_",
-        "w'x, with x_i x_j = 0 on the edges and x_i (1 - x_i) = 0; maximum the weight of the best set",
-        _weights_and_penalties, constraints=lambda graph, _: shor_constraints(graph),
+        name="mwis-shor",
+        description="wᵀx, subject to Aᵢⱼxᵢxⱼ = 0 and xᵢ(1 − xᵢ) = 0; maximum the weight of the best set",
+        task=WeightedIndependentSet(),
+        module="weighted",
+        prefix="shor_",
+        constants=_weights_and_penalties,
+        constraints=lambda graph, _: shor_constraints(graph),
     ),
     BuiltinFormulation(
-        "qap-box", None, Assignment(), "qap:box_",
-        "minus the cost of an assignment, with an exact penalty; maximum minus the least cost",
-        lambda graph: qap_penalties.constants(graph, *qap_penalties.box_penalty(graph)),
-        can_be_negative=lambda graph: True, lends_rounding=True,
+        name="qap-box",
+        description="−cost(x) − an exact penalty on rows and columns; maximum minus the least cost",
+        task=Assignment(),
+        module="qap",
+        prefix="box_",
+        constants=lambda graph: qap_penalties.constants(graph, *qap_penalties.box_penalty(graph)),
+        can_be_negative=lambda graph: True,
+        is_default_rounding=True,
     ),
     BuiltinFormulation(
-        "qap-birkhoff", None, Assignment(), "qap:birkhoff_",
-        "minus the cost and terms x_i (1 - x_i), for doubly stochastic x; maximum minus the least cost",
-        lambda graph: qap_penalties.constants(graph, qap_penalties.birkhoff_penalty(graph)),
-        can_be_negative=lambda graph: True, constraints=qap_penalties.doubly_stochastic,
+        name="qap-birkhoff",
+        description="−cost(x) − Σᵢ γᵢ xᵢ(1 − xᵢ), for doubly stochastic x; maximum minus the least cost",
+        task=Assignment(),
+        module="qap",
+        prefix="birkhoff_",
+        constants=lambda graph: qap_penalties.constants(graph, qap_penalties.birkhoff_penalty(graph)),
+        can_be_negative=lambda graph: True,
+        constraints=qap_penalties.doubly_stochastic,
     ),
-)  # fmt: skip
+)
 BUILT_IN_FORMULATIONS = {formulation.name: formulation for formulation in _LISTED}
 
 
-def quadratic_of(task: Task) -> BuiltinFormulation:
-    """Return the formulation whose rounding is the default for this task."""
-    return next(
-        formulation for formulation in _LISTED if formulation.task == task and formulation.lends_rounding
-    )
+def default_rounding(task: Task) -> BuiltinFormulation:
+    """Return the formulation whose rounding decodes a user's formulation of this task."""
+    return next(each for each in _LISTED if each.task == task and each.is_default_rounding)
 
 
 def _named(name: str) -> BuiltinFormulation:

@@ -54,7 +54,8 @@ def _round_product(rows: Rows, order: Order, later: Output, earlier: Output, x: 
     for i in range(x.size):
         earlier[i] = 1.0
     for i in order:
-        gain, loss = 1.0, 0.0
+        gain = 1.0
+        loss = 0.0
         for k in range(rows[2 * i], rows[2 * i + 2]):
             gain *= 1.0 - x[rows[k]]
             loss += x[rows[k]] * later[k] * earlier[rows[k]]

@@ -20,6 +20,7 @@ _NEGLIGIBLE = 1e-14
 
 @inner
 def _cost(rows: Rows, constants: Vector, x: Vector) -> float:
+    """Return wᵀx + xᵀWx / 2, which is the cost if x is a permutation."""
     total = 0.0
     for u in range(x.size):
         if x[u] > 0.0:
@@ -41,7 +42,9 @@ def _cost_slope(rows: Rows, constants: Vector, x: Vector, u: int) -> float:
 @inner
 def _clashes(constants: Vector, x: Vector, n: int, u: int) -> float:
     """Return the derivative by x[u] of the penalty on pairs that share a row or a column."""
-    total, row, column = 0.0, u // n, u % n
+    total = 0.0
+    row = u // n
+    column = u % n
     for step in range(n):
         for v in (row * n + step, step * n + column):
             if v != u:
@@ -51,13 +54,15 @@ def _clashes(constants: Vector, x: Vector, n: int, u: int) -> float:
 
 @inner
 def _box_slope(rows: Rows, constants: Vector, x: Vector, u: int) -> float:
+    """Return the derivative of `qap-box` by x[u]."""
     n = round(math.sqrt(x.size))
     missing = constants[u // n - 2 * n] + constants[u % n - n]
     return missing - _cost_slope(rows, constants, x, u) - _clashes(constants, x, n, u)
 
 
 def box_value(rows: Rows, constants: Vector, x: Vector) -> float:
-    n, penalty = round(math.sqrt(x.size)), 0.0
+    n = round(math.sqrt(x.size))
+    penalty = 0.0
     for i in range(n):
         row = column = 0.0
         for k in range(n):
@@ -75,7 +80,8 @@ def box_gradient(rows: Rows, constants: Vector, x: Vector, scratch: Output, out:
 
 def box_decode(rows: Rows, constants: Vector, point: Vector) -> Members:
     """Round each variable, remove the cheaper vertex of each clash, and complete the assignment."""
-    x, n = point.copy(), math.isqrt(point.size)
+    x = point.copy()
+    n = math.isqrt(point.size)
     _round_box.call(rows, constants, ascending(point), x)
     table = x.reshape(n, n)
     for u in ascending(constants[x.size : 2 * x.size]):
@@ -86,7 +92,7 @@ def box_decode(rows: Rows, constants: Vector, point: Vector) -> Members:
 
 @Kernel
 def _round_box(rows: Rows, constants: Vector, order: Order, x: Output) -> None:
-    """The function is linear in each variable: move each to its better end, or else to the nearer one."""
+    """Move each variable to its better end, or in a tie to the nearer one. The function is linear in each."""
     for u in order:
         slope = _box_slope(rows, constants, x, u)
         x[u] = 1.0 if slope > 0.0 or (slope == 0.0 and x[u] > 0.5) else 0.0
@@ -128,6 +134,7 @@ def _decomposition(point: Vector) -> Iterator[Members]:
 
 
 def _heaviest_permutation(weights: Vector) -> Members:
+    """Return the permutation whose vertices have the greatest total weight."""
     from scipy.optimize import linear_sum_assignment
 
     table = weights.reshape(math.isqrt(weights.size), -1)

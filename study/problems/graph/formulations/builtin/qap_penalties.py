@@ -32,7 +32,8 @@ def lines(order: int) -> NDArray[np.int64]:
 @lru_cache(maxsize=1)
 def box_penalty(graph: Graph) -> BoxPenalty:
     """Return coefficients with which completing a partial assignment or removing a clash loses no value."""
-    most, relief = graph.weights_of_vertices.copy(), np.zeros(graph.order)
+    most = graph.weights_of_vertices.copy()  # The most that a vertex can add to a partial assignment.
+    relief = np.zeros(graph.order)  # The most that its negative edges can take off.
     for vertex, _, others in _edge_costs(graph):
         most[vertex] += _greatest_sum(np.maximum(others, 0))
         relief[vertex] = -math.fsum(others[others < 0])
@@ -54,9 +55,11 @@ def birkhoff_penalty(graph: Graph) -> Vector:
 
 def _edge_costs(graph: Graph) -> Iterator[tuple[int, Vector, Vector]]:
     """Yield each vertex with an edge, its costs by facility and location, and those without its own."""
-    size, (starts, neighbours, weights) = math.isqrt(graph.order), graph.adjacency
+    size = math.isqrt(graph.order)
+    starts, neighbours, weights = graph.adjacency
     for vertex in np.flatnonzero(np.diff(starts)).tolist():
-        costs, own = np.zeros((size, size)), slice(starts[vertex], starts[vertex + 1])
+        costs = np.zeros((size, size))
+        own = slice(starts[vertex], starts[vertex + 1])
         costs.flat[neighbours[own]] = weights[own]
         yield vertex, costs, np.delete(np.delete(costs, vertex // size, axis=0), vertex % size, axis=1)
 

@@ -33,7 +33,8 @@ def _quotient(diagonal: float, inverted: bool, rows: Rows, x: Vector) -> float:
     if mass == 0.0:
         return 0.0
     if mass < _TINY:
-        x, mass = x * _MAGNIFIER, mass * _MAGNIFIER
+        x = x * _MAGNIFIER
+        mass = mass * _MAGNIFIER
     squares = 0.0
     for i in range(x.size):
         squares += x[i] * x[i]
@@ -44,7 +45,9 @@ def _quotient(diagonal: float, inverted: bool, rows: Rows, x: Vector) -> float:
 @inner
 def _slopes(diagonal: float, inverted: bool, rows: Rows, x: Vector, scaled: Vector, out: Vector) -> None:
     """Write the gradient of `_quotient` to `out`."""
-    mass, squares, pairs = total(x), 0.0, 0.0
+    mass = total(x)
+    squares = 0.0
+    pairs = 0.0
     if mass == 0.0:
         return
     scale = _MAGNIFIER if mass < _TINY else 1.0
@@ -119,7 +122,8 @@ def _gather_on_clique(rows: Rows, waiting: OutputOrder, adjacent_to: OutputOrder
     Of two non-neighbours, the one with more mass around it takes both masses. The vertices `waiting[:end]`
     may still have mass. Those before `first` are adjacent to all other vertices with mass.
     """
-    first, end = 0, x.size
+    first = 0
+    end = x.size
     while first < end:
         holder = waiting[first]
         if x[holder] == 0.0:

@@ -12,18 +12,22 @@ from study.problems.graph.formulations.base import Constraints, Vector
 
 
 def shor_constraints(graph: Graph) -> Constraints:
+    """Return the constraints of `mwis-shor` on this graph."""
     from scipy.optimize import NonlinearConstraint
 
-    (first, second), count = graph.edges.T.astype(np.intp), len(graph.edges) + graph.order
+    first, second = graph.edges.T.astype(np.intp)
+    count = len(graph.edges) + graph.order
 
     def fun(point: ArrayLike) -> Vector:
         x = np.asarray(point, np.float64)
         return np.concatenate([x[first] * x[second], x * (1.0 - x)])
 
     def jac(point: ArrayLike) -> Vector:
-        x, rows = np.asarray(point, np.float64), np.zeros((count, graph.order))
+        x = np.asarray(point, np.float64)
+        rows = np.zeros((count, graph.order))
         edges = np.arange(len(first))
-        rows[edges, first], rows[edges, second] = x[second], x[first]
+        rows[edges, first] = x[second]
+        rows[edges, second] = x[first]
         np.fill_diagonal(rows[len(first) :], 1.0 - 2.0 * x)
         return rows
 

@@ -46,6 +46,7 @@ def spread(rows: Rows, i: int, amount: float, sums: Vector) -> None:
 
 
 def ascending(keys: Vector) -> Order:
+    """Return the indices in the order of increasing keys. Ties keep the order of the indices."""
     return np.argsort(keys, kind="stable").astype(np.int64)
 
 
