@@ -2,6 +2,9 @@ import os
 
 import pytest
 
+# On the small matrices of the tests, OpenBLAS's threads only spin, and they slow the other test processes.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
 
 @pytest.fixture(scope="session", autouse=True)
 def private_cache(tmp_path_factory):

@@ -95,7 +95,8 @@ def test_the_time_limit_holds_while_the_command_is_suspended(tmp_path):
     assert "1 timeout" in cli("run", "c.toml", "--no-report", cwd=tmp_path).stdout
 
 
-def test_workers_are_reused_until_they_have_leaked(tmp_path):
+def test_workers_are_reused_until_they_have_leaked(tmp_path, monkeypatch):
+    monkeypatch.delenv("OPENBLAS_NUM_THREADS")
     study.run(campaign(solvers=[odd("Witness", leak=300)], seeds=4), tmp_path, jobs=1)
     first, second, _, last = re.findall(r"pid (\d+) threads 1\n", (tmp_path / "solvers.log").read_text())
     assert first == second != last

@@ -8,7 +8,7 @@ from scipy import sparse
 import study
 from study.errors import InputError
 from study.problems.graph.instances.optima import optimum
-from study.problems.graph.instances.resolving import instance, resolve
+from study.problems.graph.instances.resolving import check_count, instance, resolve
 from study.tasks import TASKS
 
 PATH = "p edge 4 3\ne 1 2\ne 2 3\ne 3 4\n"
@@ -103,6 +103,14 @@ def test_a_name_that_hides_a_file_is_refused(tmp_path):
 def test_bad_entries_are_refused(folder, spec, cause):
     with pytest.raises(InputError, match=cause):
         resolve(spec, folder)
+
+
+def test_groups_count_with_all_their_graphs_towards_the_limit():
+    rounds = [f"landscapes-1-round{number}" for number in range(2, 1389)]  # 1,387 rounds of 36 graphs.
+    at_the_limit = [*rounds, {"name": "paper"}, *["g7-1"] * 30, nx.path_graph(3)]
+    check_count(at_the_limit)
+    with pytest.raises(InputError, match="at most 50,000 graphs"):
+        check_count([*at_the_limit, {"file": "mine.clq"}])
 
 
 def test_one_instance_is_not_a_group():

@@ -5,7 +5,7 @@ import math
 import numbers
 import os
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -36,6 +36,7 @@ from study.tasks.task import Optimum
 
 _OPTIONS = ("format", "complement", "label", "family", "optimum", "best_known")
 _SINGLE_GRAPH_OPTIONS = ("label", "optimum", "best_known")
+_MOST_GRAPHS = 50_000
 
 
 def instance(source: Any, **options: Any) -> Instance:
@@ -76,6 +77,17 @@ def resolve(spec: Any, base: Path) -> list[Instance]:
                 f"{len(found)}. Give each graph an entry of its own."
             )
     return [_with_options(each, options) for each in found]
+
+
+def check_count(specs: Iterable[Any]) -> None:
+    """Refuse entries of `instances` that stand for too many graphs, before any graph is made."""
+    count = 0
+    for spec in specs:
+        name = spec.get("name") if isinstance(spec, Mapping) else spec
+        group = isinstance(name, str) and (members(name) if name in GROUPS else round_group(name))
+        count += len(group) if group else 1
+        if count > _MOST_GRAPHS:
+            raise InputError(f"A campaign may have at most {_MOST_GRAPHS:,} graphs. Split it.")
 
 
 def _in_format(find: Callable[[str | None], list[Instance]], options: Mapping[str, Any]) -> list[Instance]:
