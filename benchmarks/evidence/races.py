@@ -63,7 +63,7 @@ def simulations(races: int = 2000) -> None:
         decisions = Counter(simulated(model, rng).standing(0, 1).decision for _ in range(races))
         print(f"Equal solvers, {name}: {dict(decisions)}", flush=True)
     fields = [simulated(gaps([0.5] * 20, 0.5), rng) for _ in range(races // 4)]
-    print(f"20 equal solvers: any is dropped in {np.mean([bool(each.dropped_by) for each in fields]):.1%}")
+    print(f"20 equal solvers: any is beaten in {np.mean([bool(each.beaten_by) for each in fields]):.1%}")
     for lead in (0.55, 0.6, 0.7):
         for correlation in (0.0, 0.5):
             ended = [simulated(gaps([lead, 0.5], correlation), rng) for _ in range(races // 10)]

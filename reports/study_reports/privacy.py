@@ -6,7 +6,15 @@ from pathlib import Path
 from typing import Any
 
 #: A slash that can begin an absolute path. Any other slash is within a path, a URL or a formula.
-_ROOT = re.compile(r"(?<![\w.~…/)\]}*-])(?<!:(?=//))/(?=[^\s/])")
+_ROOT = re.compile(
+    r"""
+    (?: (?<![\w.~…/)\]}*-]) (?<!:(?=//))  # at the start of a word,
+      | (?<=file://)                      # in a file's URL,
+      | (?<=\s-[A-Za-z])                  # or after a compiler's flag, as in -I/home
+    ) / (?=[^\s/])
+    """,
+    re.VERBOSE,
+)
 _NAME_ENDS = re.compile(r"""[\s/'",:;)\]}\\]|\.(?!\w)|$""")
 _LONGEST_NAME = 255
 
@@ -17,7 +25,8 @@ def without_folders(text: str) -> str:
     A path below the working folder becomes relative to it. In any other path, the folders that exist on
     this machine are replaced by "…".
     """
-    pieces, position = [], 0
+    pieces = []
+    position = 0
     while found := _ROOT.search(text, position):
         end = _end_of_folders(text, found.start())
         if end == found.start():
@@ -34,7 +43,7 @@ def without_folders(text: str) -> str:
 def data_without_folders(data: Any) -> Any:
     """Return JSON data with `without_folders` applied to all its text."""
     if isinstance(data, dict):
-        return {key: data_without_folders(value) for key, value in data.items()}
+        return {data_without_folders(key): data_without_folders(value) for key, value in data.items()}
     if isinstance(data, list | tuple):
         return [data_without_folders(value) for value in data]
     return without_folders(data) if isinstance(data, str) else data

@@ -181,11 +181,6 @@ def interval(low: float, high: float) -> str:
     return f"{ends[0]}–{ends[1]}" if ends[0] >= 0 else f"{signed(ends[0], 0)} to {signed(ends[1], 0)}"
 
 
-def blocks(count: int, graphs: int) -> str:
-    """Return the number and the name of the independent units of a test."""
-    return plural(count, "graph") if count == graphs else f"{plural(count, 'block')} of related graphs"
-
-
 def code_point(character: str) -> str:
     """Return the text that replaces a character that a font lacks."""
     return f"[U+{ord(character):04X}]"

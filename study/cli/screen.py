@@ -20,12 +20,13 @@ if TYPE_CHECKING:
     from study_reports.document.verdict import Verdict
     from study_reports.metrics.analysis import Analysis
 
-_LINES, _COLUMNS = 30, 80
+_LINES = 30
+_COLUMNS = 80
 #: The plan counts towards the screen, with the calls of the solvers and an empty line after it.
 _PLAN_LINES = 7
 #: The slots of the verdict in the order in which they get room. The table's first rows come at "table".
-_BY_NEED = ["published_records", "scope", "place", "suite", "reproduction", "left_out", "table", "measure"]
-_BY_NEED += ["weakness", "better", "strength", "solution", "differences", "options", "warnings"]
+_BY_NEED = ["published_records", "scope", "place", "measure", "suite", "reproduction", "left_out", "table"]
+_BY_NEED += ["options", "weakness", "better", "ties", "strength", "solution", "differences", "warnings"]
 _BY_NEED += ["records", "skips", "other_weaknesses", "worse", "baselines", "more rows", "others", "level"]
 _BY_NEED += ["rivals_problems", "notes"]
 #: Beside the rows of the user's solvers.
@@ -64,24 +65,16 @@ def summary_lines(analysis: Analysis, room: int) -> list[str]:
     """Return at most `room` lines: the problems, the answer, a short table, the advice and other findings."""
     from study_reports.document.verdict import FORM, Verdict
 
-    verdict = Verdict(analysis)
-    # However many problems there are, they leave room for their count and for the place.
-    texts, reserved = (
-        verdict.slot("problems"),
-        2 + _height(_lines([*verdict.slot("scope"), *verdict.slot("place")])),
-    )
-    count = max(
-        count for count in range(len(texts) + 1) if _height(_lines(texts[:count])) <= max(room - reserved, 0)
-    )
-    more = [f"The report describes {plural(len(texts) - count, 'more problem')}."] if texts[count:] else []
-    kept = {"problems": [*_lines(texts[:count]), *more, ""] if texts else []}
+    verdict = Verdict(analysis, whole_paths=True)
+    kept = {"problems": _problems(verdict, room)}
 
     def keep(slot: str, choices: Iterable[list[str]]) -> None:
         """Give the slot the first of these choices of lines that fits."""
         free = room - sum(_height(lines) for name, lines in kept.items() if name != slot)
         kept[slot] = next((lines for lines in choices if _height(lines) <= free), [])
 
-    notes, fewest = _notes(verdict), _FEWEST_ROWS + len(analysis.placed_own[:4])
+    notes = _notes(verdict)
+    fewest = _FEWEST_ROWS + len(analysis.placed_own[:4])
     for slot in _BY_NEED:
         if slot in ("table", "more rows"):
             wanted = verdict.table_solvers[: fewest if slot == "table" else None]
@@ -102,9 +95,24 @@ def summary_lines(analysis: Analysis, room: int) -> list[str]:
     return [line for slot in order for line in kept.get(slot, [])]
 
 
+def _problems(verdict: Verdict, room: int) -> list[str]:
+    """Return the lines on what went wrong. However many there are, they leave room for the place."""
+    texts = verdict.slot("problems")
+    if not texts:
+        return []
+    # Two more lines count the problems that are left out, and end the paragraph.
+    free = room - 2 - _height(_lines([*verdict.slot("scope"), *verdict.slot("place")]))
+    count = len(texts)
+    while count and _height(_lines(texts[:count])) > free:
+        count -= 1
+    more = [f"The report describes {plural(len(texts) - count, 'more problem')}."] if texts[count:] else []
+    return [*_lines(texts[:count]), *more, ""]
+
+
 def _notes(verdict: Verdict) -> dict[str, list[str]]:
     """Return the slots that a terminal adds to the verdict, or fills differently."""
-    analysis, dataset = verdict.analysis, verdict.analysis.dataset
+    analysis = verdict.analysis
+    dataset = analysis.dataset
     setups = [setup for setup in dataset.setups if not setup.archived]
     warnings = [
         f"Warning: the runs used several versions of {library}: {', '.join(versions)}."
@@ -135,11 +143,9 @@ def _statuses(analysis: Analysis) -> list[str]:
         return []
     counts = ", ".join(f"{count:,} {status}" for status, count in runs["status"].value_counts().items())
     lines = _lines([f"{plural(len(runs), 'run')}, {failed:,} failed. By status: {counts}."])
-    return (
-        [*lines, "solvers.log has the solvers' output, and --retry-failed repeats the failed runs."]
-        if failed
-        else lines
-    )
+    if failed:
+        lines.append("solvers.log has the solvers' output, and --retry-failed repeats the failed runs.")
+    return lines
 
 
 def _table(verdict: Verdict, wanted: list[str]) -> list[str]:
@@ -153,18 +159,14 @@ def _table(verdict: Verdict, wanted: list[str]) -> list[str]:
     labels = columns.pop("Solver")
     room = min(widths["Solver"], _COLUMNS - 2 - sum(widths[heading] + 2 for heading in columns))
     names = abbreviated(labels, lambda label: _fitted(label, room))
-    lines = []
-    for solver, name, *cells in zip(
-        ["", *solvers],
-        ["Solver", *names.values()],
-        *([heading, *texts] for heading, texts in columns.items()),
-        strict=True,
-    ):
-        numbers = "".join(
-            text.rjust(widths[heading] + 2) for text, heading in zip(cells, columns, strict=True)
-        )
+    rows = [(" ", "Solver", list(columns))]
+    for row, (solver, name) in enumerate(zip(solvers, names.values(), strict=True)):
         mark = ">" if solver in analysis.placed_own else " "
-        lines.append(f"{mark} {name}{' ' * (room - cell_len(name))}{numbers}".rstrip())
+        rows.append((mark, name, [texts[row] for texts in columns.values()]))
+    lines = []
+    for mark, name, cells in rows:
+        numbers = (text.rjust(widths[heading] + 2) for text, heading in zip(cells, columns, strict=True))
+        lines.append(f"{mark} {name}{' ' * (room - cell_len(name))}{''.join(numbers)}".rstrip())
     key = [f"{name} = {label}" for label, name in names.items() if "…" in name and name != label]
     return ["", *lines, *_lines(filter(None, [note, *key])), ""]
 

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 from study.errors import InputError
 from study.results.reporting import Sources, as_bad_input, writing_report
+from study_reports.data.publishing import for_report
 from study_reports.data.selection import renamed
-from study_reports.race.games import RACE
 
 if TYPE_CHECKING:
     from study_reports.race.analysis import Race
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 def is_race(sources: Sources) -> bool:
-    return any(part.setup.suite == RACE for part in sources.parts)
+    return any(part.setup.race is not None for part in sources.parts)
 
 
 def race_of(sources: Sources, rename: Mapping[str, str] | None = None, **selection: Any) -> Race:
@@ -34,7 +34,7 @@ def race_of(sources: Sources, rename: Mapping[str, str] | None = None, **selecti
             "names and the width can be changed. To ask another question, run another race."
         )
     with as_bad_input():
-        return Race(renamed(sources.dataset, rename or {}))
+        return Race(for_report(renamed(sources.dataset, rename or {})))
 
 
 def race_report(race: Race, width: float = 160) -> RaceReport:

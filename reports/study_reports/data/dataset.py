@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import re
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -14,20 +13,24 @@ import pandas as pd
 from study_reports.data.success_rule import LADDER
 from study_reports.privacy import shown_folder
 
-#: A problem is a graph under one formulation and one variant. Its draws and seeds are repetitions.
+#: The columns that name a problem in print. Its draws and seeds are repetitions.
 PROBLEM = ["instance", "formulation", "variant"]
+#: The columns that tell problems apart, since an instance may occur in several dimensions and rounds.
+PROBLEM_KEY = [*PROBLEM, "dimension", "round"]
 #: Stands in a command for code of the user's that no word names, such as a function of a notebook.
 _UNNAMED_CODE = "FILE.py:NAME"
 
-_TEXT = [*PROBLEM, "graph", "family", "task", "solver", "solver_id", "status", "message", "decoded_vertices"]
-_FLAGS = ["certified", "success", "stop_at_optimum", "record"]
-_COUNTS = ["run", "seed", "dimension", "edges", "budget", "evaluations"]
-_MEASURES = ["best", "optimum", "next_best_gap", "tolerance", "gap", "evaluations_to_success"]
-_MEASURES += ["seconds", "time_limit", "decoded_value", "decoded_optimum"]
-_REQUIRED = ["function_id", *_TEXT, *_FLAGS, *_COUNTS, *_MEASURES, "gradient_cost", "decoded_success"]
-#: Columns that a table may lack, with their default values.
-_OPTIONAL: dict[str, object] = {"draw": 0, "round": 1, "baseline": False, "uses_gradient": False}
-_OPTIONAL |= {"gradients": np.nan, "violation": np.nan, "optimum_kind": "", "optimum_source": ""}
+#: The columns that every table of runs has, by type.
+_TEXTS = [*PROBLEM, "block", "function_id", "solver", "solver_id", "status", "message", "decoded_vertices"]
+_TEXTS += ["symptoms", "box"]
+_FLAGS = ["certified", "success", "stop_at_optimum", "record", "baseline", "uses_gradient"]
+_COUNTS = ["run", "seed", "draw", "round", "dimension", "budget", "evaluations"]
+_NUMBERS = ["best", "optimum", "scale", "next_best_gap", "tolerance", "gap", "evaluations_to_success"]
+_NUMBERS += ["seconds", "time_limit", "gradients", "violation", "decoded_value", "outside_share", "nan_share"]
+_REQUIRED = [*_TEXTS, *_FLAGS, *_COUNTS, *_NUMBERS, "gradient_cost", "decoded_success"]
+#: The columns that only problems on graphs have. `typed_runs` leaves them empty for other problems.
+_GRAPH_TEXTS = ["graph", "family", "task", "optimum_kind", "optimum_source"]
+_GRAPH_NUMBERS = ["edges", "decoded_optimum"]
 #: The names of a run's symptoms, the shares of its points outside the box and with NaN, and if any of these
 #: is set, the box that the solver saw.
 NO_SYMPTOMS = {"symptoms": "", "outside_share": 0.0, "nan_share": 0.0, "box": ""}
@@ -58,19 +61,22 @@ class Glossary:
     equations: Mapping[str, int] = field(default_factory=dict)
     #: What each built-in formulation maximises.
     formulas: Mapping[str, str] = field(default_factory=dict)
-    #: What each link of a variant's chain does, in a sentence.
-    changes: Mapping[str, str] = field(default_factory=dict)
+    #: Returns what a variant does, in sentences.
+    describe: Callable[[str], str] = lambda variant: ""
     #: The variants that are landscapes, in order, each with a noun phrase for what it tests.
     landscapes: Mapping[str, str] = field(default_factory=dict)
     #: The links that add ripples or plateaus.
     rough: frozenset[str] = frozenset()
+    #: Return the links of a variant's chain, and the formulations that a sum or a product is made of.
+    links: Callable[[str], Sequence[str]] = lambda variant: [variant]
+    parts: Callable[[str], Sequence[str]] = lambda formulation: [formulation]
 
     def is_rough(self, variant: str) -> bool:
-        return not self.rough.isdisjoint(re.findall(r"[\w-]+", variant))
+        return not self.rough.isdisjoint(self.links(variant))
 
     def landscape(self, variant: str) -> str:
         """Return the landscape among the links of a variant's chain, or "" if there is none."""
-        return next((link for link in re.findall(r"[\w-]+", variant) if link in self.landscapes), "")
+        return next((link for link in self.links(variant) if link in self.landscapes), "")
 
     def formulation_order(self, name: str) -> tuple[float, str]:
         return self.equations.get(name, float("inf")), name
@@ -120,6 +126,8 @@ class Setup:
     #: The gaps that are its targets, and for each graph the value that annealing on the graph reaches.
     targets: tuple[float, ...] = LADDER
     annealed: Mapping[str, float] = field(default_factory=dict)
+    #: Whether the runs have another budget than the suite's own.
+    other_budget: bool = False
     #: Whether further rounds can extend the suite.
     has_rounds: bool = False
     #: If the runs are on other draws than the suite's published ones: their seed, and the first of them.
@@ -158,8 +166,8 @@ class Published:
     solver_id: str
     #: Columns instance, formulation and printed, in the paper's order of rows.
     values: pd.DataFrame
-    #: The errata. Those that begin with "Table 2" go under that table, the rest under Table 1.
-    notes: list[str]
+    #: The errata, by the number of the table that they go under.
+    notes: Mapping[int, Sequence[str]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -206,6 +214,13 @@ class Dataset:
         return {label: solver for setup in self.setups for label, solver in setup.solvers.items()}
 
     @property
+    def sweeps(self) -> dict[str, str]:
+        """The label of each solver's sweep, or "". Solvers that a selection hides belong to none."""
+        return dict.fromkeys(self.roster.labels, "") | {
+            label: solver.sweep for label, solver in self.solvers.items()
+        }
+
+    @property
     def planning(self) -> set[str]:
         """The labels of the built-in solvers that plan by their budget."""
         return {label for label, solver in self.solvers.items() if solver.plans_by_budget}
@@ -239,20 +254,20 @@ class Dataset:
         return replace(self, history=history, narrowed=(*self.narrowed, change))
 
     def typed_runs(self) -> pd.DataFrame:
-        """Return a copy of the runs with a fixed type for each known column.
+        """Return a copy of the runs with all known columns, each of a fixed type.
 
         `folder` and `folder_run` say where a run is stored, which merging would otherwise lose.
         """
         runs = self.runs.reset_index(drop=True)
-        origin = {"folder": self.setups[0].folder, "folder_run": runs["run"]}
-        defaults = {**_OPTIONAL, **NO_SYMPTOMS, "block": runs["graph"], **origin}
-        runs = runs.assign(**{name: value for name, value in defaults.items() if name not in runs})
-        flags, measures = [*_FLAGS, "baseline", "uses_gradient"], [*_MEASURES, "gradients", "violation"]
+        if "folder" not in runs:
+            runs = runs.assign(folder=self.setups[0].folder, folder_run=runs["run"])
+        runs = runs.assign(**{name: np.nan for name in [*_GRAPH_TEXTS, *_GRAPH_NUMBERS] if name not in runs})
         return runs.assign(
-            **{name: runs[name].astype(object).fillna("").astype(str) for name in [*_TEXT, "block"]},
-            **{name: runs[name].astype("boolean").fillna(False).astype(bool) for name in flags},
-            **{name: runs[name].astype("int64") for name in [*_COUNTS, "draw"]},
-            **{name: runs[name].astype("float64") for name in measures},
+            **{name: runs[name].astype(object).fillna("").astype(str) for name in [*_TEXTS, *_GRAPH_TEXTS]},
+            **{name: runs[name].astype("boolean").fillna(False).astype(bool) for name in _FLAGS},
+            **{name: runs[name].astype("int64") for name in _COUNTS},
+            **{name: runs[name].astype("float64") for name in [*_NUMBERS, "decoded_optimum"]},
+            edges=runs["edges"].astype("Int64" if runs["edges"].isna().any() else "int64"),
             decoded_success=runs["decoded_success"].astype("boolean"),
         )
 
@@ -260,7 +275,7 @@ class Dataset:
         """Return `typed_runs` with the column `pair`, which is equal for runs that are compared.
 
         It is the number of the draw. A fresh draw is paired with a published draw of the same problem. Both
-        come from one distribution, so tests that exchange two solvers' results on a graph stay valid.
+        come from one distribution, so tests that exchange two solvers' results on a block stay valid.
         """
         runs = self.typed_runs()
         first_draws = {setup.folder: setup.first_draw for setup in self.setups}
@@ -281,4 +296,5 @@ def replay_command(folder: str, run: int, solver: SolverFacts, formulation: str 
 
 
 def problem_name(instance: str, formulation: str, variant: str) -> str:
-    return f"{instance} ({formulation})" if variant == "plain" else f"{instance} ({formulation}, {variant})"
+    details = ", ".join(filter(None, [formulation, "" if variant == "plain" else variant]))
+    return f"{instance} ({details})" if details else instance

@@ -62,7 +62,8 @@ def first_stopped_short(runs: pd.DataFrame) -> pd.Series | None:
 
 def budget_range(runs: pd.DataFrame) -> str:
     """Return the budget in words, as a range if it depends on the dimension."""
-    low, high = runs.loc[runs["budget"].idxmin()], runs.loc[runs["budget"].idxmax()]
+    low = runs.loc[runs["budget"].idxmin()]
+    high = runs.loc[runs["budget"].idxmax()]
     if low["budget"] == high["budget"]:
         return plural(low["budget"], "evaluation")
     return (
@@ -74,12 +75,13 @@ def budget_range(runs: pd.DataFrame) -> str:
 def _budgets(runs: pd.DataFrame, budget: Callable[[int], int]) -> pd.Series:
     by_dimension = {}
     for dimension, stored in runs.groupby("dimension")["budget"].min().items():
-        by_dimension[dimension] = asked = budget(int(dimension))
+        asked = budget(int(dimension))
         if not 1 <= asked <= stored:
             raise ReportError(
                 f"The budget comes to {asked:,} evaluations at n = {dimension}, where the runs had "
                 f"{stored:,}. Choose from 1 to that many, or run the campaign with the larger budget."
             )
+        by_dimension[dimension] = asked
     return runs["dimension"].map(by_dimension).astype("int64")
 
 

@@ -10,33 +10,25 @@ from study_reports.statuses import BROKEN
 
 
 def scored(runs: pd.DataFrame, traces: pd.DataFrame, glossary: Glossary) -> pd.DataFrame:
-    """Return the stored runs with all their scores at the standard tolerance."""
-    runs = runs.assign(tolerance=success_rule.tightened(success_rule.TOLERANCE, runs["next_best_gap"]))
+    """Return the stored runs with their gaps, successes and records."""
     beyond = beyond_optimum(runs)
-    for row in runs[beyond & runs["certified"]].itertuples():
-        whose = "the optimum given in the campaign" if row.known_source == "user" else "the certified optimum"
-        runs.loc[row.Index, ["status", "message"]] = [
-            "error",
-            f"The run contradicts {whose}: it reached {row.best:.12g} against {row.optimum:.12g}, and its "
-            f"solution has value {row.decoded_value:.12g} against {row.decoded_optimum:.12g}.",
-        ]
-    # A number of vertices must be exactly optimal. The tolerance applies only to weights.
-    weighted = runs["task"].isin([name for name, task in glossary.tasks.items() if task.weighted])
-    enough = success_rule.target(runs["decoded_optimum"], runs["tolerance"].where(weighted, 0.0))
+    contradicting = beyond & runs["certified"]
+    runs = runs.copy()
+    for row, run in runs[contradicting].iterrows():
+        runs.loc[row, ["status", "message"]] = ["error", _contradiction(run)]
     return judged(runs, traces).assign(
-        record=beyond & ~runs["certified"],
-        decoded_success=(runs["decoded_value"] >= enough) & ~runs["status"].isin(BROKEN),
+        record=beyond & ~runs["certified"], decoded_success=_decoded_success(runs, glossary)
     )
 
 
 def judged(runs: pd.DataFrame, traces: pd.DataFrame) -> pd.DataFrame:
-    """Return the runs with gap and success computed from their best value, optimum and tolerance."""
-    best, optimum = runs["best"].to_numpy(), runs["optimum"].to_numpy()
-    target = success_rule.target(optimum, runs["tolerance"].to_numpy())
+    """Return the runs with gap and success computed from their best value, optimum, scale and tolerance."""
+    best, optimum, scale, tolerance = runs[["best", "optimum", "scale", "tolerance"]].to_numpy(float).T
+    target = success_rule.target(optimum, tolerance, scale)
     success = (best >= target) & ~runs["status"].isin(BROKEN).to_numpy()
     reached = Traces(traces, runs["run"]).first_reaching(target)
     return runs.assign(
-        gap=success_rule.gap(best, optimum),
+        gap=success_rule.gap(best, optimum, scale),
         success=success,
         evaluations_to_success=np.where(success, reached, np.nan),
     )
@@ -44,5 +36,29 @@ def judged(runs: pd.DataFrame, traces: pd.DataFrame) -> pd.DataFrame:
 
 def beyond_optimum(runs: pd.DataFrame) -> pd.Series:
     """Return which runs beat their optimum by more than rounding, before or after decoding."""
-    decoded = success_rule.beats(runs["decoded_value"], runs["decoded_optimum"])
-    return success_rule.beats(runs["best"], runs["optimum"]) | decoded
+    beyond = success_rule.beats(runs["best"], runs["optimum"], runs["scale"])
+    if "decoded_optimum" in runs:
+        beyond |= success_rule.beats(runs["decoded_value"], runs["decoded_optimum"])
+    return beyond
+
+
+def _contradiction(run: pd.Series) -> str:
+    """Return the message of a run that beat a certified optimum."""
+    is_stated = run.get("known_source") == "user"
+    whose = "the optimum given in the campaign" if is_stated else "the certified optimum"
+    text = f"The run contradicts {whose}: it reached {run['best']:.12g} against {run['optimum']:.12g}"
+    if pd.notna(optimum := run.get("decoded_optimum")):
+        text += f", and its solution has value {run['decoded_value']:.12g} against {optimum:.12g}"
+    return f"{text}."
+
+
+def _decoded_success(runs: pd.DataFrame, glossary: Glossary) -> pd.Series:
+    """Return whether each run's best point decodes to an optimal solution, or NA if nothing decodes it."""
+    if "decoded_optimum" not in runs:
+        return pd.Series(pd.NA, runs.index, dtype="boolean")
+    # A number of vertices must be exactly optimal. The tolerance applies only to weights.
+    weighted = runs["task"].isin([name for name, task in glossary.tasks.items() if task.weighted])
+    enough = success_rule.target(runs["decoded_optimum"], runs["tolerance"].where(weighted, 0.0))
+    success = (runs["decoded_value"] >= enough) & ~runs["status"].isin(BROKEN)
+    unknown = runs["decoded_optimum"].isna()
+    return success.astype("boolean").mask(unknown) if unknown.any() else success

@@ -19,12 +19,13 @@ def select(
     variants: Iterable[str] = (),
 ) -> Dataset:
     """Return the runs that match every list given. An empty list leaves its column unrestricted."""
-    asked = {"solver": solvers, "formulation": formulations, "instance": instances, "variant": variants}
-    wanted = {
-        column: chosen
-        for column, names in asked.items()
-        if (chosen := resolved(column, names, dataset.runs[column].unique()))
+    sweeps = dataset.sweeps
+    chosen = {
+        "solver": solvers_named(solvers, {label: sweeps[label] for label in dataset.runs["solver"].unique()})
     }
+    for column, names in (("formulation", formulations), ("instance", instances), ("variant", variants)):
+        chosen[column] = _resolved(column, names, dataset.runs[column].unique(), {})
+    wanted = {column: names for column, names in chosen.items() if names}
     if not wanted:
         return dataset
     description = "; ".join(
@@ -39,7 +40,7 @@ def select(
 def against(dataset: Dataset, names: Iterable[str] = ()) -> Dataset:
     """Return the runs of the user's solvers, of the rivals named, and of the folders opened as rivals."""
     own, rivals = dataset.roster
-    named = resolved("solver", names, [*own, *rivals])
+    named = solvers_named(names, dataset.sweeps)
     from_folders = [label for setup in dataset.setups if setup.rival for label in setup.solvers]
     # A campaign of built-in solvers has no solver of the user's, so a rival folder alone hides nothing.
     if not named and not (from_folders and (own or dataset.suites)):
@@ -57,63 +58,66 @@ def without(dataset: Dataset, labels: Collection[str]) -> Dataset:
 
 def renamed(dataset: Dataset, names: Mapping[str, str]) -> Dataset:
     """Return the dataset with new labels. Renaming a sweep keeps the options in its solvers' labels."""
-    if not names:
-        return dataset
-    own, rivals = dataset.roster
-    labels = new_labels(names, [*own, *rivals])
-    runs = dataset.runs.assign(
-        solver=dataset.runs["solver"].map(labels), sweep=sweep_labels(dataset.runs).replace(dict(names))
-    )
+    return relabelled(dataset, new_labels(names, dataset.sweeps), names) if names else dataset
+
+
+def relabelled(dataset: Dataset, labels: Mapping[str, str], sweeps: Mapping[str, str]) -> Dataset:
+    """Return the dataset with the new `labels` of all its solvers, and new labels of some `sweeps`."""
     setups = tuple(
         replace(
             setup,
-            solvers={labels[label]: text for label, text in setup.solvers.items()},
+            solvers={
+                labels[label]: solver._replace(sweep=sweeps.get(solver.sweep, solver.sweep))
+                for label, solver in setup.solvers.items()
+            },
         )
         for setup in dataset.setups
     )
-    roster = Roster(*(tuple(labels[label] for label in side) for side in (own, rivals)))
-    all_solvers = dataset.all_solvers and renamed(dataset.all_solvers, names)
-    former = {new: old for old, new in labels.items()}
     return replace(
-        dataset, runs=runs, setups=setups, first_roster=roster, all_solvers=all_solvers, former_labels=former
+        dataset,
+        runs=dataset.runs.assign(solver=dataset.runs["solver"].map(labels)),
+        setups=setups,
+        first_roster=Roster(*(tuple(labels[label] for label in side) for side in dataset.roster)),
+        all_solvers=dataset.all_solvers and relabelled(dataset.all_solvers, labels, sweeps),
+        former_labels={new: dataset.former_labels.get(old, old) for old, new in labels.items()},
     )
 
 
-def new_labels(names: Mapping[str, str], labels: Collection[str]) -> dict[str, str]:
-    """Return the new label of every solver, or raise an error if a name is unknown, blank or used twice."""
-    new = {label: label for label in labels}
+def new_labels(names: Mapping[str, str], sweeps: Mapping[str, str]) -> dict[str, str]:
+    """Return the new label of every solver, or raise an error if a name is unknown, blank or used twice.
+
+    `sweeps` has the label of each solver's sweep, or "".
+    """
+    new = {label: label for label in sweeps}
     # The shortest first, so that the name of one solver of a sweep overrides the name of the sweep.
     for old, name in sorted(names.items(), key=lambda pair: len(str(pair[0]))):
         if not isinstance(name, str) or not name.strip() or not name.isprintable():
             raise ReportError(f"Cannot rename '{old}' to {name!r}. Give one line of visible text.")
-        members = resolved("solver", [old], labels)
-        new |= {
-            label: name + label[len(old) :] if label.startswith(f"{old} (") else name for label in members
-        }
+        for label in solvers_named([old], sweeps):
+            new[label] = label.replace(old, name, 1) if sweeps[label] == old else name
     if repeated := [name for name, count in Counter(new.values()).items() if count > 1]:
         raise ReportError(f"After renaming, two solvers would be called '{repeated[0]}'. Use distinct names.")
     return new
 
 
-def sweep_labels(runs: pd.DataFrame) -> pd.Series:
-    """Return the label of each run's sweep; "" outside a sweep, and for a command that has no label."""
-    if "sweep" in runs:
-        return runs["sweep"]
-    swept = runs.filter(regex=r"^option\.").notna().any(axis=1)
-    return runs["solver"].str.extract(r"^(.*?) \([^\s=()]+=", expand=False).where(swept).fillna("")
+def solvers_named(names: Iterable[str], sweeps: Mapping[str, str]) -> list[str]:
+    """Return the labels that these names stand for. `sweeps` has the label of each solver's sweep, or ""."""
+    return _resolved("solver", names, sweeps, sweeps)
 
 
-def resolved(column: str, names: Iterable[str], known: Iterable[str]) -> list[str]:
+def _resolved(
+    column: str, names: Iterable[str], known: Iterable[str], sweeps: Mapping[str, str]
+) -> list[str]:
     """Return the names as `known` spells them, as `a * b` for `a*b`. A sweep's label means its solvers."""
     present = list(map(str, known))
     unspaced = {name.replace(" ", ""): name for name in present}
     chosen = []
     for name in [names] if isinstance(names, str) else names:
         found = name if name in present else unspaced.get(str(name).replace(" ", ""))
-        swept = [label for label in present if column == "solver" and label.startswith(f"{name} (")]
-        if found is None and not swept:
+        members = [label for label, sweep in sweeps.items() if sweep and sweep == name]
+        if found is None and not members:
             raise UnknownNameError(column, str(name), present)
-        chosen += [found] if found else swept
+        chosen += members if found is None else [found]
     return list(dict.fromkeys(chosen))
 
 

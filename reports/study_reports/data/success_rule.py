@@ -11,9 +11,14 @@ LADDER = (0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.001)
 ROUNDING = 1e-11
 
 
-def gap(best: Any, optimum: Any) -> Any:
-    """Return (optimum − best) / |optimum|, or the plain difference where the optimum is 0."""
-    return (optimum - best) / _scale(optimum)
+def gap(best: Any, optimum: Any, scale: Any = None) -> Any:
+    """Return (optimum − best) / scale. Without a scale, the gap is relative to the optimum."""
+    return (optimum - best) / (relative_scale(optimum) if scale is None else scale)
+
+
+def target(optimum: Any, tolerance: Any, scale: Any = None) -> Any:
+    """Return the least value that is a success. All tests of success use `best >= target`, so they agree."""
+    return optimum - tolerance * (relative_scale(optimum) if scale is None else scale)
 
 
 def tightened(tolerance: float, next_best_gap: Any) -> Any:
@@ -21,19 +26,16 @@ def tightened(tolerance: float, next_best_gap: Any) -> Any:
     return np.minimum(tolerance, 0.99 * next_best_gap)
 
 
-def target(optimum: Any, tolerance: Any) -> Any:
-    """Return the least value that is a success. All tests of success use `best >= target`, so they agree."""
-    return optimum - tolerance * _scale(optimum)
-
-
 def standard_target(optimum: Any, next_best_gap: Any) -> Any:
     return target(optimum, tightened(TOLERANCE, next_best_gap))
 
 
-def beats(value: Any, optimum: Any) -> Any:
+def beats(value: Any, optimum: Any, scale: Any = None) -> Any:
     """Return whether the value exceeds the optimum by more than rounding."""
-    return gap(value, optimum) < -ROUNDING
+    size = None if scale is None else np.maximum(scale, np.abs(optimum))
+    return gap(value, optimum, size) < -ROUNDING
 
 
-def _scale(optimum: Any) -> Any:
+def relative_scale(optimum: Any) -> Any:
+    """Return the scale that makes a gap relative: |optimum|, or 1 where the optimum is 0."""
     return np.where(optimum == 0, 1.0, np.abs(optimum))

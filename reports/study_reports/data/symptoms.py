@@ -1,6 +1,5 @@
 """The symptoms of common mistakes that a run can show, each with the sentence in the run's message."""
 
-#: Earlier releases stored the sentences without the names. To read their runs, these must not change.
 SYMPTOMS = {
     "unit-cube": "The solver never left [0, 1], which is a corner of its box.",
     "other-box": "The solver's first points were far outside its box, and were clipped.",

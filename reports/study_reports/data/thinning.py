@@ -18,11 +18,11 @@ _GAPS = np.array([*_STEPS, *success_rule.LADDER, success_rule.TOLERANCE])
 
 
 def kept(
-    best: NDArray[np.float64], optimum: float, next_best_gap: float, targets: Sequence[float]
+    best: NDArray[np.float64], optimum: float, scale: float, next_best_gap: float, targets: Sequence[float]
 ) -> NDArray[np.intp]:
     """Return the indices of a run's first and last improvement, and of the first to reach each gap."""
     gaps = np.append(_GAPS, [*targets, success_rule.tightened(1.0, next_best_gap)])
-    firsts = np.searchsorted(best, success_rule.target(optimum, gaps))
+    firsts = np.searchsorted(best, success_rule.target(optimum, gaps, scale))
     return np.unique(np.minimum(np.append(firsts, [0, len(best)]), len(best) - 1))[: len(best)]
 
 
@@ -31,10 +31,13 @@ def thinned(dataset: Dataset) -> Dataset:
 
     Thinning can only overstate a gap, so whole traces would seem to beat thinned traces of the same runs.
     """
-    runs, targets = dataset.runs, dataset.targets
-    own, keep = Traces(dataset.traces, runs["run"]), np.zeros(len(dataset.traces), bool)
-    for start, stop, optimum, step in zip(
-        own.start, own.stop, runs["optimum"], runs["next_best_gap"], strict=True
+    runs = dataset.runs
+    targets = dataset.targets
+    own = Traces(dataset.traces, runs["run"])
+    keep = np.zeros(len(dataset.traces), bool)
+    facts = runs[["optimum", "scale", "next_best_gap", "tolerance"]].to_numpy(float).tolist()
+    for start, stop, (optimum, scale, next_best_gap, tolerance) in zip(
+        own.start, own.stop, facts, strict=True
     ):
-        keep[start + kept(own.best[start:stop], optimum, step, targets)] = True
+        keep[start + kept(own.best[start:stop], optimum, scale, next_best_gap, [*targets, tolerance])] = True
     return replace(dataset, traces=dataset.traces[keep].reset_index(drop=True))

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from study_reports.document.model import Plot
 from study_reports.document.prose import CITE, remarks, text
-from study_reports.document.scope import correction, narrowing
+from study_reports.document.scope import correction, narrowing, untested
 from study_reports.document.verdict import Verdict
 from study_reports.metrics import anytime
 from study_reports.metrics.analysis import Analysis
@@ -29,7 +29,8 @@ class Catalogue:
     """The tables and figures that have something to show. `width` is that of the figures, in millimetres."""
 
     def __init__(self, analysis: Analysis, width: float = WIDTH) -> None:
-        self.analysis, self.comparison = analysis, analysis.comparison
+        self.analysis = analysis
+        self.comparison = analysis.comparison
         self.theme = Theme(analysis, width)
         # A table or figure may be used alone, so each repeats what limits it.
         self._limits = ["Partial results: the campaign is unfinished."] if analysis.unfinished else []
@@ -62,7 +63,8 @@ class Catalogue:
         return remarks(self.analysis) if name in ("by-landscape", "head-to-head") else []
 
     def _tables(self) -> Iterator[Table]:
-        analysis, comparison = self.analysis, self.comparison
+        analysis = self.analysis
+        comparison = self.comparison
         if analysis.comparable:
             yield overview.ranking_table(analysis)
             for by in analysis.breakdowns:
@@ -79,24 +81,38 @@ class Catalogue:
             yield standing.weak_spots_table(analysis)
             yield standing.head_to_head_table(analysis)
         if analysis.tests:
-            tests = [certainty.differences_table(analysis), certainty.pairwise_table(analysis)]
-            if comparison.challengers:
-                tests.append(standing.standing_table(analysis))
-            yield from (replace(table, notes=[*table.notes, correction(analysis)]) for table in tests)
-            if len(comparison.solvers) > 2:
-                yield certainty.friedman_table(analysis)
+            yield from self._tests()
         yield from listings.listings(analysis)
         yield from instances.paper_tables(analysis)
         yield from definition_tables(analysis)
         yield from instances.instance_tables(analysis)
 
+    def _tests(self) -> Iterator[Table]:
+        analysis = self.analysis
+        corrected = correction(analysis)
+        of_ranks = untested(analysis, analysis.rank_tests)
+        yield _noting(
+            certainty.differences_table(analysis),
+            corrected,
+            *untested(analysis, analysis.tests[analysis.measure_name]),
+        )
+        yield _noting(certainty.pairwise_table(analysis), corrected, *of_ranks)
+        if self.comparison.challengers:
+            yield _noting(standing.standing_table(analysis), corrected)
+        if len(self.comparison.solvers) > 2:
+            yield _noting(certainty.friedman_table(analysis), *of_ranks)
+
     def _overall(self) -> Iterator[Plot]:
-        analysis, theme = self.analysis, self.theme
+        analysis = self.analysis
         if analysis.tests:
-            names = ranks.ranked_measures(theme)
-            yield self._plot("ranking", ranks.ranking, analysis.ranking, analysis.tests, names=names)
-            yield self._plot("critical-difference", ranks.critical_difference, analysis.rank_tests)
-        maps = [(by, MEASURES["success"], by.capitalize()) for by in ("formulation", "family")]
+            # A line between two solvers claims that a test could have separated them.
+            joined = all(family.is_testable for family in analysis.tests.values())
+            facts = {"names": ranks.ranked_measures(self.theme), "joined": joined}
+            yield self._plot("ranking", ranks.ranking, analysis.ranking, analysis.tests, joined, **facts)
+            if analysis.rank_tests.is_testable:
+                yield self._plot("critical-difference", ranks.critical_difference, analysis.rank_tests)
+        groupings = [by for by in ("formulation", "family") if by in analysis.breakdowns]
+        maps = [(by, MEASURES["success"], by.capitalize()) for by in groupings or [analysis.main_grouping]]
         yield self._plot("success-heat-map", outcomes.heat_map, analysis.breakdowns, maps)
         yield self._plot("gap-distributions", outcomes.gap_distributions, self.comparison)
         if self.comparison.ranked["dimension"].nunique() > 1:
@@ -107,8 +123,10 @@ class Catalogue:
             yield self._plot("corner-bias", outcomes.corner_bias, analysis.corner_bias)
 
     def _profiles(self) -> Iterator[Plot]:
-        comparison, traces = self.comparison, self.analysis.dataset.traces
-        budget, n = comparison.runs["budget"], comparison.runs["dimension"]
+        comparison = self.comparison
+        traces = self.analysis.dataset.traces
+        budget = comparison.runs["budget"]
+        n = comparison.runs["dimension"]
         axes = "Evaluations / (n + 1)", "Success (%)", (budget / (n + 1)).max()
         yield self._plot("data-profile", curves.profile, partial(anytime.data_profile, comparison), *axes)
         if len(comparison.solvers) > 1 and len(ratios := anytime.performance_profile(comparison)):
@@ -120,7 +138,8 @@ class Catalogue:
         yield self._plot("convergence", curves.convergence, quartiles, comparison.annealed_gaps.median())
 
     def _landscapes(self) -> Iterator[Plot]:
-        breakdowns, theme = self.analysis.breakdowns, self.theme
+        breakdowns = self.analysis.breakdowns
+        theme = self.theme
         if (table := breakdowns.get("landscape")) is not None:
             names = theme.measure_names[: 1 if theme.narrow else 2]
             maps = [("landscape", MEASURES[name], MEASURES[name].heading) for name in names]
@@ -134,7 +153,8 @@ class Catalogue:
             yield self._plot("landscape-curves", curves.by_landscape, self.progress, named, named=named)
 
     def _versions(self) -> Iterator[Plot]:
-        own, effects = self.analysis.placed_own, self.analysis.option_effects
+        own = self.analysis.placed_own
+        effects = self.analysis.option_effects
         if len(shown := own[: 1 + min(3, int(self.theme.width // 140))]) > 1:
             yield self._plot("scatter", versions.scatter, self.comparison.cells, shown, shown=shown, own=own)
         if count := len(effects.groupby(["sweep", "option"])):
@@ -160,3 +180,7 @@ class Catalogue:
             return theme.finished(draw(*(each() if callable(each) else each for each in data), theme))
 
         return Plot(name, " ".join([*notes, *(limit.replace(CITE, "") for limit in self._limits)]), figure)
+
+
+def _noting(table: Table, *notes: str) -> Table:
+    return replace(table, notes=[*table.notes, *notes])

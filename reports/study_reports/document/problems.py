@@ -5,28 +5,29 @@ from collections.abc import Iterator
 import pandas as pd
 
 from study_reports.data.dataset import PROBLEM, problem_name
-from study_reports.data.scoring import beyond_optimum
 from study_reports.metrics.analysis import Analysis
 from study_reports.metrics.diagnosis import Diagnosis
 from study_reports.wording import listed, plural, shortened
 
 
-def problems(analysis: Analysis) -> Iterator[str]:
+def problems(analysis: Analysis, whole_paths: bool) -> Iterator[str]:
     """Yield what a reader must know before any ranking."""
     for setup in analysis.unfinished:
-        whose = f"the rival {setup.folder}" if setup.rival else setup.name
+        whose = f"the rival {listed(setup.solvers, 3)}" if setup.rival else setup.name
         yield (
             f"This report is partial: {setup.finished:,} of the {plural(setup.planned, 'run')} of {whose} "
             "have finished. The places rest only on the functions that all solvers finished, which need not "
             "be typical."
         )
     yield from _disproved(analysis)
-    yield from _of_solvers(analysis, _users_solvers(analysis))
+    yield from _of_solvers(analysis, _users_solvers(analysis), whole_paths)
 
 
-def rivals_problems(analysis: Analysis) -> Iterator[str]:
+def rivals_problems(analysis: Analysis, whole_paths: bool) -> Iterator[str]:
     """Yield what went wrong with the rivals on a suite, and the runs that found no feasible point."""
-    yield from _of_solvers(analysis, set(analysis.comparison.all_runs["solver"]) - _users_solvers(analysis))
+    yield from _of_solvers(
+        analysis, set(analysis.comparison.all_runs["solver"]) - _users_solvers(analysis), whole_paths
+    )
     counts = analysis.infeasible.groupby("solver")["runs"].sum().sort_values(ascending=False, kind="stable")
     if len(counts):
         who = listed(f"{solver}: {count:,}" for solver, count in counts.items())
@@ -39,7 +40,7 @@ def _users_solvers(analysis: Analysis) -> set[str]:
     return set(analysis.dataset.roster.own if comparison.on_suite else comparison.all_runs["solver"])
 
 
-def _of_solvers(analysis: Analysis, solvers: set[str]) -> Iterator[str]:
+def _of_solvers(analysis: Analysis, solvers: set[str], whole_paths: bool) -> Iterator[str]:
     """Yield the diagnoses of these solvers, each mistake once, and the problems that they declined."""
     alike: dict[tuple[str, bool, str], list[Diagnosis]] = {}
     for each in analysis.diagnoses:
@@ -50,7 +51,11 @@ def _of_solvers(analysis: Analysis, solvers: set[str]) -> Iterator[str]:
         names = listed((each.solver for each in others), 4)
         same = f"{names} {'have' if others[1:] else 'has'} the same problem." if others else ""
         text = " ".join(filter(None, [first.cause, same, first.remedy]))
-        yield f"{text}\n{analysis.dataset.replay_command(first.example, True)}" if first.example else text
+        yield (
+            f"{text}\n{analysis.dataset.replay_command(first.example, whole_paths)}"
+            if first.example
+            else text
+        )
     runs = analysis.comparison.runs
     declined = runs[(runs["status"] == "skipped") & runs["solver"].isin(solvers - analysis.unplaced)]
     for solver, own in declined.groupby("solver"):
@@ -65,18 +70,20 @@ def _reason(skipped: pd.DataFrame) -> str:
 
 
 def _disproved(analysis: Analysis) -> Iterator[str]:
-    runs = analysis.comparison.all_runs
-    if len(beyond := runs.loc[beyond_optimum(runs) & runs["certified"], PROBLEM].drop_duplicates()):
-        names = listed(problem_name(*row) for row in beyond.to_numpy())
+    disproved = analysis.comparison.problems.query("disproved")
+    if len(disproved):
+        names = listed(problem_name(*row) for row in disproved[PROBLEM].to_numpy())
         yield (
-            f"A run beat the optimum of {names}. That optimum or the formulation is wrong, "
-            "so the successes and gaps on it are not valid."
+            f"A run beat the optimum of {names}. That optimum or the function is wrong, so the "
+            f"comparison leaves out {plural(len(disproved), 'problem')}."
         )
 
 
 def skips(analysis: Analysis) -> Iterator[str]:
     """Yield why solvers skipped runs of a campaign. On a suite, `problems` says so."""
+    if analysis.comparison.on_suite:
+        return
     runs = analysis.comparison.all_runs
     skipped = runs[(runs["status"] == "skipped") & ~runs["solver"].isin(analysis.unplaced)]
-    for solver, own in () if analysis.comparison.on_suite else skipped.groupby("solver"):
+    for solver, own in skipped.groupby("solver"):
         yield f"{solver} skipped {plural(len(own), 'run')}: {_reason(own)}."

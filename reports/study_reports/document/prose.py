@@ -12,9 +12,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from study_reports import __version__, wording
 from study_reports.data.rescoring import budget_range
+from study_reports.data.success_rule import relative_scale
 from study_reports.document.scope import correction, narrowing
 from study_reports.metrics.analysis import Analysis
-from study_reports.metrics.options import option_name
 
 #: Encloses the key of a reference within a text. It is a noncharacter, and is removed from users' texts.
 CITE = "\ufdd0"
@@ -43,7 +43,7 @@ def text(file: str, block: str, analysis: Analysis, **facts: Any) -> str:
 def remarks(analysis: Analysis) -> list[str]:
     """Return the remarks on the stored rivals that are shown. They hold at the suite's own budget."""
     dataset = analysis.dataset
-    versions = {each.suite_version for each in dataset.setups if each.archived and "budget" not in each.suite}
+    versions = {each.suite_version for each in dataset.setups if each.archived and not each.other_budget}
     known = {name: text for version in versions for name, text in settings("rivals").get(version, {}).items()}
     labels = {label: dataset.former_labels.get(label, label) for label in analysis.shown}
     return [f"{label} {known[name]}" for label, name in labels.items() if name in known]
@@ -58,7 +58,8 @@ def method(analysis: Analysis) -> str:
         for setup in analysis.dataset.setups
         if label in setup.solvers and setup.solvers[label].built_in
     ]
-    libraries, algorithms = [], {}
+    libraries = []
+    algorithms = {}
     for key, work in settings("references").items():
         used = [each for each in built_in if any(fnmatch(each[1], name) for name in work.get("solvers", []))]
         if used and "library" in work:
@@ -83,11 +84,11 @@ def _engine() -> Environment:
     loader = PackageLoader("study_reports.document", "texts")
     engine = Environment(loader=loader, undefined=StrictUndefined)
     engine.finalize = lambda value: value.replace(CITE, "") if type(value) is str else value
-    helpers = (budget_range, correction, narrowing, option_name)
+    helpers = (budget_range, correction, narrowing)
     engine.globals.update(vars(wording), **{helper.__name__: helper for helper in helpers})
     engine.globals.update(version=__version__, inf=math.inf, NEXT=_NEXT)
     engine.filters.update(title_of=lambda name: wording.MEASURES[name].title)
-    engine.globals.update(cite=_Citation, span=_span, in_dimensions=_in_dimensions)
+    engine.globals.update(cite=_Citation, span=_span, in_dimensions=_in_dimensions, gap_formula=_gap_formula)
     return engine
 
 
@@ -98,6 +99,13 @@ class _Citation(str):
 
 def _span(values: pd.Series) -> str:
     return " to ".join(f"{value:,.10g}" for value in sorted({values.min(), values.max()}))
+
+
+def _gap_formula(runs: pd.DataFrame) -> str:
+    if (runs["scale"] == relative_scale(runs["optimum"])).all():
+        return "(optimum − best value) / |optimum|"
+    distance = "the distance of its best value from the optimum"
+    return distance if (runs["scale"] == 1).all() else f"{distance}, divided by the function's scale"
 
 
 def _in_dimensions(runs: pd.DataFrame, column: str) -> str:

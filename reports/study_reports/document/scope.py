@@ -3,24 +3,36 @@
 from collections.abc import Iterator
 
 from study_reports.metrics.analysis import Analysis
-from study_reports.statistics.significance import family_sizes
-from study_reports.wording import listed, plural
+from study_reports.statistics.significance import Family, family_sizes
+from study_reports.wording import listed, part_of, plural
 
 
 def narrowing(analysis: Analysis) -> list[str]:
-    """Return the short sentences on fresh draws, and on what was selected or re-scored."""
+    """Return the short sentences on fresh draws, unequal time limits, selections and re-scoring."""
     fresh = [
         f"The runs of {listed(setup.solvers)} are on fresh draws (seed {setup.fresh}), and those of the "
         "stored solvers on the published draws of the same problems."
         for setup in analysis.dataset.setups
         if setup.fresh is not None and setup.solvers
     ]
-    return [*fresh, *analysis.dataset.narrowed]
+    return [*fresh, *_time_limit(analysis), *analysis.dataset.narrowed]
+
+
+def _time_limit(analysis: Analysis) -> Iterator[str]:
+    """Yield a sentence on the time limit, if only some solvers had it."""
+    runs = analysis.comparison.all_runs
+    limited = runs[runs["time_limit"].notna()]
+    if 0 < len(limited) < len(runs):
+        yield (
+            f"Only {listed(limited['solver'].unique(), 3)} had a time limit, of "
+            f"{limited['time_limit'].max():g} s for each run. The rivals had none."
+        )
 
 
 def correction(analysis: Analysis) -> str:
     """Return the sentence that says which pairs of solvers Holm's method corrects for."""
-    roster, shown = analysis.tested, analysis.comparison.solvers
+    roster = analysis.tested
+    shown = analysis.comparison.solvers
     own, others = family_sizes(roster)
     named = set(roster.own) <= set(shown) and len(roster.own) < 4
     subject = listed(roster.own, 4, "or") if named else f"the {plural(len(roster.own), 'solver')} under test"
@@ -31,9 +43,22 @@ def correction(analysis: Analysis) -> str:
     return f"Holm's method corrects for {', and separately for '.join(families) or 'all pairs'}{hidden}."
 
 
+def untested(analysis: Analysis, family: Family) -> list[str]:
+    """Return a sentence on the pairs whose test could not be significant, if there are any."""
+    if family.is_testable:
+        return []
+    pairs = family.pairs
+    which = part_of((~pairs["testable"]).sum(), len(pairs), "pair")
+    return [
+        f"For {which} of solvers, no result on only {analysis.blocks_in_words} could be significant after the "
+        "correction. That is no evidence that the solvers are equal."
+    ]
+
+
 def caveats(analysis: Analysis) -> Iterator[str]:
-    """Yield what was done to the runs, and the differences in their libraries, machines and stopping."""
-    dataset, found = analysis.dataset, dict[str, dict[str, None]]()
+    """Yield what was done to the runs, and the differences in their libraries."""
+    dataset = analysis.dataset
+    found: dict[str, dict[str, None]] = {}
     yield from (sentence for sentence in dataset.history if sentence not in dataset.narrowed)
     for setup in dataset.setups:
         for library, versions in setup.versions.items():
@@ -43,7 +68,3 @@ def caveats(analysis: Analysis) -> Iterator[str]:
     for library, used in found.items():
         if len(used) > 1:
             yield f"The runs were made with several versions of {library}: {listed(used)}."
-    if len({machine for setup in dataset.setups if not setup.archived for machine in setup.machines}) > 1:
-        yield "The runs were made on several machines, so their times are not comparable."
-    if analysis.comparison.all_runs["stop_at_optimum"].nunique() > 1:
-        yield "Only some runs were stopped at the optimum, so their times are not comparable."

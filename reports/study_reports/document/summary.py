@@ -15,7 +15,8 @@ from study_reports.wording import BASELINE, BASELINE_NOTE, gap_percent, p_value,
 
 def notebook_html(analysis: Analysis, title: str) -> str:
     """Return the verdict, the ranking and the other findings as HTML."""
-    verdict, table = Verdict(analysis), ""
+    verdict = Verdict(analysis)
+    table = ""
     if analysis.comparable:
         ranking = with_baselines(ranking_table(analysis), analysis.comparison.baselines)
         texts = pd.DataFrame({column.title: column.texts for column in ranking.columns})
@@ -34,8 +35,10 @@ def notebook_html(analysis: Analysis, title: str) -> str:
 
 def short_table(verdict: Verdict, solvers: list[str]) -> tuple[dict[str, list[str]], str]:
     """Return the texts of each column for these solvers, in their order, and a note on the marks."""
-    analysis, measure = verdict.analysis, verdict.measure
-    rows, baselines = analysis.ranking.set_index("solver").loc[solvers], analysis.comparison.baselines
+    analysis = verdict.analysis
+    measure = verdict.measure
+    rows = analysis.ranking.set_index("solver").loc[solvers]
+    baselines = analysis.comparison.baselines
     scores = {
         name.capitalize(): [f"{percent(rate)}%" for rate in rows[name]] for name in ("success", "anytime")
     }

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from study_reports.data.dataset import Dataset, ReportError
+from study_reports.data.publishing import for_export
 from study_reports.export.ioh import write_ioh
 from study_reports.render.spreadsheet import write_csv
 
@@ -13,6 +14,7 @@ def export(dataset: Dataset, format: str, path: Path, suite: Dataset | None = No
     `suite` is the archive of the runs' suite, which fixes the function ids of the format ioh.
     """
     path = Path(path)
+    dataset = for_export(dataset)
     if format not in ("csv", "parquet", "ioh"):
         raise ReportError(f"There is no export format '{format}'. Choose csv, parquet or ioh.")
     if format == "ioh":

@@ -2,6 +2,7 @@
 
 import json
 import math
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -18,14 +19,17 @@ _FORMAT_VERSION = "0.3.18"
 def write_ioh(dataset: Dataset, folder: Path, suite: Dataset | None = None) -> None:
     """Write a folder for each solver, with an index and a data file for each function.
 
-    Draws are the instances of a function, which the format counts from 1. Skipped runs are left out.
-    `suite` is the whole archive of the suite that the runs belong to, if there is one.
+    Draws and rounds are the instances of a function, which the format counts from 1. Skipped runs are left
+    out. `suite` is the whole archive of the suite that the runs belong to, if there is one.
     """
     runs = dataset.typed_runs()
     runs = runs[runs["status"] != "skipped"]
     if runs.empty:
         raise ReportError("There is no finished run to export. Run the campaign first.")
-    runs = runs.assign(function=function_ids(runs, suite)).sort_values(["solver", "function", "draw", "seed"])
+    # A later round on graphs has new functions. Any other round repeats the functions of the first.
+    repetition = runs["draw"] + (runs["round"] - 1).where(runs["graph"] == "", 0)
+    runs = runs.assign(function=function_ids(runs, suite), repetition=repetition)
+    runs = runs.sort_values(["solver", "function", "dimension", "repetition", "seed"])
     traces = Traces(dataset.traces, runs["run"])
     runs = runs.assign(
         start=traces.start, stop=traces.stop, first=traces.best_within(traces.first_reaching(-np.inf))
@@ -33,7 +37,8 @@ def write_ioh(dataset: Dataset, folder: Path, suite: Dataset | None = None) -> N
     # The format needs a value at evaluation 1, and its readers fail on an infinite one. A run that has not
     # scored yet therefore gets a value well below all those that are recorded for its function.
     lowest = runs.groupby("function")["first"].transform("min").fillna(0).clip(upper=0)
-    runs["unscored"] = np.floor(lowest - runs["optimum"].abs().clip(lower=1))
+    size = runs["optimum"].abs().groupby(runs["function"]).transform("max")
+    runs["unscored"] = np.floor(lowest - size.clip(lower=1))
     descriptions = {label: solver.description for label, solver in dataset.solvers.items()}
     suite_name = "graph-solver-study" + ("" if suite is None else f" {suite.setups[0].name}")
     with replacing(folder, "export") as draft:
@@ -50,9 +55,13 @@ def _write_function(folder: Path, common: dict[str, Any], runs: list[Any], trace
     first = runs[0]
     name = problem_name(first.instance, first.formulation, first.variant)
     stem = f"f{first.function}_{slug(name)}"
-    data = f"data_{stem}/IOHprofiler_f{first.function}_DIM{first.dimension}.dat"
-    (folder / data).parent.mkdir(parents=True)
-    (folder / data).write_text("".join(_data_block(run, place, traces) for place, run in enumerate(runs)))
+    (folder / f"data_{stem}").mkdir(parents=True)
+    scenarios = []
+    for dimension, group in groupby(runs, lambda run: run.dimension):
+        own = list(group)
+        data = f"data_{stem}/IOHprofiler_f{first.function}_DIM{dimension}.dat"
+        (folder / data).write_text("".join(_data_block(run, place, traces) for place, run in enumerate(own)))
+        scenarios.append({"dimension": dimension, "path": data, "runs": [_entry(run, traces) for run in own]})
     index = {
         "version": _FORMAT_VERSION,
         **common,
@@ -61,9 +70,7 @@ def _write_function(folder: Path, common: dict[str, Any], runs: list[Any], trace
         "maximization": True,
         "experiment_attributes": [{"unscored_y": repr(first.unscored)}],
         "attributes": ["evaluations", "raw_y"],
-        "scenarios": [
-            {"dimension": first.dimension, "path": data, "runs": [_entry(run, traces) for run in runs]}
-        ],
+        "scenarios": scenarios,
     }
     (folder / f"IOHprofiler_{stem}.json").write_text(json.dumps(index, allow_nan=False))
 
@@ -75,7 +82,7 @@ def _entry(run: Any, traces: Traces) -> dict[str, Any]:
         "y": float(traces.best[run.stop - 1]) if scored else None,
         "x": [],
     }
-    return {"instance": instance_id(run.draw), "evals": run.evaluations, "best": best, "seed": run.seed}
+    return {"instance": instance_id(run.repetition), "evals": run.evaluations, "best": best, "seed": run.seed}
 
 
 def _data_block(run: Any, place: int, traces: Traces) -> str:

@@ -11,8 +11,6 @@ import pandas as pd
 from study_reports.data.dataset import PROBLEM, Dataset, ReportError, problem_name
 from study_reports.wording import listed
 
-#: What makes a function, whatever name a campaign gives to its graph.
-_FUNCTION = ["graph", "formulation", "variant"]
 _LARGEST_ID = 2**16 - 1
 #: The ids below this one are reserved for the functions of a suite.
 _FIRST_HASHED = 1001
@@ -23,12 +21,13 @@ def function_ids(runs: pd.DataFrame, suite: Dataset | None) -> list[int]:
     """Return the function id of each run.
 
     The functions of `suite` are numbered from 1 in alphabetical order, and those of its further rounds have
-    their `function_number`. Every other function gets a hash of its graph, formulation and variant. If
-    that id is taken, it gets the next free one, with a warning.
+    their `function_number`. Every other function gets a hash of its instance, formulation and variant.
+    If that id is taken, it gets the next free one, with a warning.
     """
     frozen = [] if suite is None else _keys(suite.typed_runs().sort_values(PROBLEM))
     ids = {key: number for number, key in enumerate(dict.fromkeys(frozen), 1)}
-    names = dict(zip(keys := _keys(runs), runs[PROBLEM].itertuples(index=False), strict=True))
+    keys = _keys(runs)
+    names = dict(zip(keys, runs[PROBLEM].itertuples(index=False), strict=True))
     numbers = zip(keys, runs.get("function_number", [0] * len(keys)), strict=True)
     ids |= {key: number for key, number in numbers if 0 < number <= _LARGEST_ID}
     if len(names) > _HASHED_IDS:
@@ -54,7 +53,9 @@ def instance_id(draw: int) -> int:
 
 
 def _keys(runs: pd.DataFrame) -> list[tuple[str, ...]]:
-    return list(runs[_FUNCTION].itertuples(index=False, name=None))
+    """Return what makes each run's function. A graph counts by its fingerprint, whatever its name is."""
+    instances = runs["graph"].where(runs["graph"] != "", runs["instance"])
+    return list(zip(instances, runs["formulation"], runs["variant"], strict=True))
 
 
 def _hash(key: tuple[str, ...]) -> int:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from study_reports.data.dataset import PROBLEM, Dataset, Roster
+from study_reports.data.dataset import PROBLEM_KEY, Dataset, Roster
 from study_reports.metrics import options, rates, standing
 from study_reports.metrics.comparison import Comparison, compare
 from study_reports.metrics.diagnosis import Diagnosis, diagnoses
@@ -21,17 +21,21 @@ from study_reports.statistics.significance import (
     mean_tests,
     rank_tests,
 )
-from study_reports.wording import MEAN_GAP, MEASURES, TARGETS, Measure
+from study_reports.wording import MEAN_GAP, MEASURES, TARGETS, Measure, plural
 
 
 class Analysis:
     """The metrics of one dataset, each computed when it is first needed.
 
     The `measure` is a key of `MEASURES`. It gives every place, the order of the tables, and the verdict.
+    `reason` is a sentence on why it is not the success rate, if the user did not choose it.
     """
 
-    def __init__(self, dataset: Dataset, measure: str = "success") -> None:
-        self.dataset, self.measure_name, self.measure = dataset, measure, MEASURES[measure]
+    def __init__(self, dataset: Dataset, measure: str = "success", reason: str = "") -> None:
+        self.dataset = dataset
+        self.measure_name = measure
+        self.measure = MEASURES[measure]
+        self.reason = reason
         self.comparison = compare(dataset, self.measure)
         #: False when no problem was attempted by every solver. Nothing can be ranked then.
         self.comparable = not self.comparison.cells.empty
@@ -52,15 +56,30 @@ class Analysis:
         self.rounds = self.comparison.ranked["round"].nunique()
         self.test_name = "stratified t-tests" if self.comparison.is_stratified else "sign-flip tests"
         self.targets_in_words = ", ".join(f"{100 * gap:g}%" for gap in dataset.targets)
-        self.graphs = self.comparison.ranked["instance"].nunique()
-        #: The independent units: a graph, its complement and its other derivatives are one.
+        #: What an instance is called, and the number of instances.
+        self.unit = "graph" if self.comparison.on_graphs else "function"
+        self.instances = len(self.comparison.ranked.drop_duplicates(["instance", "dimension", "round"]))
+        #: The independent units. For example, a graph and its complement are one.
         self.blocks = self.comparison.ranked["block"].nunique()
         self.best_known = int((~self.comparison.ranked["certified"]).sum())
         self.unfinished = [setup for setup in dataset.setups if setup.finished < setup.planned]
 
+    @property
+    def problems_in_words(self) -> str:
+        problems = plural(len(self.comparison.ranked), "problem")
+        return f"{problems} from {plural(self.instances, 'graph')}" if self.comparison.on_graphs else problems
+
+    @property
+    def blocks_in_words(self) -> str:
+        """The number and the name of the independent units of a test."""
+        if self.blocks == self.instances:
+            return plural(self.blocks, self.unit)
+        return f"{plural(self.blocks, 'block')} of related {self.unit}s"
+
     @cached_property
     def ranking(self) -> pd.DataFrame:
-        return rates.ranking(self.comparison, self.unplaced, len(self.with_hidden.solvers))
+        machines = {each for setup in self.dataset.setups if not setup.archived for each in setup.machines}
+        return rates.ranking(self.comparison, self.unplaced, len(self.with_hidden.solvers), len(machines) < 2)
 
     @cached_property
     def tests(self) -> dict[str, Family]:
@@ -126,6 +145,13 @@ class Analysis:
         return options.effects(self.comparison)
 
     @cached_property
+    def twins(self) -> dict[str, str]:
+        """For each solver of the user's or of a sweep, the first such solver whose runs are identical."""
+        runs = self.comparison.runs
+        versions = [*self.comparison.own, *options.swept_settings(runs).index]
+        return options.twins(runs[runs["solver"].isin(versions)], self.dataset.traces)
+
+    @cached_property
     def sensitivity(self) -> pd.DataFrame:
         return sensitivity(self.comparison, self.dataset.traces, self.dataset.planning)
 
@@ -135,10 +161,20 @@ class Analysis:
 
     @cached_property
     def breakdowns(self) -> dict[str, pd.DataFrame]:
-        groupings = ["formulation", "family", "dimension"]
-        if (self.comparison.ranked["landscape"] != "").any():
-            groupings.append("landscape")
+        """The results by each column that groups the ranked problems."""
+        ranked = self.comparison.ranked
+        groupings = [by for by in ("formulation", "family") if (ranked[by] != "").all()] + ["dimension"]
+        if self.main_grouping not in groupings:
+            groupings.append(self.main_grouping)
         return {by: rates.breakdown(self.comparison, by) for by in groupings}
+
+    @cached_property
+    def main_grouping(self) -> str:
+        """The column whose groups say most about a solver's abilities."""
+        ranked = self.comparison.ranked
+        if (ranked["landscape"] != "").any():
+            return "landscape"
+        return "formulation" if (ranked["formulation"] != "").all() else "variant"
 
     @cached_property
     def weak_spots(self) -> pd.DataFrame:
@@ -164,7 +200,7 @@ class Analysis:
 
 def _on_same_draws(dataset: Dataset, comparison: Comparison) -> Dataset:
     """Return the runs on the comparison's draws, of the solvers that ran all of those draws."""
-    keys = [*PROBLEM, "pair"]
+    keys = [*PROBLEM_KEY, "pair"]
     draws = comparison.runs[keys].drop_duplicates()
     runs = dataset.paired_runs().merge(draws)
     attempted = runs.drop_duplicates(["solver", *keys])["solver"].value_counts()

@@ -43,13 +43,14 @@ def convergence(comparison: Comparison, traces: pd.DataFrame) -> pd.DataFrame:
     last = (runs["budget"] / runs["dimension"]).max()
     first = min(1 / runs["dimension"].min(), last / 2)
     places = runs.groupby("solver").indices
-    columns = ["weight", "dimension", "optimum", "tolerance", "evaluations_to_success"]
-    weights, dimensions, optima, tolerances, to_success = runs[columns].to_numpy(float).T
+    columns = ["weight", "dimension", "optimum", "scale", "tolerance", "evaluations_to_success"]
+    weights, dimensions, optima, scales, tolerances, to_success = runs[columns].to_numpy(float).T
     to_success = np.where(runs["success"], to_success, np.inf)
     rows = []
     for cost in np.geomspace(first, last, _CONVERGENCE_POINTS):
         spent = cost * dimensions * (1 + 1e-12)
-        gaps = charged_gap(success_rule.gap(own.best_within(spent), optima), to_success <= spent, tolerances)
+        gaps = success_rule.gap(own.best_within(spent), optima, scales)
+        gaps = charged_gap(gaps, to_success <= spent, tolerances)
         gaps = np.minimum(gaps, np.inf if comparison.has_large_gaps else WORST_GAP)
         for solver in comparison.solvers:
             quartiles = weighted_quantiles(gaps[places[solver]], weights[places[solver]], [0.25, 0.5, 0.75])
@@ -60,13 +61,14 @@ def convergence(comparison: Comparison, traces: pd.DataFrame) -> pd.DataFrame:
 def gap_curves(runs: pd.DataFrame, traces: pd.DataFrame) -> NDArray[np.float64]:
     """Return each run's gap against its evaluations, as points (x, y) in the unit square.
 
-    Both scales are logarithmic: x from n evaluations to the budget, and y from the tolerance to 100%.
+    Both scales are logarithmic: x from n evaluations to the budget, and y from 0.01% to 100%.
     """
-    own, places = Traces(traces, runs["run"]), np.linspace(0, 1, _CONVERGENCE_POINTS)
-    budgets, dimensions, optima = runs[["budget", "dimension", "optimum"]].to_numpy(float).T
+    own = Traces(traces, runs["run"])
+    places = np.linspace(0, 1, _CONVERGENCE_POINTS)
+    budgets, dimensions, optima, scales = runs[["budget", "dimension", "optimum", "scale"]].to_numpy(float).T
     starts = np.minimum(dimensions, budgets / 2)
     best = np.array([own.best_within(starts * (budgets / starts) ** x + 1e-6) for x in places])
-    gaps = np.nan_to_num(success_rule.gap(best, optima), nan=1).clip(success_rule.TOLERANCE, 1)
+    gaps = np.nan_to_num(success_rule.gap(best, optima, scales), nan=1).clip(success_rule.TOLERANCE, 1)
     heights = 1 - np.log(gaps.T) / np.log(success_rule.TOLERANCE)
     return np.stack(np.broadcast_arrays(places, heights), axis=-1)
 

@@ -1,6 +1,5 @@
 """The rules of a fair comparison: which runs count, for what, and with which weight."""
 
-import re
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,9 +8,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from study_reports.data import success_rule
-from study_reports.data.dataset import PROBLEM, Dataset, Glossary
+from study_reports.data.dataset import PROBLEM, PROBLEM_KEY, Dataset, Glossary
+from study_reports.data.scoring import beyond_optimum
 from study_reports.metrics.targets import anytime_scores, hitting_times
-from study_reports.statistics.paired import RESOLUTION
+from study_reports.sorting import natural_key
+from study_reports.statistics.ranks import ranks
 from study_reports.statistics.sample import Sample
 from study_reports.statuses import BROKEN, FAILED
 from study_reports.wording import MEASURES, Measure
@@ -22,7 +23,8 @@ WORST_GAP = 1.0
 #: Stands for an infinite gap where gaps are subtracted from each other.
 _HUGE_GAP = 1e100
 _DRAW = ["problem", "pair"]
-_DESIGN = ["task", "dimension", "family", "variant"]
+#: What the blocks at one position of the rounds' common design share.
+_DESIGN = ["task", "dimension", "family", "variant", "instance"]
 _FACTS = ["graph", "family", "task", "landscape", "dimension", "edges", "round"]
 _FACTS += ["optimum", "decoded_optimum", "certified", "optimum_kind", "optimum_source"]
 
@@ -34,6 +36,7 @@ class Comparison:
     #: Every finished run, skipped ones too, with the number of its `problem`.
     all_runs: pd.DataFrame
     #: The problems by number, each with its `block`. Every solver attempted those that are `ranked`.
+    #: On those that are `disproved` a run beat the certified optimum, so they are not scored.
     problems: pd.DataFrame
     #: A row for each problem and solver that attempted it, with the means over the draws that all met.
     all_cells: pd.DataFrame
@@ -51,6 +54,8 @@ class Comparison:
     glossary: Glossary
     #: The user's own solvers that are ranked, best first. The report leads with them.
     own: list[str]
+    #: The label of each solver's sweep, or "".
+    sweeps: dict[str, str]
     on_suite: bool
     measure: Measure
     targets: tuple[float, ...]
@@ -68,6 +73,11 @@ class Comparison:
     @property
     def ranked(self) -> pd.DataFrame:
         return self.problems[self.problems["ranked"]]
+
+    @property
+    def on_graphs(self) -> bool:
+        """Whether all problems are formulations of problems on graphs."""
+        return bool((self.problems["graph"] != "").all())
 
     @property
     def annealed_gaps(self) -> pd.Series:
@@ -93,8 +103,10 @@ class Comparison:
 
     @cached_property
     def _strata(self) -> pd.Series:
-        """The stratum of each block. Its first variant stands for the landscapes that the graph has."""
-        return self.ranked.sort_values("variant").groupby("block")[_DESIGN].first().groupby(_DESIGN).ngroup()
+        """The stratum of each block. Its first variant stands for the landscapes that it has."""
+        # Each round has new graphs under new names, while any other instance keeps its name.
+        problems = self.ranked.assign(instance=self.ranked["instance"].where(self.ranked["graph"] == "", ""))
+        return problems.sort_values("variant").groupby("block")[_DESIGN].first().groupby(_DESIGN).ngroup()
 
     @cached_property
     def _arranged(self) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -107,23 +119,29 @@ class Comparison:
 
 
 def compare(
-    dataset: Dataset, measure: Measure = MEASURES["success"], ranks: pd.Series | None = None
+    dataset: Dataset, measure: Measure = MEASURES["success"], known_ranks: pd.Series | None = None
 ) -> Comparison:
     """Find the problems and draws that all solvers attempted, and score and weigh the runs on them.
 
-    `ranks` has each run's rank by gap among more solvers than the dataset holds, indexed by run.
+    `known_ranks` has each run's rank by gap among more solvers than the dataset holds, indexed by run.
     """
     all_runs = dataset.paired_runs()
-    all_runs["problem"] = all_runs.groupby(PROBLEM).ngroup()
+    all_runs["problem"] = all_runs.groupby(PROBLEM_KEY).ngroup()
     variants = all_runs["variant"]
     all_runs["landscape"] = variants.map({name: dataset.glossary.landscape(name) for name in set(variants)})
     problems = all_runs.groupby("problem")[[*PROBLEM, *_FACTS]].first()
     annealed = {graph: value for setup in dataset.setups for graph, value in setup.annealed.items()}
     problems["annealed"] = problems["instance"].map(annealed).astype(float)
     problems["block"] = _blocks(all_runs).groupby(all_runs["problem"]).first()
+    problems["disproved"] = (
+        (beyond_optimum(all_runs) & all_runs["certified"]).groupby(all_runs["problem"]).any()
+    )
     # A suite is the same for all: no solver may shrink it by declining what it finds hard.
-    attempts = _charged(all_runs[(all_runs["status"] != "skipped") | bool(dataset.suites)], dataset)
-    attempts["mean_rank"] = _ranks(attempts) if ranks is None else attempts["run"].map(ranks)
+    counts = (all_runs["status"] != "skipped") | bool(dataset.suites)
+    attempts = _charged(
+        all_runs[counts & ~all_runs["problem"].isin(problems.index[problems["disproved"]])], dataset
+    )
+    attempts["mean_rank"] = _ranks(attempts) if known_ranks is None else attempts["run"].map(known_ranks)
     if not measure.is_rank:
         attempts["loss"] = attempts["loss"].clip(upper=WORST_GAP)
 
@@ -141,19 +159,20 @@ def compare(
     solvers = _best_first(cells, all_cells, measure)
     own = set(dataset.roster.own)
     return Comparison(
-        all_runs,
-        problems,
-        all_cells,
-        runs.assign(weight=1 / (problems["ranked"].sum() * draws * seeds)),
-        cells,
-        solvers,
-        frozenset(all_runs.loc[all_runs["baseline"], "solver"]),
-        attempts[unmatched],
-        dataset.glossary,
-        [solver for solver in solvers if solver in own] if len(cells) else [],
-        bool(dataset.suites),
-        measure,
-        dataset.targets,
+        all_runs=all_runs,
+        problems=problems,
+        all_cells=all_cells,
+        runs=runs.assign(weight=1 / (problems["ranked"].sum() * draws * seeds)),
+        cells=cells,
+        solvers=solvers,
+        baselines=frozenset(all_runs.loc[all_runs["baseline"], "solver"]),
+        unmatched=attempts[unmatched],
+        glossary=dataset.glossary,
+        own=[solver for solver in solvers if solver in own] if len(cells) else [],
+        sweeps=dataset.sweeps,
+        on_suite=bool(dataset.suites),
+        measure=measure,
+        targets=dataset.targets,
     )
 
 
@@ -162,19 +181,19 @@ def charged_gap(gap: ArrayLike, success: ArrayLike, tolerance: ArrayLike) -> np.
     return np.where(success, 0.0, np.fmin(np.maximum(gap, tolerance), np.inf))
 
 
-def natural_order(name: str) -> list[tuple[str, int]]:
-    """Return a key that sorts g7 before g10."""
-    return [(text, int(digits or -1)) for text, digits in re.findall(r"(\D*)(\d{0,18})", name)]
-
-
 def _blocks(runs: pd.DataFrame) -> pd.Series:
-    """Number the sets of runs linked by block, graph or instance. Folders may name a block differently."""
-    links = ["block", "graph", "instance"]
-    numbers, before = runs.groupby(links).ngroup(), None
+    """Number the sets of runs that are linked by a block, a graph or a graph's name.
+
+    Two folders may name the block of one graph differently.
+    """
+    on_graph = runs["graph"] != ""
+    links = [runs["block"], *(runs[name].where(on_graph, runs["block"]) for name in ("graph", "instance"))]
+    numbers = runs.groupby(links).ngroup()
+    before = None
     while before is None or not numbers.equals(before):
         before = numbers
         for link in links:
-            numbers = numbers.groupby(runs[link]).transform("min")
+            numbers = numbers.groupby(link).transform("min")
     return numbers
 
 
@@ -185,7 +204,8 @@ def _charged(runs: pd.DataFrame, dataset: Dataset) -> pd.DataFrame:
     unsolved = runs["evaluations"].mask(failed, runs["budget"])
     decoded = runs["decoded_success"].fillna(False).astype(float).mask(runs["status"].isin(BROKEN), 0.0)
     unknown = runs["decoded_success"].isna()
-    loss, times = _losses(runs), hitting_times(runs, dataset.traces, dataset.targets)
+    loss = _losses(runs)
+    times = hitting_times(runs, dataset.traces, dataset.targets)
     return runs.assign(
         failed=failed,
         loss=loss,
@@ -203,7 +223,10 @@ def _losses(runs: pd.DataFrame) -> np.ndarray:
     problem = runs["problem"]
     record = runs["best"].where(runs["record"]).groupby(problem).transform("max")
     raised = (record > runs["optimum"]) & ~runs["stop_at_optimum"].groupby(problem).transform("any")
-    gap = runs["gap"].mask(raised, success_rule.gap(runs["best"], record))
+    # A gap that is relative to the optimum becomes relative to the record.
+    is_relative = runs["scale"] == success_rule.relative_scale(runs["optimum"])
+    scale = np.where(is_relative, success_rule.relative_scale(record), runs["scale"])
+    gap = runs["gap"].mask(raised, success_rule.gap(runs["best"], record, scale))
     closed = runs["success"] & (~raised | (gap <= runs["tolerance"]))
     return charged_gap(gap, closed, runs["tolerance"])
 
@@ -213,13 +236,14 @@ def _ranks(runs: pd.DataFrame) -> pd.Series:
 
     The runs of a solver with k seeds count as 1/k of a solver each, so more seeds give no advantage.
     """
-    runs = runs[[*_DRAW, "solver", "loss"]].sort_values([*_DRAW, "loss"])
-    shares = 1 / runs.groupby([*_DRAW, "solver"])["loss"].transform("size")
-    draws = runs.groupby(_DRAW).ngroup()
-    apart = np.log1p(runs["loss"].clip(upper=_HUGE_GAP)).diff() >= RESOLUTION
-    ties = (apart | (draws.diff() != 0)).cumsum()
-    up_to_tie = shares.groupby(draws).cumsum().groupby(ties).transform("max")
-    return up_to_tie - shares.groupby(ties).transform("sum") / 2 + 0.5
+    draws = runs.groupby(_DRAW)
+    cells = draws.ngroup().to_numpy(), draws.cumcount().to_numpy()
+    losses = np.full([index.max(initial=0) + 1 for index in cells], np.nan)
+    # With the logarithm, large gaps tie if their relative difference is as small as rounding.
+    losses[cells] = np.log1p(runs["loss"].clip(upper=_HUGE_GAP))
+    shares = np.zeros(losses.shape)
+    shares[cells] = 1 / runs.groupby([*_DRAW, "solver"])["loss"].transform("size")
+    return pd.Series(ranks(losses, shares)[cells] if len(runs) else [], runs.index, float)
 
 
 def _cells(attempts: pd.DataFrame) -> pd.DataFrame:
@@ -241,7 +265,7 @@ def _cells(attempts: pd.DataFrame) -> pd.DataFrame:
 
 def _best_first(cells: pd.DataFrame, all_cells: pd.DataFrame, measure: Measure) -> list[str]:
     if cells.empty:
-        return sorted(all_cells["solver"].unique(), key=natural_order)
+        return sorted(all_cells["solver"].unique(), key=natural_key)
     solvers = cells.groupby("solver")
     means = solvers[["success", "gap", "spent"]].mean().round(12)
     means["score"] = measure.sign * solvers[measure.column].mean().round(12)

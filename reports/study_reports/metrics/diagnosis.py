@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from study_reports.data.dataset import PROBLEM, Dataset
+from study_reports.data.dataset import PROBLEM_KEY, Dataset
 from study_reports.data.traces import Traces
 from study_reports.statuses import BROKEN, FAILED
 from study_reports.wording import percent, plural, shortened
@@ -21,7 +21,6 @@ _Fault = tuple[str, str, str]
 _LONGEST_MESSAGE = 200
 #: Decoding alone proves little: even random search's best point decodes to an optimum in half of the runs.
 _CLOSE_GAP = 0.05
-_NAN = "Look for a division by zero, an overflow, or infinity minus infinity."
 _EVALUATE = "Only points passed to the objective score, so evaluate the answer before returning it."
 
 
@@ -57,7 +56,8 @@ def diagnoses(dataset: Dataset) -> list[Diagnosis]:
     for solver, own in runs[runs["solver"].isin(suspects)].groupby("solver", sort=False):
         attempted = own[own["status"] != "skipped"]
         unplaced = bool((attempted["best"].isna() | attempted["status"].isin(BROKEN)).all())
-        failed, sound = (attempted[attempted["status"].isin(FAILED) == bad] for bad in (True, False))
+        failed = attempted[attempted["status"].isin(FAILED)]
+        sound = attempted.drop(failed.index)
         if len(failed):
             found.append(_failed(str(solver), failed, len(attempted), unplaced))
         if built_in[own.index].all():
@@ -80,12 +80,12 @@ def diagnoses(dataset: Dataset) -> list[Diagnosis]:
 def _other_code(dataset: Dataset, runs: pd.DataFrame) -> Iterator[Diagnosis]:
     """Yield the solvers on fresh draws that are not the solver of the same label in another folder."""
     for setup in dataset.setups:
-        for solver_id, folder in setup.other_code.items():
+        for solver_id in setup.other_code:
             own = runs[(runs["solver_id"] == solver_id) & (runs["folder"] == setup.folder)]
             for solver in own["solver"].unique():
                 cause = (
-                    f"{solver} is another solver than its namesake: {setup.folder} and {folder} hold "
-                    "different code or options, so a difference need not come from the draws."
+                    f"{solver} has other code or options than the solver of the same name on the other "
+                    "draws, so a difference need not come from the draws."
                 )
                 yield Diagnosis(solver, "other-code", False, cause, "Run the same code in both folders.")
 
@@ -95,6 +95,16 @@ def _box_remedy(runs: pd.DataFrame) -> str:
     return f"Its box is {box}. In its entry set box = [low, high] if it expects another, or clip = true."
 
 
+def _nan_remedy(runs: pd.DataFrame) -> str:
+    """Return the remedy for points with NaN. One infinite value is enough to turn a mean into NaN."""
+    if (runs.loc[runs["nan_share"] > 0, "outside_share"] > 0).mean() >= 0.9:
+        return (
+            "It left the box, where the objective is infinite, and arithmetic on infinity gives NaN. "
+            "Set clip = true in its entry."
+        )
+    return "Look for a division by zero, an overflow, or infinity minus infinity."
+
+
 def _count(runs: int, total: int) -> str:
     if runs < total:
         return f"{runs:,} of {plural(total, 'run')}"
@@ -102,7 +112,7 @@ def _count(runs: int, total: int) -> str:
 
 
 def _share_with(runs: pd.DataFrame, symptom: str) -> float:
-    return float(runs["symptoms"].str.contains(symptom, regex=False).mean())
+    return float(runs["symptoms"].map(lambda names: symptom in names.split()).mean())
 
 
 def _failed(solver: str, failed: pd.DataFrame, total: int, unplaced: bool) -> Diagnosis:
@@ -127,7 +137,7 @@ def _unscored(solver: str, runs: pd.DataFrame, total: int, unplaced: bool) -> Di
     elif runs["violation"].notna().all():
         reason, remedy = "no point was feasible", "Pass objective.constraints to the method."
     elif runs["nan_share"].mean() > max(runs["outside_share"].mean(), 0.5):
-        reason, remedy = "its points had NaN in them", _NAN
+        reason, remedy = "its points had NaN in them", _nan_remedy(runs)
     elif runs["outside_share"].any():
         reason, remedy = "its points were outside the box", _box_remedy(runs)
     elif (runs["evaluations"] == runs["budget"]).all():
@@ -150,8 +160,8 @@ def _mistakes(runs: pd.DataFrame, traces: pd.DataFrame) -> Iterator[_Fault]:
         cause = f"began far outside its box {box}, where its points were clipped"
         yield "other-box", cause, "In its entry set box = [low, high] to the box that it expects."
     if (share := runs["nan_share"].mean()) >= 0.1:
-        yield "nan", f"spent {percent(share, 0)}% of its evaluations on points with NaN", _NAN
-    if (share := runs["outside_share"].mean()) >= 0.1:
+        yield "nan", f"spent {percent(share, 0)}% of its evaluations on points with NaN", _nan_remedy(runs)
+    elif (share := runs["outside_share"].mean()) >= 0.1:
         yield "outside", f"spent {percent(share, 0)}% of its evaluations outside the box", _box_remedy(runs)
     if (share := _share_with(runs, "maximises")) >= 0.5:
         cause = f"seems to maximise: in {percent(share, 0)}% of its runs it moved towards larger values"
@@ -176,20 +186,21 @@ def _mistakes(runs: pd.DataFrame, traces: pd.DataFrame) -> Iterator[_Fault]:
 
 def _seeds_agree(runs: pd.DataFrame, traces: pd.DataFrame) -> bool:
     """Return whether the seeds gave the same improvements on nearly every function that has several."""
-    runs = runs[runs.duplicated([*PROBLEM, "draw"], keep=False)]
+    runs = runs[runs.duplicated([*PROBLEM_KEY, "draw"], keep=False)]
     found = Traces(traces, runs["run"])
     runs = runs.assign(
         steps=found.stop - found.start, first=found.best[found.start], last=found.evaluations[found.stop - 1]
     )
     # Different runs may share a fixed first point that none of them improves on.
-    groups = runs[runs["steps"] > 1].groupby([*PROBLEM, "draw"])
+    groups = runs[runs["steps"] > 1].groupby([*PROBLEM_KEY, "draw"])
     distinct = groups[["steps", "first", "last", "best", "evaluations"]].nunique().max(axis=1)
     return bool((distinct[groups.size() > 1] == 1).mean() >= 0.9)
 
 
 def _unpolished(runs: pd.DataFrame, total: int) -> Iterator[_Fault]:
     close = runs["decoded_success"].fillna(False) & (runs["gap"] <= _CLOSE_GAP)
-    decoded, solved = close.mean(), runs["success"].mean()
+    decoded = close.mean()
+    solved = runs["success"].mean()
     if len(runs) and decoded >= max(solved + 0.25, 2 * solved) and (decoded - solved) * len(runs) > 2.5:
         where = " on smooth functions" if len(runs) < total else ""
         yield (

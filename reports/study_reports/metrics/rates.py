@@ -5,10 +5,11 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from study_reports.data.dataset import PROBLEM
-from study_reports.metrics.comparison import Comparison, natural_order
+from study_reports.data.dataset import PROBLEM_KEY
+from study_reports.metrics.comparison import Comparison
+from study_reports.sorting import natural_key
 from study_reports.statistics.estimates import rate_intervals, weighted_quantiles
-from study_reports.statistics.significance import ranks
+from study_reports.statistics.ranks import ranks
 from study_reports.wording import Measure
 
 _MOST_DIMENSIONS = 8
@@ -19,10 +20,13 @@ def places(values: pd.Series, measure: Measure) -> pd.Series:
     return values.round(12).rank(method="min", ascending=measure.sign < 0)
 
 
-def ranking(comparison: Comparison, unplaced: Collection[str] = (), field: int = 0) -> pd.DataFrame:
+def ranking(
+    comparison: Comparison, unplaced: Collection[str] = (), field: int = 0, times_compare: bool = True
+) -> pd.DataFrame:
     """Return a row for each solver, best first, with its measures and their intervals.
 
     `field` is the number of solvers among which the runs were ranked, if that is more than are compared.
+    Times are left out unless they can be compared.
     """
     table = comparison.cells.groupby("solver").agg(
         problems=("problem", "size"),
@@ -35,6 +39,9 @@ def ranking(comparison: Comparison, unplaced: Collection[str] = (), field: int =
         **{name: (name, "mean") for name in ("anytime", "targets", "mean_rank")},
     )
     table = table.loc[comparison.solvers]
+    # A run that is stopped at the optimum takes less time than one that goes on.
+    if not times_compare or comparison.runs["stop_at_optimum"].nunique() > 1:
+        table["seconds"] = np.nan
     for measure in ("success", "anytime"):
         sample = comparison.sample(measure)
         table[f"{measure}_low"], table[f"{measure}_high"] = rate_intervals(
@@ -45,8 +52,10 @@ def ranking(comparison: Comparison, unplaced: Collection[str] = (), field: int =
     order += ["mean_gap", "median_gap", "mean_rank", "failed", "seconds"]
     order += ["anytime", "anytime_low", "anytime_high", "targets", "place"]
     if comparison.measure.is_rank:
-        sample, span = comparison.sample("mean_rank"), max(field, len(table), 2) - 1
-        order += (ends := ["mean_rank_low", "mean_rank_high"])
+        sample = comparison.sample("mean_rank")
+        span = max(field, len(table), 2) - 1
+        ends = ["mean_rank_low", "mean_rank_high"]
+        order += ends
         table[ends] = 1 + span * rate_intervals((sample.means - 1) / span, sample.sizes, sample.strata).T
     else:
         table["mean_rank"] = ranks(comparison.sample("loss").means).mean(axis=0)
@@ -58,9 +67,10 @@ def ranking(comparison: Comparison, unplaced: Collection[str] = (), field: int =
 
 def groups_of(comparison: Comparison, by: str) -> pd.Series:
     """Return the group of each ranked problem. The groups are categories, in the order of a table."""
-    values, glossary = comparison.ranked[by], comparison.glossary
+    values = comparison.ranked[by]
+    glossary = comparison.glossary
     groups = _dimension_classes(values) if by == "dimension" else values
-    names = sorted(groups.unique(), key=glossary.formulation_order if by == "formulation" else natural_order)
+    names = sorted(groups.unique(), key=glossary.formulation_order if by == "formulation" else natural_key)
     known = [name for name in glossary.landscapes if name in names]
     if by in ("landscape", "variant"):
         names = known + [name for name in names if by == "variant" and name not in known]
@@ -68,8 +78,9 @@ def groups_of(comparison: Comparison, by: str) -> pd.Series:
 
 
 def breakdown(comparison: Comparison, by: str, task: str | None = None) -> pd.DataFrame:
-    """Return a row for each solver and group of problems, by formulation, family, dimension or landscape."""
-    groups, measure = groups_of(comparison, by), comparison.measure
+    """Return a row for each solver and group of problems, which are grouped by this column."""
+    groups = groups_of(comparison, by)
+    measure = comparison.measure
     if task is not None:
         groups = groups[comparison.ranked["task"] == task].cat.remove_unused_categories()
     cells, runs = (
@@ -106,7 +117,8 @@ def by_task_and_dimension(comparison: Comparison) -> pd.DataFrame:
 
 def corner_bias(comparison: Comparison) -> pd.DataFrame:
     """Return each solver's success in each variant, and on the plain forms of the same problems."""
-    cells, base = comparison.cells, ["instance", "formulation", "solver"]
+    cells = comparison.cells
+    base = ["instance", "formulation", "dimension", "round", "solver"]
     is_plain = cells["variant"] == "plain"
     plain = cells.loc[is_plain, [*base, "success"]].rename(columns={"success": "plain"})
     matched = cells[~is_plain].merge(plain, on=base)
@@ -133,7 +145,7 @@ def unsolved(comparison: Comparison) -> pd.DataFrame:
     outcomes = comparison.all_runs.groupby("problem").agg(solved=("success", "any"), best=("best", "max"))
     problems = comparison.problems.join(outcomes)
     left = problems[~problems["solved"] & problems.index.isin(comparison.all_cells["problem"])]
-    columns = ["instance", "formulation", "variant", "dimension", "optimum", "certified", "best"]
+    columns = ["instance", "formulation", "variant", "dimension", "optimum", "certified", "best", "round"]
     return left.sort_values("dimension", kind="stable")[columns]
 
 
@@ -141,7 +153,7 @@ def infeasible(comparison: Comparison) -> pd.DataFrame:
     """Return a row for each solver and problem with runs that never found a feasible point."""
     runs = comparison.all_runs
     runs = runs[runs["best"].isna() & runs["violation"].notna()]
-    groups = runs.groupby(["solver", *PROBLEM, "certified"])
+    groups = runs.groupby(["solver", *PROBLEM_KEY, "certified"])
     return groups.agg(runs=("run", "size"), violation=("violation", "min")).reset_index()
 
 
@@ -165,7 +177,8 @@ def _paired_intervals(matched: pd.DataFrame, solvers: list[str]) -> pd.DataFrame
 
 def _dimension_classes(dimensions: pd.Series) -> pd.Series:
     """Name a class for each dimension: itself if there are few, or else a range between powers of 2."""
-    classes, doublings = dimensions, 0
+    classes = dimensions
+    doublings = 0
     while classes.nunique() > _MOST_DIMENSIONS:
         doublings += 1
         classes = np.ceil(np.log2(dimensions) / doublings)

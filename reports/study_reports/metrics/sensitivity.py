@@ -10,6 +10,8 @@ from study_reports.data.rescoring import cut_short, first_stopped_short
 from study_reports.data.scoring import judged
 from study_reports.data.traces import Traces
 from study_reports.metrics.comparison import Comparison
+from study_reports.metrics.rates import places
+from study_reports.wording import MEASURES
 
 _TOLERANCES = (1e-2, 1e-3, 1e-4, 1e-6)
 _BUDGET_PERCENTAGES = (10, 30)
@@ -38,8 +40,10 @@ def sensitivity(comparison: Comparison, traces: pd.DataFrame, planning: Collecti
         )
         if convention == "budget":
             least = most = least.mask(least.index.isin(planning))
-        places = least.rank(method="min", ascending=False) if least.equals(most) else np.nan
-        columns = {"success": least.where(least == most), "place": places, "least": least, "most": most}
+        # Where no solver succeeds, none is first.
+        has_places = least.equals(most) and least.max() > 0
+        place = places(least, MEASURES["success"]) if has_places else np.nan
+        columns = {"success": least.where(least == most), "place": place, "least": least, "most": most}
         parts.append(pd.DataFrame(columns).reset_index().assign(convention=convention, setting=setting))
     return pd.concat(parts, ignore_index=True)[["convention", "setting", "solver", *columns]]
 
@@ -62,7 +66,8 @@ def _budgets(runs: pd.DataFrame, traces: pd.DataFrame) -> Iterator[_Outcome]:
 def _gradient_costs(runs: pd.DataFrame) -> Iterator[_Outcome]:
     """Yield the outcomes at other costs of a gradient, assuming that a run takes the same steps."""
     used = (runs["gradients"] > 0) | (runs["gradients"].isna() & runs["uses_gradient"])
-    success, cost = runs["success"], runs["gradient_cost"]
+    success = runs["success"]
+    cost = runs["gradient_cost"]
     if (used & (cost > 0)).any():
         # A run that spent its budget would have continued, with an unknown result.
         yield "gradient", "cheaper", success, success | (used & (runs["status"] == "budget"))

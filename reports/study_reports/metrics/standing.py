@@ -1,10 +1,12 @@
 """Where the user's own solvers stand among their rivals."""
 
+from collections import Counter
+
 import numpy as np
 import pandas as pd
 
-from study_reports.data.selection import sweep_labels
 from study_reports.metrics.comparison import Comparison
+from study_reports.metrics.options import swept_settings
 from study_reports.metrics.rates import groups_of, places
 from study_reports.statistics.estimates import resampling_errors
 from study_reports.statistics.paired import holm, one_pair, signed_rank_test
@@ -12,19 +14,24 @@ from study_reports.statistics.sample import Sample
 from study_reports.statistics.significance import FEWEST_BLOCKS, LEVEL
 
 MOST_OF_A_SWEEP = 8
-_MOST_OWN, _MOST_RIVALS, _MOST_FEATURED = 4, 6, 8
+_MOST_OWN = 4
+_MOST_RIVALS = 6
+_MOST_FEATURED = 8
 #: A solver is level with the best rival within this share of the range from the best solver to the worst.
 _LEVEL_WITHIN = 0.05
 
 
 def shown(comparison: Comparison) -> list[str]:
     """Return the solvers that the page and the documents show, best first: of a sweep only the best few."""
-    runs = (
-        comparison.all_runs.drop_duplicates("solver").set_index("solver", drop=False).loc[comparison.solvers]
-    )
-    swept = runs[runs.filter(regex=r"^option\.").notna().any(axis=1)]
-    surplus = swept.index[swept.groupby(sweep_labels(swept)).cumcount() >= MOST_OF_A_SWEEP]
-    return [solver for solver in comparison.solvers if solver not in surplus]
+    swept = set(swept_settings(comparison.all_runs).index)
+    counts = Counter[str]()
+    solvers = []
+    for solver in comparison.solvers:
+        if solver in swept:
+            counts[comparison.sweeps[solver]] += 1
+        if solver not in swept or counts[comparison.sweeps[solver]] <= MOST_OF_A_SWEEP:
+            solvers.append(solver)
+    return solvers
 
 
 def shortlist(comparison: Comparison, order: list[str]) -> list[str]:
@@ -45,7 +52,8 @@ def shortlist(comparison: Comparison, order: list[str]) -> list[str]:
 
 def featured(comparison: Comparison) -> list[str]:
     """Return the solvers that get a curve of their own, best first: all shown, except beside a suite."""
-    order, own = shown(comparison), comparison.challengers
+    order = shown(comparison)
+    own = comparison.challengers
     if not own or not comparison.on_suite:
         return order
     count = min(len(own[:_MOST_OWN]) + _MOST_RIVALS, _MOST_FEATURED)
@@ -61,22 +69,24 @@ def weak_spots(comparison: Comparison, breakdowns: dict[str, pd.DataFrame], colu
 
     The deficits are in the measure that has this `column`.
     """
-    measure, parts = comparison.measure, []
-    for by in filter(breakdowns.__contains__, ("landscape", "dimension", "formulation", "family")):
+    measure = comparison.measure
+    own = comparison.challengers
+    parts = []
+    for by in filter(breakdowns.__contains__, ("landscape", "variant", "dimension", "formulation", "family")):
         groups = groups_of(comparison, by)
         for name, rates in breakdowns[by].groupby(by, sort=False):
             rates = rates.set_index("solver").assign(by=by, group=name, score=rates[column].to_numpy())
             rates["joint"] = rates["place"].duplicated(keep=False)
-            rates["tie_break"] = places(rates["score"], measure)
-            rivals = rates.drop(comparison.challengers).sort_values(["place", "tie_break"], kind="stable")
+            # The best rival is the one that leaves the largest deficit.
+            rates["place_by_score"] = places(rates["score"], measure)
+            rivals = rates.drop(own).sort_values(["place_by_score", "place"], kind="stable")
             sample = comparison.sample(column, groups.index[groups == name])
-            found = deficits(sample, comparison.challengers, rivals.index[0], measure.sign, groups.nunique())
+            found = deficits(sample, own, rivals.index[0], measure.sign, groups.nunique())
             if not measure.is_rank:
                 found[["deficit_low", "deficit_high"]] = found[["deficit_low", "deficit_high"]].clip(-1, 1)
             # A strength must show in the chosen measure too, so a success rate of 0 is never one.
-            values = rates[measure.column]
-            behind = measure.sign * (values[rivals.index[0]] - values[found.index])
-            found["strength"] &= behind < _LEVEL_WITHIN * np.ptp(values)
+            values = measure.sign * rates[measure.column]
+            found["strength"] &= values[rivals.index].max() - values[own] < _LEVEL_WITHIN * np.ptp(values)
             best = {f"rival_{each}": rivals[each].iloc[0] for each in ("success", "score")}
             parts.append(found.join(rates).assign(best_rival=rivals.index[0], **best))
     columns = ["by", "group", "problems", "success", "place", "joint", "best_rival", "rival_success", "score"]
@@ -92,7 +102,8 @@ def deficits(sample: Sample, own: list[str], best: str, sign: int, groups: int) 
     that is level with the best rival's or better, and ahead of some rival's by more than the interval.
     """
     scores = pd.Series(sign * sample.sizes @ sample.means, sample.solvers)
-    is_rival, margin = ~scores.index.isin(own), pd.Series(np.nan, own)
+    is_rival = ~scores.index.isin(own)
+    margin = pd.Series(np.nan, own)
     if len(sample.sizes) >= FEWEST_BLOCKS:
         errors = resampling_errors(sample.means, sample.sizes)
         for solver in own:
@@ -102,10 +113,8 @@ def deficits(sample: Sample, own: list[str], best: str, sign: int, groups: int) 
     table = pd.DataFrame(
         {"deficit": deficit, "deficit_low": deficit - margin, "deficit_high": deficit + margin}
     )
-    is_level, beats_some = (
-        deficit < _LEVEL_WITHIN * np.ptp(scores),
-        scores[own] - scores[is_rival].min() > margin,
-    )
+    is_level = deficit < _LEVEL_WITHIN * np.ptp(scores)
+    beats_some = scores[own] - scores[is_rival].min() > margin
     return table.assign(weakness=deficit > margin, strength=is_level & beats_some & (deficit <= margin))
 
 
@@ -113,9 +122,11 @@ def head_to_head(comparison: Comparison, solver: str, opponents: int) -> pd.Data
     """Return each solver's gaps by variant and dimension, with the `mark` of its test against `solver`.
 
     Holm's method corrects for all rows at once, and for as many `opponents`, even if some are missing here.
+    A row has no mark if it has too few blocks for any result to be significant.
     """
     keys = pd.DataFrame({by: groups_of(comparison, by) for by in ("variant", "dimension")})
-    rows, own = [], comparison.solvers.index(solver)
+    own = comparison.solvers.index(solver)
+    rows = []
     for (variant, dimension), problems in keys.groupby(list(keys), observed=True).groups.items():
         sample = comparison.sample("loss", problems)
         runs = comparison.runs[comparison.runs["problem"].isin(problems)]
@@ -130,7 +141,9 @@ def head_to_head(comparison: Comparison, solver: str, opponents: int) -> pd.Data
     tested = table["p"].dropna()
     missing = np.ones((opponents + 1) * len(table) // len(comparison.solvers) - len(table))
     table["p_holm"] = pd.Series(holm(np.append(tested, missing))[: len(tested)], tested.index)
-    cases = [table["p"].isna(), table["p_holm"] >= LEVEL, table.pop("effect") > 0]
+    least_p = 2.0 ** (1 - table["blocks"])
+    testable = (least_p < LEVEL) & (least_p.min() * (len(tested) + len(missing)) < LEVEL)
+    cases = [table["p"].isna() | ~testable, table["p_holm"] >= LEVEL, table.pop("effect") > 0]
     table.insert(7, "mark", np.select(cases, ["", "=", "+"], "-"))
     return table.assign(dimension=[int(each) if each.isdigit() else each for each in table["dimension"]])
 
@@ -151,16 +164,20 @@ def _spread(runs: pd.DataFrame) -> dict[str, float]:
 
 
 def missed(comparison: Comparison) -> pd.DataFrame:
-    """Return the worst run of each of the user's solvers on each function that it missed and a rival solved.
+    """Return the worst run of each of the user's solvers on each function that it missed, largest gap first.
 
-    The largest gap comes first. `solved_by` is the rival that needed the fewest evaluations.
+    `solving` lists the rivals that solved the function, the fastest first. `best_rival` is the fastest of
+    those, or else the rival with the smallest gap.
     """
-    runs, function = comparison.runs, ["problem", "pair"]
+    runs = comparison.runs
+    function = ["problem", "pair"]
     is_own = runs["solver"].isin(comparison.challengers)
-    solved = runs[~is_own & runs["success"]].sort_values("evaluations_to_success", kind="stable")
-    rivals = solved.groupby(function).agg(
-        solved_by=("solver", "first"), rivals=("solver", "nunique"), rival_run=("run", "first")
-    )
+    rivals = runs[~is_own].sort_values(["evaluations_to_success", "gap"], kind="stable")
+    best = rivals.drop_duplicates(function).set_index(function)[["solver", "run", "gap"]]
+    best.columns = ["best_rival", "rival_run", "rival_gap"]
+    solving = rivals[rivals["success"]].drop_duplicates([*function, "solver"]).groupby(function)["solver"]
+    names = solving.agg(list).to_dict()
+    best["solving"] = [names.get(key, []) for key in best.index]
     own = runs[is_own & ~runs.groupby([*function, "solver"])["success"].transform("any")]
     own = own.sort_values("gap", ascending=False, na_position="first", kind="stable")
-    return own.drop_duplicates([*function, "solver"]).join(rivals, on=function, how="inner")
+    return own.drop_duplicates([*function, "solver"]).join(best, on=function, how="inner")

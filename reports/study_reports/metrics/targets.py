@@ -13,10 +13,10 @@ from study_reports.data.traces import Traces
 def hitting_times(runs: pd.DataFrame, traces: pd.DataFrame, targets: Sequence[float]) -> NDArray[np.float64]:
     """Return, for each target and run, the evaluation that first reached it, or NaN. Success comes last."""
     own = Traces(traces, runs["run"])
-    optima, tolerances = runs["optimum"].to_numpy(), runs["tolerance"].to_numpy()
+    optima, scales, tolerances = runs[["optimum", "scale", "tolerance"]].to_numpy(float).T
     to_success = runs["evaluations_to_success"].where(runs["success"]).to_numpy()
     reached = [
-        np.where(gap > tolerances, own.first_reaching(success_rule.target(optima, gap)), to_success)
+        np.where(gap > tolerances, own.first_reaching(success_rule.target(optima, gap, scales)), to_success)
         for gap in targets
     ]
     return np.array([*reached, to_success])

@@ -12,11 +12,11 @@ from matplotlib.transforms import Affine2D, ScaledTranslation, blended_transform
 from numpy.typing import NDArray
 
 from study_reports.metrics.anytime import share_within
-from study_reports.metrics.comparison import natural_order
 from study_reports.metrics.progress import Progress
 from study_reports.plots.lettering import printable, text_width
 from study_reports.plots.style import gap_scale, logarithmic, percent_gaps
 from study_reports.plots.theme import FAINT, MARKERS, Theme, panels
+from study_reports.sorting import natural_key
 
 _POINTS = 600
 #: More curves than this cannot be told apart in one panel.
@@ -117,7 +117,7 @@ def convergence(quartiles: pd.DataFrame, reference: float, theme: Theme) -> Figu
 
 def success_by_dimension(rates: pd.DataFrame, theme: Theme) -> Figure:
     """Draw a panel for each featured solver, with a line for each task."""
-    classes = sorted(rates["dimension"].unique(), key=natural_order)
+    classes = sorted(rates["dimension"].unique(), key=natural_key)
     rates = rates.assign(place=rates["dimension"].map(classes.index), rate=100 * rates["success"])
     lines = {key: own[["place", "rate"]].to_numpy() for key, own in rates.groupby(["task", "solver"])}
     tasks = list(rates["task"].unique())

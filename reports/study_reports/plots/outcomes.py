@@ -67,13 +67,14 @@ def heat_map(
 def gap_distributions(comparison: Comparison, theme: Theme) -> Figure:
     """Draw box plots of the gaps. A problem is one observation, whatever the solver's number of seeds."""
     cells = comparison.cells.assign(gap=percent_gaps(comparison.cells["gap"]))
-    sizes = cells["formulation"].value_counts()
+    by = "formulation" if (cells["formulation"] != "").all() else "variant"
+    sizes = cells[by].value_counts()
     names = _largest(
         sizes[sorted(sizes.index, key=comparison.glossary.formulation_order)], _most_panels(theme)
     )
     figure, axes = _row_panels(names, theme)
     for name, panel in zip(names, axes, strict=True):
-        own = cells[cells["formulation"] == name]
+        own = cells[cells[by] == name]
         spread = own["gap"].groupby(own["solver"]).quantile([0, 0.25, 0.5, 0.75, 1]).unstack()
         least, lower, median, upper, most = spread.loc[theme.solvers].to_numpy().T
         rows, colours = np.arange(len(theme.solvers)), [theme.colour(solver) for solver in theme.solvers]

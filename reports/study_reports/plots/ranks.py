@@ -19,16 +19,19 @@ def ranked_measures(theme: Theme) -> list[str]:
     return theme.measure_names[: 2 if theme.most_stacked(0.55) > 1 else 1]
 
 
-def ranking(table: pd.DataFrame, tests: dict[str, Family], theme: Theme) -> Figure:
-    """Draw each measure with its interval, beside the groups that do not differ significantly."""
+def ranking(table: pd.DataFrame, tests: dict[str, Family], joined: bool, theme: Theme) -> Figure:
+    """Draw each measure with its interval, and if `joined` the groups that do not differ significantly."""
     measures = ranked_measures(theme)
     rows, across = (len(measures), 1) if theme.narrow else (1, 2)
     figure = theme.canvas(rows * _height(theme))
     parts = figure.subfigures(rows, across, squeeze=False).flat
     for part, name in zip(parts, measures, strict=True):
-        family, measure = tests[name].among(theme.solvers), MEASURES[name]
+        family = tests[name].among(theme.solvers)
+        measure = MEASURES[name]
         unit = 1 if measure.is_rank else 100
-        axes = _ordered(part, family, unit * family.scores, theme, theme.width / across)
+        axes = _ordered(
+            part, family.groups() if joined else [], unit * family.scores, theme, theme.width / across
+        )
         own = table.set_index("solver").loc[family.scores.index]
         low, high = (unit * own[f"{measure.column}_{end}"] for end in ("low", "high"))
         axes.hlines(range(len(own)), low, high, list(map(theme.colour, own.index)), lw=0.9)
@@ -40,8 +43,9 @@ def ranking(table: pd.DataFrame, tests: dict[str, Family], theme: Theme) -> Figu
 
 def critical_difference(tests: Family, theme: Theme) -> Figure:
     figure = theme.canvas(_height(theme))
-    shown, count = tests.among(theme.solvers), max(len(tests.scores), tests.scores.max())
-    axes = _ordered(figure, shown, shown.scores, theme, theme.width)
+    shown = tests.among(theme.solvers)
+    count = max(len(tests.scores), tests.scores.max())
+    axes = _ordered(figure, shown.groups(), shown.scores, theme, theme.width)
     axes.set(xlabel="Mean rank by gap", xlim=(1 - 0.04 * count, 1.04 * count))
     axes.xaxis.set_major_locator(MaxNLocator(5 if theme.narrow else 12, integer=True))
     return figure
@@ -51,9 +55,11 @@ def _height(theme: Theme) -> float:
     return theme.row * len(theme.solvers) + 0.55
 
 
-def _ordered(figure: FigureBase, family: Family, values: pd.Series, theme: Theme, width: float) -> Axes:
+def _ordered(
+    figure: FigureBase, groups: list[list[int]], values: pd.Series, theme: Theme, width: float
+) -> Axes:
     """Draw a row for each solver with its value, and beside the rows a vertical line for each group."""
-    groups, count = family.groups(), len(values)
+    count = len(values)
     names = theme.names_within(min(115, 0.38 * width))
     room = width - max(map(text_width, names.values())) - 16
     share = min(7 * (len(groups) + 1) / room, 0.4)

@@ -11,7 +11,7 @@ from study_reports.metrics.options import option_name
 from study_reports.plots.lettering import fitted, printable, text_width
 from study_reports.plots.style import gap_scale, percent_gaps
 from study_reports.plots.theme import MARKERS, Theme, panels
-from study_reports.statistics.paired import RESOLUTION
+from study_reports.statistics.ranks import RESOLUTION
 from study_reports.wording import MEASURES
 
 #: For groups of problems, so not the solvers' colours: Paul Tol's muted palette.
@@ -60,7 +60,7 @@ def _groups(problems: pd.DataFrame) -> dict[str, pd.Index]:
         return problems.groupby(problems["landscape"].replace("", "no landscape")).groups
     if problems["dimension"].nunique() <= len(MARKERS):
         return {f"n = {n}": members for n, members in problems.groupby("dimension").groups.items()}
-    return problems.groupby("task").groups
+    return problems.groupby(problems["task"].replace("", "all problems")).groups
 
 
 def _points(axes: Axes, pair: pd.DataFrame, groups: dict[str, pd.Index], names: dict[str, str]) -> None:

@@ -24,7 +24,8 @@ class Race:
         self.entries = [solver.entry for solver in setup.solvers.values()]
         self.referee = Referee(list(setup.solvers), self.rules)
         self.runs = dataset.typed_runs()
-        all_plays, start = plays(self.runs, dataset.traces), 0
+        all_plays = plays(self.runs, dataset.traces)
+        start = 0
         # After a kill, the first batch may lack some runs.
         while setup.finished == setup.planned and start < len(self.runs) and not self.referee.finished:
             count = self.rules.batch * len(self.referee.survivors)
@@ -35,12 +36,20 @@ class Race:
         self.pairs = self.referee.pairs() if self.referee.batches else []
         self.standings = [self.referee.standing(*pair) for pair in self.pairs]
 
+    @property
+    def remaining(self) -> list[int]:
+        """The leader, and the survivors that it has not beaten."""
+        pairs = zip(self.pairs, self.standings, strict=True)
+        close = [solver for (solver, _), standing in pairs if standing.decision != "worse"]
+        return [self.referee.leader, *(solver for solver in close if solver in self.referee.survivors)]
+
     @cached_property
     def parts(self) -> pd.DataFrame:
         """The score of the first pair on each landscape and at each dimension, without any test."""
         solver, against = self.featured
         earned = self.referee.points(solver, against)
-        functions = self.runs.drop_duplicates(["instance", "variant"]).head(len(earned)).assign(points=earned)
+        functions = self.runs[self.runs["solver"] == self.referee.labels[solver]]
+        functions = functions.head(len(earned)).assign(points=earned)
         groups = [("landscape", name, functions["variant"] == name) for name in self.rules.landscapes]
         groups += [("dimension", f"n = {n}", functions["dimension"] == n) for n in self.rules.dimensions]
         rows = [
@@ -52,13 +61,14 @@ class Race:
 
     @property
     def featured(self) -> tuple[int, int]:
-        """The pair that the answer describes: the two solvers, or the leader and the runner-up."""
+        """The pair that the answer describes: the two solvers, or else the better one of the first row first."""
         solver, against = self.pairs[0]
         return (solver, against) if len(self.pairs) == 1 else (against, solver)
 
     def course(self, solver: int, against: int) -> pd.DataFrame:
         """Return the score and its interval after the batches of a pair, or after a sample of them."""
-        earned, size = self.referee.points(solver, against), self.rules.batch
+        earned = self.referee.points(solver, against)
+        size = self.rules.batch
         counts = size * np.unique(
             np.geomspace(1, len(earned) // size, _MOST_CURVE_POINTS).round().astype(int)
         )

@@ -1,10 +1,11 @@
-"""The answer of a race in at most nine lines, fit for a pull request."""
+"""The answer of a race in about ten lines, fit for a pull request."""
 
-import math
 import shlex
 
+from study_reports.document import ties
+from study_reports.metrics.options import swept_options, twins
 from study_reports.race.analysis import Race
-from study_reports.race.games import BUDGET, DIMENSIONS, MEASURES, Rules
+from study_reports.race.games import MEASURES, Rules
 from study_reports.race.referee import Referee, Standing
 from study_reports.wording import fixed, listed, percent, plural, shortened, signed
 
@@ -35,16 +36,18 @@ def live_line(referee: Referee) -> str:
     solver, against = referee.pairs()[0]
     if len(referee.labels) == 2:
         return tally(referee.standing(solver, against), referee.rules)
-    field = f"{len(referee.survivors)} of {len(referee.labels)} left"
+    field = f"{len(referee.unbeaten)} of {len(referee.labels)} unbeaten"
     return f"{field}. Leader: {tally(referee.standing(against, solver), referee.rules)}"
 
 
-def answer(race: Race) -> list[str]:
-    referee, rules = race.referee, race.rules
+def answer(race: Race, whole_paths: bool = True) -> list[str]:
+    """Return the lines of the answer. Only an answer for the screen may have `whole_paths` in a command."""
+    referee = race.referee
+    rules = race.rules
     if not race.standings:
         return ["The race was stopped in its first batch. Repeat its command to go on."]
     if referee.broken:
-        return failure(race)
+        return failure(race, whole_paths)
     standing = referee.standing(*race.featured)
     if len(referee.labels) == 2:
         decision = _DECISIONS[standing.decision].format(
@@ -52,17 +55,20 @@ def answer(race: Race) -> list[str]:
         )
         lines = [
             f"{decision}{_limit(race, standing.decision)}.",
-            f"{_games(standing, rules)}.",
-            _size(standing, rules),
+            *_exact_ties(race),
+            f"{plural(standing.functions, 'function')}: {tally(standing, rules)}.",
+            _meaning(standing, rules),
         ]
     else:
-        lines = [_field(race), f"{standing.solver} against {standing.against}: {tally(standing, rules)}."]
+        games = f"{standing.solver} against {standing.against}: {tally(standing, rules)}."
+        lines = [_field(race), *_exact_ties(race), games]
     lines += [_success(standing, rules) + _more_successful(race), *_where(race)]
-    lines += _next_step(race) if len(referee.labels) > 2 else []
-    return [*failure(race), *lines, settings(rules, len(race.dataset.glossary.landscapes))]
+    if len(referee.labels) > 2:
+        lines += _next_step(race)
+    return [*failure(race, whole_paths), *lines, settings(rules, len(race.dataset.glossary.landscapes))]
 
 
-def failure(race: Race) -> list[str]:
+def failure(race: Race, whole_paths: bool = True) -> list[str]:
     """Return a line on the failed runs with the first one's cause and its replay, or no line."""
     broken = [race.referee.labels[solver] for solver in race.referee.broken]
     lost = race.lost[race.lost["solver"].isin(broken)] if broken else race.lost
@@ -71,7 +77,7 @@ def failure(race: Race) -> list[str]:
     first = lost.iloc[0]
     cause = shortened(first["message"] or "It evaluated no point.", 200)
     counts = listed(f"{count:,} of {solver}" for solver, count in lost["solver"].value_counts().items())
-    command = race.dataset.replay_command(first, True)
+    command = race.dataset.replay_command(first, whole_paths)
     what = (
         f"The race stopped, because every run of {listed(broken)} failed."
         if broken
@@ -92,48 +98,60 @@ def _limit(race: Race, decision: str) -> str:
     return f" after {plural(race.rules.max_rounds, 'round')}" if race.referee.finished else " and unfinished"
 
 
-def _games(standing: Standing, rules: Rules) -> str:
-    return f"{plural(standing.functions, 'function')}: {tally(standing, rules)}"
-
-
-def _size(standing: Standing, rules: Rules) -> str:
-    """Return the size of the difference by its interval, since a race tends to stop at an extreme score."""
-    low, high = standing.score_low, standing.score_high
+def _meaning(standing: Standing, rules: Rules) -> str:
+    """Return what the score is, and how to read it."""
     if rules.measure == "wins":
-        games = f"{math.floor(100 * low)} to {math.ceil(100 * high)} of 100 games"
-        return f"In the long run {standing.solver} wins {games}, where a draw counts as half."
-    points = f"{score_text(low, rules)} to {score_text(high, rules)} percentage points"
-    return f"In the long run the {MEASURES[rules.measure]} is {points}."
+        score = (
+            f"the share of the functions that {standing.solver} won, with half for a draw, so 50% is a tie"
+        )
+    else:
+        score = f"the {MEASURES[rules.measure]}, so 0 is a tie"
+    return f"The score is {score}. Quote its interval, since a race tends to stop at an extreme score."
+
+
+def _exact_ties(race: Race) -> list[str]:
+    """Return a line on the options without effect, or else on the solvers with identical runs, or no line."""
+    found = twins(race.runs, race.dataset.traces)
+    sentences = [ties.tied_values(option, found) for option in swept_options(race.runs, race.dataset.sweeps)]
+    leader = race.referee.labels[race.referee.leader]
+    with_leader = [label for label in race.referee.labels if found[label] == found[leader]]
+    if not any(sentences) and len(with_leader) > 1:
+        return [ties.tied_solvers(with_leader)]
+    return [" ".join(filter(None, sentences))] if any(sentences) else []
 
 
 def _success(standing: Standing, rules: Rules) -> str:
-    own, theirs = standing.success, standing.success_against
+    own = standing.success
+    theirs = standing.success_against
     text = f"Success rate: {standing.solver} {percent(own)}%, {standing.against} {percent(theirs)}%."
     if standing.decision != "equivalent" and (own - theirs) * (standing.score - rules.tie) < 0:
-        return (
-            f"{text} Warning: these point the other way, since the score also rewards speed and smaller gaps."
-        )
+        return f"{text} These point the other way, since the score also rewards speed and smaller gaps."
     return text
 
 
 def _more_successful(race: Race) -> str:
     """Return a sentence on the other solver whose success rate most exceeds the leader's, or ""."""
     best = max(race.standings[1:], key=lambda each: each.success - each.success_against, default=None)
-    if best is None or best.success <= best.success_against:
+    if race.referee.cycle or best is None or best.success <= best.success_against:
         return ""
     rates = f"{percent(best.success)}% against {percent(best.success_against)}%"
     return f" {best.solver} succeeded more often than the leader: {rates} of {best.functions:,} functions."
 
 
 def _field(race: Race) -> str:
-    referee, count = race.referee, len(race.referee.labels)
+    """Return the decision of a race of three or more solvers."""
+    referee = race.referee
+    labels = referee.labels
     cost = f"{plural(len(race.runs), 'run')} on {plural(referee.batches * race.rules.batch, 'function')}"
     if referee.winner is not None:
-        return f"{referee.labels[referee.winner]} is the best of {count} solvers, after {cost}."
-    close = race.standings[: len(referee.survivors) - 1]
-    state = "equivalent" if all(each.decision == "equivalent" for each in close) else "undecided"
-    names = listed([referee.labels[referee.leader], *(each.solver for each in close)])
-    return f"{len(close) + 1} of {count} solvers remain after {cost}, {state}{_limit(race, state)}: {names}."
+        return f"{labels[referee.winner]} is the best of {len(labels)} solvers, after {cost}."
+    if cycle := [labels[solver] for solver in referee.cycle]:
+        wins = listed(map("{} beats {}".format, cycle, [*cycle[1:], cycle[0]]), len(cycle))
+        return f"None of the {len(labels)} solvers is the best, after {cost}: {wins}."
+    names = [labels[solver] for solver in race.remaining]
+    decisions = {each.decision for each in race.standings if each.solver in names}
+    state = "equivalent" if decisions == {"equivalent"} else "undecided"
+    return f"{len(names)} of {len(labels)} solvers remain after {cost}, {state}{_limit(race, state)}: {listed(names)}."
 
 
 def _where(race: Race) -> list[str]:
@@ -150,21 +168,8 @@ def _where(race: Race) -> list[str]:
 
 def _next_step(race: Race) -> list[str]:
     """Return the entries of the first survivors, in a command that checks them on the numbered rounds."""
-    referee = race.referee
-    best = [referee.leader, *(solver for solver, _ in race.pairs[: len(referee.survivors) - 1])][:3]
-    entries = [race.entries[solver] for solver in best]
+    entries = [race.entries[solver] for solver in (race.referee.cycle or race.remaining)[:3]]
     if not all(entries):
-        return [
-            'Check the result on other functions, with study.compare(..., suite="landscapes", rounds=10).'
-        ]
-    command = shlex.join(
-        ["study", "compare", *entries, "--suite", "landscapes", "--rounds", "10", *_question(race.rules)]
-    )
+        return [f'Check the result on other functions, with study.compare(..., suite="{race.rules.suite}").']
+    command = shlex.join(["study", "compare", *entries, *race.rules.compare_flags])
     return ["Check the result on other functions:", f"  {command}"]
-
-
-def _question(rules: Rules) -> list[str]:
-    """Return the flags of `study compare` that ask the same question as the race, as far as it can."""
-    narrowed = set(rules.dimensions) < set(DIMENSIONS)
-    flags = [word for n in rules.dimensions if narrowed for word in ("--dimension", str(n))]
-    return flags if rules.budget == BUDGET else [*flags, "--budget", rules.budget]

@@ -1,8 +1,11 @@
 """Decide a race batch by batch. The same code judges a race while it runs and when it is reported.
 
-The functions on one graph are not independent, so each graph is one observation: the mean of its points.
+Related functions are not independent, so each block of them is one observation: the mean of its points.
 With K solvers, each of the K(K − 1) claims "A is better than B" is tested at the level α / (K(K − 1)). So
 all intervals hold together, at all times, with a probability of at least 1 − α.
+
+Being better is not transitive. So the winner must itself have beaten every other solver, and a solver plays
+on until each solver that can still win has beaten it.
 """
 
 from collections.abc import Sequence
@@ -32,7 +35,7 @@ class Standing(NamedTuple):
     decision: str
     success: float
     success_against: float
-    #: In a race of several solvers, the one that this solver was shown to be worse than, or "".
+    #: The first solver that this one was shown to be worse than, or "".
     dropped_by: str
 
 
@@ -40,16 +43,19 @@ class Referee:
     """The state of a race. Solvers are referred to by their index in `labels`."""
 
     def __init__(self, labels: Sequence[str], rules: Rules) -> None:
-        self.labels, self.rules = list(labels), rules
+        self.labels = list(labels)
+        self.rules = rules
         count = len(labels)
+        #: The solvers that play the next batch.
         self.survivors = list(range(count))
-        self.dropped_by: dict[int, int] = {}
+        #: For each solver that can no longer win, the first solver that beat it.
+        self.beaten_by: dict[int, int] = {}
         #: The solvers whose runs all failed in the first batch. They end the race.
         self.broken: list[int] = []
         self.finished = False
         self._error = ERROR / (count * (count - 1))
         self._plays: list[list[Plays]] = [[] for _ in labels]
-        #: Every batch has this layout: for each graph, the share of each function in the graph's mean.
+        #: Every batch has this layout: for each block, the share of each function in the block's mean.
         self._means = np.empty((0, 0))
         #: For each two survivors, the first one's points and the bets on it.
         self._points = np.zeros((count, count))
@@ -60,18 +66,35 @@ class Referee:
         return len(self._plays[self.survivors[0]])
 
     @property
+    def unbeaten(self) -> list[int]:
+        """The solvers that can still win. There are none if solvers beat each other in a cycle."""
+        return [solver for solver in self.survivors if solver not in self.beaten_by]
+
+    @property
     def leader(self) -> int:
-        """The survivor with the most points against the other survivors."""
-        return self.survivors[int(self._points.sum(axis=1).argmax())]
+        """The unbeaten solver with the most points against the survivors. In a cycle, any survivor counts."""
+        totals = dict(zip(self.survivors, self._points.sum(axis=1), strict=True))
+        return max(self.unbeaten or self.survivors, key=totals.__getitem__)
 
     @property
     def winner(self) -> int | None:
+        """The solver that has beaten every other one, if there is one."""
         return self.survivors[0] if len(self.survivors) == 1 else None
 
-    def add(self, batch: Plays, graphs: Sequence[str]) -> None:
-        """Judge a batch, which has a row for each survivor. `graphs` names the graph of each function."""
+    @property
+    def cycle(self) -> list[int]:
+        """If every solver is beaten, a list in which each solver beat the next, and the last the first."""
+        if self.unbeaten:
+            return []
+        path = [self.leader]
+        while self.beaten_by[path[-1]] not in path:
+            path.append(self.beaten_by[path[-1]])
+        return path[path.index(self.beaten_by[path[-1]]) :][::-1]
+
+    def add(self, batch: Plays, blocks: Sequence[str]) -> None:
+        """Judge a batch, which has a row for each survivor. `blocks` names the block of each function."""
         if not self.batches:
-            members = np.equal.outer(list(dict.fromkeys(graphs)), list(graphs))
+            members = np.equal.outer(list(dict.fromkeys(blocks)), list(blocks))
             self._means = members / members.sum(axis=1, keepdims=True)
             self.broken = np.flatnonzero(batch.lost.all(axis=1)).tolist()
         for row, solver in enumerate(self.survivors):
@@ -79,15 +102,22 @@ class Referee:
         earned = points(batch.of(np.s_[:, np.newaxis]), batch, self.rules.measure)
         self._points += earned.sum(axis=-1)
         self._capitals += confidence.log_capitals(earned @ self._means.T, self._weights(1), 0.5)
-        if not self.broken:
-            self._drop_the_beaten()
+        if self.broken:
+            self.finished = True
+            return
+        self._drop_the_beaten()
         at_limit = self.batches >= self.rules.most_batches
-        self.finished = bool(self.broken) or at_limit or all(map(self._ties_with_leader, self.survivors))
+        self.finished = at_limit or not self.unbeaten or all(map(self._is_settled, self.survivors))
 
     def pairs(self) -> list[tuple[int, int]]:
-        """Return the rows of the table: the first solver against the second, or each against the leader."""
+        """Return the rows of the table: the first solver against the second, or each against the leader.
+
+        With a cycle there is no leader, and each solver stands against the one that beat it.
+        """
         if len(self.labels) == 2:
             return [(0, 1)]
+        if cycle := self.cycle:
+            return [(solver, self.beaten_by[solver]) for solver in dict.fromkeys([*cycle, *self.beaten_by])]
         leader = self.leader
         others = [solver for solver in range(len(self.labels)) if solver != leader]
         others.sort(key=lambda solver: (-len(self._plays[solver]), -self.points(solver, leader).mean()))
@@ -99,19 +129,27 @@ class Referee:
 
     def bounds(self, earned: NDArray[np.float64]) -> tuple[float, float]:
         """Return the interval of the score, given the points on whole batches."""
-        low, high = confidence.interval(*self._by_graph(earned), self._error)
+        low, high = confidence.interval(*self._by_block(earned), self._error)
         return self.rules.score(low), self.rules.score(high)
 
     def standing(self, solver: int, against: int) -> Standing:
-        earned, tie, margin = self.points(solver, against), self.rules.tie, self.rules.margin
+        earned = self.points(solver, against)
+        tie = self.rules.tie
+        margin = self.rules.margin
         low, high = self.bounds(earned)
+        # The intervals of all batches hold together, so later batches do not undo a defeat.
+        won = self.beaten_by.get(against) == solver
+        lost = self.beaten_by.get(solver) == against
+        low = max(low, tie) if won else low
+        high = min(high, tie) if lost else high
         verdicts = {
             "undecided": bool(self.broken),
-            "better": low > tie,
-            "worse": high < tie,
+            "better": won or low > tie,
+            "worse": lost or high < tie,
             "equivalent": tie - margin <= low and high <= tie + margin,
         }
-        wins, losses = int((earned > 0.5).sum()), int((earned < 0.5).sum())
+        wins = int((earned > 0.5).sum())
+        losses = int((earned < 0.5).sum())
         own, theirs = self._common(solver, against)
         return Standing(
             solver=self.labels[solver],
@@ -126,7 +164,7 @@ class Referee:
             decision=next((name for name, holds in verdicts.items() if holds), "undecided"),
             success=float(own.success.mean()),
             success_against=float(theirs.success.mean()),
-            dropped_by=self.labels[self.dropped_by[solver]] if solver in self.dropped_by else "",
+            dropped_by=self.labels[self.beaten_by[solver]] if solver in self.beaten_by else "",
         )
 
     def _common(self, solver: int, against: int) -> tuple[Plays, Plays]:
@@ -135,30 +173,38 @@ class Referee:
         return Plays(*map(np.concatenate, own)), Plays(*map(np.concatenate, theirs))
 
     def _weights(self, batches: int) -> NDArray[np.float64]:
-        """Return each graph's weight, which is in proportion to its number of functions."""
+        """Return each block's weight, which is in proportion to its number of functions."""
         sizes = np.count_nonzero(self._means, axis=1)
         return np.tile(sizes / sizes.max(), batches)
 
-    def _by_graph(self, earned: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    def _by_block(self, earned: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         by_batch = earned.reshape(-1, self.rules.batch) @ self._means.T
         return by_batch.ravel(), self._weights(len(by_batch))
 
-    def _drop_the_beaten(self) -> None:
-        """Drop each solver that a survivor has beaten, the weakest first. So a cycle leaves a survivor."""
-        evidence, kept = confidence.evidence(self._capitals), list(range(len(self.survivors)))
-        for row in np.argsort(self._points.sum(axis=1), kind="stable").tolist():
-            strongest = kept[int(evidence[kept, row].argmax())]
-            if evidence[strongest, row] > -np.log(self._error):
-                self.dropped_by[self.survivors[row]] = self.survivors[strongest]
-                kept.remove(row)
-        self.survivors = [self.survivors[row] for row in kept]
-        self._points, self._capitals = self._points[np.ix_(kept, kept)], self._capitals[np.ix_(kept, kept)]
+    def _beats(self) -> NDArray[np.bool_]:
+        """Return whether the survivor of each row is now shown to be better than that of each column."""
+        return confidence.evidence(self._capitals) > -np.log(self._error)
 
-    def _ties_with_leader(self, solver: int) -> bool:
-        """Return whether the solver leads, or its interval against the leader lies within the margin."""
-        if solver == self.leader:
+    def _drop_the_beaten(self) -> None:
+        """Note the new defeats, and drop each solver that all unbeaten solvers beat."""
+        beats = self._beats()
+        strongest = confidence.evidence(self._capitals).argmax(axis=0)
+        for column in np.flatnonzero(beats.any(axis=0)):
+            self.beaten_by.setdefault(self.survivors[column], self.survivors[strongest[column]])
+        if self.unbeaten:
+            kept = np.flatnonzero(~beats[np.isin(self.survivors, self.unbeaten)].all(axis=0))
+            self.survivors = [self.survivors[row] for row in kept]
+            self._points = self._points[np.ix_(kept, kept)]
+            self._capitals = self._capitals[np.ix_(kept, kept)]
+
+    def _is_settled(self, solver: int) -> bool:
+        """Return whether the solver leads, is beaten by the leader, or is within the margin of it."""
+        if (
+            solver == self.leader
+            or self._beats()[self.survivors.index(self.leader), self.survivors.index(solver)]
+        ):
             return True
-        values, weights = self._by_graph(self.points(solver, self.leader))
+        values, weights = self._by_block(self.points(solver, self.leader))
         least = 0.5 - self.rules.margin / (1 if self.rules.measure == "wins" else 2)
         capitals = confidence.log_capitals(np.array([values, 1 - values]), weights, least)
         return bool((confidence.evidence(capitals) >= -np.log(self._error)).all())

@@ -33,7 +33,8 @@ class RaceReport:
     """The tables and the figure of a race, by name. `width` is in millimetres."""
 
     def __init__(self, race: Race, width: float = WIDTH) -> None:
-        self._race, self._width = race, width
+        self._race = race
+        self._width = width
         self.tables = {table.name: table for table in (self._standings(), self._parts())}
         caption = (
             f"The score and its interval as the race went on. The grey band is the margin of a tie. {_METHOD}"
@@ -42,7 +43,8 @@ class RaceReport:
 
     def write(self, folder: Path) -> None:
         with replacing(folder, "report") as draft:
-            tables, figures = draft / "tables", draft / "figures"
+            tables = draft / "tables"
+            figures = draft / "figures"
             tables.mkdir()
             figures.mkdir()
             save(self._draw, figures / "race")
@@ -55,7 +57,7 @@ class RaceReport:
                 environment(autoescape=True)
                 .get_template("race.html.jinja")
                 .render(
-                    answer=answer(self._race),
+                    answer=answer(self._race, whole_paths=False),
                     plot=self.plots["race"],
                     image=base64.b64encode((figures / "race.png").read_bytes()).decode(),
                     tables=self.tables.values(),
@@ -64,8 +66,10 @@ class RaceReport:
             (draft / "index.html").write_text(page, encoding="utf-8")
 
     def _standings(self) -> Table:
-        rules, data = self._race.rules, pd.DataFrame(self._race.standings)
-        show, two = partial(score_text, rules=rules), len(data) == 1
+        rules = self._race.rules
+        data = pd.DataFrame(self._race.standings)
+        show = partial(score_text, rules=rules)
+        two = len(data) == 1
         ranges = [f"{show(row.score_low)} to {show(row.score_high)}" for row in data.itertuples()]
         columns = [
             text_column("Solver", data["solver"]),
@@ -79,15 +83,15 @@ class RaceReport:
             number_column("Rival", data["success_against"], percent, group="Success (%)", detail=True),
             text_column("Decision", data["decision"]),
         ]
-        caption = (
-            f"A race against {'' if two else 'the leader, '}{data['against'].iloc[0]}. "
-            f"The score is the {MEASURES[rules.measure]}, in percent. {_METHOD}"
-        )
+        opening = f"A race against {'' if two else 'the leader, '}{data['against'].iloc[0]}."
+        if self._race.referee.cycle:
+            opening = "A race without a winner. Each solver stands against one that beat it."
+            columns.insert(1, text_column("Against", data["against"]))
+        score = f"The score is the {MEASURES[rules.measure]}, in percent, and {show(rules.tie)} is a tie."
+        caption = f"{opening} {score} {_METHOD}"
         notes = [settings(rules, len(self._race.dataset.glossary.landscapes))]
         if not two and ((data["dropped_by"] != "") & (data["decision"] != "worse")).any():
-            notes.append(
-                "Some solvers were dropped as worse than another solver than the leader; race.csv names it."
-            )
+            notes.append("Some solvers lost to another solver than the leader, which race.csv names.")
         return Table("race", caption, columns, data, notes, listing=not two)
 
     def _parts(self) -> Table:
@@ -104,8 +108,10 @@ class RaceReport:
         return Table("race-parts", caption, columns, data)
 
     def _draw(self) -> Figure:
-        race, rules = self._race, self._race.rules
-        pairs, points = race.pairs[: len(_STYLES)], self._width / 25.4 * 72
+        race = self._race
+        rules = race.rules
+        pairs = race.pairs[: len(_STYLES)]
+        points = self._width / 25.4 * 72
         figure = canvas(points, 2.5 + 0.16 * len(pairs))
         axes = figure.add_subplot()
         axes.axhspan(
@@ -113,16 +119,16 @@ class RaceReport:
         )
         axes.axhline(100 * rules.tie, color="#777777", linewidth=0.6)
         labels = race.referee.labels
-        names = printable([labels[each] for each in {each for pair in pairs for each in pair}], 0.7 * points)
+        names = printable([labels[each] for each in {each for pair in pairs for each in pair}], 0.36 * points)
         for (solver, against), (colour, marker) in zip(pairs, _STYLES, strict=False):
             course = race.course(solver, against)
-            x, (score, low, high) = course["functions"], 100 * course.to_numpy()[:, 1:].T
+            x = course["functions"]
+            score, low, high = 100 * course[["score", "score_low", "score_high"]].to_numpy().T
             axes.fill_between(x, low, high, color=colour, alpha=0.13, linewidth=0)
             axes.vlines(x.iloc[-1], low[-1], high[-1], color=colour, linewidth=2)
-            axes.plot(x, score, color=colour, marker=marker, markevery=[-1], label=names[labels[solver]])
+            axes.plot(x, score, color=colour, marker=marker, markevery=[-1])
         logarithmic(axes, 0.9 * rules.batch, 1.1 * rules.batch * max(race.referee.batches, 2), 6)
-        axes.set(xlabel="Functions", ylabel="Score (%)", title=f"Against {names[labels[pairs[0][1]]]}")
-        figure.legend(
-            axes.lines[1:], [names[labels[solver]] for solver, _ in pairs], loc="outside lower center"
-        )
+        axes.set(xlabel="Functions", ylabel="Score (%)")
+        legend = [f"{names[labels[solver]]} against {names[labels[against]]}" for solver, against in pairs]
+        figure.legend(axes.lines[1:], legend, loc="outside lower center")
         return figure

@@ -8,10 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from study_reports.statistics.estimates import deviations
+from study_reports.statistics.ranks import RESOLUTION, ranks
 from study_reports.statistics.sample import Sample, Strata
 
-#: Means closer than this are a tie: two solvers at one local maximum differ by rounding alone.
-RESOLUTION = 1e-6
 _MOST_FOR_EXACT = 200
 _GRID = 2**14
 
@@ -50,7 +49,8 @@ def _stratified_p(
     """
     from scipy.special import stdtr  # Slow to import, and one round does not need it.
 
-    if not (untied := np.abs(differences) >= RESOLUTION).any():
+    untied = np.abs(differences) >= RESOLUTION
+    if not untied.any():
         return 1.0
     terms, errors = sizes * differences, sizes * deviations(differences[:, None], sizes, strata).ravel()
     counts = np.bincount(strata)[strata[untied]]
@@ -75,10 +75,10 @@ def _sign_flip_p(differences: NDArray[np.float64], sizes: NDArray[np.float64]) -
 def signed_rank_test(differences: NDArray[np.float64], *_: object) -> tuple[float, float]:
     """Return the rank-biserial correlation and Wilcoxon's p-value, without ties, weights or strata."""
     decided = differences[np.abs(differences) >= RESOLUTION].round(12)
-    ascending = np.sort(np.abs(decided))
     # Twice the ranks, which makes those of ties whole numbers.
-    steps = 1.0 + ascending.searchsorted(np.abs(decided)) + ascending.searchsorted(np.abs(decided), "right")
-    won, lost = int(steps[decided > 0].sum()), int(steps[decided < 0].sum())
+    steps = 2 * ranks(np.abs(decided)[np.newaxis], resolution=1e-13)[0]
+    won = int(steps[decided > 0].sum())
+    lost = int(steps[decided < 0].sum())
     exact = len(decided) <= _MOST_FOR_EXACT
     p = _exact_p(steps, min(won, lost)) if exact else _normal_p(steps * np.sign(decided))
     return (won - lost) / max(won + lost, 1), p

@@ -10,10 +10,10 @@ Strata = NDArray[np.intp] | None
 
 
 class Sample:
-    """One measure, averaged over blocks of related graphs.
+    """One measure, averaged over blocks of related problems.
 
     `values` is draws by solvers by seeds, with NaN after a solver's last seed.
-    A row is one draw of one problem. It has a weight, and the number of its block of related graphs.
+    A row is one draw of one problem. It has a weight, and the number of its block of related problems.
     """
 
     def __init__(

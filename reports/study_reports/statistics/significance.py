@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 from study_reports.data.dataset import Roster
 from study_reports.statistics.estimates import deviations
 from study_reports.statistics.paired import (
-    RESOLUTION,
     PairedTest,
     all_pairs,
     holm,
@@ -20,6 +19,7 @@ from study_reports.statistics.paired import (
     one_pair,
     signed_rank_test,
 )
+from study_reports.statistics.ranks import RESOLUTION, ranks
 from study_reports.statistics.sample import Sample
 
 LEVEL = 0.05
@@ -42,15 +42,26 @@ class Correction:
         self, sample: Sample, test: PairedTest, p: NDArray[np.float64]
     ) -> tuple[NDArray[np.float64], NDArray[np.intp]]:
         """Return each pair's corrected p-value, and the number of non-significant pairs in its family."""
-        shown, own = set(sample.solvers), set(self.roster.own)
+        shown = set(sample.solvers)
+        own = set(self.roster.own)
         hidden = [pair for pair in combinations(self.roster.labels, 2) if not shown.issuperset(pair)]
         raw = np.append(p, [self._hidden_p(test, pair) for pair in hidden])
         is_own = np.array([not own.isdisjoint(pair) for pair in [*combinations(sample.solvers, 2), *hidden]])
-        corrected, remaining = np.ones(len(raw)), np.zeros(len(raw), np.intp)
+        corrected = np.ones(len(raw))
+        remaining = np.zeros(len(raw), np.intp)
         for family in (is_own, ~is_own):
             corrected[family] = holm(raw[family])
             remaining[family] = (corrected[family] >= LEVEL).sum()
         return corrected[: len(p)], remaining[: len(p)]
+
+    def can_be_significant(self, sample: Sample, test: PairedTest) -> NDArray[np.bool_]:
+        """Return for each pair whether its family could show any difference with so few blocks."""
+        least_p = test(np.ones(len(sample.sizes)), sample.sizes, sample.strata)[1]
+        own_pairs, other_pairs = family_sizes(
+            self.roster if self.roster.labels else Roster((), tuple(sample.solvers))
+        )
+        is_own = [not set(pair).isdisjoint(self.roster.own) for pair in combinations(sample.solvers, 2)]
+        return least_p * np.where(is_own, own_pairs, other_pairs) < LEVEL
 
     def _hidden_p(self, test: PairedTest, pair: tuple[str, str]) -> float:
         sample = self.all_solvers
@@ -76,6 +87,7 @@ class Family:
     #: The measure by solver, best first.
     scores: pd.Series
     #: A row for each pair, the better-placed solver first. A positive effect is in its favour.
+    #: A pair is not `testable` if no result on so few blocks could be significant after the correction.
     #: A test of means has the column `growth`: how many times as many blocks would settle the difference.
     pairs: pd.DataFrame
 
@@ -91,6 +103,11 @@ class Family:
         """Return the same tests for these solvers alone."""
         pairs = self.pairs[self.pairs[["solver", "against"]].isin(solvers).all(axis=1)]
         return Family(self.blocks, self.scores[self.scores.index.isin(solvers)], pairs)
+
+    @property
+    def is_testable(self) -> bool:
+        """Whether the test of every pair could have been significant."""
+        return bool(self.pairs["testable"].all())
 
     def beats(self) -> pd.DataFrame:
         """Return whether the solver of each row is significantly better than that of each column."""
@@ -175,15 +192,6 @@ def rank_tests(gaps: Sample, correction: Correction = _ONE_FAMILY, ranked: bool 
     return RankTests(len(gaps.sizes), mean_ranks, pairs, statistic, p)
 
 
-def ranks(gaps: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Return the solvers' ranks on each block, with 1 for the least gap. Ties share their mean rank."""
-    order = np.argsort(gaps, axis=1)
-    ascending = np.take_along_axis(gaps, order, axis=1)
-    levels = np.cumsum(np.diff(ascending, axis=1, prepend=-np.inf) >= RESOLUTION, axis=1)
-    above = np.sign(levels[:, :, None] - levels[:, None, :]).sum(axis=2)
-    return np.take_along_axis((above + gaps.shape[1] + 1) / 2, np.argsort(order, axis=1), axis=1)
-
-
 def friedman(gaps: Sample) -> tuple[float, float]:
     """Return Friedman's statistic, corrected for ties, and its p-value."""
     count = len(gaps.solvers)
@@ -217,6 +225,7 @@ def _pairs(
         "p": p,
         "p_holm": corrected,
         "significant": corrected < LEVEL,
+        "testable": correction.can_be_significant(sample, test) | (corrected < LEVEL),
     }
     rows = np.lexsort([second, first])
     return pd.DataFrame(table).iloc[rows].reset_index(drop=True), remaining[rows]

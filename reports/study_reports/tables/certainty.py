@@ -10,7 +10,7 @@ import pandas as pd
 from study_reports.metrics.analysis import Analysis
 from study_reports.tables.model import Column, Table, number_column, text_column
 from study_reports.tables.overview import pooled, show_rank
-from study_reports.wording import blocks, p_clause, p_value, percent, signed, whole
+from study_reports.wording import p_clause, p_value, percent, signed, whole
 
 _BOLD = "Bold marks a significant difference at the 5% level."
 _ALONE = "The uncorrected p is valid only for one pair that was chosen before the results were seen."
@@ -34,7 +34,8 @@ def differences(name: str, analysis: Analysis, pairs: Iterable[tuple[str, str]])
         difference = own["solver"].map(family.scores) - own["against"].map(family.scores)
         data[f"{key}_difference"] = difference
         data = data.join(own[["p", "p_holm", "significant"]].add_prefix(f"{key}_"))
-        group, show = measure.title.capitalize(), partial(signed, decimals=2 if key == "gap" else 1)
+        group = measure.title.capitalize()
+        show = partial(signed, decimals=2 if key == "gap" else 1)
         by_measure[key] = [
             number_column("diff.", difference if measure.is_rank else 100 * difference, show, group=group),
             number_column("p", own["p"], p_value, group=group, note=_ALONE),
@@ -48,34 +49,40 @@ def differences(name: str, analysis: Analysis, pairs: Iterable[tuple[str, str]])
         data["rounds_to_settle"] = analysis.rounds_to_settle(growth)
     unit = "ranks or percentage points" if analysis.measure.is_rank else "percentage points"
     notes = [f"Diff. is the solver's value minus the other solver's, in {unit}.", _BOLD]
-    caption = f"Two-sided {analysis.test_name} over {blocks(analysis.blocks, analysis.graphs)}."
+    caption = f"Two-sided {analysis.test_name} over {analysis.blocks_in_words}."
     data = data.assign(blocks=analysis.blocks)
     return pooled(analysis, Table(name, caption, columns, data, notes, stub=2, block=1))
 
 
 def friedman_table(analysis: Analysis) -> Table:
+    """Return Friedman's test. Its rows keep the order of the ranking, so that no solver has two places."""
     tests = analysis.rank_tests
     wins = tests.beats()
     counts = {"mean_rank": tests.scores, "better_than": wins.sum(axis=1), "worse_than": wins.sum()}
-    data = pd.DataFrame(counts).rename_axis("solver").reset_index()
+    data = pd.DataFrame(counts).loc[analysis.comparison.solvers].rename_axis("solver").reset_index()
     columns = [
         text_column("Solver", data["solver"]),
-        number_column("Mean rank", data["mean_rank"], show_rank, "min"),
-        number_column("better than", data["better_than"], whole, "max", "In gaps, significantly"),
-        number_column("worse than", data["worse_than"], whole, "min", "In gaps, significantly"),
+        number_column("Mean rank", data["mean_rank"], show_rank),
+        number_column("better than", data["better_than"], whole, group="In gaps, significantly"),
+        number_column("worse than", data["worse_than"], whole, group="In gaps, significantly"),
     ]
     caption = (
         f"Friedman test on {_ranked(analysis)}: "
         f"χ² = {tests.statistic:.2f} with {len(data) - 1} degrees of freedom, {p_clause(tests.p)}."
     )
-    data = data.assign(graphs=tests.blocks, friedman_statistic=tests.statistic, friedman_p=tests.p)
-    notes = ["The last two columns count the other solvers that differ from this one in the Wilcoxon tests."]
+    data = data.assign(
+        **{f"{analysis.unit}s": tests.blocks}, friedman_statistic=tests.statistic, friedman_p=tests.p
+    )
+    notes = [
+        f"The rows are in the order of the ranking, which is by {analysis.measure.title}.",
+        "The last two columns count the other solvers that differ from this one in the Wilcoxon tests.",
+    ]
     return pooled(analysis, Table("friedman", caption, columns, data, notes))
 
 
 def pairwise_table(analysis: Analysis) -> Table:
     data = analysis.rank_tests.pairs
-    units = "Graphs" if analysis.blocks == analysis.graphs else "Blocks"
+    units = f"{analysis.unit.capitalize()}s" if analysis.blocks == analysis.instances else "Blocks"
     columns = [
         text_column("Solver", data["solver"]),
         text_column("Against", data["against"]),
@@ -118,7 +125,7 @@ def sensitivity_table(analysis: Analysis) -> Table:
 def _ranked(analysis: Analysis) -> str:
     """Return what the tests of ranks compare."""
     title = analysis.tested_measures["gap"].title
-    return f"the {title} on each of {blocks(analysis.blocks, analysis.graphs)}"
+    return f"the {title} on each of {analysis.blocks_in_words}"
 
 
 def _rate_and_place(least: float, most: float, place: float) -> str:

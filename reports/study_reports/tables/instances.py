@@ -1,4 +1,4 @@
-"""Tables in the paper's layout: graphs down the side, formulations across the top."""
+"""Tables in the paper's layout: instances down the side, formulations across the top."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -9,8 +9,8 @@ import pandas as pd
 from study_reports.data.dataset import PROBLEM, TaskTerms
 from study_reports.files import slug
 from study_reports.metrics.analysis import Analysis
-from study_reports.metrics.comparison import natural_order
 from study_reports.metrics.standing import featured
+from study_reports.sorting import natural_key
 from study_reports.tables.model import (
     Column,
     Table,
@@ -31,76 +31,98 @@ from study_reports.wording import (
     whole,
 )
 
-_ROW = ["instance", "solver"]
-_ADDED = ["median_decoded", "decoded_optimum", "optimum_kind", "optimum_source"]
+#: What makes a row of a table, apart from its solver.
+_INSTANCE = ["instance", "dimension"]
+_ROW = [*_INSTANCE, "solver"]
+_ABOUT_GRAPHS = ["median_decoded", "decoded_optimum", "optimum_kind", "optimum_source"]
 
 
 def instance_tables(analysis: Analysis) -> Iterator[Table]:
     """Yield, for each task and variant, a table of the values reached and one of expected running times."""
-    all_cells, solvers = analysis.comparison.all_cells, featured(analysis.comparison)
-    glossary = analysis.dataset.glossary
+    all_cells = analysis.comparison.all_cells
     variants = sorted(all_cells["variant"].unique(), key=lambda name: (name != "plain", name))
-    for (task, place), every in all_cells.groupby(["task", all_cells["variant"].map(variants.index)]):
-        title, optimum, _ = glossary.tasks.get(task, TaskTerms(task))
-        name, variant = slug(task), variants[int(place)]
+    for (task, place), cells in all_cells.groupby(["task", all_cells["variant"].map(variants.index)]):
+        terms = analysis.dataset.glossary.tasks.get(task, TaskTerms(task or "all functions"))
+        name = slug(task or "functions")
+        variant = variants[int(place)]
         if variant != "plain":
-            name, title = f"{name}-{place}-{slug(variant)}", f"{title}, variant {variant}"
-        every = _in_order(every, analysis.comparison.solvers)
-        # The table's length must not grow with the rounds or with the solvers.
-        cells = every[every["round"] == every["round"].min()]
-        if len(of_featured := cells[cells["solver"].isin(solvers)]):
-            cells = of_featured
-        rows = cells.drop_duplicates(_ROW)
-        graph = _graph_columns(rows, rows["decoded_optimum"], optimum)
-        if rows["annealed"].notna().all():
-            note = "Annealing is the value that simulated annealing on the graph itself reaches."
-            graph.append(number_column("Annealing", rows["annealed"], exact, note=note))
-        notes = best_known_notes(not rows["certified"].all())
-        notes += _standings(rows)
-        if len(cells) < len(every):
-            notes.append("The CSV file has the solvers and the rounds that are not shown.")
-        if len(solvers) > 1:
-            who = [text_column("Solver", rows["solver"])]
-            notes.insert(0, "Bold marks the best solver shown on a problem.")
-        else:
-            who, title = [], f"{title}, {solvers[0]}"
-        values: list[Column] = []
-        times: list[Column] = []
-        for formulation in sorted(cells["formulation"].unique(), key=glossary.formulation_order):
-            own = rows[_ROW].merge(cells[cells["formulation"] == formulation], on=_ROW, how="left")
-            values += _value_columns(formulation, own, decoded=analysis.measure.is_rank)
-            times += _time_columns(formulation, own)
-        if len(cells) < len(rows) * cells["formulation"].nunique():
-            notes.append("A dash means that the solver did not attempt the problem.")
-        data = every[[*PROBLEM, "solver", "dimension", "edges", "optimum", "certified", "runs", "successes"]]
+            name += f"-{place}-{slug(variant)}"
+            terms = terms._replace(title=f"{terms.title}, variant {variant}")
+        yield from _tables_of(analysis, _in_order(cells, analysis.comparison.solvers), name, terms)
 
-        what = "Median over the runs of the best value" if (cells["runs"] > 1).any() else "Best value found"
-        nothing = (
-            ["None means that the median run has no value."] if np.isinf(cells["median_best"]).any() else []
-        )
-        yield Table(
-            f"instances-{name}",
-            f"{what}: {title}.",
-            graph + who + values,
-            data.assign(median_best=every["median_best"], mean_gap=every["gap"], **every[_ADDED]),
-            notes + nothing,
-            stub=len(graph + who),
-            block=len(graph) if who else 0,
-        )
-        yield Table(
-            f"running-time-{name}",
-            f"Successful runs and expected running time (ERT) in evaluations: {title}.",
-            [flagged_column("Graph", rows["instance"], rows["certified"]), *who, *times],
-            data.assign(ert=every["ert"]),
-            ["∞ means that no run succeeded.", *notes],
-            stub=1 + len(who),
-            block=len(who),
-        )
+
+def _tables_of(analysis: Analysis, all_cells: pd.DataFrame, name: str, terms: TaskTerms) -> Iterator[Table]:
+    """Yield the two tables for the cells of one task and variant."""
+    solvers = featured(analysis.comparison)
+    on_graphs = (all_cells["graph"] != "").all()
+    # The table's length must not grow with the rounds or with the solvers.
+    cells = all_cells[all_cells["round"] == all_cells["round"].min()]
+    if cells["solver"].isin(solvers).any():
+        cells = cells[cells["solver"].isin(solvers)]
+    rows = cells.drop_duplicates(_ROW)
+
+    if on_graphs:
+        facts = _graph_columns(rows, rows["decoded_optimum"], terms.symbol)
+        names = [flagged_column("Graph", rows["instance"], rows["certified"])]
+    else:
+        names = [
+            flagged_column("Function", rows["instance"], rows["certified"]),
+            number_column("n", rows["dimension"], whole),
+        ]
+        facts = [*names, number_column("Optimum", rows["optimum"], exact)]
+    if rows["annealed"].notna().all():
+        note = "Annealing is the value that simulated annealing on the graph itself reaches."
+        facts.append(number_column("Annealing", rows["annealed"], exact, note=note))
+
+    notes = [*best_known_notes(not rows["certified"].all()), *_standings(rows)]
+    if len(cells) < len(all_cells):
+        notes.append("The CSV file has the solvers and the rounds that are not shown.")
+    if len(cells) < len(rows) * cells["formulation"].nunique():
+        notes.append("A dash means that the solver did not attempt the problem.")
+    title = terms.title
+    who = []
+    if len(solvers) > 1:
+        who.append(text_column("Solver", rows["solver"]))
+        notes.insert(0, "Bold marks the best solver shown on a problem.")
+    else:
+        title += f", {solvers[0]}"
+
+    values: list[Column] = []
+    times: list[Column] = []
+    for formulation in sorted(cells["formulation"].unique(), key=analysis.dataset.glossary.formulation_order):
+        own = rows[_ROW].merge(cells[cells["formulation"] == formulation], on=_ROW, how="left")
+        values += _value_columns(formulation, own, decoded=analysis.measure.is_rank and on_graphs)
+        times += _time_columns(formulation, own)
+
+    size = "edges" if on_graphs else "round"
+    data = all_cells[[*PROBLEM, "solver", "dimension", size, "optimum", "certified", "runs", "successes"]]
+    outcomes = data.assign(median_best=all_cells["median_best"], mean_gap=all_cells["gap"])
+    what = "Median over the runs of the best value" if (cells["runs"] > 1).any() else "Best value found"
+    nothing = ["None means that the median run has no value."] if np.isinf(cells["median_best"]).any() else []
+    yield Table(
+        f"instances-{name}",
+        f"{what}: {title}.",
+        facts + who + values,
+        outcomes.join(all_cells[_ABOUT_GRAPHS]) if on_graphs else outcomes,
+        notes + nothing,
+        stub=len(facts + who),
+        block=len(facts) if who else 0,
+    )
+    yield Table(
+        f"running-time-{name}",
+        f"Successful runs and expected running time (ERT) in evaluations: {title}.",
+        names + who + times,
+        data.assign(ert=all_cells["ert"]),
+        ["∞ means that no run succeeded.", *notes],
+        stub=len(names + who),
+        block=len(names) if who else 0,
+    )
 
 
 def paper_tables(analysis: Analysis) -> Iterator[Table]:
     """Yield Tables 1 and 2 of Balasundaram and Butenko, with our value beside each printed one."""
-    cells, published = analysis.reproduction, analysis.dataset.published
+    cells = analysis.reproduction
+    published = analysis.dataset.published
     if cells is None or published is None:
         return
     glossary = analysis.dataset.glossary
@@ -127,7 +149,7 @@ def paper_tables(analysis: Analysis) -> Iterator[Table]:
         if not own["compared"].all():
             notes.append("A dash means that the function was not run.")
         notes += best_known_notes(not rows["certified"].all())
-        notes += [note for note in published.notes if note.startswith("Table 2") == (number == 2)]
+        notes += published.notes.get(number, [])
         yield Table(f"paper-table-{number}", caption, columns, own, notes, stub=stub)
 
 
@@ -143,12 +165,12 @@ def _beside_printed(pairs: pd.DataFrame, group: str, show: Callable[[float], str
 
 
 def _in_order(cells: pd.DataFrame, solvers: list[str]) -> pd.DataFrame:
-    graphs = cells.drop_duplicates("instance").itertuples()
-    by_size = sorted(graphs, key=lambda row: (row.family.lower(), row.dimension, natural_order(row.instance)))
-    orders = {"instance": [row.instance for row in by_size], "solver": solvers}
-    return cells.sort_values(
-        _ROW, key=lambda column: column.map({name: place for place, name in enumerate(orders[column.name])})
-    )
+    """Return the cells by family, size and name of their instance, and then in the order of the solvers."""
+    keys = [
+        (row.family.lower(), row.dimension, natural_key(row.instance), row.round, solvers.index(row.solver))
+        for row in cells[["family", *_ROW, "round"]].itertuples()
+    ]
+    return cells.iloc[sorted(range(len(keys)), key=keys.__getitem__)]
 
 
 def _graph_columns(rows: pd.DataFrame, optima: pd.Series, heading: str) -> list[Column]:
@@ -169,11 +191,12 @@ def _standings(rows: pd.DataFrame) -> list[str]:
 
 
 def _value_columns(formulation: str, cells: pd.DataFrame, decoded: bool) -> Iterator[Column]:
-    attempted, best = cells["runs"].notna(), cells["median_best"]
+    best = cells["median_best"]
     values = number_column(
-        formulation, best, lambda value: "none" if value == -np.inf else function_value(value)
+        formulation or "Value", best, lambda value: "none" if value == -np.inf else function_value(value)
     )
-    if not np.allclose(cells["optimum"][attempted], cells["decoded_optimum"][attempted], atol=0):
+    on_graphs = cells.dropna(subset="decoded_optimum")
+    if not np.allclose(on_graphs["optimum"], on_graphs["decoded_optimum"], atol=0):
         yield number_column("maximum", cells["optimum"], function_value, group=formulation)
         values = replace(values, heading="found", group=formulation)
     # Within the tolerance all values tie, and so do those that print alike.
@@ -195,6 +218,6 @@ def _time_columns(formulation: str, cells: pd.DataFrame) -> Iterator[Column]:
 
 def _with_best_marked(cells: pd.DataFrame, score: pd.Series, column: Column) -> Column:
     """Return the column with the highest score in bold, on each problem that several solvers attempted."""
-    rivals = score.groupby(cells["instance"])
+    rivals = score.groupby([cells[key] for key in _INSTANCE])
     wins = (score == rivals.transform("max")) & np.isfinite(score) & (rivals.transform("count") > 1)
     return replace(column, marked=wins.tolist())

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from study_reports.data.dataset import PROBLEM, problem_name
+from study_reports.data.dataset import PROBLEM, PROBLEM_KEY, problem_name
 from study_reports.metrics.analysis import Analysis
 from study_reports.metrics.anytime import gap_curves
 from study_reports.metrics.standing import missed
@@ -50,58 +50,83 @@ def _records(analysis: Analysis) -> Table:
     )
     data = records[[*_RUN, "optimum", "best", "decoded_optimum", "decoded_value", "decoded_vertices"]]
     data = data.assign(**records[["draw", "optimum_kind", "optimum_source"]])
-    shown = records.drop_duplicates([*PROBLEM, "solver"])
+    shown = records.drop_duplicates([*PROBLEM_KEY, "solver"])
     columns = [
-        _problem_column(shown),
+        _problem_column(analysis, shown),
         text_column("Solver", shown["solver"]),
-        number_column("Before", shown["decoded_optimum"], exact),
+        number_column("Before", shown["decoded_optimum"].fillna(shown["optimum"]), exact),
         text_column("Standing", map(optimum_standing, shown["optimum_kind"], shown["optimum_source"])),
-        number_column("Found", shown["decoded_value"], exact),
-        text_column("Vertex set", map(_vertices, shown["decoded_vertices"]), prose=True),
+        number_column("Found", shown["decoded_value"].where(shown["graph"] != "", shown["best"]), exact),
     ]
-    caption = (
-        "Records: each solver's best run that beat an unproven optimum, with the vertices of its solution."
-    )
-    return Table("records", caption, columns, data)
+    caption = "Records: each solver's best run that beat an unproven optimum"
+    if analysis.comparison.on_graphs:
+        columns.append(text_column("Vertex set", map(_vertices, shown["decoded_vertices"]), prose=True))
+        caption += ", with the vertices of its solution"
+    return Table("records", f"{caption}.", columns, data)
 
 
 def _missed(analysis: Analysis) -> Table:
     comparison = analysis.comparison
     runs = missed(comparison)
-    data = runs[["instance", "variant", "dimension", "gap", "solved_by", "rivals", "solver", "formulation"]]
+    runs = runs.assign(
+        solved_by=["".join(names[:1]) for names in runs["solving"]],
+        rivals=list(map(len, runs["solving"])),
+        all_solved_by=list(map("; ".join, runs["solving"])),
+        replay=_replay_commands(analysis, runs),
+    )
+    names = [
+        "instance",
+        "variant",
+        "dimension",
+        "gap",
+        "solved_by",
+        "rivals",
+        "solver",
+        "formulation",
+        "draw",
+    ]
+    names += [
+        "seed",
+        "round",
+        "certified",
+        "folder_run",
+        "replay",
+        "all_solved_by",
+        "best_rival",
+        "rival_gap",
+    ]
     # The number of a run is the one in its folder, which `study replay` takes.
-    commands = _replay_commands(analysis, runs)
-    data = data.assign(
-        **runs[["draw", "seed", "round", "certified"]], run=runs["folder_run"], replay=commands
-    )
-    shown = data["solver"].isin(analysis.shown)
-    runs, rows = runs[shown], data[shown]
-    listed = runs.head(MOST_LISTED)
-    rivals = comparison.runs.set_index("run", drop=False).loc[listed["rival_run"]]
-    pairs = zip(*(gap_curves(each, analysis.dataset.traces) for each in (listed, rivals)), strict=True)
-    note = (
+    data = runs[names].rename(columns={"folder_run": "run"})
+    rows = runs[runs["solver"].isin(analysis.shown)]
+    drawn = rows.head(MOST_LISTED)
+    rivals = comparison.runs.set_index("run", drop=False).loc[drawn["rival_run"]]
+    pairs = zip(*(gap_curves(each, analysis.dataset.traces) for each in (drawn, rivals)), strict=True)
+    curves_note = (
         "A curve is the gap from 100% down to 0.01%, against the evaluations from n to the budget, both on "
-        "logarithmic scales. The solver is red, and the rival that was fastest to the optimum is blue."
+        "logarithmic scales. The solver is red, and the best rival is blue."
     )
+    rival_note = "The best rival is the fastest to the optimum, or else the one with the smallest gap."
     columns = [
-        _problem_column(rows),
+        _problem_column(analysis, rows),
         text_column("Solver", rows["solver"]),
         number_column("Gap (%)", rows["gap"], gap_percent),
-        Column("Convergence", [""] * len(rows), note=note, typeset=False, curves=list(map(list, pairs))),
-        text_column("Best rival", rows["solved_by"]),
+        Column(
+            "Convergence", [""] * len(rows), note=curves_note, typeset=False, curves=list(map(list, pairs))
+        ),
+        number_column("Rivals that solved it", rows["rivals"], whole),
+        replace(text_column("Best rival", rows["best_rival"]), note=rival_note),
         text_column("Command to repeat the run", rows["replay"]),
     ]
     if len(comparison.challengers) == 1:
         del columns[1]
     whose = comparison.challengers[0] if len(comparison.challengers) == 1 else "a solver under test"
-    caption = f"The functions that {whose} missed and a rival solved, with the largest gap first."
-    return Table("missed", caption, columns, data)
+    return Table("missed", f"The functions that {whose} missed, with the largest gap first.", columns, data)
 
 
 def _unsolved(analysis: Analysis) -> Table:
     data = analysis.unsolved
     columns = [
-        _problem_column(data),
+        _problem_column(analysis, data),
         number_column("n", data["dimension"], whole),
         number_column("Optimum", data["optimum"], function_value),
         number_column("Best found", data["best"], function_value),
@@ -112,14 +137,14 @@ def _unsolved(analysis: Analysis) -> Table:
 def _failures(analysis: Analysis) -> Table:
     runs = analysis.comparison.all_runs
     failed = runs[runs["status"].isin(FAILED)].sort_values([*_RUN, "draw"])
-    data = failed[[*_RUN, "status", "evaluations", "best", "message", "draw"]]
+    data = failed[[*_RUN, "status", "evaluations", "best", "message", "draw", "dimension", "round"]]
     data = data.assign(replay=_replay_commands(analysis, failed))
     # One failure of each kind comes first, because only the start of a long list is shown.
     kinds = [data.groupby(["solver", "status", *more]).cumcount() for more in ([], ["message"])]
     shown = data.iloc[np.lexsort(kinds)]
     columns = [
         text_column("Solver", shown["solver"]),
-        _problem_column(shown),
+        _problem_column(analysis, shown),
         number_column("Seed", shown["seed"], whole),
         text_column("Status", shown["status"]),
         _message_column("Message", shown),
@@ -132,7 +157,7 @@ def _infeasible(analysis: Analysis) -> Table:
     data = analysis.infeasible
     columns = [
         text_column("Solver", data["solver"]),
-        _problem_column(data),
+        _problem_column(analysis, data),
         number_column("Runs", data["runs"], whole),
         number_column("Least violation", data["violation"], scientific),
     ]
@@ -157,8 +182,11 @@ def _replay_commands(analysis: Analysis, runs: pd.DataFrame) -> list[str]:
     return [analysis.dataset.replay_command(row) for row in rows]
 
 
-def _problem_column(rows: pd.DataFrame) -> Column:
-    names = map(problem_name, *(rows[key] for key in PROBLEM))
+def _problem_column(analysis: Analysis, rows: pd.DataFrame) -> Column:
+    """Return the names of the problems. The name of a graph implies its size and round, and others do not."""
+    names = list(map(problem_name, *(rows[key] for key in PROBLEM)))
+    if not analysis.comparison.on_graphs:
+        names = list(map("{}, n = {}, round {}".format, names, rows["dimension"], rows["round"]))
     return flagged_column("Problem", names, rows["certified"])
 
 

@@ -27,14 +27,15 @@ from study_reports.wording import (
 )
 
 show_rank = partial(fixed, decimals=2)
-_INTERVAL_NOTE = "A confidence interval (CI) comes from resampling the graphs."
+_INTERVAL_NOTE = "A confidence interval (CI) comes from resampling the blocks of related problems."
 _ANYTIME_NOTE = "The anytime score is the mean share of targets reached, over a logarithmic budget axis."
 _TARGETS_NOTE = "Targets is the share of targets reached by the end of a run."
 
 
 def ranking_table(analysis: Analysis) -> Table:
     """Return the table `ranking`, with all measures of each solver."""
-    data, measure = analysis.ranking, analysis.measure
+    data = analysis.ranking
+    measure = analysis.measure
     order = [
         analysis.measure_name,
         *(name for name in ("success", "anytime") if name != analysis.measure_name),
@@ -60,7 +61,7 @@ def ranking_table(analysis: Analysis) -> Table:
         Column("Failed runs", failures, list(data["failed"] / data["runs"]), detail=True),
     ]
     if not measure.is_rank:
-        note = "Ranks are by mean gap, and related graphs count as one."
+        note = "Ranks are by mean gap, and related problems count as one."
         columns.insert(
             -1, number_column("Mean rank", data["mean_rank"], show_rank, "min", note=note, detail=True)
         )
@@ -72,14 +73,14 @@ def ranking_table(analysis: Analysis) -> Table:
     if len(failing := data[data["failed"] > 0]):  # A compact table has no column for them.
         counts = (f"{row.failed:,} of {row.runs:,} for {row.solver}" for row in failing.itertuples())
         notes.append(f"Failed runs are included: {listed(counts, 4)}.")
-    scope = f"{plural(len(analysis.comparison.ranked), 'problem')} from {plural(analysis.graphs, 'graph')}"
-    caption = f"Results on {scope}, in order of {measure.title}."
+    caption = f"Results on {analysis.problems_in_words}, in order of {measure.title}."
     return pooled(analysis, Table("ranking", caption, columns, data, notes))
 
 
 def _scores(analysis: Analysis, name: str, place: int) -> list[Column]:
     """Return a measure and its interval. A compact table has two measures and one interval."""
-    measure, count = MEASURES[name], plural(len(analysis.with_hidden.solvers), "solver")
+    measure = MEASURES[name]
+    count = plural(len(analysis.with_hidden.solvers), "solver")
     group, heading, note = {
         "success": ("Success", flagged("(%)", analysis.best_known), ""),
         "anytime": ("Anytime", "(%)", _ANYTIME_NOTE),
@@ -103,8 +104,9 @@ def measure_column(heading: str, values: pd.Series, measure: Measure, **layout: 
 
 
 def breakdown_table(analysis: Analysis, by: str) -> Table:
-    """Return the measure and the gap by formulation, family, dimension or landscape."""
-    data, measure = analysis.breakdowns[by], analysis.measure
+    """Return the measure and the gap in each group of problems."""
+    data = analysis.breakdowns[by]
+    measure = analysis.measure
     columns = [text_column("Solver", analysis.comparison.solvers)]
     groups = data[by].unique()
     note = f"The columns give the {_with_unit(measure)} on {listed(groups, most=len(groups))}."

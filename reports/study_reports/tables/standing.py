@@ -1,11 +1,11 @@
 """The tables on the user's own solvers and on sweeps."""
 
+import math
 from dataclasses import replace
 
 from study_reports.metrics.analysis import Analysis
 from study_reports.metrics.options import option_name
 from study_reports.metrics.standing import group_title, head_to_head
-from study_reports.statistics.significance import LEVEL
 from study_reports.tables.certainty import differences
 from study_reports.tables.model import Column, Table, number_column, text_column
 from study_reports.tables.overview import cap_note, pooled
@@ -14,7 +14,8 @@ from study_reports.wording import MISSING, gap_percent, listed, percent, place, 
 
 def standing_table(analysis: Analysis) -> Table:
     """Return the tests of each of the user's solvers against every other solver."""
-    own, solvers = analysis.comparison.challengers, analysis.comparison.solvers
+    own = analysis.comparison.challengers
+    solvers = analysis.comparison.solvers
     table = differences(
         "standing", analysis, [(one, other) for one in own for other in solvers if other != one]
     )
@@ -29,32 +30,34 @@ def head_to_head_table(analysis: Analysis) -> Table:
     data = data[data["solver"].isin(analysis.comparison.solvers)]
     by_solver = dict(list(data.groupby("solver")))
     groups = by_solver[own]
+    is_tested = (data["mark"] != "").any()
+    total = ["Total"] if is_tested else []
+    heading = "Landscape" if "landscape" in analysis.breakdowns else "Variant"
     columns = [
-        text_column(
-            "Landscape" if "landscape" in analysis.breakdowns else "Variant", [*groups["variant"], "Total"]
-        ),
-        text_column("n", [*groups["dimension"], ""]),
+        text_column(heading, [*groups["variant"], *total]),
+        text_column("n", [*groups["dimension"], *("" for _ in total)]),
     ]
     for solver in dict.fromkeys([own, *analysis.shown]):
         rows = by_solver[solver]
         texts = list(map(_mean_and_mark, rows["mean_gap"], rows["std_gap"], rows["mark"]))
-        counts = "+/=/−" if solver == own else "/".join(str((rows["mark"] == mark).sum()) for mark in "+=-")
-        heading = solver_name(solver, analysis.comparison.baselines)
-        columns.append(Column(heading, [*texts, counts], [*rows["mean_gap"], float("nan")]))
-    caption = (
-        f"Final gap (%), as mean ± standard deviation. {own} has significantly smaller gaps than a solver "
-        "marked +, larger gaps than one marked −, and no significant difference from one marked =. These are "
-        "two-sided Wilcoxon signed-rank tests, paired by graph, at the 5% level, with Holm's correction for "
-        f"all {plural(tests, 'test')} against {plural(len(analysis.tested.labels) - 1, 'solver')}."
-    )
-    notes = [cap_note(analysis)]
-    if tests * 2.0 ** (1 - (most := data["blocks"].max())) >= LEVEL:
-        remedy = (
-            "Add rounds to get more."
-            if analysis.has_rounds
-            else "The table standing tests all rows together."
+        numbers = list(rows["mean_gap"])
+        if is_tested:
+            counts = "/".join(str((rows["mark"] == mark).sum()) for mark in "+=-")
+            texts.append("+/=/−" if solver == own else counts)
+            numbers.append(math.nan)
+        columns.append(Column(solver_name(solver, analysis.comparison.baselines), texts, numbers))
+    caption = "Final gap (%), as mean ± standard deviation."
+    if is_tested:
+        caption += (
+            f" {own} has significantly smaller gaps than a solver marked +, larger gaps than one marked −, and "
+            "no significant difference from one marked =. These are two-sided Wilcoxon signed-rank tests, "
+            f"paired by {analysis.unit}, at the 5% level, with Holm's correction for all "
+            f"{plural(tests, 'test')} against {plural(len(analysis.tested.labels) - 1, 'solver')}."
         )
-        notes.append(f"With at most {plural(most, 'graph')} in a row, no test can be significant. {remedy}")
+    notes = [cap_note(analysis)]
+    if (data.loc[data["solver"] != own, "mark"] == "").any():
+        rows_have = "A row without marks has" if is_tested else "The rows have"
+        notes.append(f"{rows_have} too few {analysis.unit}s for a test.")
     return pooled(analysis, Table("head-to-head", caption, columns, data, notes, stub=2, block=1, wide=True))
 
 
@@ -69,7 +72,8 @@ def _mean_and_mark(mean: float, deviation: float, mark: str) -> str:
 
 def weak_spots_table(analysis: Analysis) -> Table:
     """Return the scores of the user's solvers in each group of problems, beside the best rival's."""
-    data, measure = analysis.weak_spots, analysis.deficit_measure
+    data = analysis.weak_spots
+    measure = analysis.deficit_measure
     limits = zip(data["deficit_low"], data["deficit_high"], strict=True)
     intervals = [measure.interval(low, high) if low <= high else MISSING for low, high in limits]
     columns = [
@@ -85,10 +89,12 @@ def weak_spots_table(analysis: Analysis) -> Table:
         Column("95% CI", intervals, list(data["deficit_low"])),
     ]
     notes = [
-        f"The place and the best rival are by {analysis.measure.title}, and the deficit is in the "
-        f"{measure.title}. Its confidence interval (CI) allows for choosing the best rival and the worst "
-        "group from the data. Bold marks a deficit whose interval is above 0."
+        f"The place is by {analysis.measure.title}. The best rival and the deficit are by {measure.title}. "
+        "The deficit's confidence interval (CI) allows for choosing the best rival and the worst group from "
+        "the data. Bold marks a deficit whose interval is above 0."
     ]
+    if MISSING in intervals:
+        notes.append(f"A group without an interval has too few {analysis.unit}s for a test.")
     own = listed(analysis.comparison.challengers, 3)
     caption = f"{own} against the best rival, by {listed(data['by'].unique())}."
     return Table("weak-spots", caption, columns, data, notes, stub=len(columns), block=1)

@@ -27,6 +27,11 @@ def parse(text: str, look_up: Callable[[str], BaseFormulation]) -> BaseFormulati
     return formulation
 
 
+def operand_names(text: str) -> list[str]:
+    """Return the names of the formulations in an expression."""
+    return [token for token in _TOKEN.findall(text) if not re.fullmatch(rf"[+*()]|{_NUMBER}", token)]
+
+
 class _Parser:
     def __init__(self, text: str, look_up: Callable[[str], BaseFormulation]) -> None:
         self.text = text

@@ -3,12 +3,15 @@
 import csv
 from importlib.resources import files
 
-ERRATA = [
-    "Table 2 exchanges the two figures of G10-2: its maximum cut is 1377, and MCS reaches 1373.",
-    "Table 1 gives hamming6-2.c 102 edges. It has 192.",
-    "The edge list that the appendix calls g7-2 has the 16 edges of g7-1 in Table 1, and is used as g7-1.",
-    "The paper has no edge list for g7-2, san20-1.c or san20-2.c, so 12 of its 130 functions are lost.",
-]
+ERRATA = {
+    1: [
+        "Table 1 gives hamming6-2.c 102 edges. It has 192.",
+        "The edge list that the appendix calls g7-2 has the 16 edges of g7-1 in Table 1, and is used as "
+        "g7-1.",
+        "The paper has no edge list for g7-2, san20-1.c or san20-2.c, so 12 of its 130 functions are lost.",
+    ],
+    2: ["Table 2 exchanges the two figures of G10-2: its maximum cut is 1377, and MCS reaches 1373."],
+}
 
 
 def paper_values() -> list[tuple[str, str, float]]:
