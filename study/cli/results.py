@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -30,7 +30,7 @@ def presentation_options(command: Callable[..., None]) -> Callable[..., None]:
     measure = click.option(
         "--measure",
         type=click.Choice(list(MEASURES)),
-        help="What gives the places, the order and the tests [default: success; gap on the suite large].",
+        help="What gives the places and the tests [default: success, or gap if few rivals succeed].",
     )
     against = click.option(
         "--against",
@@ -135,12 +135,12 @@ def present(
     from study_reports.race.answer import answer
 
     if is_race(sources):
-        race = race_of(sources, new_names(rename, sources.parts[0].setup.solvers), **selection)
+        race = race_of(sources, new_names(rename, sources.dataset.sweeps), **selection)
         print(*answer(race), sep="\n")
         if report_folder:
             print(f"Report: {write_race(race, report_folder, width) / 'index.html'}")
         return
-    analysis = sources.analysis(rename=new_names(rename, sources.dataset.roster.labels), **selection)
+    analysis = sources.analysis(rename=new_names(rename, sources.dataset.sweeps), **selection)
     footer = [f"Results: {sources.folder}"] if after_runs else []
     link = [f"Report: {report_folder / 'index.html'}"] if report_folder else []
     with as_bad_input():
@@ -153,7 +153,7 @@ def present(
         print(*link)
 
 
-def new_names(options: Iterable[str], labels: Collection[str]) -> dict[str, str]:
+def new_names(options: Iterable[str], labels: Mapping[str, str]) -> dict[str, str]:
     """Return the checked values of `--rename` as a dict. A label of a sweep has equals signs of its own."""
     from study.results.reporting import as_bad_input
     from study_reports.data.selection import new_labels

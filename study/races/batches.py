@@ -51,6 +51,7 @@ def checked_rules(
         dimensions=dimensions,
         landscapes=landscapes,
         batch=size * math.ceil(_LEAST_BATCH / size),
+        compare_flags=["--rounds", "10", "--suite", "landscapes", "--budget", str(budget)],
     )
 
 

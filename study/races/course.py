@@ -115,6 +115,7 @@ class Course:
             "status": [result.status for result in results],
             "best": np.array([result.best for result in results], float),
             "optimum": [run.problem.optimum for run in runs],
+            "scale": success_rule.relative_scale(np.array([run.problem.optimum for run in runs])),
             "budget": [run.problem.budget for run in runs],
             "tolerance": success_rule.tightened(success_rule.TOLERANCE, next_best),
         }

@@ -200,6 +200,7 @@ def _on_suite(part: Part, suite: Suite) -> Part:
         measure=suite.measure,
         targets=tuple(suite.targets or LADDER),
         annealed=suite.annealed,
+        other_budget=suite.budget is not None,
         has_rounds=suite.stored_rounds is not None and not suite.quick,
     )
 

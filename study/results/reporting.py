@@ -15,12 +15,15 @@ import pandas as pd
 from study import identity
 from study.campaign.budget import Count
 from study.errors import InputError, StudyError, suggestion
-from study.results.folders import Part, rival
+from study.results.folders import Part, rival, stored_rivals
+from study.suites.suite import suite_named
 from study_reports.data import selection
-from study_reports.data.dataset import Dataset, Published, ReportError, UnknownNameError
+from study_reports.data.dataset import PROBLEM_KEY, Dataset, Published, ReportError, UnknownNameError
 from study_reports.data.merging import merge
+from study_reports.data.publishing import for_report
 from study_reports.data.rescoring import rescore
-from study_reports.data.thinning import thinned
+from study_reports.data.thinning import FACTOR, thinned
+from study_reports.metrics.default_measure import can_rank, rivals_reaching
 from study_reports.wording import MEASURES, listed
 
 if TYPE_CHECKING:
@@ -60,7 +63,8 @@ class Sources:
         parts = [part for part in self.parts if not part.setup.rival]
         suites = sorted({part.setup.suite for part in parts if part.setup.archived} - {""})
         known = {*own_labels, *(label for part in parts for label in part.setup.solvers)}
-        labels, folders = [], {}
+        labels = []
+        folders = {}
         for name in [rivals] if isinstance(rivals, str) or not isinstance(rivals, Iterable) else rivals:
             if not isinstance(name, str | os.PathLike) or not name:
                 raise InputError(f"A rival is a solver's label or a results folder, but got {name!r}.")
@@ -75,7 +79,8 @@ class Sources:
             parts.append(rival(path, suites, known))
             known.update(parts[-1].setup.solvers)
         with as_bad_input():
-            selection.resolved("solver", labels, sorted(known))
+            sweeps = {label: sweep for part in parts for label, sweep in part.dataset.sweeps.items()}
+            selection.solvers_named(labels, dict.fromkeys(sorted(known), "") | sweeps)
         return replace(self, parts=parts, rival_labels=labels)
 
     @cached_property
@@ -104,28 +109,89 @@ class Sources:
 
         if not isinstance(rename, Mapping | None):
             raise InputError(f"rename takes a dict from labels to new names, but got {rename!r}.")
-        dataset = self.dataset
-        measure = checked_measure(measure) or next(
-            (each.measure for each in dataset.setups if each.suite), "success"
-        )
-        if dataset.suites:
-            dataset = thinned(_fair_at(budget, dataset, self.rival_labels))
-            if measure == "gap" and any(
-                _cuts(each, part.dataset) for each in (budget, self.budget) for part in self.parts
-            ):
+        checked_measure(measure)
+        whole = self.dataset
+        if whole.suites:
+            whole = thinned(_fair_at(budget, whole, self.rival_labels))
+        with as_bad_input():
+            # Renaming comes first, so that the sentence on the selection has the new names.
+            labels = selection.new_labels(rename or {}, whole.sweeps)
+            rivals, wanted = (
+                [labels[label] for label in selection.solvers_named(names, whole.sweeps)]
+                for names in (self.rival_labels, solver)
+            )
+            dataset = selection.against(selection.renamed(whole, rename or {}), rivals)
+            dataset = selection.select(dataset, wanted, formulation, instance, variant)
+            dataset = rescore(dataset, _count(budget), tolerance)
+            is_cut = any(_cuts(each, part.dataset) for each in (budget, self.budget) for part in self.parts)
+            exact_gaps = not (whole.suites and is_cut)
+            reason = ""
+            if measure is None:
+                problems = selection.select(whole, (), formulation, instance, variant)
+                measure, reason = _default_measure(problems, _count(budget), tolerance, exact_gaps)
+        if not exact_gaps:
+            if measure == "gap":
                 raise InputError(
                     "The stored traces do not give exact gaps at a smaller budget, so the solvers cannot be "
                     f"ranked by gap there. Choose --measure anytime, or {_RUN_AGAIN}."
                 )
-        with as_bad_input():
-            dataset = selection.against(dataset, self.rival_labels)
-            # Renaming comes first, so that the sentence on the selection has the new names.
-            labels = selection.new_labels(rename or {}, dataset.roster.labels)
-            wanted = [labels[label] for label in selection.resolved("solver", solver, labels)]
-            dataset = selection.renamed(dataset, rename or {})
-            dataset = selection.select(dataset, wanted, formulation, instance, variant)
-            dataset = rescore(dataset, _count(budget), tolerance)
-            return Analysis(replace(dataset, published=_published(dataset.runs)), measure)
+            dataset = dataset.noting(f"The stored traces overstate a gap by a factor of up to {FACTOR:.2f}.")
+        return Analysis(for_report(replace(dataset, published=_published(dataset.runs))), measure, reason)
+
+
+def _default_measure(
+    dataset: Dataset, budget: Count | None, tolerance: float | None, exact_gaps: bool
+) -> tuple[str, str]:
+    """Return the measure for these problems, and a sentence on why it is not the usual one, if it is not.
+
+    The dataset must have all solvers, so that the choice does not depend on which of them are shown.
+    """
+    usual = next((setup.measure for setup in dataset.setups if setup.suite), "success")
+    always_ranks = usual == "anytime" or (usual == "gap" and exact_gaps)
+    if always_ranks or dataset.runs["solver"].nunique() < 2:
+        return usual, ""
+    budgets = dataset.runs.groupby("dimension")["budget"].min().to_dict()
+    if budget is not None:
+        budgets = {dimension: budget(dimension) for dimension in budgets}
+    reached = rivals_reaching(*_deciding_runs(dataset), dataset.targets, budgets, tolerance)
+    if usual == "success" and can_rank(reached["success"]):
+        return usual, ""
+
+    whose = "the suite's main rivals" if dataset.suites else "the built-in solvers"
+    cause = f"most of {whose} never succeed on these problems at this budget"
+    if reached.empty:
+        cause = "no built-in solver shows whether the success rate can rank solvers here"
+    if exact_gaps:
+        return "gap", f"The measure is the gap, because {cause}."
+    if not can_rank(reached["target"]):
+        raise InputError(
+            f"The stored traces cannot rank the solvers at this budget, because most of {whose} reach no "
+            f"target. To rank them by gap, {_RUN_AGAIN}."
+        )
+    inexact = "the stored traces do not have exact gaps at this budget"
+    if usual == "success":
+        inexact = f"most of {whose} never succeed, and {inexact}"
+    return "anytime", f"The measure is the anytime score, because {inexact}."
+
+
+def _deciding_runs(dataset: Dataset) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the runs and traces of the rivals that decide the default measure on the dataset's problems.
+
+    On a suite these are its main rivals. In a campaign they are its built-in solvers.
+    """
+    runs = dataset.runs
+    if not dataset.suites:
+        setups = [setup for setup in dataset.setups if not setup.rival]
+        labels = [label for setup in setups for label, solver in setup.solvers.items() if solver.built_in]
+        return runs[runs["solver"].isin(labels)], dataset.traces
+    suite = suite_named(dataset.suites[0])
+    stored = dataset
+    # At another budget only the rivals that are shown have been run, so the archive's runs decide.
+    if any(setup.other_budget for setup in dataset.setups):
+        stored = stored_rivals(replace(suite, budget=None)).dataset
+    deciding = stored.runs[stored.runs["solver"].isin(suite.main_rivals or suite.rivals)]
+    deciding = deciding[~deciding["solver"].isin(stored.roster.own)]
+    return deciding.merge(runs[PROBLEM_KEY].drop_duplicates()), stored.traces
 
 
 def checked_measure(measure: str | None) -> str | None:
@@ -163,7 +229,8 @@ def _count(budget: int | str | None) -> Count | None:
 
 def _cuts(budget: int | str | None, dataset: Dataset) -> bool:
     """Return whether the budget is smaller than that of some run."""
-    count, stored = _count(budget), dataset.runs.groupby("dimension")["budget"].max()
+    count = _count(budget)
+    stored = dataset.runs.groupby("dimension")["budget"].max()
     return count is not None and any(count(int(n)) < most for n, most in stored.items())
 
 
@@ -184,7 +251,7 @@ def _fair_at(budget: int | str | None, dataset: Dataset, wanted: Sequence[str]) 
 
 def _published(runs: pd.DataFrame) -> Published | None:
     """Return the paper's tables if the runs repeat its experiment: default MCS, 50n², no early stop."""
-    if runs["stop_at_optimum"].all():
+    if runs["stop_at_optimum"].all() or "graph" not in runs:
         return None
     from study.problems.graph.instances.paper_results import ERRATA, paper_values
     from study.problems.graph.instances.resolving import resolve
@@ -198,4 +265,4 @@ def _published(runs: pd.DataFrame) -> Published | None:
     graphs = {instance.name: instance.graph.fingerprint for instance in resolve("paper", Path())}
     if (ours["instance"].map(graphs) != ours["graph"]).any():  # A user's own graph under one of these names.
         return None
-    return Published(solver_id, values, list(ERRATA))
+    return Published(solver_id, values, ERRATA)

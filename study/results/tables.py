@@ -18,6 +18,7 @@ from study.store.reader import reading, what_it_lacks
 from study.store.symptoms import COLUMNS, read_symptoms
 from study.tasks.task import kind_of_optimum
 from study_adapters.registry import BUILT_IN, PLAN_BY_BUDGET
+from study_reports.data import success_rule
 from study_reports.data.dataset import NO_SYMPTOMS, Dataset, Setup, SolverFacts
 from study_reports.data.scoring import scored
 
@@ -71,6 +72,8 @@ def read_store(folder: Path) -> tuple[Dataset, dict[int, int]]:
         setup = _setup(connection, len(runs))
     symptoms = symptoms.reindex(runs["run"]).fillna(NO_SYMPTOMS).set_index(runs.index)
     runs = runs.join(symptoms.astype({name: type(none) for name, none in NO_SYMPTOMS.items()}))
+    runs["scale"] = success_rule.relative_scale(runs["optimum"])
+    runs["tolerance"] = success_rule.tightened(success_rule.TOLERANCE, runs["next_best_gap"])
     runs = scored(_with_standing_of_optima(runs), traces, GLOSSARY)
     rest = runs.columns.drop([*_LEADING, *_TRAILING, "improvements", "known_source", "result", "fingerprint"])
     result_ids = dict(zip(runs["run"].tolist(), runs["result"].tolist(), strict=True))

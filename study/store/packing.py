@@ -47,7 +47,7 @@ def pack(folder: Path, archive: Path, targets: Sequence[float] = ()) -> None:
         copy.execute("UPDATE campaign SET notes = ?", [json.dumps([_NOTE])])
         for result, blob, optimum, next_best_gap in copy.execute(_TRACES).fetchall():
             trace = unpack_trace(blob)
-            trace = trace[thinning.kept(trace["best"], optimum, next_best_gap, targets)]
+            trace = trace[thinning.kept(trace["best"], optimum, abs(optimum) or 1.0, next_best_gap, targets)]
             packed = zlib.compress(trace.tobytes(), 9)
             copy.execute("UPDATE details SET trace = ? WHERE result = ?", [packed, result])
             copy.execute("UPDATE results SET improvements = ? WHERE id = ?", [len(trace), result])

@@ -115,10 +115,12 @@ class Comparison:
         if self._against:
             self.labels()
 
-    def labels(self) -> list[str]:
-        """Return the labels of all solvers to be compared. A bad rival raises its error here."""
-        planned = [*self._own, *self.rivals.labels]
-        return [*planned, *self._stored().against(self._against, planned).dataset.runs["solver"].unique()]
+    def labels(self) -> dict[str, str]:
+        """Return the label of every solver, with that of its sweep or "". A bad rival is refused here."""
+        planned = dict.fromkeys(self.rivals.labels, "")
+        for solver in self.plan.solvers if self.plan else []:
+            planned[solver.label] = solver.label.rpartition(" (")[0] if solver.swept else ""
+        return planned | self._stored().against(self._against, planned).dataset.sweeps
 
     def run(
         self,

@@ -98,7 +98,8 @@ def test_built_in_solvers_raise_no_alarm(suite):
     stored = read_dataset(suite_named(suite).archive)
     assert diagnoses(stored) == []
     # Taken for users' solvers, they get only advice on polishing, and MCS is seen to stop by its own rule.
-    as_users = diagnoses(replace(stored, setups=(replace(stored.setups[0], built_in=frozenset()),)))
+    not_built_in = {label: solver._replace(built_in="") for label, solver in stored.solvers.items()}
+    as_users = diagnoses(replace(stored, setups=(replace(stored.setups[0], solvers=not_built_in),)))
     assert {(each.solver, each.kind) for each in as_users if each.kind != "unpolished"} <= {("mcs", "unused")}
     assert "random-search" not in {each.solver for each in as_users}
 

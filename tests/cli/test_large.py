@@ -47,5 +47,5 @@ def test_only_the_users_solver_runs_and_the_report_ranks_by_gap(study, tmp_path,
 def test_thinning_keeps_the_first_improvement_that_reaches_each_of_the_suites_targets():
     best = np.linspace(0, 1000, 100_001)
     firsts = {np.flatnonzero(best >= 1000 - gap * 1000)[0] for gap in LARGE.targets}
-    assert firsts <= set(thinning.kept(best, 1000.0, 0.001, LARGE.targets))
-    assert not firsts <= set(thinning.kept(best, 1000.0, 0.001, ()))
+    assert firsts <= set(thinning.kept(best, 1000.0, 1000.0, 0.001, LARGE.targets))
+    assert not firsts <= set(thinning.kept(best, 1000.0, 1000.0, 0.001, ()))

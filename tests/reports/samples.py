@@ -7,7 +7,6 @@ from functools import cache
 import numpy as np
 
 from study_adapters.registry import BASELINES, BUILT_IN
-from study_reports.data.dataset import SolverFacts
 from study_reports.data.merging import merge
 from study_reports.document.catalogue import Catalogue
 from study_reports.metrics.analysis import Analysis
@@ -56,6 +55,7 @@ def on_landscapes():
         for solver in solvers:
             facts = {"baseline": solver in BASELINES, "seconds": np.nan if archived else 1.0}
             facts |= {} if archived else dict(zip(("option.rate", "option.kind"), SWEEP[solver], strict=True))
+            facts |= {"built_in": solver} if archived else {"sweep": "mine"}
             skill = rng.uniform(0.2, 3, 6) * rng.uniform(0.3, 1.5)
             for graph, landscape in ((graph, (graph + 2 * k) % 6) for graph in range(8) for k in range(3)):
                 n = 10 * 2 ** (graph % 3)
@@ -67,7 +67,5 @@ def on_landscapes():
                 )
         part = dataset(rows, "landscapes-1")
         setup = replace(part.setups[0], suite="landscapes-1", archived=archived)
-        described = {label: SolverFacts(label, label if label in BUILT_IN else "") for label in solvers}
-        setup = replace(setup, solvers=described)
         parts.append(replace(part, setups=(setup,)))
     return merge(parts)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from study.problems.graph.glossary import GLOSSARY
-from study_reports.data.dataset import Dataset, Setup, SolverFacts
+from study_reports.data.dataset import NO_SYMPTOMS, Dataset, Setup, SolverFacts
 from study_reports.data.merging import merge
 
 HOSTILE = r"=DE_1 50% & $\x{ <b>é</b>"
@@ -42,7 +42,16 @@ def run(solver="A", instance="g", trace=((1, 10.0),), **given):
         "time_limit": np.nan,
         "record": False,
         "decoded_vertices": json.dumps([1, 2]),
+        "round": 1,
+        "baseline": False,
+        "uses_gradient": False,
+        "gradients": np.nan,
+        "violation": np.nan,
+        "optimum_kind": "",
+        "optimum_source": "",
+        **NO_SYMPTOMS,
     } | given
+    row = {"block": row["graph"], "scale": abs(row["optimum"])} | row
     best = trace[-1][1] if trace else np.nan
     hits = [count for count, value in trace if value >= row["optimum"] * (1 - row["tolerance"])]
     success = bool(hits) and row.get("status") not in ("error", "crashed")
@@ -68,12 +77,19 @@ def ending(solver, instance, *values, **given):
 
 
 def dataset(rows, name="test", planned=None, published=None):
-    runs = pd.DataFrame(rows or [run()]).iloc[: len(rows)].drop(columns="trace")
+    """The runs as a dataset. The keys `sweep` and `built_in` of a row are facts about its solver."""
+    runs = pd.DataFrame(rows or [run()]).iloc[: len(rows)]
+    runs = runs.drop(columns=["trace", "sweep", "built_in"], errors="ignore")
     runs.insert(0, "run", np.arange(len(rows)))
     points = [(number, *point) for number, row in enumerate(rows) for point in row["trace"]]
     traces = pd.DataFrame(points, columns=["run", "evaluations", "best"])
     traces = traces.astype({"run": "int32", "evaluations": "int64", "best": "float64"})
-    solvers = {label: SolverFacts(f"the solver {label}") for label in runs["solver"]}
+    solvers = {
+        row["solver"]: SolverFacts(
+            f"the solver {row['solver']}", row.get("built_in", ""), sweep=row.get("sweep", "")
+        )
+        for row in rows
+    }
     text = 'instances = ["paper"]\nbudget = "50 * n^2"  # 100% & more\n'
     setup = Setup(name, text, planned or len(rows), len(rows), {"numpy": ["2.0"]}, ["x86_64"], solvers, [])
     return Dataset(runs, traces, (setup,), published, glossary=GLOSSARY)

@@ -249,7 +249,7 @@ def test_the_papers_tables():
         ("G5", "maxcut", 9.0),
     ]
     published = Published(
-        "id of A", pd.DataFrame(printed, columns=["instance", "formulation", "printed"]), ["Oops."]
+        "id of A", pd.DataFrame(printed, columns=["instance", "formulation", "printed"]), {1: ["Oops."]}
     )
     rows = [
         *ending("B", "g9", 1, formulation="mis-ratio"),
@@ -290,7 +290,7 @@ def test_a_record_decides_gaps_unless_runs_were_stopped_at_the_old_value(stopped
 
 
 def test_tiny_values_keep_their_digits_and_their_order():
-    shared = {"optimum": 1e-5, "decoded_optimum": 1e-5}
+    shared = {"optimum": 1e-5, "decoded_optimum": 1e-5, "decoded_value": 1e-5}
     analysis = Analysis(dataset(ending("A", "g", 9.6e-6, **shared) + ending("B", "g", 8.8e-6, **shared)))
     values = next(instance_tables(analysis)).columns[-1]
     assert (values.texts, values.marked) == (["9.600e−6", "8.800e−6"], [True, False])
@@ -304,6 +304,6 @@ def test_a_looser_tolerance_never_admits_less_nor_the_next_best_solution():
 
 def test_a_disproved_optimum_voids_its_problem_and_a_run_without_a_point_is_named():
     text = said(ending("A", "g", 11, status="error") + ending("B", "g", 10) + ending("C", "g", None))
-    assert "A run beat the optimum of g (mis-quadratic). That optimum or the formulation is wrong" in text
+    assert "A run beat the optimum of g (mis-quadratic). That optimum or the function is wrong" in text
     assert "C scored nothing in its only run: " in text
     assert "A run beat" not in said(ending("A", "g", 10))

@@ -117,13 +117,16 @@ def test_missed_lists_the_worst_function_first_with_the_fastest_rival():
         ["g2", "fast", 2, 2],
         ["g0", "slow", 1, 0],
     ]
-    assert table["gap"].tolist()[1:] == approx([6, 0.1]) and table["replay"].iloc[1] == "study replay DIR 2"
+    assert (
+        table["gap"].tolist()[1:] == approx([6, 0.1])
+        and table["replay"].iloc[1] == "study replay DIR 2 --solver FILE.py:NAME"
+    )
 
 
 def test_the_tables_shown_do_not_grow_with_rounds_or_with_a_sweep():
     def tables(rounds, settings):
         own = [
-            row | {"option.k": k}
+            row | {"sweep": "S", "option.k": k}
             for k in range(settings)
             for row in ends({f"S (k={k})": [10 - k] * 8 * rounds})
         ]

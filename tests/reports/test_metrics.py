@@ -208,7 +208,7 @@ def test_the_anytime_score_is_the_area_under_the_ecdf(race):
 
 
 def test_draws_share_the_weight_of_their_problem():
-    rows = ending("A", "g", 10, 10, 10, variant="v") + ending("A", "g", 8, variant="v", draw=1)
+    rows = ending("A", "g", 10, 10, 10, variant="interior") + ending("A", "g", 8, variant="interior", draw=1)
     row = ranking(ending("A", "g", 9) + rows).loc["A"]
     assert (row["problems"], row["success"], row["mean_gap"]) == approx((2, (0 + 1 / 2) / 2, (0.1 + 0.1) / 2))
     assert row["median_gap"] == approx(0.1)
@@ -236,7 +236,11 @@ def test_dimensions_are_compared_within_a_task():
 
 
 def test_corner_bias_has_intervals():
-    rows = [row for g in range(10) for row in ending("A", f"g{g}", 10) + ending("A", f"g{g}", 9, variant="v")]
+    rows = [
+        row
+        for g in range(10)
+        for row in ending("A", f"g{g}", 10) + ending("A", f"g{g}", 9, variant="interior")
+    ]
     row = rates.corner_bias(compare(dataset(rows))).iloc[0]
     edge = 0.025 ** (1 / 10)  # Clopper–Pearson, for ten successes in ten.
     assert list(row[["plain_low", "plain_high", "variant_low", "variant_high"]]) == approx(

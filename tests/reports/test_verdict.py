@@ -86,14 +86,6 @@ def test_the_rounds_that_would_settle_a_difference_are_in_the_table_and_in_the_v
     assert rounds.dropna().to_dict() == {"near": 12} and "12 rounds" in verdict.slot("differences")[0]
 
 
-@pytest.mark.parametrize(
-    ("solved", "measure", "advised"), [(0, "success", True), (1, "success", False), (0, "gap", False)]
-)
-def test_the_gap_is_advised_when_most_solvers_tie_at_zero(solved, measure, advised):
-    data = on_suite(solving("mine", solved), STORED + solving("poor", 0))
-    assert bool(said(data, measure).slot("measure")) == advised
-
-
 # Against 0, 20, 22 and 23 solved graphs, a solver of 30 has the p-values 2⁻²⁹, 2⁻⁹, 2⁻⁷ and 2⁻⁶.
 LADDER = [row for count in (0, 20, 22, 23) for row in solving(f"r{count}", count)]
 CORRECTED = {"r0": 4 * 2**-29, "r20": 3 * 2**-9, "r22": 2 * 2**-7, "r23": 2**-6}
@@ -133,8 +125,7 @@ def test_a_hidden_rival_that_cannot_be_scored_again_still_counts():
 
 
 def test_outside_a_suite_the_solvers_that_are_not_built_in_are_the_users():
-    data = dataset(solving("mine", 30) + LADDER)
-    data = replace(data, setups=(replace(data.setups[0], user_code=frozenset(["mine"])),))
+    data = dataset(solving("mine", 30) + [row | {"built_in": row["solver"]} for row in LADDER])
     assert holm_p(data) == pytest.approx(CORRECTED)
     assert outcomes(said(data)) == [[], [], ["r23", "r22", "r20", "r0"]]
     assert holm_p(select(data, ["mine", "r20"])) == pytest.approx({"r20": 2**-9})
@@ -152,7 +143,10 @@ def sweep():
         for size in (1, 2)
         for rule in "ab"
         for row in solving(
-            f"de (size={size}, rule={rule})", 12 * size, **{"option.size": size, "option.rule": rule}
+            f"de (size={size}, rule={rule})",
+            12 * size,
+            sweep="de",
+            **{"option.size": size, "option.rule": rule},
         )
     ]
 
@@ -160,8 +154,8 @@ def sweep():
 def test_a_sweep_says_what_each_option_does_also_under_a_new_name():
     data = renamed(on_suite(sweep(), STORED), {"de": "DE", "de (size=1, rule=a)": "first"})
     assert said(data).slot("options") == [
-        "Option size of DE, by success rate: best 2 (80.0%), worst 1 (40.0%).",
-        "Option rule of DE, by success rate: no effect.",
+        "Option size of DE, by success rate: best 2 (80.0%), worst 1 (40.0%), without a test.",
+        "Option rule of DE has no effect: the values a and b give identical runs.",
     ]
     assert "by mean rank by gap: best 2 (" in said(data, "gap").slot("options")[0]
     assert data.roster.own[:2] == ("first", "DE (size=1, rule=b)")
@@ -218,7 +212,9 @@ def broken(solver, message):
 def test_a_solver_that_never_scores_has_no_place_but_stays_in_the_tables():
     analysis = Analysis(on_suite(broken("bad", "NameError: x") + solving("mine", 15), STORED))
     found = Verdict(analysis)
-    assert found.part("problems") == ["bad failed in all 30 runs: NameError: x.\nstudy replay DIR 0"]
+    assert found.part("problems") == [
+        "bad failed in all 30 runs: NameError: x.\nstudy replay DIR 0 --solver FILE.py:NAME"
+    ]
     assert "bad" not in " ".join([*found.part("answer"), *found.part("advice"), *found.table_solvers])
     assert analysis.ranking.set_index("solver")["place"].isna().to_dict() == {
         solver: solver == "bad" for solver in ("best", "near", "mine", "trick", "bad")
@@ -230,7 +226,8 @@ def test_a_solver_that_never_scores_has_no_place_but_stays_in_the_tables():
 def test_a_mistake_that_several_solvers_share_is_said_once():
     own = [row for name in "abc" for row in broken(name, "NameError: x")]
     assert said(on_suite(own, STORED)).part("problems") == [
-        "a failed in all 30 runs: NameError: x. b and c have the same problem.\nstudy replay DIR 0"
+        "a failed in all 30 runs: NameError: x. b and c have the same problem.\n"
+        "study replay DIR 0 --solver FILE.py:NAME"
     ]
 
 

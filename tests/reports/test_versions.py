@@ -19,9 +19,9 @@ GRID = {(2, "x"): 1, (2, "y"): 4, (10, "x"): 0, (10, "y"): 2}
 
 
 def swept():
-    rows = ending("rival", "g", 10) + ending("other (a=2)", "g", 9, **{"option.a": 2})
+    rows = ending("rival", "g", 10) + ending("other (a=2)", "g", 9, sweep="other", **{"option.a": 2})
     for (a, b), count in GRID.items():
-        options = {"option.a": a, "option.b": b}
+        options = {"sweep": "S", "option.a": a, "option.b": b}
         rows += ending(f"S (a={a}, b={b})", "g", *[10] * count, *[9] * (4 - count), **options)
     return dataset(rows)
 

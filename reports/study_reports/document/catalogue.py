@@ -111,7 +111,7 @@ class Catalogue:
             yield self._plot("ranking", ranks.ranking, analysis.ranking, analysis.tests, joined, **facts)
             if analysis.rank_tests.is_testable:
                 yield self._plot("critical-difference", ranks.critical_difference, analysis.rank_tests)
-        groupings = [by for by in ("formulation", "family") if by in analysis.breakdowns]
+        groupings: list[str] = [by for by in ("formulation", "family") if by in analysis.breakdowns]
         maps = [(by, MEASURES["success"], by.capitalize()) for by in groupings or [analysis.main_grouping]]
         yield self._plot("success-heat-map", outcomes.heat_map, analysis.breakdowns, maps)
         yield self._plot("gap-distributions", outcomes.gap_distributions, self.comparison)
@@ -167,11 +167,10 @@ class Catalogue:
         """
         theme = self.theme
         notes = [text("captions", name, self.analysis, theme=theme, crowded=curves.crowded(theme), **facts)]
-        if name not in ("scatter", "by-option"):
-            if theme.baselines.intersection(theme.solvers):
-                notes.append(BASELINE_NOTE)
-            if self._hidden:
-                notes.append(_BEST_FEW)
+        if name != "by-option" and theme.baselines.intersection(facts.get("shown", theme.solvers)):
+            notes.append(BASELINE_NOTE)
+        if name not in ("scatter", "by-option") and self._hidden:
+            notes.append(_BEST_FEW)
         notes += self._remarks(name)
         if self.analysis.best_known:
             notes.append(f"{BEST_KNOWN} Some optima are not proven.")

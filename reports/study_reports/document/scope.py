@@ -50,8 +50,8 @@ def untested(analysis: Analysis, family: Family) -> list[str]:
     pairs = family.pairs
     which = part_of((~pairs["testable"]).sum(), len(pairs), "pair")
     return [
-        f"For {which} of solvers, no result on only {analysis.blocks_in_words} could be significant after the "
-        "correction. That is no evidence that the solvers are equal."
+        f"For {which} of solvers, no result on only {analysis.blocks_in_words} could be significant "
+        "after the correction. That is no evidence that the solvers are equal."
     ]
 
 

@@ -87,16 +87,12 @@ class Verdict:
         return [solver for solver in others if twins.get(solver) == twins[self.subject]]
 
     @cached_property
-    def compared(self) -> list[str]:
-        """The solvers with a place whose runs differ from the subject's, best first."""
-        return [solver for solver in self.analysis.placed if solver not in (self.subject, *self.twins)]
-
-    @cached_property
     def tests(self) -> pd.DataFrame:
         """The subject's tests in the measure, as far as they could be significant, best opponent first."""
         if not self.analysis.tests or not self.subject:
             return pd.DataFrame(columns=["effect", "significant", "growth"], dtype=bool)
-        tests = self.analysis.tests[self.analysis.measure_name].of(self.subject).loc[self.compared]
+        tests = self.analysis.tests[self.analysis.measure_name].of(self.subject)
+        tests = tests.loc[[solver for solver in self.analysis.placed if solver != self.subject]]
         return tests[tests["testable"]]
 
     def opponents(self, outcome: int) -> list[str]:
@@ -110,9 +106,10 @@ class Verdict:
 
         `needed` is the number of rounds that would settle the test, or without rounds a factor of blocks.
         """
-        is_own = self.tests.index.isin(self.analysis.placed_own)
-        versions = self.tests[is_own]
-        rivals = self.tests[~is_own]
+        tests = self.tests.drop(self.twins, errors="ignore")
+        is_own = tests.index.isin(self.analysis.placed_own)
+        versions = tests[is_own]
+        rivals = tests[~is_own]
         tests = pd.concat([versions[:1], rivals if len(rivals) == 1 else rivals[~rivals["significant"]][:1]])
         growth = tests["growth"].astype(float)
         rounds = self.analysis.rounds_to_settle(growth)

@@ -61,7 +61,7 @@ class Race:
 
     @property
     def featured(self) -> tuple[int, int]:
-        """The pair that the answer describes: the two solvers, or else the better one of the first row first."""
+        """The pair that the answer describes: the two solvers, or else the first row, in reverse."""
         solver, against = self.pairs[0]
         return (solver, against) if len(self.pairs) == 1 else (against, solver)
 

@@ -151,7 +151,8 @@ def _field(race: Race) -> str:
     names = [labels[solver] for solver in race.remaining]
     decisions = {each.decision for each in race.standings if each.solver in names}
     state = "equivalent" if decisions == {"equivalent"} else "undecided"
-    return f"{len(names)} of {len(labels)} solvers remain after {cost}, {state}{_limit(race, state)}: {listed(names)}."
+    field = f"{len(names)} of {len(labels)} solvers"
+    return f"{field} remain after {cost}, {state}{_limit(race, state)}: {listed(names)}."
 
 
 def _where(race: Race) -> list[str]:

@@ -1,1 +1,1 @@
-"""Confidence intervals and significance tests, which treat each block of related problems as one observation."""
+"""Confidence intervals and significance tests, in which a block of related problems counts once."""

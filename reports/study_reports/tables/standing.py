@@ -49,9 +49,9 @@ def head_to_head_table(analysis: Analysis) -> Table:
     caption = "Final gap (%), as mean ± standard deviation."
     if is_tested:
         caption += (
-            f" {own} has significantly smaller gaps than a solver marked +, larger gaps than one marked −, and "
-            "no significant difference from one marked =. These are two-sided Wilcoxon signed-rank tests, "
-            f"paired by {analysis.unit}, at the 5% level, with Holm's correction for all "
+            f" {own} has significantly smaller gaps than a solver marked +, larger gaps than one marked −, "
+            "and no significant difference from one marked =. These are two-sided Wilcoxon signed-rank "
+            f"tests, paired by {analysis.unit}, at the 5% level, with Holm's correction for all "
             f"{plural(tests, 'test')} against {plural(len(analysis.tested.labels) - 1, 'solver')}."
         )
     notes = [cap_note(analysis)]
