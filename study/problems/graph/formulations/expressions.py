@@ -33,6 +33,11 @@ def parse(text: str, look_up: Callable[[str], BaseFormulation]) -> BaseFormulati
     return formulation
 
 
+def operand_names(text: str) -> list[str]:
+    """Return the names of the formulations in an expression."""
+    return [token for token in _TOKEN.findall(text) if not re.fullmatch(rf"[+*()]|{_NUMBER}", token)]
+
+
 class _Parser:
     """A recursive-descent parser. Each method removes the tokens that it reads from the front of `tokens`."""
 
