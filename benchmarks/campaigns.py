@@ -11,7 +11,7 @@ from typing import Any
 import psutil
 
 from study.campaign.file import read_campaign
-from study.campaign.plan import make_plan
+from study.campaign.planning import make_plan
 from study.campaign.runner import execute
 
 BOX_FORMULATIONS = ["mis-ratio", "mis-product", "mis-quadratic", "mis-fractional", "maxcut"]

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from scipy.stats import norm
 
 import study
-from study.races.batches import checked_rules
+from study.races.rules import checked_rules
 from study_reports.race.games import Plays
 from study_reports.race.referee import Referee
 

@@ -49,6 +49,15 @@ def replacing(folder: Path, kind: str) -> Iterator[Path]:
     manifest.write_text("\n".join(sorted(written)))
 
 
+def remove_generated(folder: Path, kind: str) -> None:
+    """Remove the files of the last report or export, and the folder too unless it holds other files."""
+    with replacing(folder, kind):
+        pass
+    (folder / f".{kind}-files").unlink()
+    with suppress(OSError):
+        folder.rmdir()
+
+
 def label_prefix(folder: Path) -> str:
     """Return a report's name for its labels in LaTeX: its folder's, or the parent's if that is "report"."""
     path = folder.resolve()

@@ -149,12 +149,12 @@ class Comparison:
             self.labels()
 
     def labels(self) -> dict[str, str]:
-        """Return the label of each solver to be compared, with that of its sweep. A bad rival raises its error."""
-        stored = self._stored().against(self._against, self._planned_labels).dataset.solvers
+        """Return the label of each solver, with that of its sweep. A bad rival is refused here."""
+        stored = self._stored().against(self._against, self._planned_labels).dataset.sweeps
         sweeps = dict.fromkeys(self._planned_labels, "") | {
             solver.label: solver.sweep for solver in self._solvers
         }
-        return {label: facts.sweep for label, facts in stored.items()} | sweeps
+        return stored | sweeps
 
     def run(self) -> Sources:
         """Execute the missing runs, and return all the results."""

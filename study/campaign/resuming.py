@@ -12,7 +12,7 @@ from study.solvers.record import SolverRecord
 from study.store.reader import StoredRun, stored_runs
 from study_adapters.registry import CHANGES
 from study_reports.statuses import BROKEN
-from study_reports.wording import listed, plural
+from study_reports.wording import listed
 
 
 class Resumption(NamedTuple):
@@ -74,6 +74,6 @@ def _changed_solvers(store: sqlite3.Connection, plan: Plan, stored: Mapping[str,
         ):
             count = sum(run.solver_id == former_id for run in stored.values())
             yield (
-                f"{solver.label} has changed, so it runs again in place of its {plural(count, 'stored run')}. "
+                f"{solver.label} has changed, so its stored runs ({count:,}) are repeated. "
                 f"{CHANGES[built_in][-1]}"
             )

@@ -63,7 +63,7 @@ class _Finished(Exception):
 
 
 class _Coordinator:
-    """Turns the schedule's runs into jobs, and takes their outcomes to the store, the schedule and the display."""
+    """Turns runs into jobs, and takes their outcomes to the store, the schedule and the display."""
 
     def __init__(self, schedule: Schedule, store: StoreWriter, display: Display) -> None:
         self._schedule = schedule

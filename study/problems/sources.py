@@ -4,7 +4,7 @@ from functools import cache
 from pkgutil import resolve_name
 
 from study.errors import InputError, suggestion
-from study.problems.protocol import Source
+from study.problems.protocol import BuiltFunction, Description, Source
 
 DEFAULT_SOURCE = "graph"
 #: To add a source, derive a class from `Source` in a file of its own, and list it here.

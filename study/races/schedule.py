@@ -75,8 +75,8 @@ class RaceSchedule(Schedule):
         evaluations = len(self._solvers) * sum(problem.budget for problem, _ in self._batches[0])
         return [
             *describe_calls(self._solvers),
-            f"Race of {len(self._solvers):,} solvers: at most {rules.most_batches:,} batches of {rules.batch:,} "
-            f"functions, each with at most {evaluations:,} evaluations.",
+            f"Race of {len(self._solvers):,} solvers: at most {rules.most_batches:,} batches "
+            f"of {rules.batch:,} functions, each with at most {evaluations:,} evaluations.",
         ]
 
     def to_do(self) -> Iterator[PlannedRun]:

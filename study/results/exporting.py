@@ -19,7 +19,7 @@ from study_reports.wording import plural
 
 
 def export_folders(folders: Sequence[Path], format: str, path: Path) -> list[str]:
-    """Write the merged runs of the folders, and return sentences on what was written and what was left out."""
+    """Write the merged runs of the folders, and return sentences on what was written and left out."""
     stores = [(store, read_store(store)) for folder in folders for store in archive.stores_in(folder)]
     results = [each for _, each in stores]
     with as_bad_input():

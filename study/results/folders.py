@@ -63,7 +63,7 @@ def opened(folders: Sequence[Path]) -> list[Part]:
     for part in rivals:
         if not part.setup.solvers:
             warnings.warn(
-                f"No rival is stored for all of {part.setup.suite_title}. Repeat the command 'study compare', "
+                f"No rival is stored for all of {part.setup.suite_title}. Repeat 'study compare', "
                 f"or copy the results folder with its folder '{RIVALS_FOLDER}'.",
                 stacklevel=1,
             )
@@ -90,8 +90,8 @@ def stored_rivals(
     whole = by_solver[by_solver["size"] == selection.size].drop(index=list(without), errors="ignore")
     if mixed := whole.index[whole["nunique"] > 1].tolist():
         warnings.warn(
-            f"The folder '{RIVALS_FOLDER}' has runs of an earlier version of {listed(mixed)}, which cannot be "
-            "joined with the archive's. Repeat the command 'study compare' to compute them again.",
+            f"The folder '{RIVALS_FOLDER}' has runs of an earlier version of {listed(mixed)}, which "
+            "cannot be joined with the archive's. Repeat the command 'study compare' to compute them again.",
             stacklevel=1,
         )
     solvers = {
@@ -221,6 +221,7 @@ def _on_suite(part: Part, selection: Selection) -> Part:
         measure=suite.measure,
         targets=tuple(suite.targets or LADDER),
         annealed=suite.annealed,
+        other_budget=selection.budget is not None,
         has_rounds=suite.stored_rounds is not None and not selection.quick,
     )
 

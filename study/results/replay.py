@@ -3,9 +3,9 @@
 A store may come from anyone. So nothing but built-in code is run unless the user names it.
 """
 
+import copy
 import json
 import math
-import pickle
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
@@ -110,8 +110,9 @@ def _refuse_unnamed_code(folder: Path, stored: StoredReplay, solver: Any, formul
         str(folder), stored.run["run"], facts, None if stored.problem.built_in else reference
     )
     raise InputError(
-        f"The {'solver' if needs_solver else 'formulation'} of this run is not built in, so it runs only if you "
-        f"name it. Check that you trust the code in this command, and then run it:\n  {_printable(command)}"
+        f"The {'solver' if needs_solver else 'formulation'} of this run is not built in, so it runs only "
+        "if you name it. Check that you trust the code in this command, and then run it:\n"
+        f"  {_printable(command)}"
     )
 
 
@@ -138,11 +139,10 @@ def run_again(stored: StoredReplay, solver: SolverRecord) -> Outcome:
         gradient_cost=run["gradient_cost"],
         target=problem.target if run["stop_at_optimum"] else math.inf,
     )
-    ready = pickle.loads(solver.payload)
-    for library in ready.libraries:
+    for library in solver.solver.libraries:
         import_module(library)
     with closing(SharedProgress()) as progress:
-        outcome = Worker(progress).run(job, build(problem), ready)
+        outcome = Worker(progress).run(job, build(problem), copy.deepcopy(solver.solver))
     # With these messages the user ended the run, and the solver did not fail.
     if outcome.message.startswith(("KeyboardInterrupt", "bdb.BdbQuit")):
         raise KeyboardInterrupt

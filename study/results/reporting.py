@@ -16,6 +16,7 @@ from study import identity
 from study.campaign.budget import Count
 from study.errors import InputError, StudyError, suggestion
 from study.results.folders import Part, opened, rival, stored_rivals
+from study.suites.selection import Selection
 from study.suites.suite import suite_named
 from study_reports.data import selection
 from study_reports.data.dataset import PROBLEM_KEY, Dataset, Published, ReportError, UnknownNameError
@@ -187,7 +188,9 @@ def _deciding_runs(dataset: Dataset) -> tuple[pd.DataFrame, pd.DataFrame]:
     stored = dataset
     # At another budget only the rivals that are shown have been run, so the archive's runs decide.
     if any(setup.other_budget for setup in dataset.setups):
-        stored = stored_rivals(replace(suite, budget=None)).dataset
+        stored = stored_rivals(
+            Selection(suite, rounds=min(runs["round"].max(), suite.stored_rounds or 1))
+        ).dataset
     deciding = stored.runs[stored.runs["solver"].isin(suite.main_rivals or suite.rivals)]
     deciding = deciding[~deciding["solver"].isin(stored.roster.own)]
     return deciding.merge(runs[PROBLEM_KEY].drop_duplicates()), stored.traces

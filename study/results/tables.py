@@ -35,11 +35,16 @@ ORDER BY run
 """
 #: The columns of that query that serve only to compute others.
 _INTERNAL = ["problem", "solver_number", "result", "improvements", "outside", "not_numbers"]
-_TYPES = {
-    "int64": "run draw round seed dimension budget evaluations gradient_cost improvements outside not_numbers",
-    "float64": "best optimum seconds scale tolerance next_best_gap time_limit gradients violation decoded_value",
-    "bool": "certified stop_at_optimum uses_gradient",
-}
+_COUNTS = [
+    "run", "draw", "round", "seed", "dimension", "budget", "evaluations", "gradient_cost", "improvements",
+    "outside", "not_numbers",
+]  # fmt: skip
+_MEASURES = [
+    "best", "optimum", "seconds", "scale", "tolerance", "next_best_gap", "time_limit", "gradients",
+    "violation", "decoded_value",
+]  # fmt: skip
+_FLAGS = ["certified", "stop_at_optimum", "uses_gradient"]
+_TYPES = dict.fromkeys(_COUNTS, "int64") | dict.fromkeys(_MEASURES, "float64") | dict.fromkeys(_FLAGS, "bool")
 _LEADING = [
     "run", "instance", "formulation", "variant", "solver", "seed", "dimension", "budget", "evaluations",
     "best", "optimum", "gap", "success", "evaluations_to_success", "seconds", "status", "message",
@@ -65,8 +70,9 @@ def read_store(folder: Path) -> StoredResults:
         (campaign,) = select(store, "SELECT * FROM campaign")
         solvers = select(store, "SELECT * FROM solvers ORDER BY id")
         descriptions = read_descriptions(store)
-        runs = pd.read_sql_query(_RUNS, store)
-        runs = runs.astype({name: kind for kind, names in _TYPES.items() for name in names.split()})
+        cursor = store.execute(_RUNS)
+        runs = pd.DataFrame(cursor.fetchall(), columns=[column[0] for column in cursor.description])
+        runs = runs.astype(_TYPES)
         traces = _traces(store, runs)
         setup = _setup(store, campaign, solvers, descriptions)
         left_out = count_runs(store).left_out

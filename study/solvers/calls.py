@@ -169,7 +169,9 @@ class Caller:
     def _word(self, form: Form, options: Mapping[str, str] = {}, arguments: Mapping[str, str] = {}) -> str:
         """Return the entry with these further options and arguments, as one word for a shell."""
         entry = self._entry
-        given = {key: value for key, value in form.options.items() if key not in (*entry.computed, *entry.sweep)}
+        given = {
+            key: value for key, value in form.options.items() if key not in (*entry.computed, *entry.sweep)
+        }
         table = {"use": self._use, "options": given | dict(options), "sweep": entry.sweep}
         return _quoted(table | {"arguments": entry.arguments | dict(arguments)} | entry.run_keys())
 

@@ -58,7 +58,9 @@ def plan_solvers(
                 others = naming.labels_by_file(entry, index + 1)
                 for record in _records(entry, base, prober):
                     planned.append((index, record))
-                    choices.append([record.label, *(wording.with_options(each, record.swept) for each in others)])
+                    choices.append(
+                        [record.label, *(wording.with_options(each, record.swept) for each in others)]
+                    )
     labelled: dict[str, SolverRecord] = {}
     homes: dict[str, Path] = {}
     for (index, record), label in zip(planned, naming.distinct(choices), strict=True):
@@ -195,7 +197,9 @@ def _called(caller: calls.Caller, entry: SolverEntry, given: dict[str, Any], cod
     return _Setting(solver, title, name, defaults | options.plain(form.options), defaults, source_hash)
 
 
-def _record(setting: _Setting, entry: SolverEntry, given: dict[str, Any], code: Code, base: Path) -> SolverRecord:
+def _record(
+    setting: _Setting, entry: SolverEntry, given: dict[str, Any], code: Code, base: Path
+) -> SolverRecord:
     """Return the record of one setting. `given` has the options that the entry gives it."""
     solver = setting.solver
     built_in = "" if setting.source_hash else setting.kind

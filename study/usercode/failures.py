@@ -38,6 +38,8 @@ def _place(error: BaseException) -> str:
             continue
         file = Path(frame.f_code.co_filename)
         in_library = f" ({file.name}, line {line})"
-        if package not in sys.stdlib_module_names and not is_installed(Path(frame.f_globals.get("__file__") or file)):
+        if package not in sys.stdlib_module_names and not is_installed(
+            Path(frame.f_globals.get("__file__") or file)
+        ):
             in_own_code = in_library
     return in_own_code or in_library

@@ -14,7 +14,7 @@ from distributed import Client, LocalCluster
 
 import study
 from study.campaign.file import read_campaign
-from study.campaign.plan import make_plan
+from study.campaign.planning import make_plan
 from study.campaign.runner import execute
 from tests.campaign.helpers import (
     SOLVERS,

@@ -12,7 +12,7 @@ import pytest
 
 import study
 from study.campaign.file import read_campaign
-from study.campaign.plan import make_plan
+from study.campaign.planning import make_plan
 from study.execution.jobs import Outcome
 from study.store import writer
 from study.store.format import explained

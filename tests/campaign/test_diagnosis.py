@@ -4,13 +4,13 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from study_adapters.conformance import checks, trials
 
 import study
 from study.results.tables import read_dataset
 from study.solvers.planning import plan_solver
 from study.suites.suite import suite_named
 from study.usercode.loading import explain
-from study_adapters.conformance import checks, trials
 from study_reports.data.rescoring import rescore
 from study_reports.metrics.diagnosis import diagnoses
 from tests.campaign.helpers import campaign

@@ -6,7 +6,7 @@ import study
 from study.campaign.budget import Count
 from study.campaign.bundled import campaigns
 from study.campaign.file import read_campaign
-from study.campaign.plan import make_plan
+from study.campaign.planning import make_plan
 from tests.campaign.helpers import campaign
 
 GOOD = """\

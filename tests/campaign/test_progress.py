@@ -1,5 +1,5 @@
 from study.campaign.file import read_campaign
-from study.campaign.plan import make_plan
+from study.campaign.planning import make_plan
 from study.campaign.progress import Tally
 from study.execution.jobs import Outcome
 from tests.campaign.helpers import campaign

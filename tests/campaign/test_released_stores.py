@@ -13,7 +13,7 @@ import pytest
 
 import study
 from study.campaign.file import read_campaign
-from study.campaign.plan import make_plan
+from study.campaign.planning import make_plan
 from study.results.verify import verify
 from study.store.format import FORMAT, create_tables
 from study.store.reader import reading

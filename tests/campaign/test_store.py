@@ -9,7 +9,7 @@ import pytest
 
 import study
 from study.campaign.file import read_campaign
-from study.campaign.plan import make_plan
+from study.campaign.planning import make_plan
 from study.results.verify import verify
 from study.store.writer import writing
 from tests.campaign.helpers import SOLVERS, STUDY, assert_same_results, campaign, cli, stored

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks.evidence.races import RULES, gaps, simulated
-from study.races.batches import checked_rules
+from study.races.rules import checked_rules
 from study_reports.race import confidence
 from study_reports.race.games import Plays, points
 from study_reports.race.referee import Referee

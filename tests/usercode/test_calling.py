@@ -11,7 +11,7 @@ from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, minimi
 
 import study
 from study.campaign.file import read_campaign
-from study.campaign.replay import replay
+from study.results.replay import replay
 from study.results.verify import verify
 from study.solvers.planning import plan_solver, plan_solvers
 from study_adapters.calling.forms import readings

@@ -7,7 +7,7 @@ import pytest
 
 import study
 from study.campaign.file import read_campaign
-from study.campaign.plan import make_plan
+from study.campaign.planning import make_plan
 from study.solvers.planning import plan_solver
 from study.usercode.solvers import resolve
 from study_adapters.conformance.probe import Probe, bowl

@@ -63,7 +63,9 @@ def may_count_samples(name: str) -> bool:
 
 def may_be_objective(first: Parameter) -> bool:
     """Return whether a first parameter may take the objective. There, `evaluations` is not a budget."""
-    return role_of(first) in (None, "objective") or bool(re.fullmatch(_WEAK_NAMES["budget"], _plain(first.name)))
+    return role_of(first) in (None, "objective") or bool(
+        re.fullmatch(_WEAK_NAMES["budget"], _plain(first.name))
+    )
 
 
 def _plain(name: str) -> str:

@@ -42,7 +42,9 @@ class ProcessTree:
         for process in self.members():
             with suppress(psutil.Error, AttributeError):  # Not every system lists the mapped files.
                 found |= {Path(process.cwd(), word) for word in [process.exe(), *process.cmdline()]}
-                found |= {Path(each.path) for each in process.open_files() if getattr(each, "mode", "r") == "r"}
+                found |= {
+                    Path(each.path) for each in process.open_files() if getattr(each, "mode", "r") == "r"
+                }
                 found |= {Path(each.path) for each in process.memory_maps()}
         return sorted(filter(os.path.isfile, found))
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,18 +13,12 @@ from study_reports.data.success_rule import LADDER
 from study_reports.metrics.targets import anytime_scores, hitting_times
 from study_reports.statuses import FAILED
 
-#: What a store has in place of a suite's name if it holds a race.
-RACE = "race"
 #: The measures of a race, each with what its score is.
 MEASURES = {
     "wins": "share of the points",
     "success": "difference in success rate",
     "anytime": "difference in anytime score",
 }
-#: The functions in one round of `landscapes`, which is the unit of `max_rounds`.
-ROUND = 108
-#: The budget and the dimensions of `landscapes`.
-BUDGET, DIMENSIONS = "3000 * n", (10, 20, 40)
 #: Two gaps that differ by less than this, or by less than this share, differ only by rounding.
 _ROUNDING = 1e-9
 
@@ -43,10 +37,10 @@ class Rules:
     #: The number of functions between two checks.
     batch: int
     #: The short name of the suite whose design the functions have, and the functions in one of its rounds.
-    suite: str = "landscapes"
-    round_size: int = ROUND
+    suite: str
+    round_size: int
     #: The words after the solvers in the command `study compare` that checks the winner.
-    compare_flags: list[str] = field(default_factory=list)
+    compare_flags: list[str]
 
     @property
     def most_batches(self) -> int:

@@ -26,7 +26,18 @@ from study.usercode.installation import OUR_PACKAGES, is_installed, location, sp
 from study.usercode.used_files import Place, Stamp, content_of, stamp_of
 
 #: Devices, and the programs and libraries of the operating system.
-_SYSTEM = ("/proc", "/sys", "/dev", "/bin", "/lib", "/lib64", "/usr/bin", "/usr/lib", "/usr/lib64", "/usr/share")
+_SYSTEM = (
+    "/proc",
+    "/sys",
+    "/dev",
+    "/bin",
+    "/lib",
+    "/lib64",
+    "/usr/bin",
+    "/usr/lib",
+    "/usr/lib64",
+    "/usr/share",
+)
 #: Python does not see what these read. So for code that uses one, the files that it names count.
 _UNSEEN_READERS = re.compile(rb"\b(cffi|ctypes|duckdb|h5py|netCDF4|polars|pyarrow|subprocess|os\.system)\b")
 _LARGEST_SEARCHED = 5_000_000
@@ -82,7 +93,9 @@ class FileWatch:
             for path, note in self._read[code.token].items():
                 if not self._is_output(path, note):
                     stamp = () if note.content == _UNSETTLED else tuple(note.stamp)
-                    place = Place(note.path, str(self._folder), note.is_relative, _digest(code), str(code.home), stamp)
+                    place = Place(
+                        note.path, str(self._folder), note.is_relative, _digest(code), str(code.home), stamp
+                    )
                     key = _key(place)
                     outcome.files[key] = note.content
                     outcome.places[key] = place
@@ -225,7 +238,12 @@ def _announce_calls(name: str) -> None:
             sys.audit("study.stat", path)
         return usual(path, *arguments, **keywords)
 
-    for abilities in (os.supports_dir_fd, os.supports_fd, os.supports_follow_symlinks, os.supports_effective_ids):
+    for abilities in (
+        os.supports_dir_fd,
+        os.supports_fd,
+        os.supports_follow_symlinks,
+        os.supports_effective_ids,
+    ):
         if usual in abilities:
             abilities.add(announcing)
     setattr(os, name, announcing)

@@ -103,7 +103,9 @@ class Worker:
             self._watch.complete(outcome, codes)
         return outcome
 
-    def _opened(self, held: _Held | bytes, load: Callable[[bytes], Any], job: Job, codes: list[Code]) -> _Held:
+    def _opened(
+        self, held: _Held | bytes, load: Callable[[bytes], Any], job: Job, codes: list[Code]
+    ) -> _Held:
         """Load a pickle unless that is done, and add the user's code in it to `codes`."""
         if isinstance(held, _Held):
             codes += held.codes

@@ -6,11 +6,12 @@ from study.problems.graph.variants.names import CHANGES, LANDSCAPES, ROUGH, pars
 from study.tasks import TASKS
 from study_reports.data.dataset import Glossary, TaskTerms
 
+
 def _described(name: str) -> str:
     """Return what a variant does, in sentences."""
     variant = parse(name)
     sentences = [text for link, text in CHANGES.items() if any(kind.name == link for kind in variant.kinds)]
-    if any(kind.takes_strength for kind in variant.kinds):
+    if any(kind.name == "rippled" for kind in variant.kinds):
         sentences.append(f"The strength is {variant.strength:g}.")
     return " ".join(sentences) or "The formulation without any change."
 

@@ -120,11 +120,17 @@ def check(
             trial = prober.observe(solver, case, patience=patience, progress=show)
         except Hang as hang:
             cause = f"It neither evaluated nor returned for {hang.seconds:g} seconds."
-            fatal = _fatal(case, "hangs", f"{cause} If it is only slow, allow more with --patience.", hang.output)
+            fatal = _fatal(
+                case, "hangs", f"{cause} If it is only slow, allow more with --patience.", hang.output
+            )
             break
         outcome = trial.outcome
         if outcome.status in ("error", "crashed") and not outcome.seconds:
-            return [Finding(_LOADS, False, f"{outcome.message} Check its imports and `libraries`.", outcome.output)]
+            return [
+                Finding(
+                    _LOADS, False, f"{outcome.message} Check its imports and `libraries`.", outcome.output
+                )
+            ]
         if outcome.status == "crashed":
             fatal = _fatal(case, "crashes", outcome.message, outcome.output)
             break
@@ -142,7 +148,9 @@ def _fatal(case: Case, verb: str, cause: str, output: str) -> Finding:
     printed = STACK.split(output)[0]
     stack = _OUR_FRAMES.sub("", output.removeprefix(printed))
     frames = re.findall(r'File "(.*)", line (\d+) in', stack)
-    places = [f" ({Path(file).name}, line {line})" for file, line in frames if not _NOT_THE_USERS.search(file)]
+    places = [
+        f" ({Path(file).name}, line {line})" for file, line in frames if not _NOT_THE_USERS.search(file)
+    ]
     place = places[0] if places else ""
     explanation = f"On {case} it {verb}{place}. {cause} The cases after this one were not tried."
     return Finding(_RUNS, False, explanation, _details(printed, stack))

@@ -76,7 +76,9 @@ class Prober:
                 seen = pickle.loads(file.read_bytes())
             else:  # It could not be loaded, or its process has ended.
                 is_stopped = outcome.status in ("budget", "timeout")
-                seen = Observation(case, error="" if is_stopped else outcome.message, swallowed_stop=is_stopped)
+                seen = Observation(
+                    case, error="" if is_stopped else outcome.message, swallowed_stop=is_stopped
+                )
         seen.outcome = outcome
         return seen
 

@@ -5,7 +5,7 @@ from collections import Counter
 
 from benchmarks.evidence import large_pilots, large_suite
 from study.campaign.file import read_campaign
-from study.campaign.plan import make_plan
+from study.campaign.planning import make_plan
 from study.problems.graph.instances.catalogue import group_task, members
 from study.suites.suite import VERSIONS
 from tests.support import ROOT

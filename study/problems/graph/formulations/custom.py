@@ -70,7 +70,9 @@ class CustomFormulation(BaseFormulation):
                 raise self._fault("decode", f"gave vertices that are not a valid {self.task.noun}")
             return members
 
-        listed = self._call("constraints", lambda found: _constraints(found, graph.order, self.code), adjacency)
+        listed = self._call(
+            "constraints", lambda found: _constraints(found, graph.order, self.code), adjacency
+        )
         return Function(
             value,
             lambda points: np.array([value(x) for x in points], np.float64),
