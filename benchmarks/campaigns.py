@@ -11,8 +11,10 @@ from typing import Any
 import psutil
 
 from study.campaign.file import read_campaign
+from study.campaign.options import RunOptions
 from study.campaign.planning import make_plan
 from study.campaign.runner import execute
+from study.campaign.schedule import FixedSchedule
 
 BOX_FORMULATIONS = ["mis-ratio", "mis-product", "mis-quadratic", "mis-fractional", "maxcut"]
 LONG = {
@@ -32,7 +34,11 @@ from dataclasses import dataclass
 from pathlib import Path
 import numpy as np
 import study
-from study.campaign.runner import execute, make_plan, read_campaign
+from study.campaign.file import read_campaign
+from study.campaign.planning import make_plan
+from study.campaign.options import RunOptions
+from study.campaign.schedule import FixedSchedule
+from study.campaign.runner import execute
 
 @dataclass(frozen=True)
 class Climb(study.Solver):
@@ -40,7 +46,7 @@ class Climb(study.Solver):
         objective(np.sort(rng.random(objective.budget))[:, None] * np.eye(objective.dimension)[0])
 
 keys = dict(instances="g10-1", formulations="mis-quadratic", solvers=[Climb()], budget=10_000, seeds={seeds})
-execute(make_plan(read_campaign(keys)), Path({folder!r}), 2)
+execute(FixedSchedule(make_plan(read_campaign(keys))), Path({folder!r}), RunOptions(jobs=2, progress=False))
 print(dict(line.split(":") for line in open("/proc/self/status"))["VmHWM"].split()[0])
 """
 
@@ -48,7 +54,7 @@ print(dict(line.split(":") for line in open("/proc/self/status"))["VmHWM"].split
 def wall_seconds(keys: dict[str, Any], folder: Path, jobs: int) -> float:
     """Planning, starting workers, running and storing."""
     start = time.perf_counter()
-    execute(make_plan(read_campaign(keys)), folder, jobs)
+    execute(FixedSchedule(make_plan(read_campaign(keys))), folder, RunOptions(jobs=jobs, progress=False))
     return time.perf_counter() - start
 
 

@@ -9,6 +9,7 @@ import tomllib
 import zipfile
 from importlib import metadata
 
+import networkx as nx
 import pytest
 
 from study_adapters.frameworks import ADAPTERS
@@ -16,31 +17,45 @@ from tests.adapters.helpers import solver_file, write
 from tests.support import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
-ABOVE_FORMULATIONS = ("study.campaign", "study.cli", "study_")
+PACKAGES = PROJECT["tool"]["hatch"]["build"]["targets"]["wheel"]["packages"]
+#: The parts of `study`, from the ground up. Each imports only those before it.
+LAYERS = [
+    "errors", "cache", "identity", "limits", "validation", "graphs", "tasks", "usercode", "problems", "execution",
+    "solvers", "plan", "store", "campaign", "suites", "races", "results", "api", "cli",
+]  # fmt: skip
 FORBIDDEN = {
     "adapters/study_adapters": ("study.", "study_reports"),
     "reports/study_reports": ("study.", "study_adapters"),
-    "study/graphs": (
-        "study.tasks",
-        "study.problems.graph.instances",
-        "study.problems.graph.formulations",
-        *ABOVE_FORMULATIONS,
-    ),
-    "study/tasks": (
-        "study.problems.graph.instances",
-        "study.problems.graph.formulations",
-        *ABOVE_FORMULATIONS,
-    ),
-    "study/problems/graph/instances": ("study.problems.graph.formulations", *ABOVE_FORMULATIONS),
-    "study/problems/graph/formulations": ABOVE_FORMULATIONS,
-    "study/campaign/planning": ("study_reports", "study.execution", "study.results"),
-    "study/results": ("study.campaign.plan.",),
+    **{
+        f"study/{layer}": tuple(f"study.{above}." for above in LAYERS[place + 1 :])
+        for place, layer in enumerate(LAYERS)
+    },
 }
+
+
+def module_graph():
+    """Which of our modules imports which, at any depth of functions."""
+    files = {}
+    for package in (ROOT / folder for folder in PACKAGES):
+        for file in package.rglob("*.py"):
+            parts = file.relative_to(package.parent).with_suffix("").parts
+            files[".".join(parts).removesuffix(".__init__")] = file
+    graph = nx.DiGraph()
+    for module, file in files.items():
+        graph.add_node(module)
+        for name in imports(file):
+            name = name.rstrip(".")
+            imported = name if name in files else name.rpartition(".")[0]
+            # The names of `study` itself are imported only for type checkers, and load on first use.
+            if imported in files and imported != module and module != "study":
+                graph.add_edge(module, imported)
+    return graph
 
 
 def imports(folder):
     """Dotted names with a dot at the end, so that a prefix can name a whole module."""
-    files = list((ROOT / folder).rglob("*.py"))
+    path = ROOT / folder
+    files = list(path.rglob("*.py")) if path.is_dir() else [path.with_suffix(".py")]
     assert files
     for node in (node for file in files for node in ast.walk(ast.parse(file.read_text()))):
         if isinstance(node, ast.Import):
@@ -54,9 +69,28 @@ def test_imports_go_one_way(folder):
     assert [name for name in imports(folder) if name.startswith(FORBIDDEN[folder])] == []
 
 
+def test_every_part_of_study_has_its_layer():
+    parts = {path.stem for path in (ROOT / "study").iterdir() if not path.name.startswith(("__", "py.typed"))}
+    assert parts == set(LAYERS)
+
+
+def test_there_is_no_circle_of_imports():
+    graph = module_graph()
+    assert graph.has_edge("study.campaign.runner", "study.store.writer")
+    assert [group for group in nx.strongly_connected_components(graph) if len(group) > 1] == []
+
+
+def test_neither_execution_nor_the_store_reaches_the_graph_source():
+    graph = module_graph()
+    for module in graph:
+        if module.startswith(("study.execution", "study.store")):
+            assert not [
+                each for each in nx.descendants(graph, module) if each.startswith("study.problems.graph")
+            ]
+
+
 def test_every_library_that_is_imported_is_declared():
-    folders = PROJECT["tool"]["hatch"]["build"]["targets"]["wheel"]["packages"]
-    used = {name.partition(".")[0] for folder in folders for name in imports(folder)}
+    used = {name.partition(".")[0] for folder in PACKAGES for name in imports(folder)}
     lists = [PROJECT["project"]["dependencies"], *PROJECT["project"]["optional-dependencies"].values()]
     declared = {re.match(r"[\w-]+", line)[0].lower() for lines in lists for line in lines}
     homes = metadata.packages_distributions()

@@ -9,10 +9,10 @@ import networkx as nx
 import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, NonlinearConstraint
-from study.campaign.planning import make_plan
 
 import study
 from study.campaign.file import read_campaign
+from study.campaign.planning import make_plan
 from study.execution.shared_progress import Recorder, SharedProgress
 from study.execution.worker.constrained_objective import ConstrainedObjective
 from study.problems.graph.building import built

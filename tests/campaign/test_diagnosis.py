@@ -7,7 +7,7 @@ import pytest
 from study_adapters.conformance import checks, trials
 
 import study
-from study.results.tables import read_dataset
+from study.results.tables import read_store
 from study.solvers.planning import plan_solver
 from study.suites.suite import suite_named
 from study.usercode.loading import explain
@@ -58,7 +58,7 @@ def dataset(tmp_path_factory):
     solvers = [*map(entry, EXPECTED), *mended, "random-search", "corner-greedy"]
     keys = campaign(instances=["g10-1", "g15-1"], solvers=solvers, budget=1000, seeds=3)
     study.run(keys, folder, jobs=1, progress=False)
-    return read_dataset(folder)
+    return read_store(folder).dataset
 
 
 @pytest.fixture(scope="module")
@@ -95,7 +95,7 @@ def test_an_answer_that_was_only_returned_does_not_score(dataset):
 
 @pytest.mark.parametrize("suite", ["core", "classic", "landscapes"])
 def test_built_in_solvers_raise_no_alarm(suite):
-    stored = read_dataset(suite_named(suite).archive)
+    stored = read_store(suite_named(suite).archive).dataset
     assert diagnoses(stored) == []
     # Taken for users' solvers, they get only advice on polishing, and MCS is seen to stop by its own rule.
     not_built_in = {label: solver._replace(built_in="") for label, solver in stored.solvers.items()}
@@ -116,7 +116,7 @@ def test_polishing_is_not_advised_where_a_local_search_stops_too(dataset):
 def test_other_processes_a_slow_start_and_another_box_get_their_true_causes(tmp_path):
     def message(name, box=(0, 1), **keys):
         study.run(campaign(solvers=[entry(name, box=box)], **keys), tmp_path / name, jobs=1, progress=False)
-        (diagnosis,) = diagnoses(read_dataset(tmp_path / name))
+        (diagnosis,) = diagnoses(read_store(tmp_path / name)).dataset
         return diagnosis.text
 
     assert "in one process" in message("uses_processes")

@@ -1,10 +1,10 @@
 """Several draws of a variant."""
 
 import pytest
-from study.campaign.planning import make_plan
 
 import study
 from study.campaign.file import read_campaign
+from study.campaign.planning import make_plan
 from study.results.verify import verify
 from tests.campaign.helpers import campaign
 

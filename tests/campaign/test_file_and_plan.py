@@ -98,7 +98,7 @@ def test_paths_are_relative_to_the_campaign(tmp_path):
     (tmp_path / "triangle.clq").write_text("p edge 3 3\ne 1 2\ne 1 3\ne 2 3\n")
     (tmp_path / "c.toml").write_text(GOOD.replace("g10-1", "triangle.clq"))
     (problem,) = make_plan(read_campaign(tmp_path / "c.toml")).problems
-    assert (problem.optimum, problem.budget) == (1, 450)
+    assert (problem.description.optimum, problem.budget) == (1, 450)
 
 
 def test_groups_pair_as_published_and_single_graphs_with_everything():
@@ -152,4 +152,4 @@ def test_spelling_does_not_change_the_identity():
 def test_bundled_campaigns_plan_with_certified_optima(name):
     problems = make_plan(read_campaign(name)).problems
     assert problems
-    assert all(problem.known.certified for problem in problems)
+    assert all(problem.description.certified for problem in problems)

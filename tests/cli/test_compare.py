@@ -11,6 +11,7 @@ import pytest
 
 import study as package
 from study.results.folders import stored_rivals
+from study.suites.selection import select
 from study.suites.suite import suite_named
 from study_reports.data.merging import merge
 from study_reports.document.verdict import Verdict
@@ -18,6 +19,7 @@ from study_reports.metrics.analysis import Analysis
 from tests.reports.synthetic import dataset, run
 from tests.reports.tools import latex_complaints
 
+CORE_QUICK = ("--suite", "core", "--quick")
 MINE = """
 def solve(objective, rng, batch=1000):
     while True:
@@ -31,12 +33,12 @@ def mine(tmp_path):
 
 
 def test_only_the_users_solver_runs_and_the_report_leads_with_it(study, tmp_path):
-    status, printed = study("compare", "mine.py:solve", "--quick")
+    status, printed = study("compare", "mine.py:solve", *CORE_QUICK)
     assert status == 0 and "24 problems, 1 solver, 24 runs" in printed
     assert printed.index("solve is joint") < printed.index("> solve") < printed.index("Weakness")
     lines = [line for line in printed.splitlines() if not re.match(r"\d+/24 runs", line)]
     assert len(lines) <= 30 and max(map(len, lines)) <= 80 and "Warning" not in printed
-    assert "--suite landscapes" in lines[lines.index("") + 1] and lines[-1].endswith("report/index.html")
+    assert lines[-1].endswith("report/index.html")
     report = tmp_path / "results/compare-core-1-quick/report"
     ranking = pd.read_csv(report / "tables/ranking.csv").set_index("solver")
     assert len(ranking) == 28 and (ranking["problems"] == 24).all()
@@ -48,8 +50,11 @@ def test_only_the_users_solver_runs_and_the_report_leads_with_it(study, tmp_path
 
 
 def test_the_whole_suite_keeps_the_quick_runs_and_the_folder_opens_with_the_archive(study, tmp_path):
-    study("compare", "mine.py:solve", "--quick", "--no-report", "--out", "out")
-    assert "24 stored, 84 to do" in study("compare", "mine.py:solve", "--no-report", "--out", "out")[1]
+    study("compare", "mine.py:solve", *CORE_QUICK, "--no-report", "--out", "out")
+    assert (
+        "24 stored, 84 to do"
+        in study("compare", "mine.py:solve", "--suite", "core", "--no-report", "--out", "out")[1]
+    )
     results = package.load("out")
     assert len(results.runs) == 28 * 108 and study("verify", "out")[0] == 0
     for label in ("solve", "cma-bipop"):
@@ -59,7 +64,8 @@ def test_the_whole_suite_keeps_the_quick_runs_and_the_folder_opens_with_the_arch
     # A number cited from the suite does not depend on who is set against it.
     columns = ["success", "anytime", "mean_gap"]
     alone, beside = (
-        each.table("ranking").set_index("solver")[columns] for each in (package.compare(), results)
+        each.table("ranking").set_index("solver")[columns]
+        for each in (package.compare(suite="core"), results)
     )
     pd.testing.assert_frame_equal(beside.loc[alone.index], alone)
 
@@ -75,7 +81,9 @@ def test_a_stored_solver_run_again_meets_the_very_same_functions_and_streams(tmp
 
 def test_a_twin_of_a_stored_solver_ties_with_it_however_the_runs_are_scored(tmp_path):
     both = ["twin", "random-search"]
-    results = package.compare({"use": both[1], "label": both[0]}, quick=True, out=tmp_path, progress=False)
+    results = package.compare(
+        {"use": both[1], "label": both[0]}, suite="core", quick=True, out=tmp_path, progress=False
+    )
     tables = [
         results.table("standing", solver=both, budget="100 * n", tolerance=0.15),
         package.load(tmp_path, budget="100 * n").table("standing", solver=both),
@@ -86,18 +94,22 @@ def test_a_twin_of_a_stored_solver_ties_with_it_however_the_runs_are_scored(tmp_
 
 def test_a_solver_that_raises_gets_its_exception_and_no_place(study, tmp_path):
     (tmp_path / "bad.py").write_text("def solve(objective, rng):\n    return missing\n")
-    status, printed = study("compare", "bad.py:solve", "--quick", "--suite", "core", "--no-report", "-j", 1)
+    status, printed = study("compare", "bad.py:solve", *CORE_QUICK, "--no-report", "-j", 1)
     text = " ".join(printed.split())
-    assert status == 0 and "solve failed in all 24 runs: NameError" in text and "bad.py, line 2" in text
-    assert "study replay results/compare-core-1-quick " in text
+    assert status == 1 and "solve failed in all 24 runs: NameError" in text and "bad.py, line 2" in text
+    assert re.search(r"study replay results/compare-core-1-quick \d+ --solver bad.py:solve", text)
     assert not any(words in text for words in ("joint", "of 28", "Success", "landscapes"))
 
 
 def test_someone_elses_folder_is_a_rival_and_no_choice_of_rivals_lowers_a_p_value(study, monkeypatch):
     for folder, use in (("ours", "corner-flip"), ("theirs", "corner-greedy")):
-        package.compare({"use": use, "label": "new"}, quick=True, out=folder, jobs=1, progress=False)
+        package.compare(
+            {"use": use, "label": "new"}, suite="core", quick=True, out=folder, jobs=1, progress=False
+        )
     again = {"use": "corner-flip", "label": "new"}
-    results = package.compare(again, quick=True, against=["theirs", "mcs"], out="ours", progress=False)
+    results = package.compare(
+        again, suite="core", quick=True, against=["theirs", "mcs"], out="ours", progress=False
+    )
     shown = results.table("standing", rename={"mcs": "MCS"}).set_index("against")
     assert set(shown["solver"]) == {"new"} and set(shown.index) == {"theirs/new", "MCS"}
     among_all = package.load("ours").table("standing").set_index("against")
@@ -122,7 +134,7 @@ def test_someone_elses_folder_is_a_rival_and_no_choice_of_rivals_lowers_a_p_valu
 
 
 def test_a_perfect_solver_is_significantly_better_than_all_stored_solvers_of_core():
-    stored = stored_rivals(suite_named("core")).dataset
+    stored = stored_rivals(select("core")).dataset
     template = stored.runs.query("solver == 'mcs'")
     facts = [
         "instance",
@@ -147,7 +159,7 @@ def test_a_perfect_solver_is_significantly_better_than_all_stored_solvers_of_cor
 def test_the_archive_reports_without_the_solvers_libraries(tmp_path):
     hidden = "import sys; sys.modules.update(dict.fromkeys(['minionpy', 'cma', 'pymoo', 'nlopt']))"
     code = f"{hidden}; from study.cli import main; main()"
-    command = [sys.executable, "-c", code, "compare", "--quick", "--no-report"]
+    command = [sys.executable, "-c", code, "compare", *CORE_QUICK, "--no-report"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0 and "minion-lshade" in done.stdout, done.stderr
     assert not (tmp_path / "results").exists()
@@ -185,7 +197,7 @@ def test_the_rows_of_a_sweep_differ_and_the_method_names_the_restarted_solvers(s
     )
     entry = '{ use = "swept.py:draw", sweep = { population = [10, 50], crossover = [0.1, 0.9] } }'
     rivals = ["--against", "nlopt-bobyqa", "--against", "mcs", "--rename", "nlopt-bobyqa=BOBYQA"]
-    printed = study("compare", entry, "--quick", "--out", "out", *rivals)[1]
+    printed = study("compare", entry, *CORE_QUICK, "--out", "out", *rivals)[1]
     rows = [line for line in printed.splitlines() if line.startswith("> ")]
     assert len({row.partition(")")[0] for row in rows}) == len(rows) == 4 and max(map(len, rows)) <= 80
     (restarted,) = re.findall(r"We restarted (.*) whenever", (tmp_path / "out/report/report.tex").read_text())

@@ -12,7 +12,6 @@ import pandas as pd
 import pytest
 
 import study as package
-from study.problems.graph.instances.rounds import round_of
 from study.store.reader import stored_statuses
 from tests.reports.tools import latex_complaints
 
@@ -51,7 +50,7 @@ def test_a_race_decides_reports_verifies_and_replays(study):
     runs, row = package.load("results/race").runs, table().iloc[0]
     assert len(runs) == 2 * row["functions"] and set(runs["dimension"]) == {6}
     assert runs.groupby("variant").size().nunique() == 1 and runs["certified"].all()
-    assert all(name.startswith("race0-") and round_of(name) == 1 for name in runs["instance"])
+    assert all(name.startswith("race0-") for name in runs["instance"])
     new, old = (runs[runs["solver"] == label].reset_index() for label in ("new", "old"))
     keys = [
         [(not r.success, r.evaluations if r.success else r.gap) for r in each.itertuples()]
@@ -59,7 +58,11 @@ def test_a_race_decides_reports_verifies_and_replays(study):
     ]
     assert row["wins"] == sum(a < b for a, b in zip(*keys, strict=True))
     assert 0.5 < row["score_low"] < row["score"] == (row["wins"] + row["draws"] / 2) / row["functions"]
-    assert study("verify", "results/race")[0] == study("replay", "results/race", len(runs) - 1)[0] == 0
+    assert (
+        study("verify", "results/race")[0]
+        == study("replay", "results/race", len(runs) - 1, "--solver", "old.py:solve")[0]
+        == 0
+    )
     assert study("export", "results/race", "--format", "ioh", "--to", "ioh")[0] == 0
     assert study("report", "results/race", "--rename", "new=<i>50%_", "--width", 84)[1].startswith(
         "<i>50%_ is"

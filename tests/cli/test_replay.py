@@ -1,6 +1,9 @@
 """Repeating runs: one in this process, or all of a solver."""
 
+import shlex
 import shutil
+import sqlite3
+from contextlib import closing
 from functools import partial
 
 import pytest
@@ -61,35 +64,59 @@ def contents(folder):
     return {path.name: (path.read_bytes(), path.stat().st_mtime_ns) for path in folder.iterdir()}
 
 
-def test_runs_match_from_any_folder_say_what_they_run_and_leave_the_store_alone(study, stored):
+def test_only_built_in_code_runs_unasked_and_the_refusal_has_the_command(study, stored, monkeypatch):
     project, number = stored
+    monkeypatch.chdir(project)
     before = contents(project / "out")
-    for which, announced in [
-        (["random-search"], "permuted, draw 1, seed 1"),
-        (["solve (count=9)"], f'from {project}: mine.py:solve with {{"count": 9}}'),
-        (["sh program.sh"], f"command that the store names, in {project}: sh program.sh"),
-        (["random-search", "Own"], f"from {project}: own.py:Own"),
-    ]:
-        status, printed = study("replay", project / "out", number(*which))
+    status, printed = study("replay", "out", number("random-search"))
+    assert status == 0 and "permuted, draw 1, seed 1" in printed and "It matches the stored run." in printed
+    for which in (
+        ["solve (count=9)"],
+        ["sh program.sh"],
+        ["random-search", "Own"],
+        ["solve (count=9)", "Own"],
+    ):
+        status, printed = study("replay", "out", number(*which))
+        assert status == 2 and "Now: " not in printed
+        status, printed = study(*shlex.split(printed.splitlines()[-1])[1:])
         assert (status, "It matches the stored run." in printed, "differ" in printed) == (0, True, False)
-        assert printed.index(announced) < printed.index("Now: ")
     assert contents(project / "out") == before
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        """UPDATE solvers SET entry = '{"command": ["touch", "mark"]}', built_in = ''""",
+        """UPDATE solvers SET entry = '{"command": ["touch", "mark"], "use": "marks.py:f"}'""",
+        "UPDATE solvers SET built_in = 'marks.py:f'",
+        "UPDATE problems SET formulation = 'marks.py:f', reference = 'marks.py:f'",
+    ],
+)
+def test_nothing_that_a_store_names_is_run(study, stored, tmp_path, statement):
+    project, number = stored
+    shutil.copytree(project / "out", "theirs")
+    write(tmp_path, {"marks.py": "open('mark', 'w').close()"})
+    with closing(sqlite3.connect("theirs/results.sqlite")) as store, store:
+        store.execute(statement)
+    study("replay", "theirs", number("random-search"))
+    study("verify", "theirs")
+    assert not (tmp_path / "mark").exists()
 
 
 def test_a_failure_shows_its_whole_traceback(study, stored):
     project, number = stored
-    status, printed = study("replay", project / "out", number("solve (count=7)"))
+    status, printed = study(
+        "replay", project / "out", number("solve (count=7)"), "--solver", f"{project}/mine.py:solve"
+    )
     assert (status, "in solve" in printed, "return 1 / (count - 7)" in printed) == (0, True, True)
 
 
-def test_a_breakpoint_added_afterwards_opens_the_debugger(stored, monkeypatch):
+def test_a_breakpoint_added_afterwards_opens_the_debugger(stored, tmp_path, monkeypatch):
     project, number = stored
     monkeypatch.delenv("PYTHONBREAKPOINT", raising=False)
-    try:
-        write(project, {"mine.py": SOLVERS.replace("  finish(count)", "  breakpoint(); finish(count)")})
-        done = cli("replay", project / "out", number("solve (count=9)"), input="p 111 * count\ncontinue\n")
-    finally:
-        write(project, {"mine.py": SOLVERS})
+    write(tmp_path, {"mine.py": SOLVERS.replace("  finish(count)", "  breakpoint(); finish(count)")})
+    command = "replay", project / "out", number("solve (count=9)"), "--solver", "mine.py:solve"
+    done = cli(*command, input="p 111 * count\ncontinue\n", cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     assert all(words in done.stdout for words in ("(Pdb) 999", "source, files or options differ", "matches"))
 
@@ -118,7 +145,7 @@ def test_a_solver_or_formulation_may_be_given_and_a_difference_is_found(study, s
 
 
 def test_a_store_of_format_1_replays(study, tmp_path):
-    shutil.copytree(ROOT / "tests/campaign/stores/format-1", tmp_path / "old")
+    shutil.copytree(ROOT / "tests/store/stores/format-1", tmp_path / "old")
     last = load("old").runs.query("status != 'skipped'").groupby("solver")["run"].last()
     assert study("replay", "old", last["small DE"])[1].endswith("It matches the stored run.\n")
     assert study("replay", "old", last["Frail"])[0] == 2
@@ -127,10 +154,12 @@ def test_a_store_of_format_1_replays(study, tmp_path):
 
 def test_rerun_repeats_one_solver_and_an_interruption_leaves_no_mixture(study, tmp_path, monkeypatch):
     text = """\
+        import os
         def solve(objective, rng, extra=0):
-            objective(rng.random((int(open("count").read()) + extra, objective.dimension)))
+            objective(rng.random((int(os.environ["COUNT"]) + extra, objective.dimension)))
     """
-    write(tmp_path, {"mine.py": text, "count": "3"})
+    write(tmp_path, {"mine.py": text})
+    monkeypatch.setenv("COUNT", "3")
     solvers = [
         {"use": "mine.py:solve", "sweep": {"extra": [0, 1]}},
         {"use": "mine.py:solve", "label": "kept"},
@@ -140,14 +169,14 @@ def test_rerun_repeats_one_solver_and_an_interruption_leaves_no_mixture(study, t
     runs = again().runs
     assert runs["evaluations"].tolist() == [3, 4, 5]
     assert runs["option.extra"].tolist()[:2] == [0, 1]
-    write(tmp_path, {"count": "10"})
+    monkeypatch.setenv("COUNT", "10")
 
-    def interrupted(jobs, workers, deliver):
-        execute_locally(iter([next(jobs)]), workers, deliver)
+    def interrupted(jobs, workers, listener):
+        execute_locally(iter([next(jobs)]), workers, listener)
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr("study.campaign.runner.execute_locally", interrupted)
+        patch.setattr("study.execution.pool.execute_locally", interrupted)
         again(rerun="solve")
     assert load("out").runs["evaluations"].tolist() == [10, 5]
 

@@ -1,5 +1,6 @@
 """`study compare` with rounds, dimensions and budgets, and the rivals that it computes."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -8,10 +9,11 @@ import pytest
 
 import study as package
 from study.problems.graph.instances.rounds import function_number, round_group
-from study.suites.suite import VERSIONS, chosen_suite, suite_named
+from study.suites.selection import Selection, select
+from study.suites.suite import VERSIONS
 
 SOLVER = "def solve(objective, rng):\n    objective(rng.random((5, objective.dimension)))\n"
-COMPARE = ("compare", "mine.py:solve", "--suite", "landscapes", "--dimension", 10, "--no-report", "-j", 1)
+COMPARE = ("compare", "mine.py:solve", "--rounds", 1, "--dimension", 10, "--no-report", "-j", 1)
 SHORT = (*COMPARE, "--budget", "20 * n", "--against", "minion-lshade")
 
 
@@ -46,8 +48,9 @@ def test_raising_the_rounds_runs_only_the_new_ones_and_a_folder_serves_for_fewer
     assert runs.groupby(["solver", "round"]).size().tolist() == [36] * 4
     assert study("export", folder, "--to", "runs.csv")[0] == 0
     assert pd.read_csv("runs.csv")["round"].tolist() == [1] * 36 + [2] * 36
-    assert study("export", folder, "--format", "ioh", "--to", "ioh") == (0, "Exported 72 runs to ioh\n")
-    options = {"suite": "landscapes", "dimension": [10], "budget": 200, "jobs": 1, "progress": False}
+    status, text = study("export", folder, "--format", "ioh", "--to", "ioh")
+    assert status == 0 and text.startswith("Exported 72 runs to ioh\nThe rivals' runs are left out.")
+    options = {"rounds": 1, "dimension": [10], "budget": 200, "jobs": 1, "progress": False}
     fewer = package.compare("mine.py:solve", against=[folder, "minion-lshade"], out="fewer", **options).runs
     assert fewer.groupby("solver").size().tolist() == [36] * 3
     status, text = study(*SHORT, "--rounds", 3, "--against", folder, "--out", "more")
@@ -76,15 +79,16 @@ def test_the_functions_of_all_rounds_have_consecutive_numbers():
 
 
 def test_a_store_can_name_any_part_of_a_suite():
-    suite = chosen_suite("landscapes", fresh=7, rounds=12, dimension=[20, 10], budget="n ^ 2 - 1")
-    assert vars(suite_named(suite.name)) == vars(suite) and suite.budget_at(10) == 99
+    selection = select("landscapes", fresh=7, rounds=12, dimension=[20, 10], budget="n ^ 2 - 1")
+    assert Selection.from_data(json.loads(json.dumps(selection.as_data()))) == selection
+    assert selection.budget_at(10) == 99
 
 
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
         (("--rounds", 0), "rounds must be"),
-        (("--rounds", 2), "has no rounds"),
+        (("--suite", "core", "--rounds", 2), "has no rounds"),
         (("--suite", "landscapes", "--rounds", 2, "--quick"), "not both"),
         (("--dimension", 30), "10, 20, 40"),
         (("--quick", "--dimension", 40), "no function with 40"),

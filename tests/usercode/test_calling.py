@@ -8,6 +8,8 @@ from functools import partial
 import numpy as np
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, minimize
+from study_adapters.conformance import checks, trials
+from study_adapters.conformance.probe import ConstrainedProbe, Probe, bowl
 
 import study
 from study.campaign.file import read_campaign
@@ -15,8 +17,6 @@ from study.results.replay import replay
 from study.results.verify import verify
 from study.solvers.planning import plan_solver, plan_solvers
 from study_adapters.calling.forms import readings
-from study_adapters.conformance import checks, trials
-from study_adapters.conformance.probe import ConstrainedProbe, Probe, bowl
 from tests.adapters.helpers import write
 from tests.campaign.helpers import campaign
 from tests.support import ROOT

@@ -4,13 +4,13 @@ import pickle
 from functools import partial
 
 import pytest
+from study.usercode.solvers import resolve
+from study_adapters.conformance.probe import Probe, bowl
 
 import study
 from study.campaign.file import read_campaign
 from study.campaign.planning import make_plan
 from study.solvers.planning import plan_solver
-from study.usercode.solvers import resolve
-from study_adapters.conformance.probe import Probe, bowl
 from tests.adapters.helpers import write
 from tests.campaign.helpers import campaign
 

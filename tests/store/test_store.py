@@ -141,8 +141,14 @@ def test_changed_library_versions_are_pointed_out(folder):
         (f"UPDATE details SET point = x'{np.full(10, 1.5).tobytes().hex()}' WHERE result = 1", "outside"),
         ("UPDATE details SET trace = (SELECT trace FROM details WHERE result = 2) WHERE result = 1", "trace"),
         ("UPDATE problems SET optimum = optimum + 1 WHERE id = 0", "the optimum is stored as 6"),
-        ("UPDATE problems SET known_value = 4, optimum = 4 WHERE id = 0", "does not have the value 4"),
-        ("UPDATE graphs SET dimension = dimension + 1", "not the one that was run"),
+        (
+            "UPDATE problems SET arguments = json_set(arguments, '$.known_value', 4), optimum = 4 WHERE id = 0",
+            "does not have the value 4",
+        ),
+        (
+            "UPDATE attachments SET content = (SELECT min(content) FROM attachments)",
+            "not the one that was run",
+        ),
     ],
 )
 def test_verify_finds_tampering(folder, statement, words):

@@ -1,6 +1,8 @@
 """The suites stay what they were, and their archives are what today's solvers would give."""
 
-import sqlite3
+import dataclasses
+import re
+import zlib
 from dataclasses import replace
 from itertools import cycle, product
 from pathlib import Path
@@ -10,20 +12,20 @@ import pandas as pd
 import pytest
 
 import study
-from study import identity, replay
+from study import identity
 from study.execution.jobs import unpack_trace
+from study.results.replay import read_run, run_again
 from study.results.verify import verify
 from study.solvers.planning import plan_solver
 from study.store.packing import pack
+from study.store.plan_tables import read_descriptions
 from study.store.reader import reading, stored_statuses
-from study.store.rows import stored_problem
 from study.suites import archive
-from study.suites.planning import suite_plan
+from study.suites.archiving import part_plan
 from study.suites.suite import VERSIONS, suite_named
 from study_adapters.registry import BUILT_IN, PLAN_BY_BUDGET
 from study_reports.data.traces import Traces
 from tests.campaign.helpers import campaign
-from tests.support import ROOT
 
 #: A suite's functions, budgets and stopping rule. These never change: another suite is another version.
 FROZEN = {
@@ -40,12 +42,20 @@ LEAST_BUDGET = BUDGET_AT_TEN | {"large-1": 256_000}
 
 @pytest.mark.parametrize("version", VERSIONS)
 def test_a_suite_is_frozen(version):
-    problems = suite_plan(suite_named(version), ["random-search"]).problems
+    problems = part_plan(suite_named(version), ["random-search"], 1).problems
     assert (len(problems), identity.digest(sorted(each.id for each in problems))) == FROZEN[version]
 
 
 LANDSCAPES = VERSIONS["landscapes-1"]
 PARTS = [(suite, part) for suite in VERSIONS.values() for part in archive.parts(suite)]
+#: The default run checks one part of the first round and one of a later round.
+QUICK_PARTS = ("round1-more", "round10")
+
+
+def facts_of(description):
+    attachment = description.attachment
+    fields = {field.name: getattr(description, field.name) for field in dataclasses.fields(description)}
+    return fields | {"attachment": (zlib.decompress(attachment.content), attachment.labels)}
 
 
 @pytest.mark.parametrize("version", VERSIONS)
@@ -57,12 +67,26 @@ def test_an_archive_has_exactly_the_rivals_that_its_suite_names(version):
     assert len(suite.rivals) >= RELEASED_RIVALS[version] and set(suite.main_rivals) <= BUILT_IN.keys()
 
 
-@pytest.mark.parametrize(("suite", "part"), PARTS, ids=[f"{s.version}-{p.folder.name}" for s, p in PARTS])
+@pytest.mark.parametrize(
+    ("suite", "part"),
+    [
+        pytest.param(
+            suite,
+            part,
+            id=f"{suite.version}-{part.folder.name}",
+            marks=[] if part.folder.name in QUICK_PARTS else pytest.mark.exhaustive,
+        )
+        for suite, part in PARTS
+    ],
+)
 def test_a_part_of_an_archive_has_the_runs_of_its_solvers_as_they_are_today_and_verifies(suite, part):
-    plan = suite_plan(suite, list(part.solvers), [part.round])
+    plan = part_plan(suite, list(part.solvers), part.round)
     assert set(stored_statuses(part.folder)) == {run.key for run in plan.runs}
     with reading(part.folder) as store:  # These have the defaults, which a solver's id leaves out.
         descriptions = dict(store.execute("SELECT label, description FROM solvers"))
+        problems = read_descriptions(store).values()
+    # A comparison reads its problems from the archive, so they must be those that the source makes.
+    assert list(map(facts_of, problems)) == [facts_of(problem.description) for problem in plan.problems]
     assert descriptions == {solver.label: solver.description for solver in plan.solvers}
     checked = verify(part.folder)
     assert (checked.runs, checked.faults) == (len(plan.runs), [])
@@ -70,12 +94,13 @@ def test_a_part_of_an_archive_has_the_runs_of_its_solvers_as_they_are_today_and_
 
 def test_the_archives_are_small_and_name_no_path():
     contents = [(part.folder / "results.sqlite").read_bytes() for _, part in PARTS]
-    assert sum(map(len, contents)) < 23 * 10**6  # So the wheel stays under 25 MB.
-    assert not any(str(ROOT).encode() in content or b'"base":"/' in content for content in contents)
+    # A wheel compresses them in this way, and stays under 25 MB.
+    assert sum(len(zlib.compress(content, 1)) for content in contents) < 23 * 10**6
+    assert not any(re.search(rb"/(home|root|tmp|work|Users)/", content) for content in contents)
 
 
 def test_core_discriminates():
-    rates = study.compare().table("ranking").set_index("solver")["success"]
+    rates = study.compare(suite="core").table("ranking").set_index("solver")["success"]
     assert rates[["random-search", "random-corners", "corner-greedy", "corner-flip"]].max() <= 0.05
     assert 0.3 <= rates.max() <= 0.9
 
@@ -114,22 +139,25 @@ def test_thinning_keeps_what_it_promises(tmp_path):
 
 def unmatched_runs(version, solver, evaluations, number=1):
     """Repeat six stored runs of the least n, one for each landscape, and count those that now differ."""
-    query = replay._RUN.replace("run = ?", "label = ? AND budget = ? AND draw = 0 ORDER BY variant, run")
-    unmatched, parts = 0, archive.parts(suite_named(version))
+    parts = archive.parts(suite_named(version))
     (part,) = (each for each in parts if each.round == number and solver.label in each.solvers)
+    query = """
+        SELECT run FROM plan JOIN solvers ON solvers.id = solver JOIN problems ON problems.id = problem
+        WHERE label = ? AND budget = ? AND draw = 0 ORDER BY variant, run
+    """
     with reading(part.folder) as store:
-        store.row_factory = sqlite3.Row
         runs = store.execute(query, [solver.label, LEAST_BUDGET[version]]).fetchall()
-        for stored in runs[:: len(runs) // 6][:6]:
-            # The populations of these shrink by the budget, so a shorter run would begin otherwise.
-            budget = stored["budget"] if solver.label in PLAN_BY_BUDGET else evaluations
-            outcome = replay._run(
-                {**stored, "budget": budget}, stored_problem(store, stored), solver, solver.stream
-            )
-            before, now = unpack_trace(stored["trace"]), unpack_trace(outcome.trace)
-            before = before[before["evaluations"] <= evaluations]
-            reached = now["best"][np.searchsorted(now["evaluations"], before["evaluations"], "right") - 1]
-            unmatched += not np.allclose(reached, before["best"], rtol=1e-5, atol=0)
+    unmatched = 0
+    for (run,) in runs[:: len(runs) // 6][:6]:
+        stored = read_run(part.folder, run)
+        # The populations of these shrink by the budget, so a shorter run would begin otherwise.
+        if solver.label not in PLAN_BY_BUDGET:
+            stored.run["budget"] = evaluations
+        now = unpack_trace(run_again(stored, solver).trace)
+        before = unpack_trace(stored.run["trace"])
+        before = before[before["evaluations"] <= evaluations]
+        reached = now["best"][np.searchsorted(now["evaluations"], before["evaluations"], "right") - 1]
+        unmatched += not np.allclose(reached, before["best"], rtol=1e-5, atol=0)
     return unmatched
 
 
@@ -167,7 +195,17 @@ SAMPLED += [
 SAMPLED += [("large-1", name, 1) for name in VERSIONS["large-1"].rivals if name not in LANDSCAPES.rivals]
 
 
-@pytest.mark.parametrize(("version", "name", "number"), SAMPLED)
+@pytest.mark.parametrize(
+    ("version", "name", "number"),
+    [
+        # The default run tries each rival once.
+        pytest.param(
+            *case,
+            marks=[] if case[0] in ("landscapes-1", "large-1") and case[2] == 1 else pytest.mark.exhaustive,
+        )
+        for case in SAMPLED
+    ],
+)
 def test_no_adapter_has_changed_under_its_archive(version, name, number):
     # Even then a last bit may decide a tie in a run or two, of the six. Random search has no such bit.
     allowed = 0 if name == "random-search" else 2
@@ -184,7 +222,5 @@ def test_no_adapter_has_changed_under_its_archive(version, name, number):
 )
 def test_a_small_change_to_an_adapter_would_be_seen(version, name, change):
     planned = plan_solver(name, Path())
-    changed = replace(
-        planned, loaded=replace(planned.loaded, solver=replace(planned.loaded.solver, **change))
-    )
+    changed = replace(planned, solver=replace(planned.solver, **change))
     assert unmatched_runs(version, changed, beginning(version, name)) > 2

@@ -14,8 +14,10 @@ from distributed import Client, LocalCluster
 
 import study
 from study.campaign.file import read_campaign
+from study.campaign.options import RunOptions
 from study.campaign.planning import make_plan
 from study.campaign.runner import execute
+from study.campaign.schedule import FixedSchedule
 from tests.campaign.helpers import (
     SOLVERS,
     assert_same_results,
@@ -73,7 +75,9 @@ def test_a_cluster_that_loses_a_worker_equals_the_local_result(cluster, tmp_path
     shutil.rmtree(home)  # The workers must be sent everything.
 
     with ThreadPoolExecutor() as background:
-        running = background.submit(execute, plan, tmp_path / "dask", None, client.scheduler.address)
+        running = background.submit(
+            execute, FixedSchedule(plan), tmp_path / "dask", RunOptions(scheduler=client.scheduler.address)
+        )
         wait_until(lambda: running.done() or (stored(tmp_path / "dask") >= 10 and solving(doomed)))
         family = doomed.children(recursive=True)
         for process in [doomed, *doomed.children()]:
@@ -81,7 +85,7 @@ def test_a_cluster_that_loses_a_worker_equals_the_local_result(cluster, tmp_path
         assert stored(tmp_path / "dask") < 120
         (tmp_path / "tickets").rename(tmp_path / "unused")
         running.result(timeout=200)
-    execute(plan, tmp_path / "local", 2)
+    execute(FixedSchedule(plan), tmp_path / "local", RunOptions(jobs=2))
     assert_same_results(study.load(tmp_path / "dask"), study.load(tmp_path / "local"))
     wait_until(lambda: gone(family), 30)
 
