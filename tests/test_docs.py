@@ -9,9 +9,11 @@ import pytest
 
 from study.cli import app
 from tests.campaign.helpers import cli
-from tests.support import ROOT
+from tests.support import ROOT, sampled
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+#: These pages make many runs or write several reports. The tutorial is the quick sample of the same commands.
+SLOW = {"adding-a-solver.md", "campaigns.md", "compare.md", "improving.md", "reports.md", "suites.md"}
 
 
 def steps(page):
@@ -28,7 +30,11 @@ def steps(page):
             )
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if any(steps(page))], ids=lambda page: page.name)
+WITH_STEPS = [page for page in PAGES if any(steps(page))]
+QUICK = [page for page in WITH_STEPS if page.name not in SLOW]
+
+
+@pytest.mark.parametrize("page", sampled(WITH_STEPS, QUICK, lambda page: page.name))
 def test_snippets_run(page, tmp_path):
     script = []
 

@@ -1,5 +1,7 @@
 """What must hold for every formulation, construction and variant, on random graphs."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from scipy.optimize import minimize
@@ -7,6 +9,7 @@ from scipy.optimize import minimize
 from study.problems.graph.reference import reference_value
 from tests.problems.formulations import oracle
 from tests.problems.formulations.oracle import VARIANTS, WORTH, random_graph
+from tests.support import sampled
 
 SHAPES = [
     (1, 0.0, "unit"),
@@ -19,21 +22,35 @@ SHAPES = [
 ]
 
 
-@pytest.fixture(params=WORTH)
-def spec(request):
+PAIRS = list(product(WORTH, VARIANTS))
+#: Every formulation is tested plain, and every variant with three formulations, which take turns.
+QUICK = [
+    (spec, variant)
+    for (row, spec), (column, variant) in product(enumerate(WORTH), enumerate(VARIANTS))
+    if variant == "plain" or (row + column) % 4 == 0
+]
+
+
+@pytest.fixture(scope="module", params=sampled(PAIRS, QUICK, "-".join))
+def pair(request):
     return request.param
 
 
-@pytest.fixture(params=VARIANTS)
-def cases(request, spec):
+@pytest.fixture(scope="module")
+def spec(pair):
+    return pair[0]
+
+
+@pytest.fixture(scope="module")
+def cases(pair):
     """Problems on seeded random graphs, which differ from one construction to the next."""
-    first_seed = 100 * (len(VARIANTS) * list(WORTH).index(spec) + VARIANTS.index(request.param))
+    spec, variant = pair
     found = []
-    for seed, (order, density, weighting) in enumerate(SHAPES, first_seed):
+    for seed, (order, density, weighting) in enumerate(SHAPES, 100 * PAIRS.index(pair)):
         graph = random_graph(order, density, seed, weighting)
         optimum = oracle.enumerated(graph, oracle.formula_of(spec).task.name)
-        problem = oracle.problem_on(graph, spec, request.param, seed, optimum)
-        found.append((problem, graph, optimum, request.param, seed))
+        problem = oracle.problem_on(graph, spec, variant, seed, optimum)
+        found.append((problem, graph, optimum, variant, seed))
     return found
 
 

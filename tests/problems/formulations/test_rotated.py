@@ -1,5 +1,7 @@
 """What `rotated` adds to the properties that every variant has."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 
@@ -8,8 +10,14 @@ from study.problems.graph.variants import names
 from study.tasks.task import Optimum
 from tests.problems.formulations import oracle
 from tests.problems.formulations.oracle import DENSE, WORTH, graph_of, problem_on, random_graph
+from tests.support import sampled
 
 CHAINS = ["rotated", "permuted+reflected+warped+interior+rotated+rippled(0.3)"]
+
+
+@cache
+def path_graph(order):
+    return graph_of(order, [(v, v + 1) for v in range(order - 1)])
 
 
 def drawn(order, seed):
@@ -45,10 +53,10 @@ def test_every_point_of_the_plain_function_is_reached(order):
 
 
 @pytest.mark.parametrize("variant", [*CHAINS, *names.LANDSCAPES])
-@pytest.mark.parametrize("name", DENSE)
+@pytest.mark.parametrize("name", sampled(DENSE, ["motzkin-straus", "mis-fractional", "maxcut"]))
 @pytest.mark.parametrize("order", [1, 2, 20_000])
 def test_the_smallest_and_a_large_dimension(order, name, variant):
-    path = graph_of(order, [(v, v + 1) for v in range(order - 1)])
+    path = path_graph(order)
     formulation, evens = oracle.formula_of(name), tuple(range(0, order, 2))
     best = {
         "independent-set": Optimum(len(evens), evens, True, "exact"),

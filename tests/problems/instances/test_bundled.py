@@ -7,10 +7,13 @@ import networkx as nx
 import pytest
 
 from study.errors import InputError
-from study.problems.graph.instances.catalogue import LOST, listing, members
+from study.problems.graph.instances.catalogue import LOST, listing, members, paper_graphs
 from study.problems.graph.instances.paper_results import paper_values
 from study.problems.graph.instances.resolving import instance, resolve
 from tests.graphs.oracles import attained, by_covering, cut_by_integer_program, to_networkx, true_optimum
+from tests.support import sampled
+
+SMALL = [name for name, record in paper_graphs().items() if record["vertices"] <= 25]
 
 
 def reference_rows(name):
@@ -21,7 +24,7 @@ def largest_clique(network):
     return max(map(len, nx.find_cliques(network)))
 
 
-@pytest.mark.parametrize("name", members("paper"))
+@pytest.mark.parametrize("name", sampled(members("paper"), SMALL))
 def test_every_bundled_optimum_is_attained_and_proved_again(name):
     found = instance(name)
     graph, network = found.graph, to_networkx(found.graph)

@@ -18,6 +18,7 @@ from study.suites.planning import suite_plan
 from study.suites.suite import chosen_suite
 from study.tasks import TASKS
 from tests.graphs.oracles import attained, by_covering, cut_by_integer_program, true_optimum
+from tests.support import sampled
 
 FORMULATIONS = {"independent-set": "mis-fractional", "clique": "motzkin-straus", "max-cut": "maxcut"}
 DRAWN = [name for name in members("core-1") + members("landscapes-1") if not name.startswith("wishart")]
@@ -93,7 +94,7 @@ def largest_cut(name, graph):
     )
 
 
-@pytest.mark.parametrize("name", DRAWN + LATER)
+@pytest.mark.parametrize("name", sampled(DRAWN + LATER, [name for name in DRAWN + LATER if "40" not in name]))
 def test_the_optimum_is_proved_again_and_neither_greed_nor_the_centre_reaches_it(name):
     task, found, network = task_of(name), instance(name), sparse_form(name)
     graph, best = found.graph, found.known[task]

@@ -21,8 +21,15 @@ from tests.problems.formulations.oracle import graph_of, matrices, problem_on
 from tests.reports.tools import module
 
 NOT_QUADRATIC = re.compile(r"ratio|product|fractional|[a-z)] \*")
+
+
+def marks(graph, name):
+    """The pentagon repeats formulations of the other graphs, and SCIP is slow on the degenerate simplex."""
+    return [pytest.mark.exhaustive] if graph is PENTAGON or name == "motzkin-straus" else []
+
+
 SCIP_CASES = [
-    pytest.param(case, extension, id=name + extension)
+    pytest.param(case, extension, id=name + extension, marks=marks(*case))
     for case, name in zip(CASES, IDS, strict=True)
     for extension in ([".nl"] if NOT_QUADRATIC.search(case[1]) else [".nl", ".lp"])
 ]
