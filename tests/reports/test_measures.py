@@ -110,15 +110,19 @@ def test_head_to_head_agrees_with_scipy_and_fits_one_float_with_five_rivals(tmp_
 def test_missed_lists_the_worst_function_first_with_the_fastest_rival():
     own = ends({"mine": [9, 10, -50, 5, None]})
     slow = [row | {"evaluations_to_success": 90, "trace": ((90, 10.0),)} for row in ends({"slow": [10] * 3})]
-    rivals = slow + ends({"slow": [1] * 5})[3:] + ends({"fast": [1, 10, 10, 1, 10]})
+    rivals = slow + ends({"slow": [1] * 5})[3:] + ends({"fast": [1, 10, 10, 2, 10]})
     table = Catalogue(Analysis(on_suite(own, rivals))).tables["missed"].data
-    assert table[["instance", "solved_by", "rivals", "run"]].to_numpy().tolist() == [
-        ["g4", "fast", 1, 4],
-        ["g2", "fast", 2, 2],
-        ["g0", "slow", 1, 0],
+    assert table[["instance", "solved_by", "all_solved_by", "rivals", "run"]].to_numpy().tolist() == [
+        ["g4", "fast", "fast", 1, 4],
+        ["g2", "fast", "fast; slow", 2, 2],
+        ["g3", "", "", 0, 3],
+        ["g0", "slow", "slow", 1, 0],
+    ]
+    assert table.loc[table["instance"] == "g3", ["best_rival", "rival_gap"]].to_numpy().tolist() == [
+        ["fast", 0.8]
     ]
     assert (
-        table["gap"].tolist()[1:] == approx([6, 0.1])
+        table["gap"].tolist()[1:] == approx([6, 0.5, 0.1])
         and table["replay"].iloc[1] == "study replay DIR 2 --solver FILE.py:NAME"
     )
 

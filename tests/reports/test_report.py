@@ -393,7 +393,7 @@ def test_two_reports_in_one_document_keep_their_labels_apart_and_set_a_polish_na
 
 DEGENERATE = {
     "one run": ([run()], "with 100.0%"),
-    "no success": (ending("A", "g", 9) + ending("B", "g", -50), "--measure gap"),
+    "no success": (ending("A", "g", 9) + ending("B", "g", -50), "joint 1st"),
     "only failures": ([run(trace=(), status="crashed", evaluations=0, message="SIGSEGV")], "SIGSEGV"),
     "only skipped": ([run(trace=(), status="skipped", message="too large")], "too large"),
     "nothing in common": ([run("A", "g"), run("B", "h")], "Nothing is ranked"),

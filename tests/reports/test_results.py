@@ -75,9 +75,9 @@ def test_tables_are_those_of_the_command_and_failures_name_their_own_folder(fold
         pd.testing.assert_frame_equal(table, pd.read_csv(tmp_path / f"tables/{name}.csv"), check_dtype=False)
     stored = study.load(folders[1]).runs.query("instance == 'g10-1'")["run"]
     assert [shlex.split(line) for line in table["replay"]] == [
-        ["study", "replay", str(folders[1]), str(run)] for run in stored
+        ["study", "replay", "DIR", str(run), "--solver", "…/brittle.py:Brittle"] for run in stored
     ]
-    assert table.at[0, "replay"] in done.output
+    assert shlex.join(["study", "replay", str(folders[1]), str(stored.iloc[0]), "--solver"]) in done.output
 
 
 def test_a_figure_has_the_width_and_the_solvers_asked_for(folders):

@@ -12,7 +12,7 @@ def tied_values(option: Option, twins: Mapping[str, str]) -> str:
     if len(groups) == 1:
         return f"Option {option.title} has no effect: the values {listed(groups[0])} give identical runs."
     return " ".join(
-        f"The values {listed(values)} of {option.title} tie exactly: their runs are identical."
+        f"The values {listed(values)} of option {option.name} tie exactly: their runs are identical."
         for values in groups
         if len(values) > 1
     )

@@ -32,6 +32,8 @@ from study_reports.wording import (
 )
 
 _LONGEST_MESSAGE = 300
+_MISSED = ["instance", "variant", "dimension", "gap", "solved_by", "rivals", "solver", "formulation", "draw"]
+_MISSED += ["seed", "round", "certified", "folder_run", "replay", "all_solved_by", "best_rival", "rival_gap"]
 _RUN = ["solver", *PROBLEM, "seed", "certified"]
 
 
@@ -74,29 +76,8 @@ def _missed(analysis: Analysis) -> Table:
         all_solved_by=list(map("; ".join, runs["solving"])),
         replay=_replay_commands(analysis, runs),
     )
-    names = [
-        "instance",
-        "variant",
-        "dimension",
-        "gap",
-        "solved_by",
-        "rivals",
-        "solver",
-        "formulation",
-        "draw",
-    ]
-    names += [
-        "seed",
-        "round",
-        "certified",
-        "folder_run",
-        "replay",
-        "all_solved_by",
-        "best_rival",
-        "rival_gap",
-    ]
     # The number of a run is the one in its folder, which `study replay` takes.
-    data = runs[names].rename(columns={"folder_run": "run"})
+    data = runs[_MISSED].rename(columns={"folder_run": "run"})
     rows = runs[runs["solver"].isin(analysis.shown)]
     drawn = rows.head(MOST_LISTED)
     rivals = comparison.runs.set_index("run", drop=False).loc[drawn["rival_run"]]
