@@ -148,7 +148,8 @@ def _default_measure(
     """
     usual = next((setup.measure for setup in dataset.setups if setup.suite), "success")
     always_ranks = usual == "anytime" or (usual == "gap" and exact_gaps)
-    if always_ranks or dataset.runs["solver"].nunique() < 2:
+    is_alone = not dataset.suites and dataset.runs["solver"].nunique() < 2
+    if always_ranks or is_alone:
         return usual, ""
     budgets = dataset.runs.groupby("dimension")["budget"].min().to_dict()
     if budget is not None:

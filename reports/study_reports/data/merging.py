@@ -139,7 +139,7 @@ def _with_one_name_per_graph(runs: pd.DataFrame, history: list[str]) -> pd.DataF
     # A folder that holds one graph under two names means them as two instances.
     twice = naming.loc[naming.duplicated([_SOURCE, "graph"]), "graph"]
     first = naming[~naming["graph"].isin(twice)].drop_duplicates("graph").set_index("graph")["instance"]
-    names = runs["graph"].map(first).fillna(runs["instance"]).astype(str)
+    names = runs["graph"].map(first).astype(object).fillna(runs["instance"]).astype(str)
     renamed = dict.fromkeys(
         f"{old} as {new}" for old, new in zip(runs["instance"], names, strict=True) if old != new
     )

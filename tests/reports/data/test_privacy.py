@@ -79,7 +79,7 @@ def stored_in(home, name):
     """One setting of a sweep, with the user's folders wherever text can have them."""
     path = f"{home}/{name}/data.csv"
     label = f"mine (file={path})"
-    facts = {"sweep": "mine", "option.file": path, "formulation": "own"}
+    facts = {"solver_id": name, "sweep": "mine", "option.file": path, "formulation": "own"}
     failure = {"status": "error", "message": f"{'x' * 90} {path} {'y' * 200}"}
     data = dataset([run(label, **facts), run(label, "h", ((1, 9.0),), **facts, **failure)], path)
     setup = replace(
