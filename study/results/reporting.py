@@ -15,7 +15,8 @@ import pandas as pd
 from study import identity
 from study.campaign.budget import Count
 from study.errors import InputError, StudyError, suggestion
-from study.results.folders import Part, rival, stored_rivals
+from study.results.folders import Part, opened, rival, stored_rivals
+from study.suites.selection import Selection
 from study.suites.suite import suite_named
 from study_reports.data import selection
 from study_reports.data.dataset import PROBLEM_KEY, Dataset, Published, ReportError, UnknownNameError
@@ -61,7 +62,6 @@ class Sources:
     def against(self, rivals: Rivals, own_labels: Iterable[str] = ()) -> Sources:
         """Return the sources with these rivals in place of the present ones. A label wins over a folder."""
         parts = [part for part in self.parts if not part.setup.rival]
-        suites = sorted({part.setup.suite for part in parts if part.setup.archived} - {""})
         known = {*own_labels, *(label for part in parts for label in part.setup.solvers)}
         labels = []
         folders = {}
@@ -76,7 +76,7 @@ class Sources:
             else:
                 folders[path.resolve()] = path
         for path in folders.values():
-            parts.append(rival(path, suites, known))
+            parts.append(rival(path, parts, known))
             known.update(parts[-1].setup.solvers)
         with as_bad_input():
             sweeps = {label: sweep for part in parts for label, sweep in part.dataset.sweeps.items()}
@@ -189,10 +189,17 @@ def _deciding_runs(dataset: Dataset) -> tuple[pd.DataFrame, pd.DataFrame]:
     stored = dataset
     # At another budget only the rivals that are shown have been run, so the archive's runs decide.
     if any(setup.other_budget for setup in dataset.setups):
-        stored = stored_rivals(replace(suite, budget=None)).dataset
+        stored = stored_rivals(
+            Selection(suite, rounds=min(runs["round"].max(), suite.stored_rounds or 1))
+        ).dataset
     deciding = stored.runs[stored.runs["solver"].isin(suite.main_rivals or suite.rivals)]
     deciding = deciding[~deciding["solver"].isin(stored.roster.own)]
     return deciding.merge(runs[PROBLEM_KEY].drop_duplicates()), stored.traces
+
+
+def sources_in(folders: Sequence[Path], budget: int | str | None = None) -> Sources:
+    """Return the runs in these folders, with the rivals of their suites. The report goes into the first."""
+    return Sources(folders[0], opened(folders), budget)
 
 
 def checked_measure(measure: str | None) -> str | None:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from benchmarks.evidence.races import RULES, gaps, simulated
-from study.races.batches import checked_rules
+from study.races.rules import checked_rules
 from study_reports.plots.style import drawn
 from study_reports.race import confidence
 from study_reports.race.analysis import Race
