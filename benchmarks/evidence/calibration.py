@@ -21,6 +21,7 @@ from scipy.special import expit, logit
 
 from study.results.folders import stored_rivals
 from study.results.reporting import Sources
+from study.suites.selection import select
 from study.suites.suite import suite_named
 from study_reports.metrics.standing import deficits
 from study_reports.statistics.estimates import rate_intervals
@@ -164,7 +165,7 @@ def power_on_core(rates: list[float], campaigns: int) -> Iterator[tuple[float, f
 
     The first share corrects for the solver's own pairs, and the second for all pairs.
     """
-    stored = Sources(Path(), [stored_rivals(suite_named("core"))]).analysis().comparison.sample("success")
+    stored = Sources(Path(), [stored_rivals(select("core"))]).analysis().comparison.sample("success")
     rivals_p, rng = all_pairs(stored, mean_test)[:, 1], np.random.default_rng(0)
     for rate in rates:
         wins = []
@@ -190,7 +191,7 @@ def stored_successes(rounds: int) -> tuple[NDArray[np.bool_], list[str]]:
 
     The graphs at one position have the same task, dimension and landscapes in every round.
     """
-    runs = stored_rivals(suite_named(f"landscapes-1-rounds{rounds}")).dataset.runs
+    runs = stored_rivals(select("landscapes", rounds=rounds)).dataset.runs
     runs["landscapes"] = runs.groupby("instance")["variant"].transform("min")
     keys = ["round", "task", "dimension", "landscapes", "family", "instance", "variant"]
     table = pd.pivot_table(runs, "success", keys, "solver")

@@ -216,7 +216,6 @@ def _on_suite(part: Part, selection: Selection) -> Part:
     glossary = replace(glossary, landscapes={**glossary.landscapes, **suite.beside_landscapes})
     return part._replace(dataset=replace(part.dataset, glossary=glossary), selection=selection).with_setup(
         suite=suite.version,
-        suite_version=suite.version,
         suite_title=selection.title,
         measure=suite.measure,
         targets=tuple(suite.targets or LADDER),

@@ -161,7 +161,7 @@ def _default_measure(
     whose = "the suite's main rivals" if dataset.suites else "the built-in solvers"
     cause = f"most of {whose} never succeed on these problems at this budget"
     if reached.empty:
-        cause = "no built-in solver shows whether the success rate can rank solvers here"
+        cause = "there is no built-in solver to show that the success rate can rank solvers here"
     if exact_gaps:
         return "gap", f"The measure is the gap, because {cause}."
     if not can_rank(reached["target"]):
@@ -186,14 +186,14 @@ def _deciding_runs(dataset: Dataset) -> tuple[pd.DataFrame, pd.DataFrame]:
         labels = [label for setup in setups for label, solver in setup.solvers.items() if solver.built_in]
         return runs[runs["solver"].isin(labels)], dataset.traces
     suite = suite_named(dataset.suites[0])
+    labels = set(suite.main_rivals or suite.rivals) - set(dataset.roster.own)
     stored = dataset
     # At another budget only the rivals that are shown have been run, so the archive's runs decide.
     if any(setup.other_budget for setup in dataset.setups):
-        stored = stored_rivals(
-            Selection(suite, rounds=min(runs["round"].max(), suite.stored_rounds or 1))
-        ).dataset
-    deciding = stored.runs[stored.runs["solver"].isin(suite.main_rivals or suite.rivals)]
-    deciding = deciding[~deciding["solver"].isin(stored.roster.own)]
+        rounds = min(runs["round"].max(), suite.stored_rounds or 1)
+        stored = stored_rivals(Selection(suite, rounds=rounds)).dataset
+        labels -= stored.planning
+    deciding = stored.runs[stored.runs["solver"].isin(labels)]
     return deciding.merge(runs[PROBLEM_KEY].drop_duplicates()), stored.traces
 
 

@@ -42,6 +42,11 @@ def awkward():
 
 
 @cache
+def awkward_analysis():
+    return Analysis(awkward())
+
+
+@cache
 def landscapes_catalogue():
     return Catalogue(Analysis(on_landscapes()))
 

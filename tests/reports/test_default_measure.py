@@ -10,6 +10,7 @@ from study.results.reporting import Sources
 from study_reports.document.prose import method
 from study_reports.document.verdict import Verdict
 from tests.reports.synthetic import dataset, run
+from tests.reports.tools import mostly_exhaustive
 
 
 def solver(label, solved, built_in=True, at=10):
@@ -68,7 +69,7 @@ def on_suite(**options):
     return study.compare(progress=False, jobs=1, **options)._sources
 
 
-@pytest.mark.parametrize("quick", [True, pytest.param(False, marks=pytest.mark.exhaustive)])
+@pytest.mark.parametrize("quick", mostly_exhaustive(True, False))
 @pytest.mark.parametrize(
     ("suite", "measure"),
     [("landscapes", "success"), ("core", "success"), ("classic", "success"), ("large", "gap")],

@@ -29,9 +29,17 @@ from study_reports.plots.theme import Theme
 from study_reports.render.forking import do_all
 from study_reports.render.report import write_report
 from study_reports.render.tex_table import tex_table
-from tests.reports.samples import LABELS, RIVALS, SWEEP, awkward, landscapes_catalogue, on_landscapes
+from tests.reports.samples import (
+    LABELS,
+    RIVALS,
+    SWEEP,
+    awkward,
+    awkward_analysis,
+    landscapes_catalogue,
+    on_landscapes,
+)
 from tests.reports.synthetic import HOSTILE, dataset, ending, run
-from tests.reports.tools import latex_complaints, module, program
+from tests.reports.tools import latex_complaints, module, mostly_exhaustive, program
 
 RENAMED = {"mine": HOSTILE, "cma-bipop": "</script><b>BIPOP"}
 
@@ -47,7 +55,7 @@ def check_layout(figure, width):
     assert page.width == pytest.approx(width / 25.4 + 0.02)
 
 
-def written(data, folder, width):
+def written(analysis, folder, width):
     """A report in which no text of a figure is clipped or overlaps another."""
 
     def checked(draw, stem):
@@ -58,19 +66,19 @@ def written(data, folder, width):
     own_settings = matplotlib.rc_context({"text.usetex": True, "pdf.fonttype": 3})
     with own_settings, pytest.MonkeyPatch.context() as patch:
         patch.setattr("study_reports.render.report.save", checked)
-        write_report(Analysis(data), folder, processes=2, width=width)
+        write_report(analysis, folder, processes=2, width=width)
     return folder
 
 
 @pytest.fixture(scope="module")
 def report(tmp_path_factory):
-    return written(awkward(), tmp_path_factory.mktemp("report"), 160)
+    return written(awkward_analysis(), tmp_path_factory.mktemp("report"), 160)
 
 
 @pytest.fixture(scope="module")
 def comparison(tmp_path_factory):
     """A report for one column of a paper, on a suite with landscapes."""
-    return written(renamed(on_landscapes(), RENAMED), tmp_path_factory.mktemp("comparison"), 84)
+    return written(Analysis(renamed(on_landscapes(), RENAMED)), tmp_path_factory.mktemp("comparison"), 84)
 
 
 def pages_of(path):
@@ -117,6 +125,7 @@ def test_the_paper_and_its_appendix_compile_and_show_everything_once(report, tmp
     assert sorted(included) == sorted(f"{path.parent.name}/{path.stem}" for path in files)
 
 
+@pytest.mark.exhaustive
 def test_a_comparison_of_all_solvers_has_eight_pages_and_a_method_to_paste(comparison, tmp_path):
     shutil.copytree(comparison, tmp_path, dirs_exist_ok=True)
     assert latex_complaints(tmp_path) == []
@@ -144,6 +153,7 @@ def test_a_comparison_of_all_solvers_has_eight_pages_and_a_method_to_paste(compa
 
 
 @pytest.mark.parametrize("options", ["", "twocolumn,a4paper", "11pt,twocolumn"])
+@pytest.mark.exhaustive
 def test_tables_and_figures_fit_an_article_in_seven_points_or_more(report, comparison, options, tmp_path):
     """Plain \\input of everything, with nothing between. One report is for a page, and one for a column."""
     inputs = []
@@ -166,6 +176,7 @@ def test_tables_and_figures_fit_an_article_in_seven_points_or_more(report, compa
     assert min(map(float, re.findall(r"^Size (.*)", (tmp_path / "mine.log").read_text("latin-1"), re.M))) >= 7
 
 
+@pytest.mark.exhaustive
 def test_compact_tables_take_one_column_and_no_table_prints_the_missing_times(comparison):
     for name in ("ranking", "standing", "weak-spots", "by-landscape", "by-dimension", "by-option"):
         assert "table*" not in (comparison / f"tables/{name}.tex").read_text(), name
@@ -186,6 +197,7 @@ def test_a_long_table_loses_no_row_and_names_its_block_on_each_page():
     assert [row.split(" & ")[1].replace("$-$", "−") for row in rows] == table.columns[-3].texts
 
 
+@pytest.mark.exhaustive
 def test_a_renamed_solver_has_only_its_new_name(comparison):
     for path in [*comparison.glob("tables/*"), comparison / "report.tex"]:
         assert not re.search(r"cma-bipop|mine \(|caption.*\b[Yy]ours?\b", path.read_text("utf-8")), path.name
@@ -216,6 +228,7 @@ def browser(tmp_path):
         yield driver
 
 
+@pytest.mark.exhaustive
 def test_the_page_stands_alone_shows_labels_as_text_and_sorts(report, browser, tmp_path):
     def column(table, place):
         script = "return [...document.querySelectorAll(arguments[0])].map(cell => cell.textContent)"
@@ -254,6 +267,7 @@ def test_the_page_stands_alone_shows_labels_as_text_and_sorts(report, browser, t
     assert browser.execute_script("return document.documentElement.scrollWidth") == 375
 
 
+@pytest.mark.exhaustive
 def test_the_page_opens_on_the_verdict_and_a_curve_that_can_be_read(comparison, browser):
     def find(selector):
         return browser.find_element("css selector", selector)
@@ -336,9 +350,11 @@ def test_the_page_opens_on_the_verdict_and_a_curve_that_can_be_read(comparison, 
     assert browser.execute_script("return document.documentElement.scrollWidth") == 360
 
 
-@pytest.mark.parametrize("name", ["ecdf", "ranking", "success-heat-map", "success-by-dimension"])
+@pytest.mark.parametrize(
+    "name", mostly_exhaustive("ecdf", "ranking", "success-heat-map", "success-by-dimension")
+)
 def test_long_names_fit_the_figures_for_one_column(name):
-    figure = drawn(Catalogue(Analysis(awkward()), 84).plots[name].draw)
+    figure = drawn(Catalogue(awkward_analysis(), 84).plots[name].draw)
     check_layout(figure, 84)
     key = "".join(text.get_text() for text in reversed(figure.texts))
     assert LABELS[3] in key and LABELS[4] in key
@@ -392,8 +408,8 @@ def test_two_reports_in_one_document_keep_their_labels_apart_and_set_a_polish_na
 
 
 DEGENERATE = {
-    "one run": ([run()], "with 100.0%"),
     "no success": (ending("A", "g", 9) + ending("B", "g", -50), "joint 1st"),
+    "one run": ([run()], "with 100.0%"),
     "only failures": ([run(trace=(), status="crashed", evaluations=0, message="SIGSEGV")], "SIGSEGV"),
     "only skipped": ([run(trace=(), status="skipped", message="too large")], "too large"),
     "nothing in common": ([run("A", "g"), run("B", "h")], "Nothing is ranked"),
@@ -402,7 +418,7 @@ DEGENERATE = {
 
 
 @pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
-@pytest.mark.parametrize("case", DEGENERATE)
+@pytest.mark.parametrize("case", mostly_exhaustive(*DEGENERATE))
 def test_degenerate_reports_are_sensible(case, tmp_path):
     rows, expected = DEGENERATE[case]
     write_report(Analysis(dataset(rows, planned=len(rows) or 5)), tmp_path)

@@ -11,6 +11,7 @@ from matplotlib.image import imsave
 
 import study
 from study.cli.results import report
+from study.results.exporting import export_folders
 from tests.reports.tools import module
 
 LABEL = "<b>$DIRECT$"
@@ -48,6 +49,12 @@ def test_merged_results_keep_each_runs_trace_and_point(folders):
         assert study.problem(run.instance, run.formulation)(merged.best_point(run.run)) == pytest.approx(
             run.best
         )
+
+
+def test_several_folders_go_into_one_export(folders, tmp_path):
+    (sentence,) = export_folders(folders[:2], "ioh", tmp_path)
+    assert sentence.startswith("Exported 10 runs")
+    assert len(list(tmp_path.glob("*/IOHprofiler_*.json"))) == 3 * 2
 
 
 def test_unlike_budgets_merge_at_a_smaller_one(folders):
@@ -104,6 +111,7 @@ def test_bad_requests_are_refused(folders, ask, reason):
         ask(study.load(folders[0]))
 
 
+@pytest.mark.exhaustive
 def test_a_notebook_shows_the_ranking_and_a_figure(folders, tmp_path, monkeypatch):
     nbformat, nbclient = module("nbformat"), module("nbclient")
     module("ipykernel.kernelspec").install(prefix=str(tmp_path), kernel_name="own")

@@ -31,6 +31,11 @@ def latex_complaints(folder, name="report.tex", passes=2):
     )
 
 
+def mostly_exhaustive(first, *others):
+    """Return the cases of a test, of which `make test` runs only the first."""
+    return [first, *(pytest.param(case, marks=pytest.mark.exhaustive) for case in others)]
+
+
 def _absent(name):
     if os.environ.get("STUDY_REQUIRE_TOOLS"):
         pytest.fail(f"{name} is not installed, and STUDY_REQUIRE_TOOLS is set")

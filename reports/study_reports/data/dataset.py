@@ -5,6 +5,7 @@ from __future__ import annotations
 import shlex
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -116,11 +117,10 @@ class Setup:
     notes: list[str]
     #: Where its results are, as the user named it.
     folder: str = "DIR"
-    #: The frozen suite that it ran, if any, and whether these are the stored runs of the suite's rivals.
+    #: The version of the suite that it ran, if any, and whether these are the stored runs of its rivals.
     suite: str = ""
     archived: bool = False
-    #: The suite's version, its name in print, as in "landscapes-1, 10 rounds", and its default measure.
-    suite_version: str = ""
+    #: The suite's name in print, as in "landscapes-1, 10 rounds", and its usual measure.
     suite_title: str = ""
     measure: str = "success"
     #: The gaps that are its targets, and for each graph the value that annealing on the graph reaches.
@@ -258,18 +258,21 @@ class Dataset:
 
         `folder` and `folder_run` say where a run is stored, which merging would otherwise lose.
         """
+        return self._typed_runs.copy()
+
+    @cached_property
+    def _typed_runs(self) -> pd.DataFrame:
         runs = self.runs.reset_index(drop=True)
         if "folder" not in runs:
             runs = runs.assign(folder=self.setups[0].folder, folder_run=runs["run"])
         runs = runs.assign(**{name: np.nan for name in [*_GRAPH_TEXTS, *_GRAPH_NUMBERS] if name not in runs})
-        return runs.assign(
-            **{name: runs[name].astype(object).fillna("").astype(str) for name in [*_TEXTS, *_GRAPH_TEXTS]},
-            **{name: runs[name].astype("boolean").fillna(False).astype(bool) for name in _FLAGS},
-            **{name: runs[name].astype("int64") for name in _COUNTS},
-            **{name: runs[name].astype("float64") for name in [*_NUMBERS, "decoded_optimum"]},
-            edges=runs["edges"].astype("Int64" if runs["edges"].isna().any() else "int64"),
-            decoded_success=runs["decoded_success"].astype("boolean"),
-        )
+        types = dict.fromkeys([*_TEXTS, *_GRAPH_TEXTS], "str") | dict.fromkeys(_FLAGS, "bool")
+        types |= dict.fromkeys(_COUNTS, "int64") | dict.fromkeys([*_NUMBERS, "decoded_optimum"], "float64")
+        types |= {"edges": "Int64" if runs["edges"].isna().any() else "int64", "decoded_success": "boolean"}
+        # Merging leaves gaps in the columns that only some of the runs have.
+        gaps = [name for name in _GRAPH_TEXTS if runs[name].isna().any()]
+        runs = runs.assign(**{name: runs[name].astype(object).fillna("") for name in gaps})
+        return runs.astype({name: kind for name, kind in types.items() if runs[name].dtype != kind})
 
     def paired_runs(self) -> pd.DataFrame:
         """Return `typed_runs` with the column `pair`, which is equal for runs that are compared.

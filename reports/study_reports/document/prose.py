@@ -43,7 +43,7 @@ def text(file: str, block: str, analysis: Analysis, **facts: Any) -> str:
 def remarks(analysis: Analysis) -> list[str]:
     """Return the remarks on the stored rivals that are shown. They hold at the suite's own budget."""
     dataset = analysis.dataset
-    versions = {each.suite_version for each in dataset.setups if each.archived and not each.other_budget}
+    versions = {each.suite for each in dataset.setups if each.archived and not each.other_budget}
     known = {name: text for version in versions for name, text in settings("rivals").get(version, {}).items()}
     labels = {label: dataset.former_labels.get(label, label) for label in analysis.shown}
     return [f"{label} {known[name]}" for label, name in labels.items() if name in known]

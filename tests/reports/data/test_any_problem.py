@@ -19,7 +19,7 @@ from study_reports.document.catalogue import Catalogue
 from study_reports.export.formats import export
 from study_reports.metrics.analysis import Analysis
 from study_reports.render.report import write_report
-from tests.reports.tools import latex_complaints
+from tests.reports.tools import latex_complaints, mostly_exhaustive
 
 GROUPS = {"f1": "separable", "f2": "separable", "f3": "multimodal"}
 #: The last error of each solver on each function.
@@ -96,7 +96,7 @@ def words_of(text):
     return set(re.findall(r"[a-z]+", text.lower()))
 
 
-@pytest.mark.parametrize("measure", ["success", pytest.param("gap", marks=pytest.mark.exhaustive)])
+@pytest.mark.parametrize("measure", mostly_exhaustive("success", "gap"))
 def test_a_whole_report_never_speaks_of_graphs(merged, measure, tmp_path):
     failing = runs_of("mine", status="error", message="Oops.")
     failing = replace(failing, runs=failing.runs.head(1).assign(seed=1))

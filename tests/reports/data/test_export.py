@@ -9,7 +9,7 @@ import pytest
 import study
 from study.results.exporting import export_folders
 from study.results.folders import stored_rivals
-from study.suites.suite import suite_named
+from study.suites.selection import select
 from study_reports.data.dataset import PROBLEM, ReportError, problem_name
 from study_reports.export.formats import export
 from study_reports.export.ioh_ids import function_ids
@@ -121,26 +121,19 @@ def test_functions_with_one_hash_get_different_ids_and_a_warning():
     assert len(set(ids)) == 1000 and 1000 < min(ids) < max(ids) < 2**16
 
 
+@pytest.mark.exhaustive
 def test_fresh_draws_of_the_quick_part_of_a_suite_have_the_ids_of_the_whole_suite(tmp_path):
     def one_point(objective, rng):
         objective(rng.random(objective.dimension))
 
     study.compare(one_point, suite="classic", quick=True, fresh=7, out=tmp_path / "quick", jobs=1)
     export_folders([tmp_path / "quick"], "ioh", tmp_path / "ioh")
-    runs = stored_rivals(suite_named("classic")).dataset.runs
+    runs = stored_rivals(select("classic")).dataset.runs
     problems = sorted(set(runs[PROBLEM].itertuples(index=False, name=None)))
     whole = {problem_name(*problem): number for number, problem in enumerate(problems, 1)}
     quick = exported_ids(tmp_path / "ioh")
     assert (len(quick), len(whole)) == (62, 118)
     assert quick.items() <= whole.items()
-
-
-def test_several_folders_go_into_one_export(tmp_path):
-    for name in ("g7-1", "g10-1"):
-        given = {"instances": [name], "formulations": ["maxcut"], "solvers": ["random-search"], "seeds": 1}
-        study.run("quick", tmp_path / name, jobs=1, **given)
-    assert export_folders([tmp_path / "g7-1", tmp_path / "g10-1"], "ioh", tmp_path / "ioh") == 2
-    assert sorted(exported_ids(tmp_path / "ioh")) == ["g10-1 (maxcut)", "g7-1 (maxcut)"]
 
 
 def test_ioh_export_stays_in_its_folder_and_replaces_a_former_one(tmp_path):

@@ -182,6 +182,7 @@ def test_equal_solvers_are_seldom_separated_and_the_intervals_cover(name):
     assert shares["all seeds only"] > 0.12 or "seed" not in name
 
 
+@pytest.mark.exhaustive
 def test_equal_solvers_seldom_get_a_weakness_and_a_poor_one_does():
     equal = Scenario((1,) * 10, (1,) * 18)
     assert weaknesses(equal, 50, groups=2) <= 0.1
@@ -218,6 +219,7 @@ def test_rounds_that_agree_exactly_need_enough_wins(wins, significant):
     assert (14 * mean_test(differences, np.full(72, 1 / 72), strata)[1] < 0.05) == significant
 
 
+@pytest.mark.exhaustive
 def test_stored_rounds_keep_the_level_and_find_a_lead_over_an_unlike_rival():
     stored, labels = stored_successes(5)
     pair = labels.index("scipy-slsqp"), labels.index("minion-lshade")
