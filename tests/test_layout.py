@@ -20,8 +20,8 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
 PACKAGES = PROJECT["tool"]["hatch"]["build"]["targets"]["wheel"]["packages"]
 #: The parts of `study`, from the ground up. Each imports only those before it.
 LAYERS = [
-    "errors", "cache", "identity", "limits", "validation", "graphs", "tasks", "usercode", "problems", "execution",
-    "solvers", "plan", "store", "campaign", "suites", "races", "results", "api", "cli",
+    "errors", "cache", "identity", "limits", "validation", "graphs", "tasks", "usercode", "problems",
+    "execution", "solvers", "plan", "store", "campaign", "suites", "races", "results", "api", "cli",
 ]  # fmt: skip
 FORBIDDEN = {
     "adapters/study_adapters": ("study.", "study_reports"),

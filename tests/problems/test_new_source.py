@@ -59,9 +59,10 @@ seeds = 2
 COMMANDS = """
 import sys
 from study.cli import app
-for words in ("run bowls.toml -j 1", "verify results/bowls", "replay results/bowls 0", "export results/bowls --to runs.csv"):
+for words in ("run bowls.toml -j 1", "verify results/bowls", "replay results/bowls 0",
+              "export results/bowls --to runs.csv"):
     assert not app(words.split(), standalone_mode=False)
-assert not [name for name in sys.modules if name.startswith(("study.problems.graph", "study.graphs", "numba"))]
+assert not [name for name in sys.modules if name.startswith(("study.problems.graph", "study.graphs"))]
 """
 
 

@@ -71,7 +71,8 @@ def test_its_campaign_repeats_only_the_runs_of_solvers_that_have_changed(folder)
     after = study.run(folder / "campaign.toml", folder).runs
     changed = before["solver_id"] != after["solver_id"]
     # Solvers with options have another random stream since format 3, and users' code has another identity.
-    assert set(before.loc[changed, "solver"]) <= ({"small DE", "Frail"} if older else set())
+    expected = before["solver"].isin(["small DE", "Frail"]) | before["solver"].str.startswith("nlopt-esch (")
+    assert (changed == (expected & older)).all()
     changed |= before["status"].isin(["error", "crashed"])
     assert not changed.all()
     known = before.columns.drop(["gradients"])

@@ -142,7 +142,7 @@ def test_changed_library_versions_are_pointed_out(folder):
         ("UPDATE details SET trace = (SELECT trace FROM details WHERE result = 2) WHERE result = 1", "trace"),
         ("UPDATE problems SET optimum = optimum + 1 WHERE id = 0", "the optimum is stored as 6"),
         (
-            "UPDATE problems SET arguments = json_set(arguments, '$.known_value', 4), optimum = 4 WHERE id = 0",
+            "UPDATE problems SET arguments = json_set(arguments, '$.known_value', 4), optimum = 4",
             "does not have the value 4",
         ),
         (
