@@ -40,6 +40,7 @@ nav:
       - solvers.md
       - graphs.md
       - graph-files.md
+      - Changelog: changelog.md
 
 theme:
   name: material

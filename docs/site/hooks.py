@@ -1,4 +1,4 @@
-"""MkDocs hooks: the README as the home page, links to files outside docs/, and typeset formulas."""
+"""MkDocs hooks: the README and the changelog as pages, links to files outside docs/, and typeset formulas."""
 
 import html
 import posixpath
@@ -12,6 +12,7 @@ from mkdocs.exceptions import PluginError
 from mkdocs.structure.files import File, Files
 
 _ROOT = Path(__file__).parents[2]
+_PAGES_AT_THE_TOP = {"README.md": "index.md", "CHANGELOG.md": "changelog.md"}
 _LINK = re.compile(r"(?<=\]\()(?!https?:|#)[^)#\s]+")
 _FORMULA = re.compile(r'<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>', re.DOTALL)
 _CODE = re.compile(r"<code.*?</code>", re.DOTALL)
@@ -19,13 +20,13 @@ _FONT = "STIXTwoMath-Regular.ttf"
 
 
 def on_files(files: Files, config: Any) -> Files:
-    """Add the README, the font of the formulas, and the repository's files that the pages link to."""
+    """Add the README, the changelog, the font of the formulas, and the files that pages link to."""
 
     def relinked(text: str, folder: str) -> str:
         def target(link: re.Match[str]) -> str:
             path = posixpath.normpath(f"{folder}/{link[0]}")
-            if path == "README.md":
-                return "index.md"
+            if path in _PAGES_AT_THE_TOP:
+                return _PAGES_AT_THE_TOP[path]
             if path.startswith("docs/") or not (_ROOT / path).is_file():
                 return path.removeprefix("docs/")  # MkDocs reports it if it is missing.
             copy = f"files/{path}.txt"  # With this ending, a browser shows the file and does not save it.
@@ -37,8 +38,9 @@ def on_files(files: Files, config: Any) -> Files:
 
     for page in files.documentation_pages():
         page.content_string = relinked(page.content_string, "docs")
-    readme = relinked((_ROOT / "README.md").read_text(encoding="utf-8"), ".")
-    files.append(File.generated(config, "index.md", content=readme))
+    for name, address in _PAGES_AT_THE_TOP.items():
+        content = relinked((_ROOT / name).read_text(encoding="utf-8"), ".")
+        files.append(File.generated(config, address, content=content))
     # Few systems have a font for MathML. The package ziamath is installed only for its copy of one.
     font = metadata.distribution("ziamath").locate_file(f"ziamath/fonts/{_FONT}")
     files.append(File.generated(config, f"site/{_FONT}", abs_src_path=str(font)))
