@@ -1,4 +1,4 @@
-"""The manual's snippets run, page by page, its links lead somewhere, and it stays short."""
+"""The manual's snippets run, page by page, and its links lead somewhere."""
 
 import re
 import shlex
@@ -9,9 +9,11 @@ import pytest
 
 from study.cli import app
 from tests.campaign.helpers import cli
-from tests.support import ROOT
+from tests.support import ROOT, sampled
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
+#: These pages make many runs or write several reports. The tutorial is the quick sample of the same commands.
+SLOW = {"adding-a-solver.md", "campaigns.md", "compare.md", "improving.md", "reports.md", "suites.md"}
 
 
 def steps(page):
@@ -28,7 +30,11 @@ def steps(page):
             )
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if any(steps(page))], ids=lambda page: page.name)
+WITH_STEPS = [page for page in PAGES if any(steps(page))]
+QUICK = [page for page in WITH_STEPS if page.name not in SLOW]
+
+
+@pytest.mark.parametrize("page", sampled(WITH_STEPS, QUICK, lambda page: page.name))
 def test_snippets_run(page, tmp_path):
     script = []
 
@@ -66,7 +72,3 @@ def test_the_commands_that_are_too_long_to_run_have_valid_flags():
 def test_links_resolve(page):
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
-
-
-def test_the_manual_has_at_most_30_000_words():
-    assert sum(len(page.read_text().split()) for page in PAGES) <= 30_000

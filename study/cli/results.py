@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from study.cli.replacing import force_flag, refuse_to_replace
 from study.errors import InputError, StudyError
-from study_reports.wording import MEASURES, WIDTHS, plural
+from study_reports.statuses import BROKEN, FAILED
+from study_reports.wording import MEASURES, WIDTHS, listed, plural
 
 if TYPE_CHECKING:
     from study.results.reporting import Sources
@@ -30,7 +32,7 @@ def presentation_options(command: Callable[..., None]) -> Callable[..., None]:
     measure = click.option(
         "--measure",
         type=click.Choice(list(MEASURES)),
-        help="What gives the places, the order and the tests [default: success; gap on the suite large].",
+        help="What gives the places and the tests [default: success, or gap if few rivals succeed].",
     )
     against = click.option(
         "--against",
@@ -72,10 +74,9 @@ def report(
 
     Several result folders are merged.
     """
-    from study.results.folders import opened
-    from study.results.reporting import Sources
+    from study.results.reporting import sources_in
 
-    sources = Sources(folders[0], opened(folders)).against(against)
+    sources = sources_in(folders).against(against)
     sources = replace(sources, budget=budget if len(sources.parts) > 1 else None)
     present(sources, out or folders[0] / "report", budget=budget, **options)
 
@@ -84,17 +85,23 @@ def report(
 @_folders
 @click.option("--format", type=click.Choice(["csv", "parquet", "ioh"]), default="csv", show_default=True)
 @click.option("--to", type=_PATH, required=True, help="The file to write; for ioh, the folder.")
-def export(folders: tuple[Path, ...], format: str, to: Path) -> None:
+@force_flag
+def export(folders: tuple[Path, ...], format: str, to: Path, force: bool) -> None:
     """Write the runs as CSV, Parquet or IOHprofiler data.
 
     Several result folders are merged.
     """
     from study.results.exporting import export_folders
     from study.store.format import FILE_NAME
+    from study_reports.export.formats import traces_file
 
     if to.resolve().name.startswith(FILE_NAME):
         raise InputError(f"--to {to} would overwrite a store. Choose another name.")
-    print(f"Exported {export_folders(folders, format, to):,} runs to {to}")
+    if format != "ioh" and not force:  # That format is a folder, in which only an earlier export is replaced.
+        refuse_to_replace(to)
+        if format == "parquet":
+            refuse_to_replace(traces_file(to))
+    print(*export_folders(folders, format, to), sep="\n")
 
 
 @click.command()
@@ -107,7 +114,7 @@ def verify(folder: Path) -> None:
     from study.results.verify import verify_with_rivals
 
     found = verify_with_rivals(folder)
-    for line in [*found.unfinished, *found.faults[:_MOST_FAULTS_SHOWN]]:
+    for line in [*found.remarks, *found.faults[:_MOST_FAULTS_SHOWN]]:
         print(line)
     if found.not_evaluated:
         print(f"{found.not_evaluated:,} runs use a user's formulation, so their values were not checked.")
@@ -135,12 +142,13 @@ def present(
     from study_reports.race.answer import answer
 
     if is_race(sources):
-        race = race_of(sources, new_names(rename, sources.parts[0].setup.solvers), **selection)
+        race = race_of(sources, new_names(rename, sources.dataset.sweeps), **selection)
         print(*answer(race), sep="\n")
         if report_folder:
             print(f"Report: {write_race(race, report_folder, width) / 'index.html'}")
+        _require_working_solvers(sources)
         return
-    analysis = sources.analysis(rename=new_names(rename, sources.dataset.roster.labels), **selection)
+    analysis = sources.analysis(rename=new_names(rename, sources.dataset.sweeps), **selection)
     footer = [f"Results: {sources.folder}"] if after_runs else []
     link = [f"Report: {report_folder / 'index.html'}"] if report_folder else []
     with as_bad_input():
@@ -151,9 +159,25 @@ def present(
         with screen.busy("Writing the report"):
             write(analysis, report_folder, min(available_cores(), _MOST_DRAWING), width)
         print(*link)
+    _require_working_solvers(sources)
 
 
-def new_names(options: Iterable[str], labels: Collection[str]) -> dict[str, str]:
+def _require_working_solvers(sources: Sources) -> None:
+    """Raise an error if every run of one of the user's solvers failed.
+
+    A run that reached its time limit has not failed in this sense if it has a value.
+    """
+    for part in sources.parts:
+        if part.setup.archived or part.setup.rival:
+            continue
+        runs = part.dataset.runs
+        failed = runs["status"].isin(BROKEN) | (runs["status"].isin(FAILED) & runs["best"].isna())
+        always = failed.groupby(runs["solver"], sort=False).all()
+        if always.any():
+            raise StudyError(f"Every run of {listed(always.index[always])} failed.")
+
+
+def new_names(options: Iterable[str], labels: Mapping[str, str]) -> dict[str, str]:
     """Return the checked values of `--rename` as a dict. A label of a sweep has equals signs of its own."""
     from study.results.reporting import as_bad_input
     from study_reports.data.selection import new_labels

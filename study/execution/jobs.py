@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 Status = Literal["optimum", "budget", "converged", "timeout", "error", "crashed", "skipped"]
-FAILURES = ("timeout", "error", "crashed")
 #: The file in a worker's temporary folder in which it notes the files that the user's code reads.
 JOURNAL = "journal"
 

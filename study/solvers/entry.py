@@ -14,14 +14,14 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 from study.errors import InputError
+from study.limits import MOST_NESTING
 from study.validation import Keys, as_list, validate
 from study_adapters.calling.parameters import ROLES
 
 LARGEST_SWEEP = 1000
-DEEPEST_NESTING = 32
 #: The keys of an entry that change how the solver is run.
 CALL_KEYS = ("box", "restart", "clip", "computed", "arguments")
-_TOO_DEEP = f"the entry has lists or tables more than {DEEPEST_NESTING} levels deep. Use fewer levels."
+_TOO_DEEP = f"the entry has lists or tables more than {MOST_NESTING} levels deep. Use fewer levels."
 
 
 def _as_label(value: Any) -> Any:
@@ -122,7 +122,7 @@ def read_entry(given: Any, base: Path) -> SolverEntry:
 
 def _refuse_deep_nesting(table: Mapping[str, Any]) -> None:
     level: list[Any] = [table]
-    for _ in range(DEEPEST_NESTING + 1):
+    for _ in range(MOST_NESTING + 1):
         parts = (part for each in level for part in (each.values() if isinstance(each, Mapping) else each))
         # A container that occurs twice is followed once.
         level = list({id(part): part for part in parts if isinstance(part, Mapping | list | tuple)}.values())

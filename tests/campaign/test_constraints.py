@@ -12,7 +12,7 @@ from scipy.optimize import LinearConstraint, NonlinearConstraint
 
 import study
 from study.campaign.file import read_campaign
-from study.campaign.plan import make_plan
+from study.campaign.planning import make_plan
 from study.execution.shared_progress import Recorder, SharedProgress
 from study.execution.worker.constrained_objective import ConstrainedObjective
 from study.problems.graph.building import built

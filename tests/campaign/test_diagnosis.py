@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import study
-from study.results.tables import read_dataset
+from study.results.tables import read_store
 from study.solvers.checking.checks import check
 from study.solvers.planning import plan_solver
 from study.suites.suite import suite_named
@@ -57,7 +57,7 @@ def dataset(tmp_path_factory):
     solvers = [*map(entry, EXPECTED), *mended, "random-search", "corner-greedy"]
     keys = campaign(instances=["g10-1", "g15-1"], solvers=solvers, budget=1000, seeds=3)
     study.run(keys, folder, jobs=1, progress=False)
-    return read_dataset(folder)
+    return read_store(folder).dataset
 
 
 @pytest.fixture(scope="module")
@@ -94,10 +94,11 @@ def test_an_answer_that_was_only_returned_does_not_score(dataset):
 
 @pytest.mark.parametrize("suite", ["core", "classic", "landscapes"])
 def test_built_in_solvers_raise_no_alarm(suite):
-    stored = read_dataset(suite_named(suite).archive)
+    stored = read_store(suite_named(suite).archive).dataset
     assert diagnoses(stored) == []
     # Taken for users' solvers, they get only advice on polishing, and MCS is seen to stop by its own rule.
-    as_users = diagnoses(replace(stored, setups=(replace(stored.setups[0], built_in=frozenset()),)))
+    not_built_in = {label: solver._replace(built_in="") for label, solver in stored.solvers.items()}
+    as_users = diagnoses(replace(stored, setups=(replace(stored.setups[0], solvers=not_built_in),)))
     assert {(each.solver, each.kind) for each in as_users if each.kind != "unpolished"} <= {("mcs", "unused")}
     assert "random-search" not in {each.solver for each in as_users}
 
@@ -114,7 +115,7 @@ def test_polishing_is_not_advised_where_a_local_search_stops_too(dataset):
 def test_other_processes_a_slow_start_and_another_box_get_their_true_causes(tmp_path):
     def message(name, box=(0, 1), **keys):
         study.run(campaign(solvers=[entry(name, box=box)], **keys), tmp_path / name, jobs=1, progress=False)
-        (diagnosis,) = diagnoses(read_dataset(tmp_path / name))
+        (diagnosis,) = diagnoses(read_store(tmp_path / name)).dataset
         return diagnosis.text
 
     assert "in one process" in message("uses_processes")

@@ -11,6 +11,7 @@ from matplotlib.image import imsave
 
 import study
 from study.cli.results import report
+from study.results.exporting import export_folders
 from tests.reports.tools import module
 
 LABEL = "<b>$DIRECT$"
@@ -50,6 +51,12 @@ def test_merged_results_keep_each_runs_trace_and_point(folders):
         )
 
 
+def test_several_folders_go_into_one_export(folders, tmp_path):
+    (sentence,) = export_folders(folders[:2], "ioh", tmp_path)
+    assert sentence.startswith("Exported 10 runs")
+    assert len(list(tmp_path.glob("*/IOHprofiler_*.json"))) == 3 * 2
+
+
 def test_unlike_budgets_merge_at_a_smaller_one(folders):
     with pytest.raises(study.InputError, match="budgets differ"):
         study.load(folders[0], folders[2])
@@ -75,9 +82,9 @@ def test_tables_are_those_of_the_command_and_failures_name_their_own_folder(fold
         pd.testing.assert_frame_equal(table, pd.read_csv(tmp_path / f"tables/{name}.csv"), check_dtype=False)
     stored = study.load(folders[1]).runs.query("instance == 'g10-1'")["run"]
     assert [shlex.split(line) for line in table["replay"]] == [
-        ["study", "replay", str(folders[1]), str(run)] for run in stored
+        ["study", "replay", "DIR", str(run), "--solver", "…/brittle.py:Brittle"] for run in stored
     ]
-    assert table.at[0, "replay"] in done.output
+    assert shlex.join(["study", "replay", str(folders[1]), str(stored.iloc[0]), "--solver"]) in done.output
 
 
 def test_a_figure_has_the_width_and_the_solvers_asked_for(folders):
@@ -104,6 +111,7 @@ def test_bad_requests_are_refused(folders, ask, reason):
         ask(study.load(folders[0]))
 
 
+@pytest.mark.exhaustive
 def test_a_notebook_shows_the_ranking_and_a_figure(folders, tmp_path, monkeypatch):
     nbformat, nbclient = module("nbformat"), module("nbclient")
     module("ipykernel.kernelspec").install(prefix=str(tmp_path), kernel_name="own")

@@ -11,7 +11,7 @@ import pytest
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, minimize
 
 import study
-from study.campaign.replay import replay
+from study.results.replay import replay
 from study.results.verify import verify
 from study.solvers.checking.checks import check
 from study.solvers.planning import plan_solver, plan_solvers

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from study_reports.data.dataset import Dataset, ReportError
+from study_reports.data.publishing import for_export
 from study_reports.export.ioh import write_ioh
 from study_reports.render.spreadsheet import write_csv
 
@@ -13,6 +14,7 @@ def export(dataset: Dataset, format: str, path: Path, suite: Dataset | None = No
     `suite` is the archive of the runs' suite, which fixes the function ids of the format ioh.
     """
     path = Path(path)
+    dataset = for_export(dataset)
     if format not in ("csv", "parquet", "ioh"):
         raise ReportError(f"There is no export format '{format}'. Choose csv, parquet or ioh.")
     if format == "ioh":
@@ -27,5 +29,9 @@ def export(dataset: Dataset, format: str, path: Path, suite: Dataset | None = No
         write_csv(dataset.runs, path)
     else:
         dataset.runs.to_parquet(path, index=False)
-        traces = path.with_name(f"{path.name.removesuffix('.parquet')}.traces.parquet")
-        dataset.traces.to_parquet(traces, index=False)
+        dataset.traces.to_parquet(traces_file(path), index=False)
+
+
+def traces_file(runs_file: Path) -> Path:
+    """Return the Parquet file that holds the traces, beside the one with the runs."""
+    return runs_file.parent / f"{runs_file.name.removesuffix('.parquet')}.traces.parquet"

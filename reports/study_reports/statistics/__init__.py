@@ -1,1 +1,1 @@
-"""Confidence intervals and significance tests, which treat each block of graphs as one observation."""
+"""Confidence intervals and significance tests, in which a block of related problems counts once."""
