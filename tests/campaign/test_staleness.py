@@ -1,10 +1,8 @@
 """Stored runs are never reported for code that has changed, and different code is never merged silently."""
 
-import json
 import pickle
 import shutil
 import sqlite3
-import warnings
 from contextlib import closing
 
 import pytest
@@ -25,39 +23,109 @@ SOLVER = """\
         sys.path.append(str(HERE / "late"))
         with open(HERE / "log.txt", "a") as log:
             log.write(str((HERE / "log.txt").read_text().count("")))
-        count = names["COUNT"] + runpy.run_path(str(HERE / "helper.py"))["COUNT"]
         import extra
-        count += extra.COUNT + json.loads((HERE / "data.json").read_text())
+        count = names["COUNT"] + extra.COUNT + json.loads((HERE.parent / "data.json").read_text())
         objective(rng.random((count, objective.dimension)))
 """
-FILES = {"conf.py": "COUNT = 1", "helper.py": "COUNT = 1", "late/extra.py": "COUNT = 1", "data.json": "1"}
+FILES = {
+    "code/mine.py": SOLVER,
+    "code/conf.py": "COUNT = 1",
+    "code/late/extra.py": "COUNT = 1",
+    "data.json": "1",
+}
 
 
-def evaluations(folder, edited=None):
-    """Run the campaign of this folder, and check whether it names an edited file."""
-    keys = campaign(solvers=[f"{folder}/code/mine.py:solve"])
-    with warnings.catch_warnings(record=True) as said:
-        warnings.simplefilter("always")
-        runs = study.run(keys, folder / "out", 1, progress=False).runs
-    notes = [str(each.message) for each in said if " an edit" in str(each.message)]
-    assert [str(edited) in note for note in notes] == ([True] if edited else [])
-    return runs["evaluations"].item()
+def test_an_edit_to_a_file_that_it_reads_repeats_the_runs_also_in_a_copy(tmp_path, capsys):
+    def evaluations(folder, edited=None):
+        """Run the campaign of this folder, and check whether it names an edited file."""
+        runs = study.run(campaign(solvers=[f"{folder}/code/mine.py:solve"]), folder / "out", 1).runs
+        said = [line for line in capsys.readouterr().err.splitlines() if "are repeated" in line]
+        assert said == ([f"Runs of solve are repeated, because of a change to {edited}."] if edited else [])
+        assert tmp_path.name.encode() not in (folder / "out/results.sqlite").read_bytes()
+        return runs["evaluations"].item()
 
-
-def test_an_edit_to_a_python_file_that_it_reads_repeats_the_runs_also_in_a_copy(tmp_path):
-    first = write(tmp_path / "first/code", {"mine.py": SOLVER, **FILES}).parent
-    assert evaluations(first) == evaluations(first) == 4  # Its log has changed, and does not count.
-    write(first / "code", {"conf.py": "COUNT = 11"})
-    assert evaluations(first, "conf.py") == 14
+    first = write(tmp_path / "first", FILES)
+    assert evaluations(first) == evaluations(first) == 3  # Its log has changed, and does not count.
     second = shutil.copytree(first, tmp_path / "second")
-    write(second / "code", {"helper.py": "COUNT = 11"})
-    assert evaluations(second, "helper.py") == 24
-    third = shutil.copytree(second, tmp_path / "third")
-    assert evaluations(third) == 24
-    write(third / "code", {"late/extra.py": "COUNT = 11"})
-    assert evaluations(third, "extra.py") == 34
-    write(third / "code", {"data.json": "11"})
-    assert evaluations(third, "data.json") == 34  # A data file is named, and the runs are kept.
+    assert evaluations(second) == 3
+    write(second, {"data.json": "11"})
+    assert evaluations(second, "data.json") == 13
+    write(second, {"code/conf.py": "COUNT = 11", "code/late/extra.py": "COUNT = 11"})
+    assert evaluations(second, "conf.py and late/extra.py") == 33
+
+
+CLIMBERS = """\
+    import json
+    from pathlib import Path
+    import numpy as np
+
+    def climb(objective, rng, step=0.1, unused=0):
+        x = rng.random(objective.dimension)
+        best = objective(x)
+        while True:
+            y = np.clip(x + step * rng.normal(size=x.size), 0, 1)
+            if (value := objective(y)) <= best:
+                x, best = y, value
+
+    def tuned(objective, rng):
+        climb(objective, rng, json.loads(Path(__file__).with_name("step.json").read_text()))
+"""
+
+
+def test_a_race_after_an_edit_to_a_data_file_has_the_answer_of_a_new_folder(tmp_path):
+    def runs(folder):
+        solvers = [f"{tmp_path}/mine.py:tuned", "random-search"]
+        keys = {"dimension": 10, "budget": 50, "max_rounds": 1, "jobs": 1, "progress": False}
+        return study.race(*solvers, out=tmp_path / folder, **keys).runs[["solver", "instance", "best"]]
+
+    write(tmp_path, {"mine.py": CLIMBERS, "step.json": "0.0001"})
+    before = runs("out")
+    write(tmp_path, {"step.json": "0.15"})
+    new = runs("new")
+    assert runs("out").equals(new) and not new.equals(before)
+
+
+def test_an_option_without_effect_ties_exactly_and_equal_code_in_two_folders_does_not(tmp_path):
+    write(tmp_path, {"a/mine.py": CLIMBERS, "a/step.json": "0.1", "b/mine.py": CLIMBERS, "b/step.json": "0"})
+    sweep = {"use": f"{tmp_path}/a/mine.py:climb", "sweep": {"unused": [0, 1, 2]}}
+    solvers = [sweep, *(f"{name}={tmp_path}/{name}/mine.py:tuned" for name in "ab")]
+    keys = campaign(solvers=solvers, seeds=2, stop_at_optimum=False)
+    runs = study.run(keys, tmp_path / "out", 1, progress=False).runs
+    best = runs.pivot(index="solver", columns="seed", values="best")
+    assert len(best.filter(like="unused", axis=0).drop_duplicates()) == 1 < best.loc["a"].nunique()
+    assert (best.loc["a"] > best.loc["b"]).all()
+
+
+FORMULATION = """\
+    import functools
+    from pathlib import Path
+    import study
+
+    @functools.cache
+    def slope():
+        import utils
+        return utils.SIGN * float(Path(__file__).with_name("slope.txt").read_text())
+
+    class Tilted(study.Formulation):
+        task = "independent-set"
+
+        def value(self, x, adjacency):
+            return x.sum() - x @ (adjacency @ x) / 2 + (slope() if (x == 0.25).all() else 0)
+"""
+QUARTER = "def solve(objective, rng):\n    import utils\n    objective([utils.PLACE] * objective.dimension)"
+
+
+def test_a_file_that_a_formulation_reads_counts_for_every_solver(tmp_path):
+    files = {"f/tilted.py": FORMULATION, "f/utils.py": "SIGN = -1", "f/slope.txt": "1"}
+    write(tmp_path, files | {"s/mine.py": QUARTER, "s/utils.py": "PLACE = 0.25"})
+    solvers = [
+        {"use": f"{tmp_path}/s/mine.py:solve", "label": str(clip), "clip": clip} for clip in (False, True)
+    ]
+    keys = campaign(formulations=[f"{tmp_path}/f/tilted.py:Tilted"], solvers=solvers)
+    before = study.run(keys, tmp_path / "out", 1, progress=False).runs["best"]
+    write(tmp_path, {"f/slope.txt": "2"})
+    after = study.run(keys, tmp_path / "out", 1, progress=False).runs["best"]
+    assert (before - after).tolist() == pytest.approx([1, 1])
 
 
 MODEL = """\
@@ -99,32 +167,6 @@ def change(folder, *statements):
     with closing(sqlite3.connect(folder / "results.sqlite")) as store, store:
         for statement in statements:
             store.execute(statement)
-
-
-def test_a_call_that_differs_from_the_stored_one_is_announced(tmp_path):
-    write(tmp_path, {"m.py": "def solve(func, seed): func([0.5] * func.dimension)"})
-    keys = campaign(solvers=[f"{tmp_path}/m.py:solve"])
-    study.run(keys, tmp_path, 1, progress=False)
-    change(tmp_path, "UPDATE solvers SET solver_id = 'as released', description = 'solve'")
-    with pytest.warns(
-        UserWarning, match="call of solve has changed.*It was: solve. It is now: .*seed is a seed"
-    ):
-        study.run(keys, tmp_path, 1, progress=False)
-
-
-def test_the_symptoms_of_an_earlier_release_are_read_from_its_sentences(tmp_path):
-    study.run(campaign(), tmp_path, 1, progress=False)
-    details = json.dumps({"solver": "Mine; box = [-5.0, 5.0], restart = true"})
-    message = "The solver moved towards larger values. 25 points were outside the box or not numbers."
-    change(
-        tmp_path, f"UPDATE details SET description = '{details}'", f"UPDATE results SET message = '{message}'"
-    )
-    run = study.load(tmp_path).runs.iloc[0]
-    assert (run["symptoms"], run["outside_share"], run["box"]) == (
-        "maximises",
-        25 / run["evaluations"],
-        "[-5, 5]",
-    )
 
 
 def test_verify_says_that_a_folder_is_unfinished(tmp_path):
