@@ -83,6 +83,8 @@ class Code:
         #: The same in every process, so that the settings of a sweep share one import.
         self.token = token or uuid.uuid4().hex
         _by_token[self.token] = self
+        #: Entries with the same origin share their state in a worker, and so the files that they have read.
+        self.origin = self.token
 
     def digest(self) -> str:
         """Return a hash of the modules, which ignores where they lie and how their lines end."""

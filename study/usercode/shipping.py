@@ -44,7 +44,7 @@ def include(thing: object, code: Code) -> None:
 
 
 def source_hash(code: Code, *things: object) -> str:
-    """Return a hash of the objects and of their code. The library that defines the first one counts too."""
+    """Return a hash of the objects and their code, to which it adds the library that defines the first."""
     with code.active():
         content = ContentHash(things).digest
     first = things[0]
@@ -53,6 +53,8 @@ def source_hash(code: Code, *things: object) -> str:
     packages -= {*OUR_PACKAGES, *sys.stdlib_module_names, *code.sources}
     for name in filter(is_library, packages - code.libraries.keys()):
         code.libraries[name] = library_hash(name)
+    if not code.sources:  # A worker has only one copy of a library, or of a notebook's class.
+        code.origin = " ".join(sorted(code.libraries)) or getattr(first, "__name__", type(first).__name__)
     return identity.digest(content, code.digest(), code.libraries)
 
 

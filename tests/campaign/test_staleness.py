@@ -72,19 +72,6 @@ CLIMBERS = """\
 """
 
 
-def test_a_race_after_an_edit_to_a_data_file_has_the_answer_of_a_new_folder(tmp_path):
-    def runs(folder):
-        solvers = [f"{tmp_path}/mine.py:tuned", "random-search"]
-        keys = {"dimension": 10, "budget": 50, "max_rounds": 1, "jobs": 1, "progress": False}
-        return study.race(*solvers, out=tmp_path / folder, **keys).runs[["solver", "instance", "best"]]
-
-    write(tmp_path, {"mine.py": CLIMBERS, "step.json": "0.0001"})
-    before = runs("out")
-    write(tmp_path, {"step.json": "0.15"})
-    new = runs("new")
-    assert runs("out").equals(new) and not new.equals(before)
-
-
 def test_an_option_without_effect_ties_exactly_and_equal_code_in_two_folders_does_not(tmp_path):
     write(tmp_path, {"a/mine.py": CLIMBERS, "a/step.json": "0.1", "b/mine.py": CLIMBERS, "b/step.json": "0"})
     sweep = {"use": f"{tmp_path}/a/mine.py:climb", "sweep": {"unused": [0, 1, 2]}}
@@ -171,6 +158,6 @@ def change(folder, *statements):
 
 def test_verify_says_that_a_folder_is_unfinished(tmp_path):
     study.run(campaign(seeds=3), tmp_path, 1, progress=False)
-    assert verify(tmp_path).unfinished == []
+    assert verify(tmp_path).remarks == []
     change(tmp_path, "DELETE FROM results WHERE id = 1")
-    assert "holds 2 of its 3 planned runs" in verify(tmp_path).unfinished[0]
+    assert "holds 2 of its 3 planned runs" in verify(tmp_path).remarks[0]

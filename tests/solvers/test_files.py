@@ -13,6 +13,7 @@ from uuid import uuid4
 
 import pytest
 
+import study
 from study.execution.jobs import Job
 from study.execution.supervisor import Supervisor
 from study.solvers.checking.cases import Case, bowl
@@ -176,6 +177,20 @@ def test_one_solvers_files_are_not_anothers(project, supervisor):
     tuned = solver_in(project, SETTINGS, "def plain(objective, rng): objective(objective.lower)")
     assert len(files_of(tuned, supervisor)) == 1
     assert files_of(plan_solver("code/mine.py:plain", project), supervisor) == {}
+
+
+def test_two_entries_of_one_class_from_a_notebook_share_what_it_has_cached(project, supervisor):
+    text = f"""
+class Mine(study.Solver):
+    def minimize(self, objective, rng):
+        if not hasattr(Mine, "step"):
+            Mine.step = open({str(project / "data.txt")!r}).read()
+        objective(objective.lower)"""
+    exec(text, notebook := {"__name__": "__main__", "study": study})
+    records = [plan_solver({"use": notebook["Mine"], "clip": clip}, project) for clip in (False, True)]
+    runs = [files_of(record, supervisor) for record in records]
+    write(project, {"data.txt": "2"})
+    assert records[1].changed_files(runs[1]) == ["data.txt"]
 
 
 def test_a_run_that_is_killed_keeps_its_files(project, supervisor):

@@ -31,14 +31,16 @@ _EVENTS = {
 _SYSTEM = ["/proc", "/sys", "/dev", "/usr/share"]
 _SYSTEM += [f"{top}/{name}" for top in ("", "/usr") for name in ("bin", "sbin", "lib", "lib64", "libexec")]
 #: Python does not see what these read. So for code that uses one, the files that it names count.
-_UNSEEN_READERS = re.compile(rb"\b(cffi|ctypes|duckdb|h5py|netCDF4|polars|pyarrow|subprocess|os\.system)\b")
+_UNSEEN_READERS = re.compile(
+    rb"\b(cffi|ctypes|duckdb|h5py|joblib|netCDF4|polars|pyarrow|subprocess|os\.system)\b"
+)
 _LARGEST_SEARCHED = 5_000_000
 
 
 class Note(NamedTuple):
     """One line of the journal. A file without a content was written, and any other was read."""
 
-    token: str
+    origin: str
     path: str
     is_relative: bool = False
     #: Whether the code may write the file without our seeing it, as SQLite or another program may.
@@ -59,7 +61,7 @@ class FileEvents:
         self._ignored = [*ours, *map(Path, _SYSTEM), cache_root().resolve(), journal.parent.resolve()]
         self._busy = threading.local()
         self._seen: set[object] = set()
-        #: For each code's token, the stamps of the files in its folder before it first started a program.
+        #: For each origin, the stamps of the files in its folder before it first started a program.
         self._before: dict[str, dict[Path, Stamp]] = {}
         sys.addaudithook(self._on_event)
         for name in ("stat", "lstat", "access"):
@@ -102,7 +104,7 @@ class FileEvents:
                 self._note_read(name, code)
             case "subprocess.Popen", [program, words, folder, _]:
                 self._note_start([shutil.which(program) or program, *words], Path(folder or ""), code)
-            case "study.program", [command, list_files] if (code.token, command) not in self._seen:
+            case "study.program", [command, list_files] if (code.origin, command) not in self._seen:
                 self._note_program(command, list_files(), code)
             case "study.unpack", _:
                 self.unpacked.append(code)
@@ -112,20 +114,20 @@ class FileEvents:
 
     def _note_start(self, words: list[Any], folder: Path, code: Code) -> None:
         """Note the program that is about to start, and the files among its arguments."""
-        if code.token not in self._before:
-            self._before[code.token] = {path: stamp_of(path) for path in code.home.iterdir()}
+        if code.origin not in self._before:
+            self._before[code.origin] = {path: stamp_of(path) for path in code.home.iterdir()}
         for path in filter(os.path.isfile, (folder / os.fsdecode(word) for word in words)):
             self._note_read(path, code, may_write=True)
 
     def _note_program(self, command: tuple[str, ...], files: list[Path], code: Code) -> None:
         """Note the files that a running program has in use, and the files that these name."""
         if files:
-            self._seen.add((code.token, command))
+            self._seen.add((code.origin, command))
         own = [file for file in files if self._counts(file)]
         texts = [file.read_bytes() for file in own if file.stat().st_size < _LARGEST_SEARCHED]
         for path in [*own, *self._named_in(texts, code)]:
-            if path.parent == code.home and self._before[code.token].get(path) != stamp_of(path):
-                self._write(Note(code.token, str(path), may_write=True, content=UNSETTLED))
+            if path.parent == code.home and self._before[code.origin].get(path) != stamp_of(path):
+                self._write(Note(code.origin, str(path), may_write=True, content=UNSETTLED))
             else:
                 self._note_read(path, code, may_write=True)
 
@@ -145,20 +147,20 @@ class FileEvents:
             given = source_from_cache(given)
         path = _absolute(given)
         stamp = stamp_of(path)
-        if (sight := (code.token, path, stamp, may_write)) in self._seen:
+        if (sight := (code.origin, path, stamp, may_write)) in self._seen:
             return
         self._seen.add(sight)
         is_source = any(source.file == str(path) for source in code.sources.values())
-        is_written = (code.token, path) in self._seen
+        is_written = (code.origin, path) in self._seen
         if not is_source and not is_written and self._counts(path):
             is_relative = not Path(given).is_absolute() and Path.cwd() == self.folder
-            self._write(Note(code.token, str(path), is_relative, may_write, stamp, content_of(path)))
+            self._write(Note(code.origin, str(path), is_relative, may_write, stamp, content_of(path)))
 
     def _note_written(self, name: Any, code: Code) -> None:
         path = _absolute(os.fsdecode(name))
-        if (code.token, path) not in self._seen:
-            self._seen.add((code.token, path))
-            self._write(Note(code.token, str(path)))
+        if (code.origin, path) not in self._seen:
+            self._seen.add((code.origin, path))
+            self._write(Note(code.origin, str(path)))
 
     def _write(self, note: Note) -> None:
         self.append(json.dumps(note).encode() + b"\n")

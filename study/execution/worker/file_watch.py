@@ -77,9 +77,9 @@ class FileWatch:
         outcome.journal = b""
         for line in self._journal:
             note = Note(*json.loads(line))
-            self._files[note.token].add(note)
+            self._files[note.origin].add(note)
         for code in set(codes):
-            files = self._files[code.token]
+            files = self._files[code.origin]
             if outcome.evaluations:
                 files.end_run()
             for path, note in files.read.items():
