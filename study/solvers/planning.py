@@ -58,9 +58,8 @@ def plan_solvers(
                 others = naming.labels_by_file(entry, index + 1)
                 for record in _records(entry, base, prober):
                     planned.append((index, record))
-                    choices.append(
-                        [record.label, *(wording.with_options(each, record.swept) for each in others)]
-                    )
+                    swept = [wording.with_options(each, record.swept) for each in others]
+                    choices.append([record.label, *swept])
     labelled: dict[str, SolverRecord] = {}
     homes: dict[str, Path] = {}
     for (index, record), label in zip(planned, naming.distinct(choices), strict=True):

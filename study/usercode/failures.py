@@ -31,15 +31,13 @@ def _shortened(text: str, length: int) -> str:
 
 def _place(error: BaseException) -> str:
     """Return " (file, line N)" for the innermost frame in the user's code, or else in a library."""
-    in_library = in_own_code = ""
+    anywhere = in_own_code = ""
     for frame, line in traceback.walk_tb(error.__traceback__):
         package = str(frame.f_globals.get("__name__")).partition(".")[0]
         if package in (*OUR_PACKAGES, "importlib"):
             continue
-        file = Path(frame.f_code.co_filename)
-        in_library = f" ({file.name}, line {line})"
-        if package not in sys.stdlib_module_names and not is_installed(
-            Path(frame.f_globals.get("__file__") or file)
-        ):
-            in_own_code = in_library
-    return in_own_code or in_library
+        anywhere = f" ({Path(frame.f_code.co_filename).name}, line {line})"
+        file = Path(frame.f_globals.get("__file__") or "")
+        if package not in sys.stdlib_module_names and not is_installed(file):
+            in_own_code = anywhere
+    return in_own_code or anywhere

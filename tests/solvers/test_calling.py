@@ -200,7 +200,14 @@ def test_a_long_call_still_shows_a_default_that_chooses_a_mode():
     assert "solve(f=<objective>, dim=<dimension>, direction='maximize', ...)" in call
 
 
-@pytest.mark.parametrize("body", ["import os; os.abort()", "raise SystemExit", "print('x'); input()"])
+@pytest.mark.parametrize(
+    "body",
+    [
+        pytest.param("import os; os.abort()", marks=pytest.mark.exhaustive),
+        "raise SystemExit",
+        "print('x'); input()",
+    ],
+)
 def test_a_trial_that_ends_badly_leaves_the_usual_call(body, capfd):
     assert "bounds=<n pairs>" in planned(defined("f, bounds", body)).call
     assert capfd.readouterr().out == ""

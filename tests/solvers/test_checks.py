@@ -73,7 +73,12 @@ def test_a_fault_fails_its_own_check_only(body, members, name, explanation, tmp_
     [
         (f"while True:\n    try: objective({POINT})\n    except: pass", "stops when told", "1000 more times"),
         ("sum(range(10**15))", "runs without error", "hangs (mine.py, line 9)"),
-        ("import time; time.sleep(10**6)", "runs without error", "hangs (mine.py, line 9)"),
+        pytest.param(
+            "import time; time.sleep(10**6)",
+            "runs without error",
+            "hangs (mine.py, line 9)",
+            marks=pytest.mark.exhaustive,
+        ),
         (
             "import ctypes; ctypes.string_at(0)",
             "runs without error",

@@ -120,17 +120,14 @@ def check(
             trial = prober.observe(solver, case, patience=patience, progress=show)
         except Hang as hang:
             cause = f"It neither evaluated nor returned for {hang.seconds:g} seconds."
-            fatal = _fatal(
-                case, "hangs", f"{cause} If it is only slow, allow more with --patience.", hang.output
-            )
+            remedy = "If it is only slow, allow more with --patience."
+            fatal = _fatal(case, "hangs", f"{cause} {remedy}", hang.output)
             break
         outcome = trial.outcome
-        if outcome.status in ("error", "crashed") and not outcome.seconds:
-            return [
-                Finding(
-                    _LOADS, False, f"{outcome.message} Check its imports and `libraries`.", outcome.output
-                )
-            ]
+        has_started = outcome.seconds > 0
+        if outcome.status in ("error", "crashed") and not has_started:
+            explanation = f"{outcome.message} Check its imports and `libraries`."
+            return [Finding(_LOADS, False, explanation, outcome.output)]
         if outcome.status == "crashed":
             fatal = _fatal(case, "crashes", outcome.message, outcome.output)
             break

@@ -74,11 +74,10 @@ class Prober:
             outcome = self._attempt(job, _Idleness(patience, progress))
             if file.exists():
                 seen = pickle.loads(file.read_bytes())
-            else:  # It could not be loaded, or its process has ended.
-                is_stopped = outcome.status in ("budget", "timeout")
-                seen = Observation(
-                    case, error="" if is_stopped else outcome.message, swallowed_stop=is_stopped
-                )
+            elif outcome.status in ("budget", "timeout"):  # It was killed after the end of the run.
+                seen = Observation(case, swallowed_stop=True)
+            else:  # It could not be loaded, or has crashed.
+                seen = Observation(case, error=outcome.message)
         seen.outcome = outcome
         return seen
 
