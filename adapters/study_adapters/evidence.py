@@ -46,8 +46,8 @@ class Evidence:
         self._went_uphill: list[bool] = []
         #: How many calls of a restarted solver ended alike: after as many evaluations, at the same point.
         self.endings: Counter[Hashable] = Counter()
-        #: The kinds of member that the solver has read: "platform" and "count". A trial uses them.
-        self.read: set[str] = set()
+        #: Whether the solver has read a member of IOHexperimenter's or COCO's problem. A trial uses this.
+        self.reads_platform = False
         #: Whether `asked_for` is to be called. This is usually false after the first call, to save time.
         self.wants_points = False
         self._box = (0.0, 1.0)

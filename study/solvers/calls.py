@@ -83,7 +83,7 @@ class Caller:
         calls = [self._solver(replace(each, options=first.options)) for each in complete]
         index, seen = self._settled or trial.settle(self._prober, calls)
         form: Any = calls[index].solver
-        solver = self._solver(form, "platform" in seen.read)
+        solver = self._solver(form, seen.reads_platform)
         if not seen.works:
             self._refuse_failure(forms, form, seen)
             # It may work at other sizes only, and the type of its bounds is then found in each run.

@@ -78,7 +78,6 @@ class PlatformProblem(BaseObjective):
 
     @property
     def evaluations(self) -> int:
-        self._evidence.read.add("count")
         return self._objective.evaluations - self._start
 
     @cached_property
@@ -131,5 +130,5 @@ class PlatformProblem(BaseObjective):
             case _:
                 _refuse("objective", name)
         if name != "name":  # Solvers of any kind print a name.
-            self._evidence.read.add("platform")
+            self._evidence.reads_platform = True
         return value

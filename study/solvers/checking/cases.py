@@ -38,7 +38,7 @@ def built(function: Function, dimension: int, constraints: Sequence[Any] = ()) -
 
     return BuiltFunction(
         dimension=dimension,
-        value=lambda point: -float(function(point)[0]) if in_box(point) else np.nan,
+        value=lambda point: -float(function(point[None])[0][0]) if in_box(point) else np.nan,
         values=values,
         gradient=lambda point: -function(point)[1],
         constraints=lambda: list(constraints),

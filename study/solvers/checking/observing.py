@@ -38,8 +38,8 @@ class Observation:
     #: The points that it passed to the objective, and the shapes in which it passed them.
     points: list[Vector] = field(default_factory=list)
     shapes: set[tuple[int, ...]] = field(default_factory=set)
-    #: Which of "platform" (a member of IOHexperimenter's or COCO's problem) and "count" it has read.
-    read: set[str] = field(default_factory=set)
+    #: Whether it has read a member of IOHexperimenter's or COCO's problem.
+    reads_platform: bool = False
     error: str = ""
     traceback: str = ""
     #: False if its process ended first.
@@ -83,10 +83,11 @@ class Observed(Solver):
         vars(self).update(declarations(self.solver))
 
     def minimize(self, objective: Any, rng: np.random.Generator) -> object:
-        seen = Observation(self.case, read=objective._evidence.read)
+        seen = Observation(self.case)
         sys.breakpointhook = lambda *_, **__: None
 
         def save() -> None:
+            seen.reads_platform = objective._evidence.reads_platform
             seen.stop_lost_in_callback = lost.stops > 0
             self.file.write_bytes(pickle.dumps(seen))
 
