@@ -6,7 +6,7 @@ import pytest
 
 from tests.support import ROOT
 
-STORE = ROOT / "tests" / "campaign" / "stores" / "format-2"
+STORE = ROOT / "tests" / "store" / "stores" / "format-2"
 
 
 @pytest.mark.parametrize(

@@ -37,6 +37,8 @@ class _Pair(NamedTuple):
 
 def describe(request: Request) -> list[Description]:
     """Return each draw of each function of the campaign."""
+    with request.at("instances"):
+        resolving.check_count(request.instances)
     variants = _variants(request)
     references = _formulations(request)
     pairs = _pairs(request, list(references))

@@ -7,11 +7,11 @@ from study.tasks import TASKS
 from study_reports.data.dataset import Glossary, TaskTerms
 
 
-def _described(name: str) -> str:
+def _variant_description(name: str) -> str:
     """Return what a variant does, in sentences."""
     variant = parse(name)
-    sentences = [text for link, text in CHANGES.items() if any(kind.name == link for kind in variant.kinds)]
-    if any(kind.name == "rippled" for kind in variant.kinds):
+    sentences = [CHANGES[link] for link in variant.links]
+    if "rippled" in variant.links:
         sentences.append(f"The strength is {variant.strength:g}.")
     return " ".join(sentences) or "The formulation without any change."
 
@@ -20,9 +20,9 @@ GLOSSARY = Glossary(
     {name: TaskTerms(task.title, task.symbol, task.weighted) for name, task in TASKS.items()},
     {name: each.equation for name, each in BUILT_IN_FORMULATIONS.items() if each.equation},
     {name: each.description for name, each in BUILT_IN_FORMULATIONS.items()},
-    _described,
+    _variant_description,
     LANDSCAPES,
     ROUGH,
-    links=lambda variant: [kind.name for kind in parse(variant).kinds],
+    links=lambda variant: parse(variant).links,
     parts=operand_names,
 )

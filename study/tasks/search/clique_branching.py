@@ -48,7 +48,8 @@ def _branch(
     depth = status[_DEPTH]
     while depth >= 0 and steps > 0:
         if left[depth] < 0:
-            count = waiting = 0
+            count = 0
+            waiting = 0
             bound = reached[depth]
             for word in range(words):
                 uncoloured[word] = candidates[depth, word]
@@ -89,7 +90,8 @@ def _branch(
                 waiting = 0
                 for word in range(words):
                     waiting |= uncoloured[word] != 0
-            left[depth] = total[depth] = count
+            left[depth] = count
+            total[depth] = count
         if left[depth] == 0 or bounds[depth, left[depth] - 1] <= status[_BEST]:
             depth -= 1
             continue
@@ -110,7 +112,8 @@ def _smallest_last(adjacent: NDArray[np.bool_]) -> NDArray[np.int64]:
     order = np.empty(len(adjacent), np.int64)
     degrees = adjacent.sum(axis=1)
     for position in reversed(range(len(adjacent))):
-        vertex = order[position] = degrees.argmin()
+        vertex = degrees.argmin()
+        order[position] = vertex
         degrees -= adjacent[vertex]
         degrees[vertex] = 2 * len(adjacent)
     return order

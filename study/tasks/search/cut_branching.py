@@ -49,10 +49,12 @@ def _branch(
         side = better_side if tried[vertex] == 0 else -better_side
         tried[vertex] += 1
         sides[vertex] = side
-        bound = energy[vertex + 1] = energy[vertex] + side * field[vertex, vertex]
+        bound = energy[vertex] + side * field[vertex, vertex]
+        energy[vertex + 1] = bound
         for later in range(vertex + 1, order):
             weight = weights[vertex, later]
-            local_field = field[vertex + 1, later] = field[vertex, later] - (weight if side > 0 else -weight)
+            local_field = field[vertex, later] - (weight if side > 0 else -weight)
+            field[vertex + 1, later] = local_field
             bound += abs(local_field)
         steps -= 8 + order - vertex
         if bound + optima[vertex + 1] > optima[first]:

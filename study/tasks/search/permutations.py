@@ -200,7 +200,8 @@ def _branch(
             free[below, at] = free[depth, at]
         free[below, choice] = free[depth, depth]
         free[below, depth] = location
-        bound = costs[below] = costs[depth] + fields[depth, depth, location]
+        bound = costs[depth] + fields[depth, depth, location]
+        costs[below] = bound
         for j in range(below, n):
             least = 2**62
             for at in range(below, n):

@@ -129,6 +129,12 @@ def climbs(p, count):
     )
 
 
+def test_an_overlong_variant_or_expression_is_refused_in_a_line():
+    for arguments in (["maxcut", "permuted+" * 10**5], ["(" * 10**5 + "maxcut"], ["1" * 10**5 + "x"]):
+        with pytest.raises(study.InputError, match=r"^.{,140} characters\. Shorten it\.$"):
+            study.problem("g7-1", *arguments)
+
+
 def test_interior_adds_no_traps_for_a_local_solver():
     # With no edges the plain function has a single local maximum.
     p = problem_on(graph_of(10, []), "mis-quadratic", "interior")

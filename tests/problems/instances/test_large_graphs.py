@@ -4,9 +4,9 @@ import json
 from collections import Counter
 
 from benchmarks.evidence import large_pilots, large_suite
-from study.campaign.file import read_campaign
-from study.campaign.planning import make_plan
 from study.problems.graph.instances.catalogue import group_task, members
+from study.suites.planning import make_round
+from study.suites.selection import select
 from study.suites.suite import VERSIONS
 from tests.support import ROOT
 
@@ -18,17 +18,17 @@ def test_the_graphs_are_those_of_the_rule():
 
 
 def test_the_functions_are_balanced_and_sparse_with_proven_optima():
-    problems = make_plan(read_campaign(FOLDER / "campaign.toml")).problems
-    sizes = Counter((each.variant, each.instance.graph.order) for each in problems)
+    problems = make_round(select("large"), 1)
+    sizes = Counter((each.variant, each.dimension) for each in problems)
     assert sizes == {(v, n): k for v in large_suite.VARIANTS for n, k in ((256, 5), (512, 2), (1024, 1))}
-    tasks = Counter((each.variant, each.formulation.name) for each in problems)
+    tasks = Counter((each.variant, each.formulation) for each in problems)
     assert tasks == {
         (v, f): k for v in large_suite.VARIANTS for f, k in (("mis-fractional", 5), ("maxcut", 3))
     }
-    assert len({each.instance.graph.fingerprint for each in problems}) == 46
+    assert len({each.arguments["graph"] for each in problems}) == 46
     for each in problems:
-        graph = each.instance.graph
-        assert each.known.certified and each.known.vertices and len(graph.edges) < 24 * graph.order
+        assert each.certified and each.arguments["known_vertices"]
+        assert each.arguments["edges"] < 24 * each.dimension
 
 
 def test_the_reference_values_are_those_of_annealing_on_every_graph():

@@ -105,12 +105,14 @@ def test_bad_entries_are_refused(folder, spec, cause):
         resolve(spec, folder)
 
 
-def test_groups_count_with_all_their_graphs_towards_the_limit():
+def test_groups_count_with_all_their_graphs_towards_the_limit(tmp_path):
     rounds = [f"landscapes-1-round{number}" for number in range(2, 1389)]  # 1,387 rounds of 36 graphs.
     at_the_limit = [*rounds, {"name": "paper"}, *["g7-1"] * 30, nx.path_graph(3)]
     check_count(at_the_limit)
     with pytest.raises(InputError, match="at most 50,000 graphs"):
         check_count([*at_the_limit, {"file": "mine.clq"}])
+    with pytest.raises(InputError, match="at most 50,000 graphs"):
+        study.run("quick", tmp_path, instances=["no-such-graph", *rounds, *rounds])
 
 
 def test_one_instance_is_not_a_group():

@@ -14,8 +14,8 @@ from study.problems.graph.instances.catalogue import group_task, members
 from study.problems.graph.instances.graph_rule import FAMILIES
 from study.problems.graph.instances.resolving import instance
 from study.problems.graph.instances.rounds import HALVES, Slot, round_group, slot_named
-from study.suites.planning import suite_plan
-from study.suites.suite import chosen_suite
+from study.suites.planning import make_round
+from study.suites.selection import select
 from study.tasks import TASKS
 from tests.graphs.oracles import attained, by_covering, cut_by_integer_program, true_optimum
 from tests.support import sampled
@@ -117,34 +117,34 @@ def test_no_two_are_the_same_graph():
 
 
 def test_the_landscapes_are_balanced_over_orders_and_tasks():
-    whole, quick = (suite_plan(chosen_suite("landscapes", each), ["mcs"]).problems for each in (False, True))
-    cells = Counter((each.variant, each.instance.graph.order, each.formulation.name) for each in whole)
+    whole, quick = (make_round(select("landscapes", quick=each), 1) for each in (False, True))
+    cells = Counter((each.variant, each.dimension, each.formulation) for each in whole)
     assert (len(cells), set(cells.values())) == (6 * 3 * 3, {2})
-    assert set(Counter(each.instance.name for each in whole).values()) == {3}
-    assert set(Counter(each.variant for each in whole if each.instance.family == "wishart").values()) == {3}
-    assert len({(each.variant, each.instance.graph.order) for each in quick}) == len(quick) == 12
-    assert len({each.instance.name for each in quick}) == 12
-    assert [sum(each.budget for each in part) for part in (whole, quick)] == [7_560_000, 540_000]
+    assert set(Counter(each.instance for each in whole).values()) == {3}
+    assert set(Counter(each.variant for each in whole if each.arguments["family"] == "wishart").values()) == {
+        3
+    }
+    assert len({(each.variant, each.dimension) for each in quick}) == len(quick) == 12
+    assert len({each.instance for each in quick}) == 12
+    budget_at = select("landscapes").budget_at
+    assert [sum(budget_at(each.dimension) for each in part) for part in (whole, quick)] == [
+        7_560_000,
+        540_000,
+    ]
 
 
 def design(problem):
-    graph = problem.instance.graph
-    edges = None if problem.instance.family == "wishart" else len(graph.edges)
-    return (
-        problem.instance.family,
-        graph.order,
-        edges,
-        problem.formulation.name,
-        problem.variant,
-        problem.budget,
-    )
+    family = problem.arguments["family"]
+    edges = None if family == "wishart" else problem.arguments["edges"]
+    return family, problem.dimension, edges, problem.formulation, problem.variant
 
 
 def test_a_further_round_has_the_design_of_the_first_on_new_graphs():
-    problems = suite_plan(chosen_suite("landscapes", rounds=2), ["mcs"]).problems
-    assert list(map(design, problems[:108])) == list(map(design, problems[108:]))
-    assert len({each.instance.graph.fingerprint for each in problems}) == 72
-    assert all(each.known.certified for each in problems)
+    first, second = (make_round(select("landscapes"), number) for number in (1, 2))
+    assert list(map(design, first)) == list(map(design, second))
+    assert [each.round for each in first + second] == [1] * 108 + [2] * 108
+    assert len({each.arguments["graph"] for each in first + second}) == 72
+    assert all(each.certified for each in first + second)
 
 
 @pytest.mark.parametrize(

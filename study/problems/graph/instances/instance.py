@@ -60,7 +60,8 @@ def blocks(instances: Iterable[Instance]) -> dict[str, str]:
     chosen = {}
     for instance in instances:
         graph = instance.origin or instance.graph
-        block = own_blocks[instance.name] = block_of(graph)
+        block = block_of(graph)
+        own_blocks[instance.name] = block
         if not instance.drawn:
             chosen[block] = graph
     candidates = [(block, each) for block in sorted(chosen) for each in representatives(chosen[block])]

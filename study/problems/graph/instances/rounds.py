@@ -130,12 +130,6 @@ def slot_named(name: str) -> Slot | None:
     return next((slot for slot in candidates if slot.name == name), None)
 
 
-def round_of(name: str) -> int:
-    """Return the round of the graph with this name, for a store that has no field for the round."""
-    slot = slot_named(name)
-    return slot.round if slot else 1
-
-
 def function_number(name: str, variant: str) -> int:
     """Return a function's number in the sequence of all rounds, or 0 unless it is in a round from 2 up."""
     slot = slot_named(name)

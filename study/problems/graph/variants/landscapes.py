@@ -28,7 +28,8 @@ _ZIGZAGS = ((2.0, 1.0), (8.0, 0.5), (32.0, 0.25))
 @inner
 def _ripple(texture: int, z: float) -> tuple[float, float]:
     """Return the ripple and its derivative, which is taken to be 0 at the bottom of a kink."""
-    height = slope = 0.0
+    height = 0.0
+    slope = 0.0
     if texture == _WAVES:
         u = 2.0 * z - np.floor(2.0 * z)
         arch = 4.0 * u * (1.0 - u)

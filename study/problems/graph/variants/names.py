@@ -40,9 +40,14 @@ class Variant:
     strength: float = _DEFAULT_STRENGTH
 
     @property
-    def name(self) -> str:
+    def links(self) -> list[str]:
+        """The names of the changes, in the order of spelling."""
         names = {kind.name for kind in self.kinds}
-        text = "+".join(name for name in CHANGES if name in names) or "plain"
+        return [name for name in CHANGES if name in names]
+
+    @property
+    def name(self) -> str:
+        text = "+".join(self.links) or "plain"
         if self.strength == _DEFAULT_STRENGTH:
             return text
         return f"{text}({repr(self.strength).removesuffix('.0')})"

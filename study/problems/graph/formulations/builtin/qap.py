@@ -64,7 +64,8 @@ def box_value(rows: Rows, constants: Vector, x: Vector) -> float:
     n = round(math.sqrt(x.size))
     penalty = 0.0
     for i in range(n):
-        row = column = 0.0
+        row = 0.0
+        column = 0.0
         for k in range(n):
             row += x[i * n + k]
             column += x[k * n + i]

@@ -109,7 +109,8 @@ def _gather_on_independent_set(rows: Rows, order: Order, x: Output) -> None:
             if x[other] > 0.0:
                 other_load = x[other] + neighbour_sum(rows, x, other)
                 if other_load < load:
-                    holder, other, load = other, holder, other_load
+                    holder, other = other, holder
+                    load = other_load
                     k = np.int64(rows[2 * holder])
                 x[holder] += x[other]
                 x[other] = 0.0
@@ -141,7 +142,8 @@ def _gather_on_clique(rows: Rows, waiting: OutputOrder, adjacent_to: OutputOrder
             mass = x[holder] + x[other]
             if x[other] > 0.0 and neighbour_sum(rows, x, other) > support:
                 waiting[first] = other
-            x[holder] = x[other] = 0.0
+            x[holder] = 0.0
+            x[other] = 0.0
             x[waiting[first]] = mass
             end -= 1
             waiting[place] = waiting[end]
