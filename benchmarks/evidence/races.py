@@ -42,6 +42,17 @@ def gaps(leads: list[float], correlation: float = 0.0, uneven: float = 0.0) -> G
     return draw
 
 
+def cycle(lead: float) -> Gaps:
+    """Return a model of three solvers, in which each wins the share `lead` of its games against the next."""
+
+    def draw(rng: Generator) -> NDArray[np.float64]:
+        # In a rotated order each solver beats the next in two games of three. A random order is even.
+        rotated = (np.arange(3.0)[:, np.newaxis] + rng.integers(3, size=RULES.batch)) % 3
+        return np.where(rng.random(RULES.batch) < 6 * (lead - 0.5), rotated, rng.random(rotated.shape))
+
+    return draw
+
+
 def simulated(model: Gaps, rng: Generator, graphs: NDArray[np.int64] = GRAPHS) -> Referee:
     """Return the referee of a finished race in which no solver ever reaches the optimum."""
     referee = Referee(list(map(str, range(len(model(rng))))), RULES)
@@ -64,6 +75,11 @@ def simulations(races: int = 2000) -> None:
         print(f"Equal solvers, {name}: {dict(decisions)}", flush=True)
     fields = [simulated(gaps([0.5] * 20, 0.5), rng) for _ in range(races // 4)]
     print(f"20 equal solvers: any is beaten in {np.mean([bool(each.beaten_by) for each in fields]):.1%}")
+    for lead in (0.55, 0.65):
+        cycles = [simulated(cycle(lead), rng) for _ in range(races // 4)]
+        winners = np.mean([each.winner is not None for each in cycles])
+        found = np.mean([bool(each.cycle) for each in cycles])
+        print(f"A cycle with scores of {lead:.0%}: found in {found:.0%}, a winner in {winners:.1%}")
     for lead in (0.55, 0.6, 0.7):
         for correlation in (0.0, 0.5):
             ended = [simulated(gaps([lead, 0.5], correlation), rng) for _ in range(races // 10)]

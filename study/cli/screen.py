@@ -23,10 +23,10 @@ _COLUMNS = 80
 #: The plan counts towards the screen, with the calls of the solvers and an empty line after it.
 _PLAN_LINES = 7
 #: The slots of the verdict in the order in which they get room. The table's first rows come at "table".
-_BY_NEED = ["published_records", "scope", "place", "measure", "suite", "reproduction", "left_out", "table"]
-_BY_NEED += ["options", "weakness", "better", "ties", "strength", "solution", "differences", "warnings"]
-_BY_NEED += ["records", "skips", "other_weaknesses", "worse", "baselines", "more rows", "others", "level"]
-_BY_NEED += ["rivals_problems", "notes"]
+_BY_NEED = ["published_records", "scope", "place", "measure", "untested", "suite", "reproduction"]
+_BY_NEED += ["left_out", "table", "options", "weakness", "better", "ties", "strength", "solution"]
+_BY_NEED += ["differences", "warnings", "records", "skips", "other_weaknesses", "worse", "baselines"]
+_BY_NEED += ["more rows", "others", "level", "rivals_problems", "notes"]
 #: Beside the rows of the user's solvers.
 _FEWEST_ROWS = 3
 

@@ -8,7 +8,6 @@ import pandas as pd
 
 from study.problems.graph.glossary import GLOSSARY
 from study_reports.data.dataset import NO_SYMPTOMS, Dataset, Setup, SolverFacts
-from study_reports.data.merging import merge
 
 HOSTILE = r"=DE_1 50% & $\x{ <b>é</b>"
 FORMULATIONS = ["mis-ratio", "mis-product", "mis-quadratic", "mis-fractional"]
@@ -97,10 +96,13 @@ def dataset(rows, name="test", planned=None, published=None):
 
 def on_suite(own, stored):
     """The user's rows beside the stored rows of a suite called s."""
-    return merge(
-        replace(part, setups=(replace(part.setups[0], suite="s", archived=archived),))
-        for part, archived in ((dataset(own), False), (dataset(stored), True))
-    )
+    whole = dataset(own + [row | {"built_in": row["solver"]} for row in stored])
+    (setup,) = whole.setups
+    setups = []
+    for rows, archived in ((own, False), (stored, True)):
+        solvers = {row["solver"]: setup.solvers[row["solver"]] for row in rows}
+        setups.append(replace(setup, suite="s", archived=archived, solvers=solvers))
+    return replace(whole, setups=tuple(setups))
 
 
 def tournament(solvers, graphs=8, seeds=2, formulations=FORMULATIONS[:2], variants=("plain",)):

@@ -1,5 +1,6 @@
 """The report claims only what its runs and tests show."""
 
+import math
 from dataclasses import replace
 
 import pytest
@@ -13,6 +14,8 @@ from study_reports.document.verdict import Verdict
 from study_reports.metrics.analysis import Analysis
 from study_reports.metrics.diagnosis import diagnoses
 from study_reports.plots.style import drawn
+from study_reports.tables.certainty import friedman_table
+from study_reports.tables.standing import head_to_head_table
 from tests.reports.synthetic import dataset, ending, on_suite, run
 
 
@@ -78,13 +81,18 @@ def test_nan_after_leaving_the_box_is_cured_by_clipping():
 
 
 def test_only_the_users_solver_may_have_a_time_limit_and_the_report_says_so():
-    analysis = Analysis(on_suite([run("mine", time_limit=60.0)], [run("rival")]))
+    def merged(own_limit, rivals_limit):
+        stored = dataset([run("rival", time_limit=rivals_limit)])
+        archive = replace(stored, setups=(replace(stored.setups[0], archived=True),))
+        return merge([dataset([run("mine", time_limit=own_limit)]), archive])
+
+    analysis = Analysis(merged(60.0, math.nan))
     sentence = "Only mine had a time limit, of 60 s for each run. The rivals had none."
     assert Verdict(analysis).slot("scope") == [sentence] and sentence in method(analysis)
     assert "The time limit was" not in method(analysis)
-    assert sentence in Catalogue(analysis).tables["ranking"].notes
+    assert sentence in Catalogue(analysis).plots["ecdf"].caption
     with pytest.raises(ReportError, match="time limits differ"):
-        on_suite([run("mine")], [run("rival", time_limit=60.0)])
+        merged(math.nan, 60.0)
 
 
 def test_times_that_cannot_be_compared_are_left_out():
@@ -158,6 +166,8 @@ def test_solvers_that_no_test_could_separate_are_not_joined(few_graphs):
     plot = few_graphs.plots["ranking"]
     assert "shows no tests" in plot.caption and not drawn(plot.draw).axes[1].lines
     assert "For 10 of 15 pairs of solvers, no result" in " ".join(few_graphs.tables["friedman"].notes)
+    counts = few_graphs.tables["friedman"].data.set_index("solver")["better_than"]
+    assert counts.dropna().to_dict() == {"mine": 5}
 
 
 def test_nobody_is_first_where_nobody_succeeds(few_graphs):
@@ -170,12 +180,12 @@ def test_too_few_graphs_give_no_marks_and_no_verdict_of_equality():
     assert Verdict(analysis).part("answer")[1:] == [
         "No difference is tested, because no test could be significant with only 6 graphs."
     ]
-    table = Catalogue(analysis).tables["head-to-head"]
+    table = head_to_head_table(analysis)
     assert set(table.data["mark"]) == {""} and "marked" not in table.caption
 
 
 def test_friedmans_table_keeps_the_order_of_the_ranking():
     rows = ends("lucky", [10] + [1] * 7) + ends("close", [9.9] * 8) + ends("far", [5] * 8)
-    table = Catalogue(Analysis(dataset(rows))).tables["friedman"]
+    table = friedman_table(Analysis(dataset(rows)))
     assert table.data["solver"].tolist() == ["lucky", "close", "far"]
     assert table.data["mean_rank"].idxmin() == 1 and not any(column.marked for column in table.columns[1:])

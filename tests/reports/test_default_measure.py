@@ -62,7 +62,7 @@ def test_without_a_rival_several_solvers_are_ranked_by_gap():
 def test_the_verdict_and_the_method_say_why():
     chosen = analysis(solver("a", 0) + solver("b", 0))
     why = "The measure is the gap, because most of the built-in solvers never succeed"
-    assert Verdict(chosen).part("answer")[2].startswith(why) and why in method(chosen)
+    assert Verdict(chosen).part("answer")[1].startswith(why) and why in method(chosen)
 
 
 def on_suite(**options):
@@ -79,6 +79,7 @@ def test_each_suite_keeps_its_measure_at_its_own_budget(suite, measure, quick):
     assert (chosen.measure_name, chosen.reason) == (measure, "")
 
 
+@pytest.mark.exhaustive
 def test_a_small_budget_is_ranked_by_gap_even_against_the_one_rival_that_succeeds(tmp_path):
     chosen = on_suite(
         suite="landscapes", quick=True, budget="20 * n", against="scipy-slsqp", out=tmp_path

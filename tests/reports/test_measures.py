@@ -12,7 +12,10 @@ from study_reports.metrics.analysis import Analysis
 from study_reports.render.spreadsheet import write_csv
 from study_reports.render.tex_table import tex_table
 from study_reports.statistics.paired import holm
+from study_reports.tables.listings import listings
+from study_reports.tables.standing import head_to_head_table
 from tests.reports.synthetic import dataset, ending, on_suite, run
+from tests.reports.tools import mostly_exhaustive
 
 approx = pytest.approx
 
@@ -65,11 +68,11 @@ def test_seeds_and_rounding_give_no_advantage_in_rank():
 
 @pytest.mark.parametrize(
     ("measure", "order"),
-    [
-        ("success", ["lucky", "close", "fast"]),
+    mostly_exhaustive(
         ("anytime", ["fast", "close", "lucky"]),
+        ("success", ["lucky", "close", "fast"]),
         ("gap", ["close", "fast", "lucky"]),
-    ],
+    ),
 )
 def test_the_measure_orders_every_table(measure, order):
     traces = {"lucky": (99, 1.0), "close": (50, 9.95), "fast": (1, 9.0)}
@@ -86,7 +89,7 @@ def test_the_measure_orders_every_table(measure, order):
 
 def test_head_to_head_agrees_with_scipy_and_fits_one_float_with_five_rivals(tmp_path):
     values = far_off(80, mine=1e3, a=1e5, b=1e1, c=1e3, d=1e4, e=1e2)
-    table = Catalogue(Analysis(beside_rivals(values), "gap")).tables["head-to-head"]
+    table = head_to_head_table(Analysis(beside_rivals(values), "gap"))
     rows = table.data.set_index(["variant", "dimension", "solver"])
     gaps = (10 - pd.DataFrame(values)) / 10
     p = {}
@@ -103,7 +106,7 @@ def test_head_to_head_agrees_with_scipy_and_fits_one_float_with_five_rivals(tmp_
     assert tex_table(table, compact=True).partition("\\else %")[0].count("\\begin{table") == 1
     write_csv(table.data, tmp_path / "table.csv")
     assert set(pd.read_csv(tmp_path / "table.csv")["mark"].dropna()) == {"+", "=", "-"}
-    few = Catalogue(Analysis(against(beside_rivals(values), ["d"]), "gap")).tables["head-to-head"].data
+    few = head_to_head_table(Analysis(against(beside_rivals(values), ["d"]), "gap")).data
     assert few["p_holm"].dropna().tolist() == rows.xs("d", level="solver")["p_holm"].tolist()
 
 
@@ -111,7 +114,7 @@ def test_missed_lists_the_worst_function_first_with_the_fastest_rival():
     own = ends({"mine": [9, 10, -50, 5, None]})
     slow = [row | {"evaluations_to_success": 90, "trace": ((90, 10.0),)} for row in ends({"slow": [10] * 3})]
     rivals = slow + ends({"slow": [1] * 5})[3:] + ends({"fast": [1, 10, 10, 2, 10]})
-    table = Catalogue(Analysis(on_suite(own, rivals))).tables["missed"].data
+    table = next(listings(Analysis(on_suite(own, rivals)))).data
     assert table[["instance", "solved_by", "all_solved_by", "rivals", "run"]].to_numpy().tolist() == [
         ["g4", "fast", "fast", 1, 4],
         ["g2", "fast", "fast; slow", 2, 2],
@@ -127,6 +130,7 @@ def test_missed_lists_the_worst_function_first_with_the_fastest_rival():
     )
 
 
+@pytest.mark.exhaustive
 def test_the_tables_shown_do_not_grow_with_rounds_or_with_a_sweep():
     def tables(rounds, settings):
         own = [
@@ -146,12 +150,13 @@ def test_the_tables_shown_do_not_grow_with_rounds_or_with_a_sweep():
 
 
 def test_a_stored_rival_that_plans_by_its_budget_is_never_cut_short():
-    results, cut = study.compare(quick=True), {"budget": "20 * n"}
-    whole = set(results.table("ranking", budget="1000 * n")["solver"])
-    assert whole - set(results.table("ranking", **cut)["solver"]) == {
-        name for name in whole if "minion" in name
+    results = study.compare(quick=True, suite="core")
+    cut = {"budget": "20 * n"}
+    whole = results._sources.analysis(budget="1000 * n")
+    assert set(whole.placed) - set(results._sources.analysis(**cut).placed) == {
+        name for name in whole.placed if "minion" in name
     }
-    early = results.table("sensitivity").query("convention == 'budget'").set_index("solver")["success"]
+    early = whole.sensitivity.query("convention == 'budget'").set_index("solver")["success"]
     assert early["minion-lshade"].isna().all() and early["mcs"].notna().all()
     for request in ({"measure": "gap"}, {"against": "minion-lshade"}):
         with pytest.raises(study.InputError, match="study compare --budget"):

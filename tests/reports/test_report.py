@@ -22,13 +22,14 @@ from study_reports.data.selection import against, renamed, select
 from study_reports.data.success_rule import LADDER, TOLERANCE
 from study_reports.document.catalogue import Catalogue
 from study_reports.document.prose import settings
-from study_reports.files import label_prefix
+from study_reports.files import label_prefix, replacing
 from study_reports.metrics.analysis import Analysis
 from study_reports.plots.style import drawn, save
 from study_reports.plots.theme import Theme
 from study_reports.render.forking import do_all
 from study_reports.render.report import write_report
 from study_reports.render.tex_table import tex_table
+from study_reports.tables.overview import ranking_table
 from tests.reports.samples import (
     LABELS,
     RIVALS,
@@ -38,7 +39,7 @@ from tests.reports.samples import (
     landscapes_catalogue,
     on_landscapes,
 )
-from tests.reports.synthetic import HOSTILE, dataset, ending, run
+from tests.reports.synthetic import HOSTILE, dataset, ending, run, tournament
 from tests.reports.tools import latex_complaints, module, mostly_exhaustive, program
 
 RENAMED = {"mine": HOSTILE, "cma-bipop": "</script><b>BIPOP"}
@@ -85,6 +86,7 @@ def pages_of(path):
     return subprocess.check_output([program("pdftotext"), path, "-"]).decode().split("\f")[:-1]
 
 
+@pytest.mark.exhaustive
 def test_each_table_has_its_csv_and_each_figure_its_png(report):
     def stems(pattern):
         return {path.stem for path in report.glob(pattern)}
@@ -92,17 +94,18 @@ def test_each_table_has_its_csv_and_each_figure_its_png(report):
     assert stems("tables/*.tex") == stems("tables/*.csv") >= {"ranking", "by-family", "friedman", "records"}
     assert stems("figures/*.pdf") == stems("figures/*.png")
     assert len(stems("figures/*.pdf")) == 10
+    assert not any(b"/Type3" in path.read_bytes() for path in report.glob("figures/*.pdf"))
     assert f"'{HOSTILE}" in set(pd.read_csv(report / "tables/ranking.csv")["solver"])
     assert len(pd.read_csv(report / "tables/failed-runs.csv")) == 45
 
 
-def test_figures_embed_truetype_fonts_also_when_the_user_saves_them(report):
-    files = [path.read_bytes() for path in report.glob("figures/*.pdf")]
-    figure, pdf, eps = (
-        drawn(Catalogue(Analysis(dataset([run()]))).plots["ecdf"].draw),
-        io.BytesIO(),
-        io.BytesIO(),
-    )
+def test_figures_embed_truetype_fonts_also_when_the_user_saves_them(tmp_path):
+    draw = Catalogue(Analysis(dataset([run()]))).plots["ecdf"].draw
+    save(draw, tmp_path / "ecdf")
+    files = [(tmp_path / "ecdf.pdf").read_bytes()]
+    figure = drawn(draw)
+    pdf = io.BytesIO()
+    eps = io.BytesIO()
     figure.savefig(pdf, format="pdf")
     figure.savefig(eps, format="eps")
     assert all(b"/FontFile2" in content and b"/Type3" not in content for content in [*files, pdf.getvalue()])
@@ -110,6 +113,7 @@ def test_figures_embed_truetype_fonts_also_when_the_user_saves_them(report):
     assert matplotlib.rcParams["pdf.fonttype"] == 3
 
 
+@pytest.mark.exhaustive
 def test_the_paper_and_its_appendix_compile_and_show_everything_once(report, tmp_path):
     shutil.copytree(report, tmp_path, dirs_exist_ok=True)
     assert latex_complaints(tmp_path) == latex_complaints(tmp_path, "appendix.tex") == []
@@ -187,6 +191,7 @@ def test_compact_tables_take_one_column_and_no_table_prints_the_missing_times(co
     assert "Time" in tex_table(Catalogue(Analysis(select(on_landscapes(), ["mine"]))).tables["ranking"])
 
 
+@pytest.mark.exhaustive
 def test_a_long_table_loses_no_row_and_names_its_block_on_each_page():
     table = landscapes_catalogue().tables["pairwise"]
     floats = tex_table(table, compact=True).split("\\midrule\n")[1:]
@@ -360,6 +365,7 @@ def test_long_names_fit_the_figures_for_one_column(name):
     assert LABELS[3] in key and LABELS[4] in key
 
 
+@pytest.mark.exhaustive
 def test_solvers_look_different_and_keep_their_appearance_under_any_selection():
     first = next(iter(SWEEP))
     for data, kept in (
@@ -379,6 +385,14 @@ def test_solvers_look_different_and_keep_their_appearance_under_any_selection():
     assert (theme.line("A"), theme.line("Z")) == (whole.line("mcs"), whole.line(first))
 
 
+@pytest.mark.parametrize("name", mostly_exhaustive("critical-difference", "ranking"))
+def test_the_lines_of_the_tests_fit_beside_long_names(name):
+    rows = tournament(LABELS[:5], 9, seeds=1, formulations=["mis-ratio"])
+    figure = drawn(Catalogue(Analysis(dataset(rows)), 84).plots[name].draw)
+    check_layout(figure, 84)
+    assert figure.axes[1].lines
+
+
 def test_a_solver_has_the_same_colour_and_marker_in_another_report():
     one, other = (
         Theme(Analysis(dataset([run(solver) for solver in ["mine", "mcs", *rest]])))
@@ -396,7 +410,7 @@ def test_every_built_in_solver_has_its_own_colour_and_all_but_the_baselines_a_re
 
 def test_two_reports_in_one_document_keep_their_labels_apart_and_set_a_polish_name(tmp_path):
     name = "Żółć gęślą, Đorđe Ștefan Nguyễn"
-    table = Catalogue(Analysis(dataset([run(name)]))).tables["ranking"]
+    table = ranking_table(Analysis(dataset([run(name)])))
     tables = "".join(tex_table(table, prefix=label_prefix(tmp_path / each)) for each in ("a/report", "b"))
     numbers = "".join(f"\\getrefnumber{{tab:{each}ranking}}" for each in ("", "a:", "b:"))
     references = f"\\typeout{{Numbers: {numbers}}}"
@@ -430,8 +444,11 @@ def test_degenerate_reports_are_sensible(case, tmp_path):
     assert latex_complaints(tmp_path, passes=1) == latex_complaints(tmp_path, "appendix.tex", passes=1) == []
 
 
-def test_a_report_replaces_its_own_files_and_no_others(report, tmp_path):
-    shutil.copytree(report, tmp_path, dirs_exist_ok=True)
+def test_a_report_replaces_its_own_files_and_no_others(tmp_path):
+    with replacing(tmp_path, "report") as draft:
+        for name in ("figures/ecdf.pdf", "tables/ranking.csv", "index.html"):
+            (draft / name).parent.mkdir(exist_ok=True)
+            (draft / name).write_text("of an earlier report")
     for name in ("figures/mine.pdf", "notes.txt"):
         (tmp_path / name).write_text("mine")
     write_report(Analysis(dataset([])), tmp_path)

@@ -42,7 +42,7 @@ def folders(tmp_path_factory):
 
 def test_merged_results_keep_each_runs_trace_and_point(folders):
     merged = study.load(*folders[:2])
-    assert merged.folder == study.load(folder=folders[0]).folder == study.Results(folders[0]).folder
+    assert merged.folder == study.load(folder=folders[0]).folder
     assert merged.runs.groupby("folder").size().to_dict() == {str(folders[0]): 6, str(folders[1]): 4}
     assert list(merged.traces.groupby("run")["best"].max()) == list(merged.runs["best"])
     for run in merged.runs.itertuples():
@@ -75,7 +75,8 @@ def test_tables_are_those_of_the_command_and_failures_name_their_own_folder(fold
         "study_reports.render.report.save", lambda draw, stem: imsave(stem.with_suffix(".png"), [[0]])
     )
     options = ["--instance", "g10-1", "--budget", "3 * n", "--tolerance", "0.01", "--out", tmp_path]
-    done = CliRunner().invoke(report, list(map(str, [*folders[:2], *options])), catch_exceptions=False)
+    done = CliRunner().invoke(report, list(map(str, [*folders[:2], *options])))
+    assert str(done.exception) == "Every run of Brittle failed."
     merged = study.load(*folders[:2])
     for name in ("ranking", "sensitivity", "failed-runs"):
         table = merged.table(name, instance="g10-1", budget="3 * n", tolerance=0.01).replace("", np.nan)

@@ -4,7 +4,7 @@ import pytest
 from matplotlib.text import Text
 
 from study_reports.data.selection import select
-from study_reports.document.contents import compose
+from study_reports.document.catalogue import Catalogue
 from study_reports.document.verdict import Verdict
 from study_reports.metrics.analysis import Analysis
 from study_reports.metrics.standing import featured
@@ -12,6 +12,7 @@ from study_reports.plots.style import drawn
 from study_reports.wording import place
 from tests.reports.synthetic import HOSTILE, on_suite, run
 from tests.reports.test_verdict import STORED, solving
+from tests.reports.tools import mostly_exhaustive
 
 
 def test_declining_the_hard_problems_neither_pays_nor_shrinks_the_suite():
@@ -27,7 +28,7 @@ def test_curves_show_a_few_rivals_and_tables_keep_all():
     stored = [row for count in range(1, 29, 2) for row in solving(f"r{count}", count)]
     analysis = Analysis(on_suite(solving(HOSTILE, 6), stored + solving("trick", 0, baseline=True)))
     assert featured(analysis.comparison) == ["r27", "r25", "r23", "r7", HOSTILE, "r5", "trick"]
-    document = compose(analysis)
+    document = Catalogue(analysis)
     assert (len(document.tables["ranking"]), len(document.tables["standing"])) == (16, 15)
     names = document.tables["ranking"].columns[0]
     assert [name for name, bold in zip(names.texts, names.marked, strict=True) if bold] == [HOSTILE]
@@ -36,17 +37,17 @@ def test_curves_show_a_few_rivals_and_tables_keep_all():
     assert sum(text.get_text().startswith("r") for text in texts) == 5
 
 
-@pytest.mark.parametrize("kept", [["mine"], ["best", "near"]])
+@pytest.mark.parametrize("kept", mostly_exhaustive(["mine"], ["best", "near"]))
 def test_a_selection_without_one_side_is_an_ordinary_report(kept):
     analysis = Analysis(select(on_suite(solving("mine", 15), STORED), kept))
     assert Verdict(analysis).subject == kept[0] and Verdict(analysis).spots.empty
-    assert "standing" not in compose(analysis).tables
+    assert "standing" not in Catalogue(analysis).tables
 
 
 def test_a_selection_is_stated_in_the_verdict_and_on_every_table_and_figure():
     analysis = Analysis(select(on_suite(solving("mine", 15), STORED), ["mine", "trick"]))
     assert Verdict(analysis).slot("scope") == ["Selected: solvers mine and trick."]
-    document = compose(analysis)
+    document = Catalogue(analysis)
     texts = [plot.caption for plot in document.plots.values()]
     texts += [" ".join(table.notes) for table in document.tables.values()]
     assert all("Suite: s. Selected: solvers mine and trick." in text for text in texts)

@@ -14,6 +14,7 @@ from study_reports.document.verdict import Verdict
 from study_reports.metrics.analysis import Analysis
 from study_reports.tables.standing import standing_table
 from tests.reports.synthetic import HOSTILE, dataset, ending, on_suite, run
+from tests.reports.tools import mostly_exhaustive
 
 GRAPHS = 30
 
@@ -101,13 +102,13 @@ def test_the_users_pairs_are_one_family_and_the_rivals_pairs_another():
 
 @pytest.mark.parametrize(
     "choose",
-    [
-        lambda data: select(data, ["mine", "r20"]),
+    mostly_exhaustive(
         lambda data: against(data, ["r20"]),
+        lambda data: select(data, ["mine", "r20"]),
         lambda data: select(against(data, ["r20", "r0"]), ["mine", "r20"], ["mis-quadratic"]),
         lambda data: rescore(against(data, ["r20"]), lambda n: 50),
         lambda data: renamed(against(data, ["r20"]), {"r0": "A"}),
-    ],
+    ),
 )
 def test_choosing_rivals_changes_no_p_value(choose):
     data = on_suite(solving("mine", 30), LADDER)
@@ -246,12 +247,12 @@ def test_the_screen_has_the_users_solver_its_neighbours_the_leaders_and_a_baseli
 
 @pytest.mark.parametrize(
     "own",
-    [
-        solving(HOSTILE, 6) + solving("求解器" * 30, 9),
+    mostly_exhaustive(
         sweep() + broken("bad", "\x1b[2J" + "x" * 300),
+        solving(HOSTILE, 6) + solving("求解器" * 30, 9),
         [row for k in range(12) for row in broken(f"b{k}", "ValueError " * 15 + str(k))] + solving("mine", 6),
-    ],
-    ids=["long labels", "sweep", "many problems"],
+    ),
+    ids=["sweep", "long labels", "many problems"],
 )
 def test_the_screen_keeps_its_size_and_its_answer(own):
     analysis = Analysis(on_suite(own, MANY))

@@ -33,7 +33,8 @@ def latex_complaints(folder, name="report.tex", passes=2):
 
 def mostly_exhaustive(first, *others):
     """Return the cases of a test, of which `make test` runs only the first."""
-    return [first, *(pytest.param(case, marks=pytest.mark.exhaustive) for case in others)]
+    cases = (case if isinstance(case, tuple) else (case,) for case in others)
+    return [first, *(pytest.param(*case, marks=pytest.mark.exhaustive) for case in cases)]
 
 
 def _absent(name):

@@ -44,7 +44,8 @@ class ReportError(ValueError):
 class UnknownNameError(ReportError):
     def __init__(self, column: str, name: str, known: Sequence[str]) -> None:
         super().__init__(f"The results have no {column} '{name}'.")
-        self.name, self.known = name, known
+        self.name = name
+        self.known = known
 
 
 class TaskTerms(NamedTuple):
@@ -270,7 +271,7 @@ class Dataset:
         types |= dict.fromkeys(_COUNTS, "int64") | dict.fromkeys([*_NUMBERS, "decoded_optimum"], "float64")
         types |= {"edges": "Int64" if runs["edges"].isna().any() else "int64", "decoded_success": "boolean"}
         # Merging leaves gaps in the columns that only some of the runs have.
-        gaps = [name for name in _GRAPH_TEXTS if runs[name].isna().any()]
+        gaps = [name for name in [*_TEXTS, *_GRAPH_TEXTS] if runs[name].isna().any()]
         runs = runs.assign(**{name: runs[name].astype(object).fillna("") for name in gaps})
         return runs.astype({name: kind for name, kind in types.items() if runs[name].dtype != kind})
 

@@ -39,7 +39,8 @@ class Traces:
 
     def _first_row(self, ascending: NDArray[Any], least: NDArray[Any]) -> NDArray[np.intp]:
         """Return each run's first row that is not below `least`, by bisecting all runs together."""
-        low, high = self.start, self.stop
+        low = self.start
+        high = self.stop
         while (searching := low < high).any():
             middle = (low + high) // 2
             below = ascending.take(middle, mode="clip") < least

@@ -18,7 +18,8 @@ from study_reports.wording import listed, plural
 
 def compose(analysis: Analysis, width: float = WIDTH) -> Document:
     """Lay out the report. `width` is that of the figures and tables, in millimetres."""
-    catalogue, layout = Catalogue(analysis, width), prose.settings("layout")
+    catalogue = Catalogue(analysis, width)
+    layout = prose.settings("layout")
     items: dict[str, Table | Plot] = {f"tables/{name}": table for name, table in catalogue.tables.items()}
     items |= {f"figures/{name}": plot for name, plot in catalogue.plots.items()}
 
@@ -26,9 +27,11 @@ def compose(analysis: Analysis, width: float = WIDTH) -> Document:
         return [items[name] for name in names if name in items]
 
     rest = [name for name in items if all(name not in names for names in layout["sections"].values())]
-    parts, texts = layout["sections"] | {"Results by instance": rest}, _paragraphs(analysis)
+    parts = layout["sections"] | {"Results by instance": rest}
+    texts = _paragraphs(analysis)
     sections = [Section(title, texts.get(title, []), pick(names)) for title, names in parts.items()]
-    setups, said = analysis.dataset.setups, Verdict(analysis)
+    setups = analysis.dataset.setups
+    said = Verdict(analysis)
     names = listed(dict.fromkeys(setup.suite_title or setup.name for setup in setups))
     instead = layout["paper_by_gap"] if analysis.measure.is_rank else {}
     return Document(
@@ -77,7 +80,8 @@ def _excerpt(catalogue: Catalogue, solvers: list[str]) -> list[Table]:
     """Return a table of the ranking's main columns for the given solvers, if there are any."""
     if not (solvers and (ranking := catalogue.tables.get("ranking"))):
         return []
-    rows, total = sorted(map(catalogue.analysis.shown.index, solvers)), len(ranking.data)
+    rows = sorted(map(catalogue.analysis.shown.index, solvers))
+    total = len(ranking.data)
     columns = [each.of_rows(rows) for each in ranking.columns if not each.detail or each.heading == "Place"]
     part = f" Only {len(rows)} of the {total} solvers are shown." if len(rows) < total else ""
     return [replace(ranking, name="", caption=ranking.caption + part, columns=columns)]

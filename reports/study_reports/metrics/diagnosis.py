@@ -131,22 +131,26 @@ def _unscored(solver: str, runs: pd.DataFrame, total: int, unplaced: bool) -> Di
     """Describe the runs that ended normally without a best value."""
     run = runs.iloc[0]
     if run["status"] == "skipped":
-        reason, remedy = f"it was skipped, because {shortened(run['message'], _LONGEST_MESSAGE)}", ""
+        reason = f"it was skipped, because {shortened(run['message'], _LONGEST_MESSAGE)}"
+        remedy = ""
     elif _share_with(runs, "generator"):
-        reason, remedy = "it is a generator, and evaluated nothing", "Remove `yield`, or loop over it."
+        reason = "it is a generator, and evaluated nothing"
+        remedy = "Remove `yield`, or loop over it."
     elif runs["violation"].notna().all():
-        reason, remedy = "no point was feasible", "Pass objective.constraints to the method."
+        reason = "no point was feasible"
+        remedy = "Pass objective.constraints to the method."
     elif runs["nan_share"].mean() > max(runs["outside_share"].mean(), 0.5):
-        reason, remedy = "its points had NaN in them", _nan_remedy(runs)
+        reason = "its points had NaN in them"
+        remedy = _nan_remedy(runs)
     elif runs["outside_share"].any():
-        reason, remedy = "its points were outside the box", _box_remedy(runs)
+        reason = "its points were outside the box"
+        remedy = _box_remedy(runs)
     elif (runs["evaluations"] == runs["budget"]).all():
-        reason, remedy = (
-            "the budget ended before any point scored",
-            "Gradients and infeasible points never score.",
-        )
+        reason = "the budget ended before any point scored"
+        remedy = "Gradients and infeasible points never score."
     else:
-        reason, remedy = "it evaluated no point", _EVALUATE
+        reason = "it evaluated no point"
+        remedy = _EVALUATE
     cause = f"{solver} scored nothing in {_count(len(runs), total)}: {reason.rstrip('.')}."
     return Diagnosis(solver, "unscored", unplaced, cause, remedy, run.to_dict())
 

@@ -30,7 +30,8 @@ def progress(comparison: Comparison, traces: pd.DataFrame) -> dict[tuple[str, st
     # Targets by runs: the row from which the target counts as reached. NaN sorts after the last row.
     times = hitting_times(runs, traces, comparison.targets)
     rows = np.searchsorted(costs * (1 + 1e-12), times / runs["dimension"].to_numpy())
-    columns, weights = pd.Index(comparison.solvers).get_indexer(runs["solver"]), runs["weight"].to_numpy()
+    columns = pd.Index(comparison.solvers).get_indexer(runs["solver"])
+    weights = runs["weight"].to_numpy()
 
     def shares(reached: np.ndarray, chosen: np.ndarray) -> pd.DataFrame:
         steps = np.zeros((len(costs) + 1, len(comparison.solvers)))
@@ -43,7 +44,8 @@ def progress(comparison: Comparison, traces: pd.DataFrame) -> dict[tuple[str, st
         members = {name: runs["problem"].isin(groups.index[groups == name]) for name in groups.cat.categories}
         return {"": np.ones(len(runs), bool)} | {name: each.to_numpy() for name, each in members.items()}
 
-    landscapes, dimensions = choices("landscape"), choices("dimension")
+    landscapes = choices("landscape")
+    dimensions = choices("dimension")
     return {
         (landscape, dimension): Progress(shares(rows, chosen), shares(rows[-1:], chosen))
         for landscape, dimension in product(landscapes, dimensions)

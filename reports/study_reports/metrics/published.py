@@ -9,7 +9,8 @@ from study_reports.metrics.comparison import Comparison
 
 def reproduction(comparison: Comparison, published: Published) -> pd.DataFrame | None:
     """Return each printed value with ours, or None if the paper's solver ran none of the functions."""
-    runs, cell = comparison.all_runs, ["instance", "formulation"]
+    runs = comparison.all_runs
+    cell = ["instance", "formulation"]
     runs = runs[(runs["solver_id"] == published.solver_id) & (runs["variant"] == "plain")]
     runs = runs[runs["status"] != "skipped"].sort_values("seed", kind="stable").drop_duplicates(cell)
     ours = runs[[*cell, "solver", "dimension", "edges", "optimum", "certified", "best"]]

@@ -73,7 +73,8 @@ def by_landscape(progress: dict[tuple[str, str], Progress], named: list[str], th
     legend_rows = math.ceil(len(named) / (legend_columns := max(2, int(theme.width // 140))))
     figure, axes = panels(theme, len(shares), across, theme.width / across / 90, 0.3 + 0.15 * legend_rows)
     for panel, (landscape, table) in zip(axes, shares.items(), strict=True):
-        costs, percents = table.index.to_numpy(), 100 * table
+        costs = table.index.to_numpy()
+        percents = 100 * table
         others = [np.column_stack([costs, percents[name]]) for name in table if name not in named]
         panel.add_collection(LineCollection(others, colors=FAINT, linewidths=0.4, zorder=0.6))
         for place, solver in enumerate(named):
@@ -155,13 +156,15 @@ def _panel_room(theme: Theme) -> float:
 
 
 def _solver_panels(theme: Theme, xlabel: str, ylabel: str) -> tuple[Figure, dict[str, Axes]]:
-    room, count = _panel_room(theme), len(theme.featured)
+    room = _panel_room(theme)
+    count = len(theme.featured)
     height = min(2.2, max(0.85, room / 90))
     figure, axes = panels(theme, count, _across(theme), height, margin=0.6)
     figure.supxlabel(xlabel)
     figure.supylabel(ylabel)
     size = 9 if room > 80 else 7
-    titles, by_solver = theme.names_within(room * 9 / size), dict(zip(theme.featured, axes, strict=True))
+    titles = theme.names_within(room * 9 / size)
+    by_solver = dict(zip(theme.featured, axes, strict=True))
     for solver, panel in by_solver.items():
         panel.set_title(titles[solver], y=1, size=size)
     return figure, by_solver
@@ -182,7 +185,8 @@ def _highlight(
 
 def _name_at_the_right(axes: Axes, ends: dict[str, float], theme: Theme) -> None:
     """Draw a legend whose entries are joined to the curves. `ends` has the curves' heights, highest first."""
-    order, spacing = list(ends), 0.085 if crowded(theme) else 0.075
+    order = list(ends)
+    spacing = 0.085 if crowded(theme) else 0.075
     heights = np.array([ends[solver] for solver in order])
     for place in range(len(order)):
         heights[place] = min(heights[place], heights[place - 1] - spacing if place else 0.98)

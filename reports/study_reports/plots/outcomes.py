@@ -18,7 +18,9 @@ from study_reports.wording import Measure, fixed, percent
 #: A figure shows at most this many groups, those with the most problems. The tables have all groups.
 _MOST_GROUPS = 10
 #: The least widths, in points, of a cell of the heat map and of a panel.
-_CELL, _PANEL, _NARROW_PANEL = 15, 60, 44
+_CELL = 15
+_PANEL = 60
+_NARROW_PANEL = 44
 
 
 def heat_map(
@@ -29,7 +31,8 @@ def heat_map(
 
     groups = [_largest(breakdowns[by].groupby(by, sort=False)["problems"].first()) for by, _, _ in maps]
     longest = max(text_width(fitted(name, 80)) for names in groups for name in names)
-    counts, margin = list(map(len, groups)), 0.5 + longest / 110
+    counts = list(map(len, groups))
+    margin = 0.5 + longest / 110
     stacked = _CELL * (sum(counts) + 1) > _room_beside_names(theme)
     if stacked and theme.most_stacked(margin) < len(maps):
         maps = maps[:1]
@@ -77,7 +80,8 @@ def gap_distributions(comparison: Comparison, theme: Theme) -> Figure:
         own = cells[cells[by] == name]
         spread = own["gap"].groupby(own["solver"]).quantile([0, 0.25, 0.5, 0.75, 1]).unstack()
         least, lower, median, upper, most = spread.loc[theme.solvers].to_numpy().T
-        rows, colours = np.arange(len(theme.solvers)), [theme.colour(solver) for solver in theme.solvers]
+        rows = np.arange(len(theme.solvers))
+        colours = [theme.colour(solver) for solver in theme.solvers]
         panel.hlines(rows, least, most, colours, linewidth=0.7)
         panel.hlines(rows, lower, upper, colours, linewidth=6)
         panel.scatter(median, rows, marker="D", s=11, color="white", edgecolor="black", lw=0.6, zorder=3)
@@ -93,7 +97,8 @@ def corner_bias(rates: pd.DataFrame, theme: Theme) -> Figure:
     figure, axes = _row_panels(names, theme)
     for name, panel in zip(names, axes, strict=True):
         own = rates[(rates["variant"] == name) & rates["solver"].isin(theme.solvers)]
-        colours, dots = [theme.colour(solver) for solver in own["solver"]], []
+        colours = [theme.colour(solver) for solver in own["solver"]]
+        dots = []
         for form, shift, fill in (("plain", -0.2, "white"), ("variant", 0.2, colours)):
             rows = np.arange(len(own)) + shift
             panel.hlines(rows, 100 * own[f"{form}_low"], 100 * own[f"{form}_high"], colours, linewidth=0.6)

@@ -70,7 +70,7 @@ def _ordered(
     axes.tick_params(left=False)
     axes.spines["left"].set_visible(False)
     axes.grid(axis="x")
-    for panel in (axes, chains):
+    for panel in (axes, chains) if groups else [axes]:
         panel.set_ylim(count - 0.4, -0.6)
         panel.hlines(range(count), 0, 1, "#eeeeee", lw=0.5, zorder=0, transform=panel.get_yaxis_transform())
     dot = min(3.2, 0.8 * share * room / (len(groups) + 1))

@@ -47,7 +47,8 @@ class Theme:
     """
 
     def __init__(self, analysis: Analysis, width: float = WIDTH) -> None:
-        comparison, on_suite = analysis.comparison, bool(analysis.dataset.suites)
+        comparison = analysis.comparison
+        on_suite = bool(analysis.dataset.suites)
         self.solvers = analysis.shown
         #: The measure of the ranking, and the one that a figure shows beside it.
         self.measure_names = [
@@ -123,12 +124,14 @@ class Theme:
 def _styles(dataset: Dataset, solvers: list[str]) -> dict[str, tuple[str, str, tuple[float, ...]]]:
     """Return the colour, the marker and the dashes of each solver."""
     styles: dict[str, tuple[str, str, tuple[float, ...]]] = {}
-    taken, own = set(), [solver for solver in solvers if solver in dataset.roster.own]
+    taken = set()
+    own = [solver for solver in solvers if solver in dataset.roster.own]
     for solver in solvers:
         label = dataset.former_labels.get(solver, solver)
         if label in _BUILT_IN:
             code = list(_BUILT_IN).index(label)
-            colour, first = _BUILT_IN[label], code // 8
+            colour = _BUILT_IN[label]
+            first = code // 8
         else:
             code = crc32(label.encode(errors="replace"))
             colours, first = (_REDS, own.index(solver)) if solver in own else (tuple(_BUILT_IN.values()), 0)

@@ -30,7 +30,7 @@ def scatter(cells: pd.DataFrame, solvers: list[str], theme: Theme) -> Figure:
     rows, across = (1, 2) if len(others) == 1 and not theme.narrow else (2, len(others))
     figure = theme.canvas(rows * min(theme.width / 72 / across, 2.5 if theme.narrow else 3) + 0.4)
     axes = figure.subplots(rows, across).reshape(2, -1)
-    names = theme.names_within(min(theme.width / across, 200) - 50)
+    names = theme.names_within(min(theme.width / across, 200) - 65)
     finite = ert.to_numpy()[np.isfinite(ert.to_numpy())]
     low, high = np.log10([finite.min(), finite.max()] if len(finite) else [1, 10])
     powers = range(math.floor(low), math.floor(high) + 2)
@@ -43,7 +43,7 @@ def scatter(cells: pd.DataFrame, solvers: list[str], theme: Theme) -> Figure:
             shown = powers[:: math.ceil(len(powers) / 4)]
             axis.set_ticks([*shown, never], [*(f"{10.0**power:g}" for power in shown), "∞"])
         limits = powers[0] - 0.1, never + 0.06 * len(powers)
-        time.set(title="Expected running time / n", xlim=limits, ylim=limits)
+        time.set(title="Running time / n", xlim=limits, ylim=limits)
         quality.set_title("Mean gap (%)")
         for axis in (quality.xaxis, quality.yaxis):
             gap_scale(quality, axis, gap.max(axis=None))
@@ -66,7 +66,8 @@ def _groups(problems: pd.DataFrame) -> dict[str, pd.Index]:
 def _points(axes: Axes, pair: pd.DataFrame, groups: dict[str, pd.Index], names: dict[str, str]) -> None:
     """Draw the two columns of `pair` against each other, and count in the axis labels which is smaller."""
     for place, members in enumerate(groups.values()):
-        shape, colour = MARKERS[place % len(MARKERS)], _GROUP_COLOURS[place % len(_GROUP_COLOURS)]
+        shape = MARKERS[place % len(MARKERS)]
+        colour = _GROUP_COLOURS[place % len(_GROUP_COLOURS)]
         x, y = pair.loc[members].to_numpy().T
         axes.scatter(x, y, s=15, marker=shape, facecolors="none", edgecolors=colour, lw=0.8, zorder=3)
     first, other = pair
@@ -88,7 +89,8 @@ def options(effects: pd.DataFrame, theme: Theme) -> Figure:
     for panel, (key, rows) in zip(axes, swept, strict=True):
         lines = []
         for shift, measure, style in zip((-0.06, 0.06), measures, ("o-", "s--"), strict=False):
-            places, colour = np.arange(len(rows)) + shift, _GROUP_COLOURS[shift > 0]
+            places = np.arange(len(rows)) + shift
+            colour = _GROUP_COLOURS[shift > 0]
             least, most = (unit * rows[f"{end}_{measure.column}"] for end in ("least", "most"))
             panel.vlines(places, least, most, colour, lw=0.7)
             lines += panel.plot(places, unit * rows[measure.column], style, color=colour)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from study_reports.data.dataset import Dataset
-from study_reports.race.games import Rules, plays
+from study_reports.race.games import Plays, Rules, plays
 from study_reports.race.referee import Referee
 
 _MOST_CURVE_POINTS = 60
@@ -25,23 +25,32 @@ class Race:
         self.referee = Referee(list(setup.solvers), self.rules)
         self.runs = dataset.typed_runs()
         all_plays = plays(self.runs, dataset.traces)
-        start = 0
         # After a kill, the first batch may lack some runs.
-        while setup.finished == setup.planned and start < len(self.runs) and not self.referee.finished:
-            count = self.rules.batch * len(self.referee.survivors)
-            rows = start + np.arange(count).reshape(self.rules.batch, -1).T
-            self.referee.add(all_plays.of(rows), self.runs["instance"].to_numpy()[rows[0]].tolist())
-            start += count
+        if setup.finished == setup.planned:
+            self._judge(all_plays)
         self.lost = self.runs[all_plays.lost]
         self.pairs = self.referee.pairs() if self.referee.batches else []
         self.standings = [self.referee.standing(*pair) for pair in self.pairs]
 
+    def _judge(self, all_plays: Plays) -> None:
+        """Give the referee the stored batches, each with the solvers that played it."""
+        referee = self.referee
+        size = self.rules.batch
+        rows = self.runs.groupby("solver").indices
+        of_solvers = [rows.get(label, np.empty(0, int)) for label in referee.labels]
+        for start in range(0, max(map(len, of_solvers)), size):
+            referee.keep([solver for solver, own in enumerate(of_solvers) if len(own) > start])
+            batch = np.array([of_solvers[solver][start : start + size] for solver in referee.survivors])
+            referee.add(all_plays.of(batch), self.runs["instance"].to_numpy()[batch[0]].tolist())
+            if referee.finished:
+                return
+
     @property
     def remaining(self) -> list[int]:
-        """The leader, and the survivors that it has not beaten."""
+        """The leader, and the solvers that it has not beaten."""
         pairs = zip(self.pairs, self.standings, strict=True)
         close = [solver for (solver, _), standing in pairs if standing.decision != "worse"]
-        return [self.referee.leader, *(solver for solver in close if solver in self.referee.survivors)]
+        return [self.referee.leader, *close]
 
     @cached_property
     def parts(self) -> pd.DataFrame:

@@ -95,7 +95,9 @@ def settings(rules: Rules, all_landscapes: int) -> str:
 def _limit(race: Race, decision: str) -> str:
     if decision != "undecided":
         return ""
-    return f" after {plural(race.rules.max_rounds, 'round')}" if race.referee.finished else " and unfinished"
+    if race.referee.batches >= race.rules.most_batches:
+        return f" after {plural(race.rules.max_rounds, 'round')}"
+    return "" if race.referee.finished else " and unfinished"
 
 
 def _meaning(standing: Standing, rules: Rules) -> str:

@@ -8,7 +8,7 @@ Being better is not transitive. So the winner must itself have beaten every othe
 on until each solver that can still win has beaten it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -79,7 +79,11 @@ class Referee:
     @property
     def winner(self) -> int | None:
         """The solver that has beaten every other one, if there is one."""
-        return self.survivors[0] if len(self.survivors) == 1 else None
+        if len(self.survivors) > 1:
+            return None
+        others = (solver for solver in range(len(self.labels)) if solver != self.leader)
+        beat_all = all(self.standing(solver, self.leader).decision == "worse" for solver in others)
+        return self.leader if beat_all else None
 
     @property
     def cycle(self) -> list[int]:
@@ -108,6 +112,13 @@ class Referee:
         self._drop_the_beaten()
         at_limit = self.batches >= self.rules.most_batches
         self.finished = at_limit or not self.unbeaten or all(map(self._is_settled, self.survivors))
+
+    def keep(self, solvers: Collection[int]) -> None:
+        """Go on with only these survivors."""
+        rows = [row for row, solver in enumerate(self.survivors) if solver in solvers]
+        self.survivors = [self.survivors[row] for row in rows]
+        self._points = self._points[np.ix_(rows, rows)]
+        self._capitals = self._capitals[np.ix_(rows, rows)]
 
     def pairs(self) -> list[tuple[int, int]]:
         """Return the rows of the table: the first solver against the second, or each against the leader.
@@ -192,10 +203,8 @@ class Referee:
         for column in np.flatnonzero(beats.any(axis=0)):
             self.beaten_by.setdefault(self.survivors[column], self.survivors[strongest[column]])
         if self.unbeaten:
-            kept = np.flatnonzero(~beats[np.isin(self.survivors, self.unbeaten)].all(axis=0))
-            self.survivors = [self.survivors[row] for row in kept]
-            self._points = self._points[np.ix_(kept, kept)]
-            self._capitals = self._capitals[np.ix_(kept, kept)]
+            dropped = beats[np.isin(self.survivors, self.unbeaten)].all(axis=0)
+            self.keep(np.array(self.survivors)[~dropped].tolist())
 
     def _is_settled(self, solver: int) -> bool:
         """Return whether the solver leads, is beaten by the leader, or is within the margin of it."""

@@ -86,7 +86,8 @@ class RaceReport:
         opening = f"A race against {'' if two else 'the leader, '}{data['against'].iloc[0]}."
         if self._race.referee.cycle:
             opening = "A race without a winner. Each solver stands against one that beat it."
-            columns.insert(1, text_column("Against", data["against"]))
+            # Every decision is "worse".
+            columns = [columns[0], text_column("Against", data["against"]), *columns[1:-1]]
         score = f"The score is the {MEASURES[rules.measure]}, in percent, and {show(rules.tie)} is a tie."
         caption = f"{opening} {score} {_METHOD}"
         notes = [settings(rules, len(self._race.dataset.glossary.landscapes))]

@@ -35,7 +35,8 @@ def write_html(document: Document, folder: Path) -> None:
 
 def _chart(document: Document) -> dict[str, Any]:
     """Return the numbers of the interactive curve. Positions and shares are percentages of its frame."""
-    theme, first = document.theme, next(iter(document.curves.values()))
+    theme = document.theme
+    first = next(iter(document.curves.values()))
     costs = first.index.to_numpy()
     low, high = np.log10(costs[[0, -1]])
     places = (100 * (np.log10(costs) - low) / (high - low)).round(2)
@@ -69,7 +70,8 @@ def _chart(document: Document) -> dict[str, Any]:
 
 
 def _html_rows(table: Table) -> Markup:
-    rows, key = range(min(len(table), MOST_LISTED) if table.listing else len(table)), table.key_column
+    rows = range(min(len(table), MOST_LISTED) if table.listing else len(table))
+    key = table.key_column
     cells = ("".join(_html_cell(column, row, column is key) for column in table.columns) for row in rows)
     return Markup("\n".join(f"<tr>{each}</tr>" for each in cells))
 

@@ -15,7 +15,8 @@ from study_reports.tables.model import Table
 
 MOST_PAGES = 8
 # The page of base.tex.jinja, in points.
-_WIDTH, _HEIGHT = 455, 690
+_WIDTH = 455
+_HEIGHT = 690
 _TALLEST_FIGURE = 0.8 * _HEIGHT
 #: The short paper has room for this many of the verdict's sentences. The appendix has any others.
 _MOST_SENTENCES = 16
@@ -31,7 +32,8 @@ def write_tex(document: Document, folder: Path, prefix: str) -> None:
     engine = environment(**_DELIMITERS)
     engine.filters.update(tex=breakable, field=tex, braced=_braced, labels=partial(labels, prefix=prefix))
     sentences = [text for part in ("problems", "answer", "advice") for text in document.verdict.part(part)]
-    first, later = sentences[:_MOST_SENTENCES], sentences[_MOST_SENTENCES:]
+    first = sentences[:_MOST_SENTENCES]
+    later = sentences[_MOST_SENTENCES:]
     shown = _fitting(document, first, folder)
     rest = [plot for plot in document.plots.values() if plot not in shown]
     for name, said, references in (
@@ -51,7 +53,8 @@ def _fitting(document: Document, sentences: list[str], folder: Path) -> list[Tab
         60.0,
         *(_text_height(citation(key), 9.5, 0) for key in cited(document.method, document.paper)),
     ]
-    shown, boxes = [], [12.0] * math.ceil(text / 12)
+    shown = []
+    boxes = [12.0] * math.ceil(text / 12)
     for item in document.paper:
         if isinstance(item, Table):
             own = tex_table.heights(item, document.theme.narrow)
@@ -77,7 +80,8 @@ def _text_height(text: str, line: float = 12, space: float = 6) -> float:
 
 def _pages(boxes: list[float]) -> int:
     """Return the number of pages that boxes of these heights fill, in this order."""
-    pages, used = 1, 0.0
+    pages = 1
+    used = 0.0
     for height in boxes:
         pages, used = (pages, used + height) if used + height <= _HEIGHT else (pages + 1, height)
     return pages

@@ -21,7 +21,8 @@ def write_report(analysis: Analysis, folder: Path, processes: int = 1, width: fl
     document = compose(analysis, width)
     prefix = label_prefix(Path(folder))
     with replacing(Path(folder), "report") as draft:
-        tables, figures = draft / "tables", draft / "figures"
+        tables = draft / "tables"
+        figures = draft / "figures"
         tables.mkdir()
         figures.mkdir()
         drawing = [partial(save, plot.draw, figures / name) for name, plot in document.plots.items()]

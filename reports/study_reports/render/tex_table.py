@@ -28,13 +28,17 @@ class _Page(NamedTuple):
 #: Points in an em of Computer Modern at 7 pt, which is wider than Times.
 _EM = 7.97
 # The class `article` has lines of 345 pt, or of 221 pt in two columns on A4 paper, and is 550 pt high.
-_COLUMN, _ARTICLE, _WIDE = _Page(27.7, 10.5, 5.4), _Page(43.2, 13.0, 7.0), _Page(53.3, 13.0, 9.0)
+_COLUMN = _Page(27.7, 10.5, 5.4)
+_ARTICLE = _Page(43.2, 13.0, 7.0)
+_WIDE = _Page(53.3, 13.0, 9.0)
 _HEIGHT = 530
 #: Type sizes with their line spacing, in points.
 _SIZES = ((9, 11.0), (8, 9.5), (7, 8.5))
-_PADDING, _ROOMY_PADDING = 0.6, 1.4
+_PADDING = 0.6
+_ROOMY_PADDING = 1.4
 _NARROWEST_TEXT = 7.0
-_BOLD, _BOLD_FACE = 1.17, r"\bfseries"
+_BOLD = 1.17
+_BOLD_FACE = r"\bfseries"
 _MOST_LISTED = 40
 _CHARACTERS_IN_A_ROW = 300
 _MOST_WAITING_FLOATS = 6
@@ -150,7 +154,8 @@ def _layout(
 def _sized(column: Column, rows: int, page: _Page) -> _Sized:
     entries = set(zip(column.texts[:rows], column.marked or [False] * rows, strict=False))
     widest = max(width(text) * (_BOLD if bold else 1) for text, bold in entries)
-    upper, lower = "", column.heading
+    upper = ""
+    lower = column.heading
     if not column.group and widest + 1 < width(lower) <= 9 and lower not in _MATH_HEADINGS:
         upper, _, lower = lower.rpartition(" ")
     natural = widest if column.numbers is None and widest > _NARROWEST_TEXT else 0.0
@@ -174,7 +179,8 @@ def _span(columns: list[_Sized], page: _Page) -> float:
 
 def _split(stub: list[_Sized], rest: list[_Sized], page: _Page) -> list[list[_Sized]]:
     """Divide the columns into as few parts as fit the line, evenly filled and each led by the stub."""
-    groups, room = _groups(rest), page.line - _span(stub, page)
+    groups = _groups(rest)
+    room = page.line - _span(stub, page)
     parts: list[list[_Sized]] = [[]]
     for count in range(1, len(groups) + 1):
         size = math.ceil(len(groups) / count)
@@ -214,15 +220,21 @@ def _head(columns: list[_Sized], page: _Page) -> tuple[str, int]:
             return tex(text)
         return rf"\parbox[b]{{{room:.2f}em}}{{\{alignment}\strut {breakable(text, room)}\strut}}"
 
-    cells, rules, place, lines = [], "", 1, 1
+    cells = []
+    rules = ""
+    place = 1
+    lines = 1
     for group in _groups(columns):
-        name, count, room = group[0].column.group, len(group), _span(group, page) - _PADDING
+        name = group[0].column.group
+        count = len(group)
+        room = _span(group, page) - _PADDING
         if name:
             cells.append(rf"\multicolumn{{{count}}}{{c}}{{{heading(name, room, 'centering')}}}")
             rules += rf"\cmidrule(lr){{{place}-{place + count - 1}}}" if count > 1 else ""
         else:
             cells.append(tex(group[0].upper))
-        place, lines = place + count, max(lines, _lines(name, room))
+        place = place + count
+        lines = max(lines, _lines(name, room))
     upper = f"{' & '.join(cells)} \\\\{rules}\n" if any(cells) else ""
     lower = " & ".join(
         _MATH_HEADINGS.get(each.lower) or heading(each.lower, each.width, "raggedleft") for each in columns
@@ -244,20 +256,24 @@ class _Block(NamedTuple):
 
 def _blocks(columns: list[_Sized], rows: int, keys: list[Column], above: bool, page: _Page) -> list[_Block]:
     """Group the rows by their `keys`, which are printed once, either `above` the rows or beside them."""
-    blocks, beside = [], 0 if above else len(keys)
+    blocks = []
+    beside = 0 if above else len(keys)
     for texts, members in groupby(range(rows), lambda row: [key.texts[row] for key in keys] or row):
         numbers = list(members)
         space = "\\addlinespace\n" if keys else ""
-        opening, lines = "", 0.5 if keys else 0
+        opening = ""
+        lines = 0.5 if keys else 0
         if above and isinstance(texts, list):
             facts = (f"{key.heading} = {text}" for key, text in zip(keys[1:], texts[1:], strict=True))
-            title, room = ", ".join([texts[0], *facts]), _span(columns, page) - _PADDING
+            title = ", ".join([texts[0], *facts])
+            room = _span(columns, page) - _PADDING
             cell = rf"\raggedright\strut\itshape {breakable(title, room)}"
             opening = rf"\multicolumn{{{len(columns)}}}{{p{{{room:.2f}em}}}}{{{cell}}} \\" + "\n"
             lines += _lines(title, room)
         for each in columns[:beside]:
             source, count = each.entry(numbers[0])
-            opening, lines = f"{opening}{source} & ", max(lines, count - 0.5)
+            opening = f"{opening}{source} & "
+            lines = max(lines, count - 0.5)
         body = [line for row in numbers for line in _row(columns[beside:], row)]
         blocks.append(_Block(space + opening, lines, "& " * beside, body))
     return blocks
@@ -266,7 +282,8 @@ def _blocks(columns: list[_Sized], rows: int, keys: list[Column], above: bool, p
 def _row(columns: list[_Sized], row: int) -> Iterator[tuple[str, int]]:
     """Yield a row's LaTeX and lines. A long last entry, such as a vertex set, is cut into several rows."""
     *leading, last = columns
-    entries, text = [each.entry(row) for each in leading], last.column.texts[row]
+    entries = [each.entry(row) for each in leading]
+    text = last.column.texts[row]
     for piece in (textwrap.wrap(text, _CHARACTERS_IN_A_ROW) if last.column.prose else []) or [text]:
         sources, lines = zip(*entries, last.entry(row, piece), strict=True)
         yield f"{' & '.join(sources)} \\\\\n", max(lines)
@@ -275,14 +292,17 @@ def _row(columns: list[_Sized], row: int) -> Iterator[tuple[str, int]]:
 
 def _bodies(blocks: list[_Block], most_lines: float) -> list[tuple[str, float]]:
     """Fill one float after another, and return the rows of each with their number of lines."""
-    bodies, body, used = [], "", 0.0
+    bodies = []
+    body = ""
+    used = 0.0
     for block in blocks:
         whole = block.lines + sum(lines for _, lines in block.rows)
         for place, (source, lines) in enumerate(block.rows):
             needed = lines if place else whole if whole <= most_lines else block.lines + lines
             if body and used + needed > most_lines:
                 bodies.append((body, used))
-                body, used = "", 0.0
+                body = ""
+                used = 0.0
             opens = not (place and body)
             body += (block.opening if opens else block.indent) + source
             used += lines + (block.lines if opens else 0)
@@ -293,7 +313,9 @@ def _paged(
     columns: list[_Sized], blocks: list[_Block], caption: str, label: str, notes: str, page: _Page
 ) -> Iterator[_Float]:
     """Yield the floats of one part of a table. The first has the caption and the notes."""
-    (head, head_lines), span, line = _head(columns, page), _span(columns, page), page.line * _EM
+    (head, head_lines) = _head(columns, page)
+    span = _span(columns, page)
+    line = page.line * _EM
     # A caption may be in 12 pt. Notes are in 8 pt, whose em is 8.5 pt.
     frame = 14.5 * math.ceil((width(caption) + 5) * 11.8 / line) + 35
     notes_height = 9.5 * math.ceil(width(notes) * 8.5 / line)
@@ -316,14 +338,17 @@ def _paged(
             f"{footnote}\n\\end{{{kind}}}\n",
             frame + notes_height + spacing * (head_lines + lines),
         )
-        title, footnote, notes_height = r"\tablename~\thetable{} (continued)\par", "", 0
+        title = r"\tablename~\thetable{} (continued)\par"
+        footnote = ""
+        notes_height = 0
 
 
 def _type_size(span: float, count: int, sizes: tuple[tuple[int, float], ...]) -> str:
     """Return LaTeX that picks the largest type that fits the line, and pads the columns with the rest."""
     largest, *smaller = (rf"\fontsize{{{size}}}{{{spacing}}}\selectfont" for size, spacing in sizes)
     shrink = "".join(f"\\ifdim\\linewidth<{span + 0.2 * count:.1f}em{size}\\fi\n" for size in smaller)
-    least, most = _PADDING / 2, _ROOMY_PADDING / 2
+    least = _PADDING / 2
+    most = _ROOMY_PADDING / 2
     return (
         f"{largest}\n{shrink}"
         f"\\tabcolsep=\\dimexpr(\\linewidth-{span - _PADDING * count + 0.1:.1f}em)/{2 * count}\\relax\n"

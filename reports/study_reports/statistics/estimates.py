@@ -32,7 +32,8 @@ def deviations(means: NDArray[np.float64], sizes: NDArray[np.float64], strata: S
     if strata is None:
         return from_all
     totals = np.column_stack([np.bincount(strata, sizes * column) for column in means.T])
-    centres, counts = totals / np.bincount(strata, sizes)[:, None], np.bincount(strata)[strata, None]
+    centres = totals / np.bincount(strata, sizes)[:, None]
+    counts = np.bincount(strata)[strata, None]
     within = (means - centres[strata]) * np.sqrt(counts / np.maximum(counts - 1, 1))
     return np.where(counts > 1, within, from_all)
 
@@ -51,11 +52,13 @@ def rate_intervals(
         return np.full((2, rates.shape[1]), np.nan)
     rates = np.average(rates, axis=0, weights=sizes) + deviations(rates, sizes, strata)
     rng = np.random.default_rng(0)
-    lower, upper = [], []
+    lower = []
+    upper = []
     for _ in range(_RESAMPLES // _AT_ONCE):
         weights = rng.standard_exponential((_AT_ONCE, len(sizes))) * sizes
         extra = rng.standard_exponential((_AT_ONCE, 1)) * sizes.max()
-        solved, total = weights @ rates, weights.sum(axis=1, keepdims=True) + extra
+        solved = weights @ rates
+        total = weights.sum(axis=1, keepdims=True) + extra
         lower.append(solved / total)
         upper.append((solved + extra) / total)
     limits = [np.quantile(np.vstack(lower), 0.025, axis=0), np.quantile(np.vstack(upper), 0.975, axis=0)]
@@ -68,7 +71,8 @@ def resampling_errors(means: NDArray[np.float64], sizes: NDArray[np.float64]) ->
     Each block's deviation gets a normal random factor. The sum is then divided by an independent estimate
     of its scale, as in Student's t, because there may be few blocks. It needs two blocks.
     """
-    rng, count = np.random.default_rng(0), len(sizes)
+    rng = np.random.default_rng(0)
+    count = len(sizes)
     weighted = sizes[:, None] * (means - sizes @ means)
     scales = np.sqrt(rng.chisquare(count - 1, (_ERRORS, 1)) / count)
     return rng.standard_normal((_ERRORS, count)) @ weighted / scales

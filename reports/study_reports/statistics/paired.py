@@ -52,7 +52,8 @@ def _stratified_p(
     untied = np.abs(differences) >= RESOLUTION
     if not untied.any():
         return 1.0
-    terms, errors = sizes * differences, sizes * deviations(differences[:, None], sizes, strata).ravel()
+    terms = sizes * differences
+    errors = sizes * deviations(differences[:, None], sizes, strata).ravel()
     counts = np.bincount(strata)[strata[untied]]
     freedom = (np.maximum(counts - 1, 1) / counts).sum()
     return float(2 * stdtr(freedom, -abs(terms.sum()) / np.sqrt(errors @ errors + (terms**2).max())))
@@ -61,7 +62,8 @@ def _stratified_p(
 def _sign_flip_p(differences: NDArray[np.float64], sizes: NDArray[np.float64]) -> float:
     """Return the share of all choices of signs that make the weighted mean difference as large."""
     terms = (differences * sizes)[np.abs(differences) >= RESOLUTION]
-    steps, smaller_sum = np.abs(terms), min(terms[terms > 0].sum(), -terms[terms < 0].sum())
+    steps = np.abs(terms)
+    smaller_sum = min(terms[terms > 0].sum(), -terms[terms < 0].sum())
     if len(steps) > _MOST_FOR_EXACT:
         return _normal_p(terms)
     # Sums are counted on a fine grid. A sum that rounding leaves in doubt counts, which can only raise p.

@@ -24,7 +24,8 @@ class Sample:
         weights: NDArray[np.float64],
         strata: Strata = None,
     ) -> None:
-        self.solvers, self.strata = list(solvers), strata
+        self.solvers = list(solvers)
+        self.strata = strata
         #: The blocks' shares of the weight.
         self.sizes = np.bincount(blocks, weights) / weights.sum()
         self._seeds = (~np.isnan(values)).sum(axis=2)

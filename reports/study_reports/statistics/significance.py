@@ -114,7 +114,8 @@ class Family:
         order = self.scores.index
         wins = np.zeros((len(order), len(order)), bool)
         apart = self.pairs[self.pairs["significant"]]
-        one, other = order.get_indexer(apart["solver"]), order.get_indexer(apart["against"])
+        one = order.get_indexer(apart["solver"])
+        other = order.get_indexer(apart["against"])
         ahead = apart["effect"] > 0
         wins[np.where(ahead, one, other), np.where(ahead, other, one)] = True
         return pd.DataFrame(wins, order, order)
@@ -122,7 +123,8 @@ class Family:
     def groups(self) -> list[list[int]]:
         """Return sets of places that two solvers share if and only if they do not differ significantly."""
         wins = self.beats().to_numpy()
-        level, shown = ~(wins | wins.T), np.zeros(wins.shape, int)
+        level = ~(wins | wins.T)
+        shown = np.zeros(wins.shape, int)
         groups = []
         for one, other in combinations(range(len(level)), 2):
             if level[one, other] and not shown[one, other]:
@@ -172,7 +174,8 @@ def growth_to_settle(
     `differences` is blocks by pairs. This is the normal approximation of the test, at the level
     that Holm's method sets for `corrected_for` pairs. The result is infinite for a difference of zero.
     """
-    quantile, mean = NormalDist().inv_cdf, sizes @ differences
+    quantile = NormalDist().inv_cdf
+    mean = sizes @ differences
     critical = np.array([quantile(1 - LEVEL / 2 / max(count, 1)) for count in corrected_for.tolist()])
     if_equal, as_observed = (np.sqrt(sizes**2 @ (differences - centre) ** 2) for centre in (0, mean))
     needed = critical * if_equal + quantile(POWER) * as_observed
@@ -210,7 +213,8 @@ def _pairs(
     """Return a family's `pairs` in this order, and how many non-significant pairs each is corrected with."""
     effects, p = all_pairs(sample, test).T
     corrected, remaining = correction.apply(sample, test, p)
-    places, sign = order.get_indexer(sample.solvers), 1 if larger_is_better else -1
+    places = order.get_indexer(sample.solvers)
+    sign = 1 if larger_is_better else -1
     one, other = np.triu_indices(len(order), 1)
     favour = np.where(places[one] < places[other], sign, -sign)
     advantages = favour * (sample.means[:, one] - sample.means[:, other])

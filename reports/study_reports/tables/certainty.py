@@ -58,7 +58,13 @@ def friedman_table(analysis: Analysis) -> Table:
     """Return Friedman's test. Its rows keep the order of the ranking, so that no solver has two places."""
     tests = analysis.rank_tests
     wins = tests.beats()
-    counts = {"mean_rank": tests.scores, "better_than": wins.sum(axis=1), "worse_than": wins.sum()}
+    # A count would mislead if some of the solver's pairs could not have been significant.
+    untested = wins.index.isin(tests.pairs.loc[~tests.pairs["testable"], ["solver", "against"]].stack())
+    counts = {
+        "mean_rank": tests.scores,
+        "better_than": wins.sum(axis=1).mask(untested),
+        "worse_than": wins.sum().mask(untested),
+    }
     data = pd.DataFrame(counts).loc[analysis.comparison.solvers].rename_axis("solver").reset_index()
     columns = [
         text_column("Solver", data["solver"]),

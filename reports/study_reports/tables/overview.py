@@ -203,7 +203,8 @@ def _group_columns(name: str, rows: pd.DataFrame, measure: Measure) -> list[Colu
 def _interval_columns(
     rows: pd.DataFrame, name: str, group: str, show: Callable[[float, float], str] = interval, **layout: Any
 ) -> list[Column]:
-    low, high = rows[f"{name}_low"], rows[f"{name}_high"]
+    low = rows[f"{name}_low"]
+    high = rows[f"{name}_high"]
     if low.isna().any():
         return []
     return [

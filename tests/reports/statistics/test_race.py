@@ -130,6 +130,17 @@ def test_a_cycle_is_found_although_one_of_its_defeats_shows_much_sooner():
     assert race.referee.winner is None and sorted(race.referee.cycle) == [0, 1, 2]
 
 
+def test_a_stored_race_that_dropped_a_solver_too_soon_has_no_winner():
+    """Release 0.3.0 dropped b as soon as a had beaten it, and called c the best once c had beaten a."""
+    orders = [(0, 1, 2)] * 7 + [(2, 0, 1)] * 4 + [(1, 2, 0)] * 7
+    data = raced(np.array(orders, float).T).dataset
+    runs = data.runs
+    kept = runs[(runs["solver"] != "b") | (runs.groupby("solver").cumcount() < 5 * 18)]
+    race = Race(replace(data, runs=kept))
+    assert race.referee.survivors == [2] and race.referee.winner is None
+    assert answer(race)[0].endswith("undecided: c and b.")
+
+
 def test_a_solver_that_beats_a_whole_cycle_wins():
     race = raced(np.vstack([CYCLE + 1, np.zeros(18)]), "abcd")
     assert answer(race)[0].startswith("d is the best of 4 solvers")

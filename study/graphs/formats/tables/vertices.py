@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from study.graphs.formats.text.decoding import BROKEN_CELL, Text, integer, shown
 from study.graphs.formats.text.edge_rows import Rows
 from study.graphs.formats.text.fields import is_number
-from study.graphs.labels import natural_key, typed
+from study.graphs.labels import typed
 from study.graphs.limits import check_size
+from study_reports.sorting import natural_key
 
 #: Missing values, and what is left of a row that was split in the wrong place.
 _NO_NAME = re.compile(

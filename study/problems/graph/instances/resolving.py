@@ -16,7 +16,6 @@ from study.graphs.formats.benchmarks.qaplib import FormatNotNamedError
 from study.graphs.formats.benchmarks.qubo import MODEL_FORMATS, model_graph
 from study.graphs.formats.reading import read_graph, short_name
 from study.graphs.graph import Graph
-from study.graphs.labels import natural_key
 from study.graphs.objects import entries_of, graph_of
 from study.problems.graph.instances.catalogue import (
     FAMILIES,
@@ -33,6 +32,7 @@ from study.problems.graph.instances.rounds import round_group
 from study.problems.graph.instances.user_optima import check_possible, reconcile
 from study.tasks import TASKS, Assignment, task_named
 from study.tasks.task import Optimum
+from study_reports.sorting import natural_key
 
 _OPTIONS = ("format", "complement", "label", "family", "optimum", "best_known")
 _SINGLE_GRAPH_OPTIONS = ("label", "optimum", "best_known")
