@@ -14,14 +14,14 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 from study.errors import InputError
+from study.limits import MOST_NESTING
 from study.validation import Keys, as_list, validate
 from study_adapters.calling.parameters import ROLES
 
 LARGEST_SWEEP = 1000
-DEEPEST_NESTING = 20
 #: The keys of an entry that change how the solver is run.
 CALL_KEYS = ("box", "restart", "clip", "computed", "arguments")
-_TOO_DEEP = f"the entry has lists or tables more than {DEEPEST_NESTING} levels deep. Use fewer levels."
+_TOO_DEEP = f"the entry has lists or tables more than {MOST_NESTING} levels deep. Use fewer levels."
 
 
 def _as_label(value: Any) -> Any:
@@ -122,7 +122,7 @@ def read_entry(given: Any, base: Path) -> SolverEntry:
 
 def _refuse_deep_nesting(table: Mapping[str, Any]) -> None:
     level: list[Any] = [table]
-    for _ in range(DEEPEST_NESTING + 1):
+    for _ in range(MOST_NESTING + 1):
         parts = (part for each in level for part in (each.values() if isinstance(each, Mapping) else each))
         # A container that occurs twice is followed once.
         level = list({id(part): part for part in parts if isinstance(part, Mapping | list | tuple)}.values())
@@ -175,14 +175,25 @@ def as_table(entry: Any, base: Path) -> Mapping[str, Any]:
 
 def as_word(table: Mapping[str, Any]) -> str:
     """Return the shortest word that `as_table` reads as this table of JSON data, without a shell's quotes."""
-    import tomlkit
-
     table = {key: value for key, value in table.items() if value not in ({}, [])}
     match table:
         case {"use": word} if len(table) == 1:
             return word
         case {"command": [word]} if len(table) == 1 and re.fullmatch(r"[^:={]*/[^:={]*(?<!\.py)", word):
             return word
-    inline = tomlkit.inline_table()
-    inline.update(table)
-    return inline.as_string()
+    return _inline(table).as_string()
+
+
+def _inline(value: Any) -> Any:
+    """Return JSON data as an item of TOML on one line."""
+    import tomlkit
+
+    if isinstance(value, list | tuple):
+        array = tomlkit.array()
+        array.extend(map(_inline, value))
+        return array
+    if not isinstance(value, Mapping):
+        return tomlkit.item(value)
+    table = tomlkit.inline_table()
+    table.update({key: _inline(item) for key, item in value.items()})
+    return table

@@ -74,11 +74,10 @@ class Prober:
             outcome = self._attempt(job, _Idleness(patience, progress))
             if file.exists():
                 seen = pickle.loads(file.read_bytes())
-            else:  # It could not be loaded, or its process has ended.
-                is_stopped = outcome.status in ("budget", "timeout")
-                seen = Observation(
-                    case, error="" if is_stopped else outcome.message, swallowed_stop=is_stopped
-                )
+            elif outcome.status in ("budget", "timeout"):  # It was killed after the end of the run.
+                seen = Observation(case, swallowed_stop=True)
+            else:  # It could not be loaded, or has crashed.
+                seen = Observation(case, error=outcome.message)
         seen.outcome = outcome
         return seen
 
@@ -86,7 +85,7 @@ class Prober:
         try:
             return self._supervisor.attempt(job, lambda: idleness.is_hang(self._supervisor.worker))
         except Cancelled:
-            self.close()
+            self._supervisor.close()
             raise Hang(idleness.seconds, idleness.output) from None
 
 
@@ -96,7 +95,7 @@ def _name(solver: Solver) -> str:
 
 
 class _Idleness:
-    """Measures the time since the last evaluation. Only processor time and sleep count, and imports do not."""
+    """Measures the time since the last evaluation. Processor time and sleep count, but imports do not."""
 
     def __init__(self, patience: float, progress: Callable[[int], None]) -> None:
         self._patience = patience
