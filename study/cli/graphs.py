@@ -16,7 +16,7 @@ _CERTIFIED = {
     "best known": "no: this is the best known value",
     "best found": "no: this is the best value that our search found",
 }
-_format = click.option("--format", metavar="NAME", help="The file's format [default: by content].")
+_format = click.option("--format", metavar="NAME", help="The file's format, or settings such as header=yes.")
 _complement = click.option("--complement", is_flag=True, help="Use the graph's complement.")
 
 

@@ -6,6 +6,8 @@ MAX_VERTICES = 2_000_000
 MAX_EDGES = 25_000_000
 #: The size of a file after decompression.
 MAX_BYTES = 512 * 2**20
+#: The depth of elements in XML, of lists in GML, and of structures and cells in MATLAB.
+MAX_NESTING = 100
 #: This limit keeps sums and products of weights finite.
 MAX_WEIGHT = 1e100
 
@@ -19,3 +21,11 @@ def check_size(place: str, vertices: int, edges: int = 0) -> None:
             raise InputError(
                 f"{place}: {count:,} {what} are over the limit of {limit:,}. Use a smaller graph."
             )
+
+
+def check_nesting(place: str, depth: int) -> None:
+    """Refuse a file whose parts are nested too deeply."""
+    if depth > MAX_NESTING:
+        raise InputError(
+            f"{place}: the nesting is over the limit of {MAX_NESTING} levels. Save a plain graph."
+        )

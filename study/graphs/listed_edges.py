@@ -1,6 +1,5 @@
 """Check the edges of a file or an object, and make a simple graph of them."""
 
-import warnings
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -8,103 +7,161 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from study.errors import InputError
 from study.graphs.building import from_keys, pair_keys
 from study.graphs.graph import Graph
 from study.graphs.limits import MAX_WEIGHT, check_size
+from study.graphs.request import Request
 
-_IF_A_MODEL = (
-    " This may be a QUBO or an Ising model, whose optimum depends on its diagonal. If so, read it from a "
-    "file with --format qubo-min, qubo-max or ising (`format` in a campaign or from Python)."
-)
+#: How to read each kind of model, for a message.
+AS_A_MODEL = {
+    "qubo-min": "for a QUBO to minimise",
+    "qubo-max": "for a QUBO to maximise",
+    "ising": "for an Ising model",
+}
 
 
 @dataclass(frozen=True)
 class Listed:
     """Edges as the user gave them: in any order, perhaps repeated, perhaps loops."""
 
-    #: The file, or a description of the object.
-    origin: str
+    request: Request
     labels: Sequence[Hashable]
     #: Shape (k, 2): indices into `labels`.
     ends: NDArray[Any]
-    weights: NDArray[np.float64]
+    #: None if the source gives no weights.
+    given_weights: NDArray[np.float64] | None = None
     lines: NDArray[Any] | None = None
 
-    def place(self, row: int) -> str:
-        """Return the origin and the line of an edge, for a message."""
-        return self.origin if self.lines is None else f"{self.origin}, line {self.lines[row]}"
+    @property
+    def weights(self) -> NDArray[np.float64]:
+        return np.ones(len(self.ends)) if self.given_weights is None else self.given_weights
 
-    def pair(self, row: int) -> str:
+    @property
+    def is_loop(self) -> NDArray[np.bool_]:
+        return self.ends[:, 0] == self.ends[:, 1]
+
+    def keys(self, transposed: bool = False) -> NDArray[np.int64]:
+        """Return one number for each ordered pair."""
+        first, second = self.ends.T[::-1] if transposed else self.ends.T
+        return first.astype(np.int64) * len(self.labels) + second
+
+    def line(self, row: int | np.integer) -> int | None:
+        return None if self.lines is None else int(self.lines[row])
+
+    def pair(self, row: int | np.integer) -> str:
         """Return the labels of an edge's ends, for a message."""
         first, second = self.ends[row]
         return f"({self.labels[first]}, {self.labels[second]})"
 
     def only(self, kept: NDArray[np.bool_]) -> Self:
+        weights = None if self.given_weights is None else self.given_weights[kept]
         lines = None if self.lines is None else self.lines[kept]
-        return replace(self, ends=self.ends[kept], weights=self.weights[kept], lines=lines)
+        return replace(self, ends=self.ends[kept], given_weights=weights, lines=lines)
+
+    def first_repeat(self) -> int | None:
+        """Return a row that repeats an earlier row's ends in the same order, or None."""
+        keys = self.keys()
+        by_key = np.argsort(keys, kind="stable")
+        repeats = by_key[1:][np.diff(keys[by_key]) == 0]
+        return int(repeats.min()) if len(repeats) else None
 
     def check_weights(self) -> None:
-        for row in np.flatnonzero(~(np.abs(self.weights) <= MAX_WEIGHT))[:1]:
+        invalid = ~(np.abs(self.weights) <= MAX_WEIGHT)
+        if invalid.any():
+            row = invalid.argmax()
             weight = "NaN" if np.isnan(self.weights[row]) else self.weights[row]
-            raise InputError(
-                f"{self.place(row)}: {self.pair(row)} has the weight {weight}. "
-                f"Weights must be finite numbers, at most {MAX_WEIGHT:g} in size."
+            raise self.request.error(
+                self.line(row),
+                f"{self.pair(row)} has the weight {weight}. "
+                f"Weights must be finite numbers, at most {MAX_WEIGHT:g} in size.",
             )
 
 
-def simple_graph(listed: Listed) -> Graph:
-    """Return the graph, with repeated edges merged and loops dropped. Repeats must agree in weight."""
+def simple_graph(listed: Listed, repeats: str | None = None) -> Graph:
+    """Return the graph of these edges, without the loops, which no task uses.
+
+    `repeats` is what the format says about repeated edges. The user's setting overrides it.
+    """
     order = len(listed.labels)
-    check_size(listed.origin, order)
+    check_size(listed.request.origin, order)
     listed.check_weights()
-    is_loop = listed.ends[:, 0] == listed.ends[:, 1]
+    repeats = listed.request.setting("repeats") or repeats
+    if listed.is_loop.any():
+        listed = listed.only(~listed.is_loop)
     keys = pair_keys(order, listed.ends)
-    rows = np.argsort(keys, kind="stable")
-    rows = rows[~is_loop[rows]]
-    keys, weights = keys[rows], listed.weights[rows]
-    repeats = np.diff(keys, prepend=-1) == 0
-    for at in np.flatnonzero(repeats[1:] & (weights[1:] != weights[:-1]))[:1]:
-        earlier = "elsewhere" if listed.lines is None else f"on line {listed.lines[rows[at]]}"
-        raise InputError(
-            f"{listed.place(rows[at + 1])}: the edge {listed.pair(rows[at + 1])} has conflicting weights, "
-            f"{weights[at + 1]} here and {weights[at]} {earlier}. Give each edge one weight."
+    rows = np.argsort(keys)
+    keys = keys[rows]
+    starts = np.flatnonzero(np.diff(keys, prepend=-1))
+    check_size(listed.request.origin, order, len(starts))
+    weights = listed.weights[rows]
+    if len(starts) == len(keys):
+        return from_keys(order, keys, weights, listed.labels)
+    if repeats == "add":
+        return from_keys(order, keys[starts], np.add.reduceat(weights, starts), listed.labels)
+    conflicts = (keys[1:] == keys[:-1]) & (weights[1:] != weights[:-1])
+    if conflicts.any():
+        earlier, later = sorted(rows[conflicts.argmax() :][:2])
+        cause = f"conflicting weights, {listed.weights[earlier]} and {listed.weights[later]}"
+        raise listed.request.ambiguity(
+            listed.line(later), f"the edge {listed.pair(later)} has {cause}", {"repeats=add": "to add them"}
         )
-    repeated = int(repeats.sum())
-    check_size(listed.origin, order, len(keys) - repeated)
-    for row in np.flatnonzero(is_loop)[:1]:
-        message = (
-            f"{listed.place(row)}: self-loops are ignored ({is_loop.sum()}, the first is {listed.pair(row)})."
-        )
-        warnings.warn(message + _IF_A_MODEL if np.any(listed.weights != 1) else message, stacklevel=2)
-    if repeated and 2 * repeated != len(keys):
-        row = rows[repeats].min()
-        warnings.warn(
-            f"{listed.place(row)}: some edges are listed more often than others ({repeated} repeats, "
-            f"the first is {listed.pair(row)}). Each counts once, whatever its direction.",
-            stacklevel=2,
-        )
-    return from_keys(order, keys[~repeats], weights[~repeats], listed.labels)
+    if repeats is None:
+        _check_repeats(listed, len(starts))
+    return from_keys(order, keys[starts], weights[starts], listed.labels)
 
 
-def symmetric_graph(listed: Listed, remedy: str) -> Graph:
-    """Return the graph of a symmetric matrix's entries. `remedy` ends the error for an asymmetric one."""
-    check_symmetry(listed, f"Graphs are undirected: {remedy}.")
-    return simple_graph(listed)
+def _check_repeats(listed: Listed, edges: int) -> None:
+    """Refuse repeats that may be parallel edges, and not the two directions of one edge."""
+    row = listed.first_repeat()
+    if row is None and listed.given_weights is not None and len(listed.ends) != 2 * edges:
+        row = int(np.flatnonzero(np.isin(listed.keys(transposed=True), listed.keys()))[-1])
+    if row is not None:
+        raise listed.request.ambiguity(
+            listed.line(row),
+            f"the edge {listed.pair(row)} is repeated",
+            {"repeats=merge": "to count each edge once", "repeats=add": "to add the weights of its listings"},
+        )
+
+
+def check_diagonal(listed: Listed) -> None:
+    """Refuse weighted loops, which may be a model's diagonal, unless the user says that this is a graph."""
+    request = listed.request
+    is_graph = request.setting("loops") or request.format in ("rudy", "edge-list", "adjacency-matrix")
+    diagonal = listed.is_loop & (listed.weights != 0)
+    if not is_graph and listed.given_weights is not None and diagonal.any():
+        row = diagonal.argmax()
+        raise request.ambiguity(
+            listed.line(row),
+            f"the entry {listed.pair(row)} is on the diagonal, so this may be a QUBO or an Ising model",
+            AS_A_MODEL | {"loops=ignore": "for a graph"},
+        )
+
+
+def matrix_graph(entries: Listed) -> Graph:
+    """Return the graph of the non-zero entries of an adjacency matrix."""
+    if np.all(entries.weights == 1):
+        entries = replace(entries, given_weights=None)
+    entries.check_weights()
+    check_diagonal(entries)
+    if entries.request.setting("repeats") != "add":
+        remedy = f"For a graph, {entries.request.option('repeats=add')} adds the two."
+        check_symmetry(entries, f"{remedy} For a QUBO, name its `format`.")
+    return simple_graph(entries)
 
 
 def check_symmetry(listed: Listed, advice: str) -> None:
     """Refuse a matrix in which an entry differs from the transposed entry."""
     listed.check_weights()
-    order = len(listed.labels)
-    row, column = listed.ends.astype(np.int64).T
-    keys, mirrored = row * order + column, column * order + row
-    by_key = np.argsort(keys, kind="stable")
+    keys = listed.keys()
+    mirrored = listed.keys(transposed=True)
+    by_key = np.argsort(keys)
     partner = by_key[np.minimum(np.searchsorted(keys[by_key], mirrored), len(keys) - 1)]
-    present = keys[partner] == mirrored
-    opposite = np.where(present, listed.weights[partner], 0.0)
-    for at in np.flatnonzero(opposite != listed.weights)[:1]:
-        raise InputError(
-            f"{listed.place(at)}: not symmetric: {listed.pair(at)} is {listed.weights[at]}, but the "
-            f"opposite entry is {opposite[at] if present[at] else 'zero or absent'}. {advice}"
+    opposite = np.where(keys[partner] == mirrored, listed.weights[partner], 0.0)
+    differs = opposite != listed.weights
+    if differs.any():
+        row = differs.argmax()
+        raise listed.request.error(
+            listed.line(row),
+            f"not symmetric: {listed.pair(row)} is {listed.weights[row]}, but the opposite entry is "
+            f"{opposite[row]}. {advice}",
         )

@@ -1,8 +1,7 @@
 """Graphs from Python objects: networkx graphs, and NumPy, SciPy or pandas matrices."""
 
 import sys
-import warnings
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,9 @@ import numpy as np
 from study.errors import InputError
 from study.graphs.graph import Graph
 from study.graphs.limits import check_size
-from study.graphs.listed_edges import Listed, simple_graph, symmetric_graph
+from study.graphs.listed_edges import Listed, check_symmetry, matrix_graph, simple_graph
+from study.graphs.models import model_graph
+from study.graphs.request import MODELS, Request
 from study.graphs.vertex_weights import VertexWeight, is_real, with_vertex_weights
 
 
@@ -21,38 +22,39 @@ def _is_a(source: object, module: str, *classes: str) -> bool:
     )
 
 
-def graph_of(source: Any) -> Graph:
-    """Return the graph of a networkx graph or an adjacency matrix."""
-    if _is_a(source, "networkx", "Graph"):
-        return _from_networkx(source)
-    return matrix_graph(entries_of(source))
+def graph_of(source: Any, format: str | None = None) -> Graph:
+    """Return the graph of a networkx graph, of an adjacency matrix, or of the model that `format` names."""
+    is_network = _is_a(source, "networkx", "Graph")
+    origin = f"The networkx graph {source.name}".strip() if is_network else "The matrix"
+    request = Request(origin).with_format(format)
+    if request.part or request.format not in ([None] if is_network else [None, "adjacency-matrix", *MODELS]):
+        raise request.error(None, f"the format {format} does not apply to it. Leave `format` out.")
+    graph = _from_networkx(request, source) if is_network else _from_matrix(request, source)
+    request.check_all_used()
+    return graph
 
 
-def entries_of(source: Any) -> Listed:
-    """Return the non-zero entries of a NumPy, SciPy or pandas matrix."""
-    if _is_a(source, "networkx", "Graph"):
-        raise InputError(
-            "A networkx graph is not the matrix of a model. Leave `format` out, or give a matrix."
-        )
+def _from_matrix(request: Request, source: Any) -> Graph:
     if _is_a(source, "pandas", "DataFrame"):
         if list(source.index) != list(source.columns) or not source.index.is_unique:
             raise InputError(
                 "A DataFrame is read as an adjacency matrix: give its rows and columns the same labels."
             )
-        return matrix_entries(source.to_numpy(), list(source.index))
+        return graph_of_matrix(request, source.to_numpy(), list(source.index))
     if isinstance(source, np.ndarray) or _is_a(source, "scipy.sparse", "sparray", "spmatrix"):
-        return matrix_entries(source, None)
+        return graph_of_matrix(request, source)
     raise InputError(
         f"A value of type {type(source).__name__} is not a graph. "
         "Give a name, a path, a networkx graph, or a NumPy or SciPy adjacency matrix."
     )
 
 
-def _from_networkx(source: Any) -> Graph:
-    origin = f"The networkx graph {source.name}".strip()
+def _from_networkx(request: Request, source: Any) -> Graph:
+    origin = request.origin
     check_size(origin, len(source), source.number_of_edges() // (1 + source.is_directed()))
     index = {label: position for position, label in enumerate(source)}
-    ends, weights = [], []
+    ends = []
+    weights = []
     for first, second, weight in source.edges(data="weight", default=1):
         if not is_real(weight):
             raise InputError(
@@ -60,26 +62,17 @@ def _from_networkx(source: Any) -> Graph:
             )
         ends.append((index[first], index[second]))
         weights.append(float(weight))
-    listed = Listed(origin, list(index), np.array(ends, dtype=np.int64).reshape(-1, 2), np.array(weights))
+    listed = Listed(request, list(index), np.array(ends, dtype=np.int64).reshape(-1, 2), np.array(weights))
     if source.is_directed():
-        graph = symmetric_graph(listed, "pass `graph.to_undirected()`")
-    else:
-        graph = simple_graph(listed)
-        if source.is_multigraph() and len(graph.edges) < sum(first != second for first, second in ends):
-            warnings.warn(f"{origin}: parallel edges count once; their weights are not added.", stacklevel=2)
+        check_symmetry(listed, "Graphs are undirected: pass `graph.to_undirected()`.")
     nodes = source.nodes(data="weight", default=1)
-    return with_vertex_weights(graph, (VertexWeight(origin, index[label], weight) for label, weight in nodes))
+    given = (VertexWeight(origin, index[label], weight) for label, weight in nodes)
+    return with_vertex_weights(simple_graph(listed), given)
 
 
-def matrix_graph(entries: Listed) -> Graph:
-    return symmetric_graph(
-        entries,
-        "give a symmetric matrix, such as `np.maximum(a, a.T)`; or for a QUBO, name its `format`",
-    )
-
-
-def matrix_entries(matrix: Any, labels: Sequence[Any] | None, origin: str = "The matrix") -> Listed:
-    """Return the non-zero entries of a square NumPy or SciPy matrix."""
+def graph_of_matrix(request: Request, matrix: Any, labels: Sequence[Hashable] | None = None) -> Graph:
+    """Return the graph of a square NumPy or SciPy matrix, or of the model that the request names."""
+    origin = request.origin
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"{origin} has the shape {matrix.shape}. An adjacency matrix must be square.")
     if matrix.dtype.kind not in "biuf" or np.ma.is_masked(matrix):
@@ -90,11 +83,13 @@ def matrix_entries(matrix: Any, labels: Sequence[Any] | None, origin: str = "The
     dense = isinstance(matrix, np.ndarray)
     check_size(origin, order, max(int(np.count_nonzero(matrix) if dense else matrix.nnz) - order, 0) // 2)
     if dense:
-        rows, columns = np.nonzero(matrix)
-        values = np.asarray(matrix)[rows, columns]
+        ends = np.argwhere(matrix)
+        values = np.asarray(matrix)[tuple(ends.T)]
     else:
-        entries = matrix.tocoo(copy=True)
-        entries.sum_duplicates()
-        entries.eliminate_zeros()  # A stored zero is not an edge, as in a dense matrix.
-        rows, columns, values = entries.row, entries.col, entries.data
-    return Listed(origin, labels or range(order), np.column_stack([rows, columns]), values.astype(np.float64))
+        stored = matrix.tocoo(copy=True)
+        stored.sum_duplicates()
+        stored.eliminate_zeros()  # A stored zero is not an edge, as in a dense matrix.
+        ends = np.column_stack([stored.row, stored.col])
+        values = stored.data
+    entries = Listed(request, labels or range(order), ends, values.astype(np.float64))
+    return model_graph(entries) if request.format in MODELS else matrix_graph(entries)

@@ -14,11 +14,10 @@ from typing import Any
 
 from study.errors import InputError, suggestion
 from study.graphs.formats.benchmarks.qaplib import FormatNotNamedError
-from study.graphs.formats.benchmarks.qubo import MODEL_FORMATS, model_graph
 from study.graphs.formats.reading import read_graph, short_name
 from study.graphs.graph import Graph
 from study.graphs.labels import natural_key
-from study.graphs.objects import entries_of, graph_of
+from study.graphs.objects import graph_of
 from study.instances.catalogue import FAMILIES, GROUPS, SUFFIXES, bundled_graphs, group_task, members
 from study.instances.derived import complement_name, complemented, derived, splits
 from study.instances.instance import Instance
@@ -117,8 +116,8 @@ def _find(source: Any, base: Path, format: str | None) -> list[Instance]:
     """Return the instances that a name, group, path, glob or object stands for."""
     if isinstance(source, os.PathLike):
         return _from_files(os.fspath(source), base, format)
-    if format in MODEL_FORMATS and not isinstance(source, str | Instance | Graph):
-        return [_from_object(model_graph(entries_of(source), format))]
+    if format and not isinstance(source, str | Instance | Graph):
+        return [_from_object(source, format)]
     if not isinstance(source, str):
         found = [source if isinstance(source, Instance) else _from_object(source)]
     elif source in GROUPS:
@@ -155,8 +154,8 @@ def _group_member(name: str) -> Instance:
     return replace(member, published_for=(group_task(name),), without_variants=tuple(without))
 
 
-def _from_object(source: Any) -> Instance:
-    graph = source if isinstance(source, Graph) else graph_of(source)
+def _from_object(source: Any, format: str | None = None) -> Instance:
+    graph = source if isinstance(source, Graph) else graph_of(source, format)
     name = getattr(source, "name", None)
     return Instance(
         name if isinstance(name, str) and name else f"graph-{graph.fingerprint[:8]}", graph, "user"

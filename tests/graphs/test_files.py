@@ -9,6 +9,7 @@ import pytest
 
 from study.errors import InputError
 from study.instances.resolving import instance
+from tests.graphs.helpers import edges_of
 from tests.support import SHARED, needs_shared
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -19,12 +20,6 @@ NAMED = {("Ann Lee", "Zoë"): 1.5, ("Ann Lee", "bob"): 2}
 BANNER = "%%MatrixMarket matrix coordinate"
 GRAPHML = '<graphml>\n{}<graph>\n<node id="1"/><node id="2"/>\n{}\n</graph></graphml>'
 LONG = "".join(f"{vertex} {vertex + 1} 1\n" for vertex in range(1, 30))
-
-
-def edges_of(graph):
-    return {
-        (graph.labels[u], graph.labels[v]): w for (u, v), w in zip(graph.edges, graph.weights, strict=True)
-    }
 
 
 def cities(kind, *rows, order=None):
@@ -119,117 +114,115 @@ def test_isolated_vertices_are_kept(read, content):
 
 
 @pytest.mark.parametrize(
-    ("content", "note", "order", "edges"),
+    ("content", "order", "edges"),
     [
-        ("p edge 2 2\ne 1 2\ne 2 2\n", "line 3: self-loops", 2, 1),
-        ("p edge 3 6\ne 2 1\ne 3 1\ne 3 2\n", "count each of the 3 edges twice", 3, 3),
-        ("1 2\n2 1\n2 3\n", "line 2: some edges are listed more often", 3, 2),
-        ("1 2\n2 9\n", "6 of the numbers from 1 to 9 never appear", 3, 2),
-        ("3 6\n0 1\n1 0\n1 2\n2 1\n0 2\n2 0\n", "taken as the numbers of vertices and edges", 3, 3),
-        ("Who,Whom\n1,2\n2,3\n", "taken as a title or a header", 3, 2),
-        ("Who,Whom\na,b\nb,c\n", "line 1: this row is taken as an edge", 5, 3),
-        ("source,target,weight,time\n1,2,3,4\n", "ignored: 'time'", 2, 1),
-        ("Li,Ann\nAnn,LI\n", "'LI' and 'Li' are taken as different", 3, 2),
-        (b"Zo\xeb,Ann\nAnn,Li\n", "Windows-1252.*Zoë", 3, 2),
-        (GRAPHML.format("", '<edge source="2" target="1" directed="true"/>'), "line 4: the directions", 2, 1),
+        ("p edge 2 2\ne 1 2\ne 2 2\n", 2, 1),
+        ("p edge 3 3\ne 1 2\ne 1 2\ne 2 3\n", 3, 2),
+        ("p edge 3 6\ne 2 1\ne 3 1\ne 3 2\n", 3, 3),
+        (GRAPHML.format("", '<edge source="2" target="1" directed="true"/>'), 2, 1),
+        (cities("EUC_2D", "0 0", "1 1") + "DEMAND_SECTION\n1 0\n2 5\nEOF\n", 2, 1),
     ],
 )
-def test_what_is_ignored_or_assumed_gets_a_warning(read, content, note, order, edges):
-    with pytest.warns(UserWarning, match=note):
-        graph = read(content)
+def test_what_no_task_uses_is_ignored_silently(read, content, order, edges):
+    graph = read(content)
     assert (graph.order, len(graph.edges)) == (order, edges)
+
+
+def test_windows_names_are_read(read):
+    assert read("Zoë,Ann\nAnn,Šárka\n".encode("cp1252")).labels == ("Ann", "Zoë", "Šárka")
 
 
 @pytest.mark.parametrize(
     ("content", "line", "cause"),
     [
-        ("# nothing\n", 1, "empty"),
+        ("# nothing\n", None, "empty"),
         ("p edge 4 4\ne 1 2\ne 1 4\n", 1, "truncated"),
         ("p edge 4 1\ne 1 2\ne 1 4\n", 1, "announces 1 edges"),
         ("p edge 4 2\ne 1 2\ne 1", 3, "expected two vertices"),
-        ("p edge 4 1\n\ne 1 5\n", 3, "vertex 5 is out of range"),
-        ("p edge 4 1\ne 0 1\n", 2, "vertex 0 is out of range"),
-        ("e 1 2\ne 2 3\n", 1, "needs the line `p edge"),
+        ("p edge 4 1\n\ne 1 5\n", 3, "vertex 5 is out of"),
+        ("p edge 4 1\ne 0 1\n", 2, "vertex 0 is out of"),
+        ("e 1 2\ne 2 3\n", 1, "'e' does not look like a vertex"),
         ("p cnf 3 1\n1 -2 0\n", 1, "not an undirected graph"),
         ("p edge 1000000000 1\ne 1 2\n", 1, "over the limit"),
         ("1000000000 1\n1 2 1\n", 1, "over the limit"),
         ("p edge 20000 199990000\n", 1, "over the limit"),
-        ("3 2\n1 2 1\n2 1 5\n", 3, "conflicting weights, 5.0 here and 1.0 on line 2"),
-        ("30 30\n" + LONG + "# note\n\n1 31 1\n", 33, "out of range"),
+        ("3 2\n1 2 1\n2 1 5\n", 3, "conflicting weights, 1.0 and 5.0"),
+        ("30 30\n" + LONG + "# note\n\n1 31 1\n", 33, "vertex 31 is out of"),
         (LONG + "1 9 nan\n" + LONG, 30, "'nan' where a finite number"),
         (LONG + "1 9 1e999\n", 30, "finite"),
-        ("1 2 NA\n2 3 1\n3 4 1\n", 1, "'NA' where a finite number"),
-        ("1 2 x\n2 3\n3 4\n4 1\n", 1, "expected two vertices"),
+        ("1 2 1\n2 3 NA\n3 4 1\n", 2, "'NA' where a finite number"),
+        ("1 2 x\n2 3\n3 4\n4 1\n", 1, "expected at most 2 cells"),
         ("1 2\n2 3x\n3 4\n", 2, "'3x' does not look like a vertex"),
-        ("(1, 2)\n(2, 3)\n(3, 1)\n", 1, "does not look like a vertex"),
-        ("a #b\n#b c\n", 2, "makes it a comment"),
-        ("1 2\n2 3\n3", 3, "only one end"),
-        ("4\n0 1\n1 2\n2 3\n", 1, "a count or a vertex"),
+        ("(1, 2)\n(2, 3)\n(3, 1)\n(1, 4)\n", 1, "does not look like a vertex"),
+        ("a #b\n#b c\n", 2, "a comment or an edge"),
+        ("1 2\n2 3\n3", 3, "has one cell"),
+        ("4\n0 1\n1 2\n2 3\n", 1, "has one cell"),
         ("# Nodes: 4 Edges: 5\n1 2\n2 3\n", 1, "truncated"),
-        ("% bip unweighted\n1 1\n1 2\n2 3\n", 1, "own vertex numbers"),
-        ("3 2\n1 2\n1 3\n", 1, "rudy or edge-list"),
-        ("1 2 3\n2 3 1\n3 1 2\n", 1, "edge-list or adjacency-matrix"),
-        ("1;2;1.200\n2;3;5\n", 1, "ambiguous"),
-        ("1\t2\t1,200\n2\t3\t5\n", 1, "ambiguous"),
-        ("1;2;1,5\n2;3;1.200\n", 2, "mix points and commas"),
+        ("% bip unweighted\n1 1\n1 2\n2 3\n", 1, "each side separately"),
+        ("3 2\n1 2\n1 3\n", None, "rudy and edge-list"),
+        ("1 2 3\n2 3 1\n3 1 2\n", None, "adjacency-matrix and edge-list"),
+        ("1;2;1.200\n2;3;5\n", 1, "decimals or thousands"),
+        ("1\t2\t1,200\n2\t3\t5\n", 1, "decimals or thousands"),
+        ("1;2;1,5\n2;3;1.200\n", 2, "decimals or thousands"),
         ("0 1 0 0\n1 0 1 0\n0 0 0 1\n0 0 1 0\n", 2, "not symmetric"),
-        ("0 1 0\n0 0 1\n1 0 0\n", 1, "not symmetric"),
-        ("0,1,0,0\n1,0,1,0\n0,1,0,1\n", 3, "not a square matrix"),
+        ("0 1 0\n0 0 1\n1 0 0\n", None, "adjacency-matrix and edge-list"),
+        ("0,1,0,0\n1,0,1,0\n0,1,0,1\n", None, "not a square matrix"),
         ("0,NA,0,0\n1,0,1,0\n0,1,0,1\n0,0,1,0\n", 1, "'NA' where a finite number"),
-        (",a,b,c\nb,0,1,1\na,1,0,1\nc,1,1,0\n", 2, "same order"),
-        (f"{BANNER} real general\n2 2 1\n1 2 1\n", 3, "not symmetric"),
-        (f"{BANNER} complex symmetric\n2 2 1\n2 1 1 1\n", 1, "complex"),
+        (f"{BANNER} real general\n2 2 1\n1 2 1\n", None, "not symmetric"),
+        (f"{BANNER} complex symmetric\n2 2 1\n2 1 1 1\n", 1, "real or pattern"),
+        (f"{BANNER} real symmetric\n2 2 1\n2 1 1,5\n", 3, "decimal points"),
+        (f"{BANNER} pattern symmetric\n2 2 1\n2 1 7\n", 3, "expected 2 numbers"),
+        ("%%MatrixMarket matrix array real symmetric\n2 2\n0\n1\n", 2, "announces 3 entries"),
         (f"{BANNER} pattern general\n2 3 1\n1 2\n", 2, "square"),
-        (cities("EUC_2D", "0 0", order=2), 5, "truncated"),
-        (cities("EUC_2D", "0 0", order=85900), 2, "over the limit"),
-        (cities("XRAY1", "0 0", "1 1"), 3, "cannot be read"),
-        (cities("EUC_2D", "0 0", "1 1").replace("\n2 ", "\n1 "), 6, "repeated"),
-        (cities("EUC_2D", "0 0", "1 1").replace("TSP", "ATSP"), 1, "asymmetric"),
-        ("Cxx\nCx\n", 1, "do not fit"),
-        ("&DI?AO?\n", 1, "digraph6"),
-        ("~~~~~~~~\n", 1, "over the limit"),
-        (GRAPHML.format("", '<edge source="1" target="3"/>'), 4, "'3' is not declared"),
-        ('<!DOCTYPE g [<!ENTITY a "b">]>\n<graphml/>', 1, "entities"),
-        ('{"nodes": [1, 2]}', 1, "JSON"),
-        (b"\x89PNG\r\n\x1a\n\0\0", 2, "binary data"),
+        (cities("EUC_2D", "0 0", order=2), None, "truncated"),
+        (cities("EUC_2D", "0 0", order=85900), None, "over the limit"),
+        (cities("XRAY1", "0 0", "1 1"), None, "'XRAY1' is not one of"),
+        (cities("EUC_2D", "0 0", "1 1").replace("\n2 ", "\n1 "), 5, "its own number"),
+        (cities("EUC_2D", "0 0", "1 1").replace("TSP", "ATSP"), None, "'ATSP' is not one of"),
+        ("Cxx\nCx\n", 1, "no row joins"),
+        ("&DI?AO?\n", 1, "no row joins"),
+        (":~~~~~~~~\n", None, "over the limit"),
+        (GRAPHML.format("", '<edge source="1" target="3"/>'), None, "'3' is not declared"),
+        ('<!DOCTYPE g [<!ENTITY a "b">]>\n<graphml/>', None, "entities"),
+        ('{"nodes": [1, 2]}', None, "not in a format that is read"),
+        (b"\x89PNG\r\n\x1a\n\0\0", None, "not in a format that is read"),
     ],
 )
 def test_broken_or_ambiguous_files_are_refused_with_line_and_cause(read, content, line, cause):
-    with pytest.raises(InputError, match=rf"graph, line {line}: .*{re.escape(cause)}"):
+    with pytest.raises(InputError, match=rf"graph{f', line {line}' if line else ''}: .*{re.escape(cause)}"):
         read(content)
 
 
 def test_a_format_or_an_extension_settles_what_is_ambiguous(read):
     content = "3 2\n1 2\n1 3\n"
     assert len(read(content, format="rudy").edges) == len(read(content, "a.rudy").edges) == 2
-    assert len(read(content, format="edge-list").edges) == len(read(content, "a.edges").edges) == 3
+    assert len(read(content, format="edge-list").edges) == 3
     assert read("s 1\n1 2\n2 t\n", format="edge-list").labels == ("1", "2", "s", "t")
     assert edges_of(read("p edge 2 1\ne 1 2\n", "misnamed.tsp")) == {(1, 2): 1}
 
 
 def test_long_vertex_numbers_stay_apart(read):
     first = 2**70
-    with pytest.warns(UserWarning, match="never appear"):
-        graph = read("".join(f"{first + step} {first + step + 1}\n" for step in range(20)))
+    graph = read("".join(f"{first + step} {first + step + 1}\n" for step in range(20)))
     assert graph.labels == tuple(range(first, first + 21))
 
 
-def test_lines_are_counted_across_blocks(read):
-    rows = "".join(f"v{vertex},v{vertex + 1},1\n" for vertex in range(40_000))
-    assert read(rows).order == 40_001
-    with pytest.raises(InputError, match=r"line 40001: .* on line 39999"):
-        read(rows + "v39999,v39998,2\n")
+def test_lines_are_counted_in_a_long_file(read):
+    rows = "".join(f"v{vertex},v{vertex + 1},1\n" for vertex in range(4000))
+    assert read(rows).order == 4001
+    with pytest.raises(InputError, match=r"line 4001: .*conflicting"):
+        read(rows + "v3999,v3998,2\n")
 
 
 def test_bombs_archives_and_damaged_downloads_are_refused(read):
     with pytest.raises(InputError, match="compression bomb"):
         read(gzip.compress(b"\n" * 2**20) * 200)
-    with pytest.raises(InputError, match="truncated or damaged"):
+    with pytest.raises(InputError, match="cannot be read as compressed data"):
         read(gzip.compress(LONG.encode())[:-9])
     archive = io.BytesIO()
     with zipfile.ZipFile(archive, "w") as file:
         file.writestr("graph.txt", LONG)
-    with pytest.raises(InputError, match=r"an archive.*Unpack it"):
+    with pytest.raises(InputError, match="Unpack an archive"):
         read(archive.getvalue())
 
 

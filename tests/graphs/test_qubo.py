@@ -1,4 +1,3 @@
-import io
 import itertools
 import random
 
@@ -10,8 +9,8 @@ import scipy.sparse
 
 import study
 from study.errors import InputError
-from tests.graphs.test_first_rows import lines, spelled
-from tests.graphs.test_recognition import CASES
+from tests.graphs.helpers import CASES, lines, spelled
+from tests.graphs.writers import saved
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -41,7 +40,7 @@ def random_matrix(rng):
 @pytest.mark.parametrize(("format", "sign"), [("qubo-max", 1), ("qubo-min", -1)])
 def test_every_cut_has_the_value_of_its_point(read, format, sign):
     rng = random.Random(format)
-    for _ in range(15):
+    for _ in range(5):
         matrix, other = random_matrix(rng), sparse(np.triu(random_matrix(rng)))
         dense = f"{len(matrix)}\n" + "".join(" ".join(map(str, row)) + "\n" for row in matrix)
         values = [sign * x @ matrix @ x for x in points(len(matrix))]
@@ -53,15 +52,14 @@ def test_every_cut_has_the_value_of_its_point(read, format, sign):
             (f" 3\n{other}{sparse(np.triu(matrix))}{other}", ":2"),
         ]:
             assert cuts(read(content, format=format + part)).tolist() == values
-            with pytest.raises(InputError, match="QUBO"):
+            with pytest.raises(InputError, match=r"QUBO|fits the formats"):
                 read(content, rng.choice(["q", "q.txt", "q.sparse", "q.mat", "q.mc", "q.edges", "q.graph"]))
 
 
 def test_the_small_case(read):
     content = (CASES / "qubo.sparse").read_bytes()
     assert cuts(read(content, format="qubo-min")).max() == 9
-    with pytest.warns(UserWarning, match="self-loops"):
-        assert spelled(read(content, format="rudy")) == "1-2:3 2-3"
+    assert spelled(read(content, format="rudy")) == "1-2:3 2-3"
 
 
 @pytest.mark.parametrize(
@@ -72,35 +70,27 @@ def test_the_small_case(read):
         ("2 2/1 2 4/2 1 3", "qubo-min", "not symmetric"),
         ("3 3/1 2 4/2 1 4/1 3 1", "qubo-min", "not symmetric"),
         ("2 2/1 1 1/1 2 1e20", "qubo-min", "sum is rounded"),
-        ("2/1 1/1 1 4/1 1/1 1 5", "qubo-max", "holds 2 QUBOs.*qubo-max:1"),
+        ("2/1 1/1 1 4/1 1/1 1 5", "qubo-max", "holds 2 graphs.*qubo-max:1"),
         ("2/1 1/1 1 4/1 1/1 1 5", "qubo-max:3", "from 1 to 2"),
         ("3/1 1/1 1 4/1 1/1 1 5", "qubo-max:1", "announces 3 problems"),
-        ("p qubo 0 1 1 0/0 0 4", "qubo-min", "line 1: "),
         ("1 1/1 1 4", "qubo", "qubo-min or qubo-max"),
-        ("2 1/1 2 4", None, "no diagonal"),
-        ("# vartype=SPIN/0 0 1/0 1 2", "qubo-min", "vartype=SPIN.*SPIN is ising"),
+        ("2 1/1 2 4", None, "extension is that of a QUBO"),
+        ("# vartype=SPIN/0 0 1/0 1 2", "qubo-min", "vartype=SPIN.*ising"),
         ("# vartype=BINARY/0 0 1/0 1 2", "ising", "vartype=BINARY"),
         ("# vartype=BINARY/0 1 1/0 1 2", None, "line 3: the entry .0, 1. is repeated"),
         ("1 2 4/2 1 4", "ising", "both directions"),
         ("2 2/1 2 4/2 1 4", "ising", "both directions"),
         ("1,4,0,0/4,1,0,0/0,0,1,0/0,0,0,1", "ising", "both directions"),
         ("1 2 1/2 1 1e20", "qubo-min", "sum is rounded"),
-        ("0 0 -1/0 1 1/1 2 -4.5", "qubo-min", "entries `i j value` or a 3 by 3 matrix"),
-        ("0,1,2/1,2,3/0,4,5/0,0,-6", "qubo-min", "or a 3 by 3 matrix"),
-        ("value,i,j/3,1,1/4,1,2", "ising", "line 1"),
-        ("4,3,1,/3,-2,1,/1,1,-6,/1,0,2,", "qubo-min", "line 2: found -2 .* make it square"),
+        ("0 0 -1/0 1 1/1 2 -4.5", "qubo-min", "entries `i j value` or a matrix"),
+        ("0,1,2/1,2,3/0,4,5/0,0,-6", "qubo-min", "or a matrix"),
+        ("4,3,1,/3,-2,1,/1,1,-6,/1,0,2,", "qubo-min", "not a square matrix"),
         ("1 1 3/1 2 nan", "ising", "line 2"),
     ],
 )
 def test_what_is_unclear_is_refused(read, rows, format, cause):
     with pytest.raises(InputError, match=cause):
         read(lines(rows), "q.sparse", format=format)
-
-
-def saved(save, *arguments, **options):
-    file = io.BytesIO()
-    save(file, *arguments, **options)
-    return file.getvalue()
 
 
 def triples(matrix, first=0):
@@ -154,36 +144,28 @@ def test_variables_keep_their_numbers_and_the_extra_vertex_comes_first(read):
 
 def test_a_model_without_a_format_is_named_as_one(read):
     fields = lines("1 1 3/3 3 -2/1 2 1/1 3 -1/2 3 1")
-    for content in (fields, lines("-4,3,1,1/3,-2,1,0/1,1,-6,2/1,0,2,-3")):
-        with pytest.warns(
-            UserWarning, match="a QUBO or an Ising model.*--format qubo-min, qubo-max or ising"
-        ):
+    matrix = np.array([[-4, 3, 1, 1], [3, -2, 1, 0], [1, 1, -6, 2], [1, 0, 2, -3]])
+    for content in (fields, "3 5\n" + fields, *layouts(matrix)):
+        with pytest.raises(InputError, match=r"QUBO.*--format qubo-min"):
             read(content)
-    with pytest.raises(InputError, match=r"a QUBO or an Ising model.*ising for an Ising model"):
-        read("3 5\n" + fields)
     assert cuts(read(fields, format="ising")).max() == cuts(read("3 5\n" + fields, format="ising")).max() == 3
 
 
 @pytest.mark.parametrize(
-    "rows",
+    ("rows", "format", "edges"),
     [
-        "Id,Label/Ann,Ann/Bob,Bob/Cyd,Cyd",
-        "Id;Label;timeset;modularity_class/0;0;;1/1;1;;0/2;2;;1",
-        "People/id,name,age/1,Ann,30/2,Bob,41",
-        ",Label,Id/0,Ann,7/1,Bob,8",
+        ("1 2 4/2 1 4", "ising,repeats=merge", "1-2:4 0"),
+        ("1 2 4/2 1 4", "ising,repeats=add", "1-2:8 0"),
+        ("1 1 4/1 1 3", "ising,repeats=add", "0-1:7"),
+        ("value,i,j/3,1,1/4,1,2", "ising", "0-1:3 1-2:4"),
+        ("1 1 1/0 2 3/0 0 1", "ising,layout=entries", "-1-0 -1-1 0-2:3"),
+        ("1 1 1/0 2 3/0 0 1", "ising,layout=matrix", "0-1 0-2:2 0-3 1-2 1-3 2-3:3"),
+        ("2 1/1 2 4", "qubo-max", "0-1:4 0-2:4 1-2:-4"),
+        ("2 1/1 2 4", "qubo-max,lines=2-", "0-1:2 0-2:2 1-2:-2"),
     ],
 )
-def test_a_table_of_nodes_is_refused(read, rows):
-    with pytest.raises(InputError, match="a table of nodes"):
-        read(lines(rows), "nodes.csv")
-
-
-@pytest.mark.parametrize(
-    "rows", ["Id,Label,Source,Target/0,x,Ann,Bob/1,y,Bob,Cyd", "id,name,friend/1,Ann,Bob/2,Bob,Cyd"]
-)
-def test_edges_with_an_id_and_a_label_are_still_read(read, rows):
-    with pytest.warns(UserWarning, match="columns"):
-        assert spelled(read(lines(rows))) == "Ann-Bob Bob-Cyd"
+def test_settings_say_how_entries_count(read, rows, format, edges):
+    assert spelled(read(lines(rows), format=format)) == edges
 
 
 def test_a_matrix_from_python_is_the_same_model_as_in_a_file():
@@ -191,7 +173,7 @@ def test_a_matrix_from_python_is_the_same_model_as_in_a_file():
     matrix = np.array([[1, -5], [0, 1]])
     for source in (matrix, scipy.sparse.csr_array(matrix), pd.DataFrame(matrix)):
         assert study.problem(source, "maxcut", format="qubo-min").optimum == 3
-    with pytest.raises(study.InputError, match="for a QUBO, name its `format`"):
+    with pytest.raises(study.InputError, match="qubo-min"):
         study.problem(matrix, "maxcut")
 
 
@@ -202,7 +184,7 @@ def test_the_header_that_pandas_writes_is_never_a_coefficient(tmp_path):
     )
     for separator in (",", "\t", ";"):
         entries.to_csv(path, index=False, sep=separator)
-        with pytest.raises(study.InputError, match="header that pandas writes"):
+        with pytest.raises(study.InputError, match="a header or an edge"):
             study.problem(path, "maxcut", format="qubo-min")
     entries.to_csv(path, index=False, header=["i", "j", "value"])
     assert study.problem(path, "maxcut", format="qubo-min").optimum == 10

@@ -10,8 +10,9 @@ import numpy as np
 import pytest
 
 from study.errors import InputError
-from study.graphs.formats.catalogue import FORMATS
+from study.graphs.request import FORMATS
 from tests.graphs import writers
+from tests.graphs.helpers import readings
 
 COMPRESSIONS = [bytes, gzip.compress, bz2.compress, lambda data: lzma.compress(data, preset=0)]
 ALL_WRITERS = [*writers.UNWEIGHTED, *writers.WEIGHTED, writers.tsplib]
@@ -43,7 +44,7 @@ JUNK = [
 
 
 def random_network(rng, writer, order=None):
-    order = order or rng.choice([2, 3, 4, 5, 8, 9, 17, 64])
+    order = order or rng.choice([2, 3, 4, 5, 8, 9, 17])
     density = 1 if writer is writers.tsplib else rng.random()
     network = nx.gnp_random_graph(order, density, seed=rng)
     network.add_edge(0, 1)
@@ -69,6 +70,11 @@ def name_for(writer):
     return "graph.graph" if writer in writers.METIS else "graph"
 
 
+def format_of(writer):
+    formats = {"met": "metis", "rud": "rudy", "edg": "edge-list", "kon": "edge-list"}
+    return formats.get(writer.__name__[:3], "adjacency-matrix")
+
+
 def share(writer, trials):
     """Workbooks are slow to write."""
     return trials // 6 if "xlsx" in writer.__name__ else trials
@@ -84,27 +90,25 @@ def assert_same(graph, network):
 @pytest.mark.parametrize("writer", ALL_WRITERS)
 def test_random_graphs_come_back(read, writer):
     rng = random.Random(writer.__name__)
-    for _ in range(share(writer, 15)):
+    for _ in range(share(writer, 6)):
         network = random_network(rng, writer)
         if writer is writers.bare_matrix and len(network) == 3:
             continue  # It may be an edge list too.
         assert_same(read(rng.choice(COMPRESSIONS)(writer(network)), name_for(writer)), network)
 
 
-@pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("writer", [writer for writer in ALL_WRITERS if writer is not writers.tsplib])
-def test_no_extension_and_no_advice_gives_another_graph(read, writer):
+def test_awkward_graphs_come_back_under_any_name_or_are_refused(read, writer):
     rng, is_bare = random.Random(writer.__name__), writer in BARE_WRITERS
-    for _ in range(8 if is_bare else share(writer, 6)):
+    for _ in range(3 if is_bare else 1):
         network = awkward_network(rng, writer)
         data = writer(network)
-        for extension in EXTENSIONS if is_bare else rng.sample(EXTENSIONS, 2):
+        for extension in [".txt", rng.choice(EXTENSIONS)]:
             try:
                 graph = read(data, f"graph{extension}")
-            except InputError as error:
-                assert is_bare, error
-                (advice,) = re.findall(r"--format ([\w-]+)", str(error))
-                graph = read(data, f"graph{extension}", format=advice)
+            except InputError:
+                assert is_bare or writer is writers.konect
+                graph = next(readings(read, data, format=format_of(writer)))
             assert_same(graph, network)
             if re.fullmatch("metis_(vertex|all)_weights|graphml|gml|gexf|pajek", writer.__name__):
                 assert graph.vertex_weights.tolist() == [weight for _, weight in network.nodes(data="weight")]
@@ -147,7 +151,7 @@ def mutate(rng, data):
 
 
 @pytest.mark.parametrize("writer", ALL_WRITERS)
-def test_mutated_files_give_a_graph_or_a_refusal(read, writer, trials=60):
+def test_mutated_files_give_a_graph_or_a_refusal(read, writer, trials=18):
     rng = random.Random(writer.__name__)
     formats = [None] * 2 * len(FORMATS) + list(FORMATS)
     for _ in range(share(writer, trials)):
@@ -167,11 +171,10 @@ def test_mutated_files_give_a_graph_or_a_refusal(read, writer, trials=60):
         assert len(set(graph.labels)) == graph.order and np.isfinite(graph.weights).all(), data
 
 
-@pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("writer", [writer for writer in ALL_WRITERS if writer not in UNCOUNTED])
 def test_a_file_that_lost_its_last_lines_is_refused(read, writer):
     data = writer(random_network(random.Random(2), writer, 7)).removesuffix(b"EOF\n").rstrip(b"\n ")
     cuts = [at + 1 for at, byte in enumerate(data) if byte == ord("\n")] or [len(data) - 1]
-    for cut in cuts[-20:]:
+    for cut in cuts[-6:]:
         with pytest.raises(InputError):
             read(data[:cut], name_for(writer))

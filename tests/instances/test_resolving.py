@@ -135,12 +135,13 @@ def test_bad_objects_are_refused(source, cause):
 
 
 @pytest.mark.parametrize(
-    ("source", "note"),
-    [(np.ones((2, 2)), "self-loops"), (nx.MultiGraph([(1, 2), (2, 1)]), "parallel edges")],
+    ("source", "format"),
+    [(np.ones((2, 2)) + np.eye(2), "loops=ignore"), (nx.MultiGraph([(1, 2), (2, 1)]), "repeats=merge")],
 )
-def test_what_is_ignored_gets_a_warning(source, note):
-    with pytest.warns(UserWarning, match=note):
-        assert instance(source).graph.weights.tolist() == [1]
+def test_what_could_change_the_optimum_needs_a_setting(source, format):
+    with pytest.raises(InputError, match=format):
+        instance(source)
+    assert instance(source, format=format).graph.weights.tolist() == [1]
 
 
 def test_two_parts_of_one_file_have_two_names(tmp_path):

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from study.errors import InputError
+from study.graphs.request import Request
 
 
 @contextmanager
-def read_by_library(path: str, format: str) -> Iterator[None]:
+def read_by_library(request: Request, format: str) -> Iterator[None]:
     """Report any exception inside the block as an unreadable file, and silence warnings.
 
     The libraries do not document their exceptions for bad input, and their warnings are not about the graph.
@@ -19,7 +20,6 @@ def read_by_library(path: str, format: str) -> Iterator[None]:
     except InputError:
         raise
     except Exception as error:
-        cause = " ".join(str(error).split())[:200] or type(error).__name__
-        raise InputError(
-            f"{path} cannot be read as {format}: {cause}. Correct the file, or fetch or save it again."
-        ) from None
+        cause = " ".join(str(error).split())[:200].rstrip(".") or type(error).__name__
+        message = f"it cannot be read as {format} ({cause}). Correct the file, or fetch or save it again."
+        raise request.error(None, message) from None

@@ -2,9 +2,7 @@
 
 from study.errors import InputError
 from study.graphs.constructions import assignment_graph
-from study.graphs.formats.text.decoding import Text, integer
-from study.graphs.formats.text.fields import is_number
-from study.graphs.formats.text.numbers import read_numbers
+from study.graphs.formats.tables.table import Table
 from study.graphs.graph import Graph
 from study.graphs.limits import check_size
 
@@ -13,14 +11,11 @@ class FormatNotNamedError(InputError):
     """A file looks like a QAPLIB instance, but the user has not said that it is one."""
 
 
-def read_qaplib(text: Text) -> Graph:
+def read_qaplib(table: Table) -> Graph:
     """Read an instance as its assignment graph. A published optimum beside the size is ignored."""
-    header = next(text.lines())
-    words = header.text.split()
-    size = integer(words[0])
-    if size is None or size < 1 or len(words) > 3 or not all(map(is_number, words)):
-        raise text.expected(header, "the number of facilities", "Check the format.")
-    check_size(f"{text.path}, line {header.number}", size**2)
-    numbers = read_numbers(text, header.end, len(text.content), 2 * size**2)
-    flows, distances = numbers.values.reshape(2, size, size)
-    return assignment_graph(flows, distances, text.path)
+    size = table.integers(0)[0]
+    if size is None or size < 1 or table.widths[0] > 3:
+        raise table.expected(0, "the number of facilities", "Check the format.")
+    check_size(table.request.place(table.lines[0]), size**2)
+    flows, distances = table[1:].stream(2 * size**2).reshape(2, size, size)
+    return assignment_graph(flows, distances, table.request.origin)

@@ -1,68 +1,100 @@
-"""The rudy format, and the checks of a header's edge count that DIMACS and others share."""
+"""The rudy format, `n m` and then `i j w` for each edge, and what DIMACS shares with it."""
 
 import re
-from itertools import islice
 
 import numpy as np
 
-from study.graphs.formats.text.decoding import Line, Text, integer
-from study.graphs.formats.text.edge_rows import read_rows
-from study.graphs.formats.text.fields import find_delimiter, is_number, split
+from study.graphs.formats.tables.header import without_titles
+from study.graphs.formats.tables.table import NUMBER, Table, is_whole
 from study.graphs.graph import Graph
 from study.graphs.limits import MAX_EDGES, check_size
-from study.graphs.listed_edges import Listed, simple_graph
+from study.graphs.listed_edges import Listed, check_diagonal, simple_graph
 
 
-def check_header(text: Text, line: int, order: int, declared: int) -> None:
-    """Refuse counts of vertices or edges that are over the limits."""
-    # The header may count each edge in both directions.
-    check_size(f"{text.path}, line {line}", order, declared if declared > 2 * MAX_EDGES else 0)
+def check_counts(place: str, order: int, declared: int) -> None:
+    """Refuse counts of vertices or edges that are over the limits. Each edge may be counted twice."""
+    check_size(place, order, declared if declared > 2 * MAX_EDGES else 0)
 
 
-def graph_with_edge_count(text: Text, line: int, listed: Listed, declared: int) -> Graph:
-    """Return the graph, after checking that the header counts its edges or their lines."""
-    graph = simple_graph(listed)
-    rows, edges = len(listed.ends), len(graph.edges)
-    looped = listed.ends[listed.ends[:, 0] == listed.ends[:, 1], 0]
-    if declared not in (rows, rows - len(looped), edges, edges + len(np.unique(looped))):
-        distinct = f" ({edges} distinct)" if edges != rows else ""
-        raise text.miscounted(line, declared, "edges", rows, distinct)
+def numbered_edges(rows: Table, order: int, column: int = 0, may_start_at_zero: bool = False) -> Listed:
+    """Return the edges of rows that have, from `column` on, two numbered vertices and perhaps a weight."""
+    width = column + 3 if rows.width > column + 2 else column + 2
+    if np.any(rows.widths != width):
+        what = "two vertices and a weight" if width == column + 3 else "two vertices"
+        raise rows.expected((rows.widths != width).argmax(), what)
+    ends = rows.numbers(rows.columns(column, column + 1))
+    first = 0 if may_start_at_zero and ends.min(initial=1) == 0 else 1
+    wrong = (ends < first) | (ends >= first + order) | (ends != np.floor(ends))
+    if wrong.any():
+        cause = f"vertex {ends[wrong][0]:.15g} is out of the header's range, {first} to {first + order - 1}"
+        raise rows.error(wrong.any(axis=1).argmax(), f"{cause}. Correct the line or the header.")
+    weights = rows.numbers(rows.column(column + 2)) if width == column + 3 else None
+    labels = range(first, first + order)
+    return Listed(rows.request, labels, ends.astype(np.int32) - first, weights, rows.lines)
+
+
+def counted_graph(listed: Listed, line: int, declared: int, repeats: str | None = None) -> Graph:
+    """Return the graph, after checking that the header on this line counts its edges or their rows."""
+    graph = simple_graph(listed, repeats)
+    rows = len(listed.ends)
+    loops = listed.ends[listed.is_loop, 0]
+    if declared not in (rows, rows - len(loops), len(graph.edges), len(graph.edges) + len(set(loops))):
+        raise listed.request.miscounted(line, declared, "edges", rows)
     return graph
 
 
-def rudy_sizes(fields: list[str]) -> tuple[int, int] | None:
-    """Return the counts of vertices and edges if these fields are a header. Words may follow them."""
-    if len(fields) < 2 or any(map(is_number, fields[2:])):
+def counts(table: Table) -> tuple[int, int] | None:
+    """Return the two counts in the first row, or None if it is no such header. Words may follow them."""
+    cells = table.row(0)
+    # The header may be separated by spaces even if the rows are not.
+    spaced = cells[0].split()[:2]
+    if len(cells) == 1 and len(spaced) == 2 and all(word.isdecimal() and len(word) < 19 for word in spaced):
+        return int(spaced[0]), int(spaced[1])
+    order, declared, *_ = *table.integers(0), None
+    has_more = any(re.fullmatch(rf"{NUMBER}|[\W\d]*", cell) for cell in cells[2:])
+    if order is None or declared is None or min(order, declared) < 0 or has_more:
         return None
-    order, declared = integer(fields[0]), integer(fields[1])
-    return None if order is None or declared is None or min(order, declared) < 0 else (order, declared)
+    return order, declared
 
 
-def header_sizes(text: Text, header: Line, delimiter: str) -> tuple[int, int] | None:
-    """Return the two counts of a header, which may be separated by blanks even if the rows are not."""
-    return rudy_sizes(split(text, header, delimiter)) or rudy_sizes(header.text.split())
+def counts_fit(table: Table) -> bool:
+    """Return whether the first row counts the vertices and the pairs below it."""
+    if (found := counts(table)) is None:
+        return False
+    order, declared = found
+    if len(table) - 1 not in (declared, 2 * declared) or table.widths.max() > max(3, table.widths[0]):
+        return False
+    ends = table.values[table[1:].columns(0, 1)]
+    first = min(ends.min(initial=1), 1)
+    in_range = is_whole(ends).all() and first >= 0 and ends.max(initial=0) < first + order
+    is_doubled = len(ends) != declared
+    return bool(in_range and order and (not is_doubled or np.array_equal(*np.sort(ends.T))))
 
 
-def checked_sizes(text: Text, header: Line, delimiter: str, things: str) -> tuple[int, int]:
-    """Return the two counts of a header, or refuse it. `things` says what they count, in messages."""
-    sizes = header_sizes(text, header, delimiter)
-    if sizes is None:
-        raise text.expected(header, f"the numbers of {things}", "Check the format.")
-    check_header(text, header.number, *sizes)
-    return sizes
+def could_be_counts(table: Table) -> bool:
+    """Return whether the first row could be counts, perhaps above a truncated or damaged list."""
+    if (found := counts(table)) is None or table.width != 2:
+        return False
+    order, declared = found
+    ends = table.values[table[1:].columns(0, 1)]
+    if order < 3 or not len(ends):
+        return counts_fit(table) or declared > order >= 3
+    if len(ends) == declared:
+        return bool(np.mean(ends <= order) >= 0.75 or len(np.unique(table[1:].columns(0, 1))) == order)
+    return bool(ends.max() <= order and (2 * declared >= len(ends) or declared > order))
 
 
-def read_rudy(text: Text) -> Graph:
-    """Read `n m` and then `i j w` for each edge, as in Gset and Biq Mac. Weights may be left out."""
-    return graph_with_edge_count(text, *listed_by_rudy(text))
+def counted_entries(table: Table) -> tuple[Listed, int]:
+    """Return the entries below a header `n m`, and the count m."""
+    if (found := counts(table)) is None:
+        raise table.expected(0, "the numbers of vertices and edges", "Check the format.")
+    order, declared = found
+    check_counts(table.request.place(table.lines[0]), order, declared)
+    return numbered_edges(table[1:], order, may_start_at_zero=True), declared
 
 
-def listed_by_rudy(text: Text) -> tuple[int, Listed, int]:
-    """Return the header's line number, the edges, and the count of edges in the header."""
-    lines = list(islice(text.lines(), 200))
-    delimiter = find_delimiter(lines)
-    header, *body = [line for line in lines if re.match(r'[\s"]*[-+0-9]', line.text)] or lines
-    order, declared = checked_sizes(text, header, delimiter, "vertices and edges")
-    unweighted = bool(body) and all(len(split(text, line, delimiter)) == 2 for line in body[:5])
-    rows = read_rows(text, header.end, 2 if unweighted else 3, delimiter)
-    return header.number, rows.numbered_from_one(order), declared
+def read_rudy(table: Table) -> Graph:
+    table = without_titles(table)
+    listed, declared = counted_entries(table)
+    check_diagonal(listed)
+    return counted_graph(listed, table.lines[0], declared)

@@ -9,29 +9,24 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from study.graphs.formats.choice import Choice
 from study.graphs.formats.libraries import read_by_library
-from study.graphs.formats.matrices.arrays import chosen_matrix, graph_of_array
-from study.graphs.formats.unpacking import expansion_limit, too_large
+from study.graphs.formats.matrices.numpy_files import graph_of_arrays
+from study.graphs.formats.unpacking import check_bytes, expansion_limit
 from study.graphs.graph import Graph
+from study.graphs.limits import check_nesting
+from study.graphs.request import Request
 
-_VERSION_5 = re.compile(rb".{124}(?:\x00\x01IM|\x01\x00MI)", re.DOTALL)
+_VERSION_5 = rb"(?s:.{124})(?:\x00\x01IM|\x01\x00MI)"
 #: Version 4 has no signature. It starts with a type, two sizes, a flag and a name's length, in either order
 #: of bytes.
-_VERSION_4 = re.compile(
-    rb"(?:[\x00-\x34]\0\0\0.{8}[\0\1]\0\0\0[\x02-\x40]\0\0\0"
-    rb"|\0\0[\3\4].{9}\0\0\0[\0\1]\0\0\0[\x02-\x40])[A-Za-z]",
-    re.DOTALL,
-)
+_VERSION_4 = rb"(?s:[\0-4]\0\0\0.{8}[\0\1]\0\0\0[\2-@]\0\0\0|\0\0[\3\4].{9}\0\0\0[\0\1]\0\0\0[\2-@])[A-Za-z]"
+MATLAB_START = _VERSION_5 + b"|" + _VERSION_4
 _HEADER_BYTES = 128
 # The codes of the format: types of elements, and classes of arrays.
-_MATRIX, _COMPRESSED = 14, 15
+_MATRIX = 14
+_COMPRESSED = 15
 _PLAIN_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
-_CELL, _STRUCT, _OBJECT, _TEXT, _SPARSE, _FUNCTION, _OPAQUE = 1, 2, 3, 4, 5, 16, 17
-
-
-def is_matlab(data: bytes) -> bool:
-    return bool(_VERSION_5.match(data) or _VERSION_4.match(data))
+_CLASSES = {1: "cell", 2: "struct", 3: "object", 4: "text", 5: "sparse", 16: "function", 17: "opaque"}
 
 
 def _elements(data: memoryview, endian: str) -> Iterator[tuple[int, memoryview]]:
@@ -49,46 +44,41 @@ def _elements(data: memoryview, endian: str) -> Iterator[tuple[int, memoryview]]
         at += 8 + size + (0 if kind == _COMPRESSED else -size % 8)
 
 
-def _check_array(data: memoryview, endian: str) -> None:
+def _check_array(request: Request, data: memoryview, endian: str, depth: int) -> None:
     """Raise ValueError if an array's size or element types are invalid.
 
     SciPy allocates the size that an array announces, and crashes the interpreter on a wrong type.
     """
-    if not data:
-        return
+    check_nesting(request.origin, depth)
     parts = list(_elements(data, endian))
     flags, _ = struct.unpack(f"{endian}II", parts[0][1])
-    kind, is_complex = flags & 0xFF, flags >> 11 & 1
-    if kind not in (_SPARSE, _OPAQUE):
+    kind = _CLASSES.get(flags & 0xFF, "numeric")
+    if kind not in ("sparse", "opaque"):
         shape = struct.unpack(f"{endian}{len(parts[1][1]) // 4}i", parts[1][1])
         if min(shape) < 0 or math.prod(shape) > len(data):
             raise ValueError(f"an array of the shape {shape} has only {len(data)} bytes")
-    if kind in (_CELL, _STRUCT, _OBJECT, _FUNCTION, _OPAQUE):
-        if kind in (_STRUCT, _OBJECT):
-            width, names = (part for _, part in parts[2 + kind - 1 :][:2])
-            fields = len(names) // struct.unpack(f"{endian}i", width)[0]
-            if not 0 <= 8 * fields * math.prod(shape) <= len(data):
-                raise ValueError("a structure lacks its fields")
-        for code, part in parts:
-            if code == _MATRIX:
-                _check_array(part, endian)
-        return
-    count = 4 if kind == _TEXT else (6 if kind == _SPARSE else 4) + is_complex
-    if len(parts) != count or any(code not in _PLAIN_TYPES for code, _ in parts):
-        raise ValueError("an array is damaged")
+    if kind in ("numeric", "sparse", "text"):
+        is_complex = kind != "text" and flags >> 11 & 1
+        count = (6 if kind == "sparse" else 4) + is_complex
+        if len(parts) != count or any(code not in _PLAIN_TYPES for code, _ in parts):
+            raise ValueError("an array is damaged")
+    for code, part in parts:
+        if code == _MATRIX and part:
+            _check_array(request, part, endian, depth + 1)
 
 
-def _check_variables(path: str, data: bytes) -> None:
+def _check_variables(request: Request, data: bytes) -> None:
     """Check every variable of a version 5 file, and the total size after decompression."""
     endian = "<" if data[_HEADER_BYTES - 2 : _HEADER_BYTES] == b"IM" else ">"
-    room = limit = expansion_limit(len(data))
+    limit = expansion_limit(data)
+    total = 0
     for kind, element in _elements(memoryview(data)[_HEADER_BYTES:], endian):
         if kind == _COMPRESSED:
-            expanded = zlib.decompressobj().decompress(element, room + 1)
-            if (room := room - len(expanded)) < 0:
-                raise too_large(path, limit)
+            expanded = zlib.decompressobj().decompress(element, limit + 1 - total)
+            total += len(expanded)
+            check_bytes(request, total, limit)
             _, element = next(_elements(memoryview(expanded), endian))
-        _check_array(element, endian)
+        _check_array(request, element, endian, 1)
 
 
 def _arrays(name: str, value: Any) -> Iterator[tuple[str, Any]]:
@@ -105,17 +95,16 @@ def _arrays(name: str, value: Any) -> Iterator[tuple[str, Any]]:
                 yield from _arrays(f"{name}{f'({number})' if value.size > 1 else ''}.{field}", item[field])
 
 
-def read_matlab(data: bytes, choice: Choice) -> Graph:
+def read_matlab(request: Request, data: bytes) -> Graph:
     import scipy.io
 
-    with read_by_library(choice.path, "a MATLAB file"):
-        if _VERSION_5.match(data):
-            _check_variables(choice.path, data)
+    with read_by_library(request, "a MATLAB file"):
+        if re.match(_VERSION_5, data):
+            _check_variables(request, data)
         variables = scipy.io.loadmat(io.BytesIO(data), spmatrix=False)
         arrays = dict(
             each for name in variables if name[:2] != "__" for each in _arrays(name, variables[name])
         )
-    if choice.part is None and "Problem.A" in arrays:
-        choice = replace(choice, part="Problem.A")
-    name = chosen_matrix(choice, {name: array.shape for name, array in arrays.items()})
-    return graph_of_array(f"{choice.path}, variable {name}", arrays[name], choice.format, first=1)
+    if request.part is None and "Problem.A" in arrays:
+        request = replace(request, part="Problem.A")
+    return graph_of_arrays(request, "mat", arrays, first=1)

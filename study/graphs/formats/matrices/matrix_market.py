@@ -1,96 +1,96 @@
-"""Matrix Market files: square, real or pattern matrices, by coordinates or as an array."""
+"""Matrix Market files, read by SciPy.
 
+SciPy reads `1,5` as 1, drops surplus columns and fills a truncated array with zeros, so the lines are checked
+before it gets them.
+"""
+
+import io
 import re
-from itertools import islice
 
 import numpy as np
 
-from study.graphs.building import pair_count
-from study.graphs.formats.benchmarks.rudy import check_header
-from study.graphs.formats.tables.announced import three_counts
-from study.graphs.formats.text.decoding import HEAD, Line, Text, integer, shown
-from study.graphs.formats.text.edge_rows import read_rows
-from study.graphs.formats.text.numbers import read_numbers
+from study.graphs.formats.benchmarks.rudy import check_counts
+from study.graphs.formats.libraries import read_by_library
+from study.graphs.formats.tables.table import NUMBER
 from study.graphs.graph import Graph
 from study.graphs.limits import check_size
-from study.graphs.listed_edges import Listed, simple_graph, symmetric_graph
+from study.graphs.listed_edges import Listed, check_diagonal, matrix_graph, simple_graph
+from study.graphs.models import model_graph, with_both_triangles
+from study.graphs.objects import graph_of_matrix
+from study.graphs.request import MODELS, Request
 
-# Network Repository writes the banner with a single %.
-BANNER = re.compile(r"^[ \t]*+%++[ \t]*+MatrixMarket[ \t]+(.*)", re.MULTILINE | re.IGNORECASE)
-_QUALIFIERS = (
-    ("matrix",),
-    ("coordinate", "array"),
-    ("pattern", "integer", "real", "double", "unsigned-integer"),
-    ("symmetric", "general"),
-)
-_REMEDY = "write `symmetric` in the banner if each edge is listed once"
-
-
-def has_banner(text: Text) -> bool:
-    return BANNER.search(text.content, 0, HEAD) is not None
+#: Network Repository writes the banner with a single %, or leaves it out, and may comment out the sizes.
+BANNER = r"(?im)^[ \t]*+%++[ \t]*+MatrixMarket[ \t]+(.*)"
+_KINDS = r"matrix\s+(coordinate|array)\s+(pattern|integer|unsigned-integer|real|double)\s+(symmetric|general)"
+_SIZES = re.compile(r"(?m)^[ \t]*+(%?)[ \t]*+([0-9]{1,18})[ \t]+\2(?:[ \t]+([0-9]{1,18}))?[ \t]*$")
+_COMMENTS = re.compile(r"(?:\s*+[%#].*+)*+\s*+")
 
 
-def _size_line(text: Text) -> Line:
-    """Return the line with the sizes: the first line, or in Network Repository's files a comment."""
-    first = next(text.lines())
-    if found := three_counts(text, first.start):
-        line, (rows, columns, entries) = found
-        words = first.text.split()
-        could_be_size = len(words) == 3 and words[0] == words[1] and (integer(words[0]) or 0) >= rows
-        is_array = re.search(r"(?i)MatrixMarket\s+matrix\s+array", text.content[: first.start])
-        if not is_array and (
-            not could_be_size or (words != [*map(str, found[1])] and entries == sum(1 for _ in text.lines()))
-        ):
-            return Line(line, f"{rows} {columns} {entries}", first.start, first.start)
-    return first
+def _sizes(request: Request, text: str) -> re.Match[str]:
+    """Return the line of sizes: the first line that is no comment, or else a comment above it."""
+    comments = _COMMENTS.match(text)
+    assert comments is not None
+    start = text.rfind("\n", 0, comments.end()) + 1
+    commented = [*_SIZES.finditer(text, 0, start)][-1:]
+    first = _SIZES.match(text, start)
+    # Below commented sizes, such a line is a diagonal entry unless it repeats them or is larger.
+    if first and not (commented and int(first[2]) <= int(commented[0][2]) and first[3] != commented[0][3]):
+        return first
+    if not commented:
+        raise request.error(text.count("\n", 0, start) + 1, "expected the sizes of a square matrix.")
+    return commented[0]
 
 
-def _banner(text: Text, first: Line) -> list[str]:
-    """Return the four words of the banner, or those that the rows imply if it is missing."""
-    match = BANNER.search(text.content, 0, first.start)
-    if match is None:  # The banner is often removed together with the comments.
-        rows = list(islice(text.lines(), 2))
-        return ["matrix", "coordinate", "pattern" if len(rows[-1].text.split()) == 2 else "real", "symmetric"]
-    words = [*match[1].lower().split(), "", "", "", ""][:4]
-    for word, allowed in zip(words, _QUALIFIERS, strict=True):
-        if word not in allowed:
-            message = (
-                f"the banner says {shown(word)}, where an undirected graph needs {' or '.join(allowed)}."
-            )
-            raise text.error(text.line_at(match.start()), f"{message} Convert the matrix.")
-    return words
+def read_matrix_market(request: Request, text: str) -> Graph:
+    import scipy.io
 
-
-def read_matrix_market(text: Text) -> Graph:
-    listed, is_symmetric = listed_entries(text)
-    return simple_graph(listed) if is_symmetric else symmetric_graph(listed, _REMEDY)
-
-
-def listed_entries(text: Text) -> tuple[Listed, bool]:
-    """Return the non-zero entries as they are listed, and whether the banner says `symmetric`."""
-    header = _size_line(text)
-    _, layout, field, symmetry = _banner(text, header)
-    words = header.text.split()
-    sizes = [size for size in map(integer, words) if size is not None and size >= 0]
-    if not len(words) == len(sizes) == (3 if layout == "coordinate" else 2) or sizes[0] != sizes[1]:
-        raise text.expected(header, "the size of a square matrix", "Use an adjacency matrix.")
-    if layout == "array":
-        listed = _array(text, header, sizes[0], symmetry)
+    sizes = _sizes(request, text)
+    line = text.count("\n", 0, sizes.start()) + 1
+    order = int(sizes[2])
+    body = re.sub("[%#].*", "", text[sizes.end() :]).replace("+", "") + "\n"
+    unstated = "real" if re.match(r"\s*\S+[ \t]+\S+[ \t]+\S", body) else "pattern"
+    banner = re.search(BANNER, text[: sizes.start()])
+    kinds = re.match(_KINDS, banner[1].lower() if banner else f"matrix coordinate {unstated} symmetric")
+    if kinds is None or (kinds[1] == "array") != (sizes[3] is None):
+        raise request.error(
+            1, "a graph needs a real or pattern matrix, symmetric or general, with its sizes."
+        )
+    layout, field, symmetry = kinds.groups()
+    is_array = layout == "array"
+    cells = [] if is_array else ["[0-9]++"] * 2
+    cells += [] if field == "pattern" else [NUMBER]
+    gap = r"[ \t]++"
+    valid = re.match(rf"(?:\s*+{gap.join(cells)}[ \t]*+\n)*+\s*+", body)
+    if valid and valid.end() < len(body):
+        line += body.count("\n", 0, valid.end())
+        raise request.error(line, f"expected {len(cells)} numbers with decimal points. Correct the line.")
+    if is_array:
+        check_size(request.place(line), order, order * (order - 1) // 2)
+        declared = order**2 if symmetry == "general" else order * (order + 1) // 2
+        if (found := len(body.split())) != declared:
+            raise request.miscounted(line, declared, "entries", found)
+        header = f"array real {symmetry}\n{order} {order}"
     else:
-        check_header(text, header.number, sizes[0], sizes[2])
-        listed = read_rows(text, header.end, 2 if field == "pattern" else 3).numbered_from_one(sizes[0])
-        # A symmetric matrix may be written out in full under the count for one triangle.
-        both_ways = symmetry == "symmetric" and len(listed.ends) == 2 * sizes[2]
-        if len(listed.ends) != sizes[2] and not (both_ways and len(simple_graph(listed).edges) == sizes[2]):
-            raise text.miscounted(header.number, sizes[2], "entries", len(listed.ends))
-    return listed.only(listed.weights != 0), symmetry == "symmetric"
+        check_counts(request.place(line), order, int(sizes[3]))
+        # As a general matrix, it comes back with its entries as they are listed.
+        header = (
+            f"coordinate {'pattern' if field == 'pattern' else 'real'} general\n{order} {order} {sizes[3]}"
+        )
+    content = "%%MatrixMarket matrix " + header.replace("\n", "\n" * max(line - 1, 1)) + body
+    with read_by_library(request, "Matrix Market"):
+        matrix = scipy.io.mmread(io.BytesIO(content.encode()), spmatrix=False)
+    if is_array:
+        return graph_of_matrix(request, matrix, range(1, order + 1))
+    weights = None if field == "pattern" else matrix.data
+    entries = Listed(request, range(1, order + 1), np.column_stack(matrix.coords), weights)
+    return _graph(entries.only(entries.weights != 0), symmetry == "symmetric")
 
 
-def _array(text: Text, header: Line, order: int, symmetry: str) -> Listed:
-    check_size(f"{text.path}, line {header.number}", order, pair_count(order))
-    # The entries are listed by columns. In a symmetric matrix each column starts at the diagonal.
-    given = np.tri(order, k=order if symmetry == "general" else 0, dtype=bool).T
-    numbers = read_numbers(text, header.end, len(text.content), int(given.sum()))
-    kept = numbers.values != 0
-    ends = np.column_stack(np.divmod(np.flatnonzero(given)[kept], order)[::-1])
-    return Listed(text.path, range(1, order + 1), ends, numbers.values[kept], numbers.lines[kept])
+def _graph(entries: Listed, is_symmetric: bool) -> Graph:
+    format = entries.request.format
+    if format in MODELS:
+        return model_graph(with_both_triangles(entries) if is_symmetric and format != "ising" else entries)
+    if not is_symmetric:
+        return matrix_graph(entries)
+    check_diagonal(entries)
+    return simple_graph(entries)

@@ -1,107 +1,69 @@
-"""Convert a graph that networkx read from a file, with the same rules as for GraphML."""
+"""Make a graph of nodes and edges with attributes, as GraphML, GEXF, GML and Pajek give them."""
 
 import re
-import warnings
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from study.errors import InputError
-from study.graphs.formats.tables.header import WEIGHT, plain_name
-from study.graphs.formats.text.decoding import shown
-from study.graphs.formats.text.fields import number_or_text
+from study.graphs.formats.columns import weight_column
+from study.graphs.formats.tables.table import NUMBER
 from study.graphs.graph import Graph
 from study.graphs.labels import typed
 from study.graphs.listed_edges import Listed, simple_graph
+from study.graphs.request import Request, plain_name, shown
 from study.graphs.vertex_weights import VertexWeight, with_vertex_weights
 
-_IDENTIFIERS = ("id", "label", "key")
+Attributes = dict[str, Any]
+Edge = tuple[Hashable, Hashable, Attributes]
 
 
-def _number(value: Any) -> Any:
-    """Convert an integer or a numeric string to a float, and return other values as they are."""
-    if isinstance(value, int):  # It may be beyond a float's range.
-        value = str(value)
-    return number_or_text(value.strip()) if isinstance(value, str) else value
+def _number(value: Any) -> float | str:
+    """Return a value as a float, or as text if it is not a number."""
+    text = str(value).strip()
+    return float(text) if re.fullmatch(NUMBER, text) else text
 
 
-def _names(attributes: Iterable[dict[str, Any]]) -> list[str]:
-    return list(dict.fromkeys(str(name) for each in attributes for name in each))
-
-
-def _weight_name(names: list[str], owner: str) -> str | None:
-    """Return the attribute that holds the weight, or None.
-
-    `weight` is preferred to `Weight`, and `Weight` to names such as `edge_weight`.
-    """
-    fitting = [name for name in names if re.fullmatch(f"(?:{owner})?weights?", plain_name(name))]
-    return min(fitting, key=lambda name: (name != "weight", name.lower() != "weight"), default=None)
-
-
-def _has_one_value_per_edge(edges: list[tuple[Any, Any, dict[str, Any]]], name: str) -> bool:
-    """Return whether the attribute is numeric, with the same value on all parallel edges."""
-    values: dict[frozenset[Any], Any] = {}
-    for first, second, data in edges:
-        value = _number(data.get(name, 1))
-        if not isinstance(value, float) or values.setdefault(frozenset((first, second)), value) != value:
-            return False
-    return True
-
-
-def _edge_weight_name(path: str, edges: list[tuple[Any, Any, dict[str, Any]]], customary: str) -> str | None:
-    """Return the edge attribute to use as the weight, and warn if a likely one is ignored.
-
-    `customary` is the format's usual name for a weight. It is used if no attribute is named like a weight.
-    """
-    attributes = [data for _, _, data in edges]
-    names = _names(attributes)
-    chosen = _weight_name(names, "edge")
-    if chosen is None and customary in names:
-        fits = _has_one_value_per_edge(edges, customary)
-        outcome = (
-            "taken as the weight" if fits else "ignored, as it is not one number for each pair of vertices"
-        )
-        warnings.warn(f"{path}: the edge attribute {customary!r} is {outcome}.", stacklevel=2)
-        return customary if fits else None
-    for name in (name for name in names if name not in (chosen, *_IDENTIFIERS)):
-        is_numeric = chosen is None and all(
-            isinstance(_number(each.get(name, 0)), float) for each in attributes
-        )
-        if is_numeric or WEIGHT.fullmatch(plain_name(name)):
-            remedy = f"The weight is {shown(chosen)}." if chosen else "Name it `weight` to use it."
-            warnings.warn(f"{path}: the edge attribute {shown(name)} is ignored. {remedy}", stacklevel=2)
-            break
-    return chosen
-
-
-def _labels(network: Any) -> Sequence[Hashable]:
+def labels_of(nodes: Mapping[Any, Attributes]) -> Sequence[Hashable]:
     """Return the nodes' labels if they are all present and distinct, and otherwise their ids."""
-    for names in ([label for _, label in network.nodes(data="label")], list(network)):
-        if None not in names and "" not in names and len(set(map(str, names))) == len(network):
-            return typed(list(map(str, names)))
-    return list(network)
+    labels = [str(attributes.get("label", "")) for attributes in nodes.values()]
+    return typed(labels if "" not in labels and len(set(labels)) == len(nodes) else list(map(str, nodes)))
 
 
-def from_network(path: str, network: Any, is_directed: bool, customary_weight: str = "") -> Graph:
-    """Convert a networkx multigraph, in which repeated edges are not yet merged, to a `Graph`."""
-    index, labels = {node: at for at, node in enumerate(network)}, _labels(network)
-    edges = list(network.edges(data=True))
-    name = _edge_weight_name(path, edges, customary_weight)
-    ends = np.array([(index[first], index[second]) for first, second, _ in edges], np.int64).reshape(-1, 2)
-    weights = [_number(data.get(name, 1.0)) for _, _, data in edges]
-    for (first, second), weight in zip(ends, weights, strict=True):
-        if not isinstance(weight, float):
-            raise InputError(
-                f"{path}: the edge ({labels[first]}, {labels[second]}) has the weight {shown(str(weight))}. "
-                "Make it one number."
-            )
-    if is_directed:
-        warnings.warn(f"{path}: the directions of edges are ignored.", stacklevel=2)
-    graph = simple_graph(Listed(path, labels, ends, np.array(weights)))
-    if not is_directed and 0 < 2 * len(graph.edges) == np.count_nonzero(ends[:, 0] != ends[:, 1]):
-        warnings.warn(f"{path}: parallel edges count once; their weights are not added.", stacklevel=2)
-    nodes = [data for _, data in network.nodes(data=True)]
-    name = _weight_name(_names(nodes), "node|vertex")
-    given = (VertexWeight(path, at, _number(data[name])) for at, data in enumerate(nodes) if name in data)
-    return with_vertex_weights(graph, given)
+def network_graph(
+    request: Request,
+    nodes: Mapping[Any, Attributes],
+    labels: Sequence[Hashable],
+    edges: Sequence[Edge],
+    usual_weight: re.Pattern[str] | None = None,
+) -> Graph:
+    """Return the undirected graph. `usual_weight` matches the format's other name for the weight."""
+    index = {node: at for at, node in enumerate(nodes)}
+    try:
+        ends = np.array([(index[first], index[second]) for first, second, _ in edges], np.int64).reshape(
+            -1, 2
+        )
+    except KeyError as error:
+        raise request.error(None, f"the node {shown(str(error.args[0]))} is not declared. Add it.") from None
+    names = list(dict.fromkeys(name for _, _, attributes in edges for name in attributes))
+
+    def numeric() -> list[int]:
+        found = {name for *_, each in edges for name in each if isinstance(_number(each[name]), float)}
+        return [at for at, name in enumerate(names) if name in found]
+
+    column = weight_column(request, names, numeric, usual_weight)
+    weights = [] if column is None else [_number(each.get(names[column], 1)) for _, _, each in edges]
+    if faulty := [weight for weight in weights if isinstance(weight, str)]:
+        raise request.error(None, f"an edge has the weight {shown(faulty[0])}. Make it one finite number.")
+    graph = simple_graph(Listed(request, labels, ends, np.array(weights) if weights else None))
+    keys = {
+        key
+        for each in nodes.values()
+        for key in each
+        if re.fullmatch("(node|vertex)?weights?", plain_name(key))
+    }
+    key = min(keys, key=lambda name: (name != "weight", name.lower() != "weight", name), default="weight")
+    given = [(at, each[key]) for at, each in enumerate(nodes.values()) if key in each]
+    return with_vertex_weights(
+        graph, (VertexWeight(request.origin, at, _number(value)) for at, value in given)
+    )

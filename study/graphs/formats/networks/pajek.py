@@ -10,142 +10,90 @@ from typing import NamedTuple
 
 import numpy as np
 
-from study.graphs.formats.choice import Choice
-from study.graphs.formats.networks.conversion import from_network
-from study.graphs.formats.text.decoding import HEAD, NUMBER, Line, Text, integer, shown
-from study.graphs.formats.text.numbers import read_numbers
+from study.graphs.formats.networks.conversion import Attributes, Edge, labels_of, network_graph
+from study.graphs.formats.tables.table import SPACE, read_table
 from study.graphs.graph import Graph
 from study.graphs.limits import check_size
+from study.graphs.request import Request, shown
 
-_START = re.compile(r"^[ \t]*+\*vertices[ \t]++[0-9]", re.MULTILINE | re.IGNORECASE)
-_HEADING = re.compile(r"^[ \t]*+\*([a-z]++)(.*)", re.MULTILINE | re.IGNORECASE)
+_HEADING = re.compile(r"^[ \t]*+\*([a-z]++)([^%#\n]*).*", re.MULTILINE | re.IGNORECASE)
 _LINKS = ("edges", "arcs", "edgeslist", "arcslist", "matrix")
 #: Each of these parts of a project has a `*Vertices` of its own.
 _OTHER_OBJECTS = ("partition", "vector", "permutation", "cluster", "hierarchy")
 #: What may follow an edge's ends in place of a weight: how to draw it, or when it exists.
 _DECORATION = re.compile(r"[wcpsal]|[al]p|l[rc]|la|lphi|fos|font|[hak][12]|\[.*", re.IGNORECASE)
 
-#: The numbers of an edge's ends, and its weight.
-_Edge = tuple[int, int, float]
-
 
 class _Section(NamedTuple):
     kind: str
     #: The rest of the heading.
-    words: list[str]
-    line: int
-    start: int
-    end: int
+    heading: str
+    body: str
+
+    def counts(self) -> list[int]:
+        return [int(count) for count in re.findall(r"(?<!\S)[0-9]{1,18}(?!\S)", self.heading)]
+
+    def rows(self) -> list[list[str]]:
+        lines = [line for line in map(str.strip, self.body.split("\n")) if line and line[0] not in "%#"]
+        return [[word.strip('"') for word in re.findall(r'"[^"]*"|\S+', line)] for line in lines]
 
 
-def is_pajek(text: Text) -> bool:
-    return _START.search(text.content, 0, HEAD) is not None
-
-
-def _sections(text: Text) -> Iterator[_Section]:
-    headings = list(_HEADING.finditer(text.content))
-    line, counted = 1, 0
-    for match, following in zip(headings, [*headings[1:], None], strict=False):
-        line, counted = line + text.content.count("\n", counted, match.start()), match.start()
-        words = re.split("[%#]", match[2])[0].replace(": ", ":").split()
-        yield _Section(
-            match[1].lower(), words, line, match.end(), following.start() if following else len(text.content)
-        )
-
-
-def _chosen_sections(text: Text, choice: Choice) -> list[_Section]:
+def _chosen_sections(request: Request, text: str) -> list[_Section]:
     """Return the `*Vertices` section and the edge sections of the chosen network or relation."""
+    pieces = _HEADING.split(text)
     networks: list[tuple[_Section, dict[str, list[_Section]]]] = []
     previous = ""
-    for section in _sections(text):
-        if section.kind == "vertices" and previous not in _OTHER_OBJECTS:
-            networks.append((section, {}))
-        elif section.kind in _LINKS and networks:
-            relation = "".join(word for word in section.words[:1] if word.startswith(":"))
-            networks[-1][1].setdefault(relation, []).append(section)
-        elif section.kind not in ("vertices", "network", "description", *_OTHER_OBJECTS):
-            raise text.error(
-                section.line,
-                f"the Pajek section *{section.kind} is unknown or out of place. Correct or remove it.",
+    for kind, heading, body in zip(map(str.lower, pieces[1::3]), pieces[2::3], pieces[3::3], strict=True):
+        if kind == "vertices" and previous not in _OTHER_OBJECTS:
+            networks.append((_Section(kind, heading, body), {}))
+        elif kind in _LINKS and networks:
+            relation = re.match(r"\s*:\s*(\S*).*", heading)
+            section = _Section(kind, "" if relation else heading, body)
+            networks[-1][1].setdefault(relation[1] if relation else "", []).append(section)
+        elif kind not in ("vertices", "network", "description", *_OTHER_OBJECTS):
+            raise request.error(
+                None, f"the Pajek section {shown(kind)} is unknown or out of place. Remove it."
             )
-        previous = section.kind
-    if not networks or not all(relations for _, relations in networks):
-        raise text.error(
-            text.last_line,
-            "a Pajek network needs *Vertices, and then *Edges, *Arcs or the like. "
-            "Add what is missing, or fetch the file again if it is truncated.",
-        )
+        previous = kind
+    if not networks or not all(vertices.counts() and relations for vertices, relations in networks):
+        raise request.error(None, "Pajek needs `*Vertices N`, and then *Edges, *Arcs or the like. Add them.")
     graphs = [[vertices, *links] for vertices, relations in networks for links in relations.values()]
-    return graphs[choice.by_number(len(graphs), "networks or relations")]
+    return graphs[request.numbered_part("pajek", len(graphs))]
 
 
-def _vertex(text: Text, line: Line, token: str, order: int) -> int:
-    vertex = integer(token)
-    if vertex is None or not 1 <= vertex <= order:
-        raise text.error(
-            line.number,
-            f"found {shown(token)} where Pajek needs a vertex from 1 to {order}, the count after *Vertices. "
-            "Correct the line or the count.",
-        )
-    return vertex
-
-
-def _listed_edges(text: Text, section: _Section, order: int) -> Iterator[_Edge]:
-    """Yield the edges of a section whose rows are edges or lists of neighbours."""
-    for line in text.lines(section.start, section.end, section.line):
-        first, *others = line.text.split()
-        vertex = _vertex(text, line, first, order)
+def _edges(request: Request, section: _Section, order: int, first_mode: int) -> Iterator[Edge]:
+    """Yield the edges of a section. The rows of a two-mode matrix are the first `first_mode` vertices."""
+    if section.kind == "matrix":
+        shape = (first_mode, order - first_mode) if first_mode else (order, order)
+        check_size(request.origin, order, shape[0] * shape[1] // 2)
+        matrix = read_table(request, section.body, SPACE).stream(shape[0] * shape[1]).reshape(shape)
+        for row, column in np.argwhere(matrix).tolist():
+            yield str(row + 1), str(column + first_mode + 1), {"weight": matrix[row, column]}
+        return
+    rows = section.rows()
+    if section.kind in ("edges", "arcs") and section.counts()[:1] not in ([], [len(rows)]):
+        raise request.error(None, f"a heading announces {section.counts()[0]} edges, but {len(rows)} follow.")
+    for first, *others in rows:
         if section.kind.endswith("list"):
-            yield from ((vertex, _vertex(text, line, other, order), 1.0) for other in others)
-            continue
-        weight = "".join(word for word in others[1:2] if not _DECORATION.fullmatch(word))
-        if not others or (weight and not re.fullmatch(NUMBER, weight)):
-            raise text.expected(line, "two vertices and perhaps a weight")
-        yield vertex, _vertex(text, line, others[0], order), float(weight or 1)
-
-
-def _matrix_edges(text: Text, section: _Section, order: int, first_mode: int) -> tuple[list[_Edge], bool]:
-    """Return the edges of a matrix, and whether they are directed.
-
-    In a two-mode network, the first `first_mode` vertices are the rows and the others are the columns.
-    """
-    shape = (first_mode, order - first_mode) if first_mode else (order, order)
-    check_size(f"{text.path}, line {section.line}", order, shape[0] * shape[1] // 2)
-    matrix = read_numbers(text, section.start, section.end, shape[0] * shape[1]).values.reshape(shape)
-    is_symmetric = not first_mode and np.array_equal(matrix, matrix.T)
-    entries = np.argwhere(np.triu(matrix) if is_symmetric else matrix).tolist()
-    rows = [(row + 1, column + first_mode + 1, matrix[row, column]) for row, column in entries]
-    return rows, not first_mode and not is_symmetric
-
-
-def read_pajek(text: Text, choice: Choice) -> Graph:
-    import networkx as nx
-
-    vertices, *links = _chosen_sections(text, choice)
-    order, first_mode = (integer(word) for word in [*vertices.words, "0", "0"][:2])
-    if order is None or first_mode is None or not 0 <= first_mode <= order:
-        raise text.error(vertices.line, "expected the number of vertices after *Vertices. Correct the line.")
-    check_size(f"{text.path}, line {vertices.line}", order)
-    network, is_directed = nx.empty_graph(range(1, order + 1), nx.MultiGraph), False
-    for line in text.lines(vertices.start, vertices.end, vertices.line):
-        # A row has the number, the label, two coordinates, a shape, and then pairs of a name and a value.
-        vertex = _vertex(text, line, line.text.split()[0], order)
-        words = [word.strip('"').replace('"', "'") for word in re.findall(r'"[^"]*"|\S+', line.text)]
-        label = words[1] if len(words) > 1 else str(vertex)
-        network.nodes[vertex].update(zip(words[5::2], words[6::2], strict=False), label=label)
-    for section in links:
-        if section.kind == "matrix":
-            rows, has_directions = _matrix_edges(text, section, order, first_mode)
+            yield from ((first, other, {}) for other in others)
         else:
-            rows, has_directions = list(_listed_edges(text, section, order)), section.kind.startswith("arcs")
-        declared = integer("".join(section.words[:1])) if section.kind in ("edges", "arcs") else None
-        if declared not in (None, len(rows)):
-            raise text.error(
-                section.line,
-                f"the heading announces {declared} edges, but {len(rows)} follow. "
-                "Fetch the file again if it is truncated, or correct the heading.",
+            weights = [
+                word for word in others[1:2] if not _DECORATION.fullmatch(word) and word[:1] not in "%#"
+            ]
+            yield first, "".join(others[:1]), {"weight": weights[0]} if weights else {}
+
+
+def read_pajek(request: Request, text: str) -> Graph:
+    vertices, *links = _chosen_sections(request, text)
+    order, first_mode, *_ = *vertices.counts(), 0
+    check_size(request.origin, order)
+    nodes: dict[str, Attributes] = {str(vertex): {} for vertex in range(1, order + 1)}
+    # A row has the number, the label, two coordinates, a shape, and then pairs of a name and a value.
+    for number, *words in vertices.rows():
+        if number not in nodes or first_mode > order:
+            raise request.error(
+                None, f"the vertex {shown(number)} does not fit `*Vertices {order}`. Correct it."
             )
-        check_size(text.path, order, len(rows) // 2)
-        is_directed |= has_directions and bool(rows)
-        network.add_weighted_edges_from(rows)
-    return from_network(text.path, network, is_directed)
+        nodes[number] = dict(zip(words[4::2], words[5::2], strict=False), label=words[0] if words else number)
+    edges = [edge for section in links for edge in _edges(request, section, order, min(first_mode, order))]
+    return network_graph(request, nodes, labels_of(nodes), edges)

@@ -1,220 +1,207 @@
 """Edge lists as text or CSV. A row has two vertices and perhaps a weight, or one vertex alone."""
 
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
-from study.graphs.formats.tables import ambiguous_rows, announced
-from study.graphs.formats.tables.announced import Sizes
-from study.graphs.formats.tables.header import IF_AN_EDGE, WEIGHT, Header, find_header, plain_name, recurs
-from study.graphs.formats.tables.table import Table
-from study.graphs.formats.tables.vertices import check_lone_vertices, index_vertices
-from study.graphs.formats.text.decoding import Line, Text, integer, shown
-from study.graphs.formats.text.edge_rows import Rows, read_rows
-from study.graphs.formats.text.fields import BLANKS, is_number
+from study.graphs.formats.benchmarks.rudy import could_be_counts, counts_fit
+from study.graphs.formats.columns import weight_column
+from study.graphs.formats.tables.header import LEAVE_OUT, find_layout
+from study.graphs.formats.tables.table import BROKEN_CELL, EMPTY, NUMBER, Cells, Table, is_whole
 from study.graphs.graph import Graph
-from study.graphs.listed_edges import simple_graph
+from study.graphs.labels import natural_key, typed
+from study.graphs.limits import check_size
+from study.graphs.listed_edges import Listed, check_diagonal, simple_graph
+from study.graphs.request import MODELS, Request, shown
 
-#: Seconds or milliseconds since 1970, for the years 1980 to 2065.
-_TIMES = ((3e8, 3e9), (3e11, 3e12))
-
-
-@dataclass(frozen=True)
-class _Layout:
-    start: int
-    #: The columns of the two ends, and of the weight if there is one.
-    columns: list[int]
-    width: int
-    header: list[str] | None = None
-
-
-def _starts_with_number(line: Line) -> bool:
-    """Return whether the line starts with a digit, whatever its delimiter is."""
-    return re.match(r'[\s"]*[0-9]', line.text) is not None
-
-
-def _named_layout(table: Table, header: Header) -> _Layout:
-    """Return the layout that a header describes, and warn about titles and ignored columns."""
-    index, names, source, target, doubt = header
-    line = table.rows[index].line
-    body = [fields for fields in table.below(index) if len(fields) > 1 and fields != names]
-    for title, fields in table.rows[:index]:
-        if len(fields) == len(names) or _starts_with_number(title) or recurs(fields, body):
-            table.text.warn(
-                title.number,
-                f"{shown(title.text.strip())} is taken as a title. If it is data, move it below the header.",
-            )
-    if doubt:
-        table.text.warn(line.number, doubt)
-    if body and all(len(fields) == len(names) + 1 for fields in body):
-        raise table.text.error(
-            line.number, "the rows have one field more than this header. Name every column."
-        )
-    others = [
-        column
-        for column, name in enumerate(names)
-        if column not in (source, target) and (name or column > source)
-    ]
-    weights = [column for column in others if plain_name(names[column]).startswith(("weight", "edgeweight"))]
-    weights = weights or [column for column in others if WEIGHT.fullmatch(plain_name(names[column]))]
-    if len(weights) > 1:
-        raise table.text.error(
-            line.number, "several columns could be the weight. Name just one of them `weight`."
-        )
-    third = max(source, target) + 1
-    third_is_numeric = all(is_number(fields[third]) for fields in body if len(fields) > third)
-    if (
-        not weights
-        and others[-1:] == [third] == [len(names) - 1]
-        and third_is_numeric
-        and plain_name(names[third]) not in ("id", "timestamp")
-    ):
-        weights = [third]
-        table.text.warn(line.number, f"the column {shown(names[third])} is taken as the weight.")
-    if ignored := [names[column] or f"column {column + 1}" for column in others if column not in weights]:
-        table.text.warn(line.number, f"these columns are ignored: {shown(', '.join(ignored))}.")
-    return _Layout(line.end, [source, target, *weights], len(names), table.rows[index].fields)
+#: Missing values, and pieces of other formats.
+_NO_NAME = (
+    r"^(NaN|nan|#?N/?A|NULL|None|[(\[{][^)\]}]*|[^(\[{]*[)\]}]|[0-9]+[:;,.]|[0-9]+[\s,;][-+.,;\s0-9]+"
+    f"|--|->|{BROKEN_CELL})$"
+)
+_DICTIONARY = re.compile(r"\{(?:'[^{\n]*)?\}(?=[ \t]*$)", re.MULTILINE)
+_ATTRIBUTE = re.compile(r"'([^']*)': (?:np\.\w+\()?([^,})]*)")
+_ORDER = "(?P<order>[0-9]{1,18})"
+_EDGES = "(?P<edges>[0-9]{1,18})"
+_SNAP = re.compile(rf"(?i)\b(?:nodes|vertices):\s*{_ORDER}\b.*?\bedges:\s*{_EDGES}")
+_KONECT = re.compile(rf"^%\s*{_EDGES}\s+{_ORDER}\s+(?P=order)\s*$")
+_SIZE = re.compile(rf"^%\s*{_ORDER}\s+(?P=order)\s+{_EDGES}\s*$")
+_KONECT_KIND = re.compile(r"%\s*(sym|asym|bip)(?:\s+(\w*(?:weighted|signed|positive|dynamic))\b|\s*$)")
 
 
-def _layout(table: Table) -> _Layout:
-    """Return where the edges start, and which columns hold their ends and weights."""
-    if header := find_header(table):
-        return _named_layout(table, header)
-    text, rows, width = table.text, table.rows, table.width
-    if width == 4 and announced.is_konect(text):
-        text.warn(rows[0].line.number, "the fourth column, which in KONECT is a time, is ignored.")
-        return _Layout(rows[0].line.start, [0, 1, 2], 4)
-    if width > 3:
-        raise text.error(
-            next(row.line.number for row in rows if len(row.fields) == width),
-            f"an edge has two or three fields, and this row has {width}. "
-            "Put a header above the rows that names the columns source, target and weight.",
-        )
-    numbered = all(is_number(field) for row in rows[len(rows) // 2 :] for field in row.fields[:2])
-    for index, (line, fields) in enumerate(rows):
-        if _starts_data(fields, table.below(index), width, numbered):
-            return _Layout(line.start, list(range(width)), width)
-        is_prose = len(fields) == 1 or (table.delimiter == BLANKS and len(fields) > width)
-        if not (numbered and is_prose) or any(map(is_number, fields)) or _starts_with_number(line):
-            text.warn(
-                line.number, f"{shown(line.text.strip())} is taken as a title or a header. {IF_AN_EDGE}"
-            )
-    raise text.error(rows[-1].line.number, "no row looks like an edge. Check the file and its format.")
-
-
-def _starts_data(fields: list[str], below: list[list[str]], width: int, numbered: bool) -> bool:
-    """Return whether this row, which has only titles above it, is data and not another title."""
-    if len(fields) <= width and recurs(fields, below) and (not numbered or len(fields) == width):
-        return True
-    if numbered:
-        # `Graph 1` is a title, but `l 2` or `1 x` is probably a damaged edge.
-        is_damaged = any(map(is_number, fields[:2])) and not re.match(r"[^\W\d]{3}", fields[0])
-        return all(map(is_number, fields[:2])) or (is_damaged and len(fields) == width)
-    if not below or (len(fields) <= width and any(field in row[:2] for field in fields[:2] for row in below)):
-        return True
-    if len(fields) == width:
-        return width == 2 or is_number(fields[2])
-    return len(fields) == 1 and " " not in fields[0]
-
-
-def _without_repeats(text: Text, start: int, header: list[str]) -> Text:
-    """Return the text with repeated headers blanked out. Concatenated files have them."""
-    gap = r'[ \t",;|]*+'
-    copy = re.compile(
-        rf"\n{gap}{gap.join(map(re.escape, filter(None, header)))}{gap}(?![^\n])", re.IGNORECASE
-    )
-    if any(map(is_number, header)) or (repeat := copy.search(text.content, start)) is None:
+def without_dictionaries(request: Request, text: str) -> str:
+    """Return the text with the weight in place of each dictionary that networkx writes after an edge."""
+    if "{" not in text:
         return text
-    text.warn(
-        text.line_at(repeat.end()),
-        "the header is repeated, and skipped. All rows make one graph: split the file if it holds several.",
-    )
-    return replace(text, content=text.content[:start] + copy.sub("\n", text.content[start:]))
+    pairs = _ATTRIBUTE.findall("".join(_DICTIONARY.findall(text)))
+    names = list(dict.fromkeys(name for name, _ in pairs))
+    numeric = {name for name, value in pairs if re.fullmatch(NUMBER, value)}
+    weight = weight_column(request, names, lambda: sorted(map(names.index, numeric)), None) if names else None
+    if weight is None:
+        return _DICTIONARY.sub("", text)
+    return _DICTIONARY.sub(lambda found: dict(_ATTRIBUTE.findall(found[0])).get(names[weight], "1"), text)
 
 
-def read_edge_list(table: Table, is_explicit: bool, hinted: bool = False) -> Graph:
-    """Read a table as an edge list.
-
-    `is_explicit` says that the user named the format, so ambiguous rows are read as edges. `hinted` says
-    that the extension chose this format over another one, which decides only that choice.
-    """
-    announced.check_konect(table.text)
-    text, layout = table.text, _layout(table)
-    if layout.header:
-        text = _without_repeats(text, layout.start, layout.header)
-    alone: dict[str, int] = {}
-
-    def edge_fields(line: Line, fields: list[str]) -> list[str] | None:
-        source, *others = (fields[column] if column < len(fields) else "" for column in layout.columns)
-        if source and not any(others) and len(fields) <= layout.width:
-            alone.setdefault(source, line.number)
-            return None
-        if in_place:
-            return fields
-        if not max(layout.columns) < len(fields) <= layout.width:
-            raise text.error(
-                line.number, f"the row has {len(fields)} fields, the header {layout.width}. Correct it."
-            )
-        return [fields[column] for column in layout.columns]
-
-    in_place = layout.columns == list(range(layout.width))
-    rows = read_rows(
-        text, layout.start, len(layout.columns), table.delimiter, edge_fields, "" if in_place else None
-    )
-    sizes = announced.commented_sizes(text, layout.start, layout.width)
-    if not is_explicit and sizes is None and not layout.header and (sizes := _leading_sizes(rows)):
-        text.warn(sizes.line, "this row is taken as the numbers of vertices and edges.")
-        rows = rows.without_first()
-    ambiguous_rows.check_stray_headers(rows, is_explicit)
-    labels, ends, lone = index_vertices(rows, alone, is_explicit)
-    if not is_explicit:
-        check_lone_vertices(rows, labels, ends, dict(zip(lone.tolist(), alone.values(), strict=True)))
-    if not layout.header:
-        _check_times(rows)
-    graph = simple_graph(rows.listed(labels, ends))
-    if not layout.header:
-        ambiguous_rows.check_commented_header(table, layout.start)
-    if not layout.header and len(ends) > 1 and (sizes is None or sizes.edges != len(ends)):
-        if isinstance(labels[0], str):
-            ambiguous_rows.check_first_names(rows, str(labels[ends[0, 0]]), ends)
-        elif (numbers := np.array(labels)).dtype == np.int64:
-            ambiguous_rows.check_first_numbers(table, rows, numbers[ends], is_explicit or hinted)
-    if sizes:
-        return announced.with_sizes(text, graph, len(ends), sizes)
-    return _without_sizes(text, graph, layout.start)
+def is_konect(table: Table) -> bool:
+    """Return whether a comment marks the file as KONECT's. Refuse its kinds that are not one graph."""
+    for line, comment in table.comments.items():
+        if kind := _KONECT_KIND.match(comment):
+            if kind[1] == "bip" or kind[2] == "dynamic":
+                cause = "KONECT's `bip` files number each side separately, and `dynamic` files remove edges"
+                raise table.request.error(line, f"{cause}. Convert the file to a plain list of edges.")
+            return True
+    return False
 
 
-def _check_times(rows: Rows) -> None:
-    """Warn if all the weights look like Unix times."""
-    weights = rows.weights
-    if len(weights) and any(np.all((early < weights) & (weights < late)) for early, late in _TIMES):
-        rows.text.warn(
-            rows.lines[0],
-            "the third column looks like times, but is taken as the weight. "
-            "To ignore it, put the header source,target,timestamp above the rows, separated as they are.",
-        )
+def read_edge_list(table: Table) -> Graph:
+    if is_konect(table):
+        table = replace(table, widths=table.widths.clip(max=3))  # A fourth column holds times.
+    listed = listed_edges(table)
+    check_diagonal(listed)
+    return _with_isolated_vertices(table, simple_graph(listed), len(listed.ends))
 
 
-def _leading_sizes(rows: Rows) -> Sizes | None:
-    """Return the sizes if the first row counts the vertices and the rows below it."""
-    if len(rows.ends) < 3 or np.any(rows.weights != 1) or None in map(integer, rows.tokens):
-        return None
-    ends = rows.numbers()
-    order, edges = ends[0].tolist()
-    fits = edges == len(ends) - 1 > order + 1 and (
-        ends[1:].max() < order or len(np.unique(ends[1:])) == order
-    )
-    return Sizes(int(rows.lines[0]), order, edges) if fits else None
+def listed_edges(table: Table) -> Listed:
+    """Return the edges of the rows, with the vertices that occur in them in increasing order."""
+    request = table.request
+    body, columns, weight, has_header = find_layout(table)
+    if not has_header and not request.format and not request.setting("header") and not _counts(table):
+        _check_first_row(body)
+    cells = body.columns(*columns)
+    is_alone = (cells[:, 1] == EMPTY) & (request.format not in MODELS)
+    if weight is not None:
+        is_alone &= body.column(weight) == EMPTY
+    incomplete = (cells[:, 0] == EMPTY) | ((cells[:, 1] == EMPTY) & ~is_alone)
+    if incomplete.any():
+        raise body.expected(incomplete.argmax(), "two vertices", LEAVE_OUT)
+    cells[is_alone, 1] = cells[is_alone, 0]
+    labels, ends = _vertices(body, cells)
+    check_size(request.origin, len(labels))
+    if not request.format:
+        _check_lone_vertices(body, labels, ends, is_alone)
+    edges = body[~is_alone]
+    weights = None if weight is None else edges.numbers(edges.column(weight))
+    if weights is None and request.format in MODELS:
+        raise body.expected(0, "two variables and a value")
+    if weights is not None and not has_header and not request.setting("weight"):
+        _check_times(edges, weights)
+    return Listed(request, labels, ends[~is_alone], weights, edges.lines)
 
 
-def _without_sizes(text: Text, graph: Graph, start: int) -> Graph:
-    """Return the graph, with a warning if its vertex numbers have gaps."""
-    first, last = announced.first_number(graph), graph.labels[-1]
-    if first is not None and isinstance(last, int) and (unused := last - first + 1 - graph.order):
-        text.warn(
-            text.line_at(start),
-            f"{unused} of the numbers from {first} to {last} never appear and are not taken as vertices. "
-            "To keep an isolated vertex, list it alone on a line.",
-        )
-    return graph
+def _check_first_row(body: Table) -> None:
+    """Refuse a first row that could count the vertices and edges, also if the file is damaged."""
+    if could_be_counts(body):
+        other = "rudy" if counts_fit(body) else f"lines={body.lines[0] + 1}-"
+        cause = "this row could be an edge, or the numbers of vertices and edges"
+        cause += "" if other == "rudy" else " of a truncated or damaged file"
+        raise body.request.ambiguity(body.lines[0], cause, {"edge-list": "for an edge", other: "for counts"})
+
+
+def _check_times(edges: Table, weights: NDArray[np.float64]) -> None:
+    """Refuse an unnamed third column of seconds or milliseconds since 1970, as SNAP's temporal files have."""
+    if len(weights) and any(np.all((3e8 * unit < weights) & (weights < 3e9 * unit)) for unit in (1, 1000)):
+        readings = {"weight=3": "if they are weights", "weight=none": "to ignore them"}
+        raise edges.request.ambiguity(edges.lines[0], "the third column may hold times", readings)
+
+
+def _vertices(body: Table, cells: Cells) -> tuple[Sequence[Hashable], NDArray[np.int64]]:
+    """Return the sorted labels of the vertices, and for each cell the index of its label."""
+    used = np.flatnonzero(np.bincount(cells.ravel())).astype(np.int32)
+    index = np.zeros(len(body.words), np.int64)
+    values = body.values[used]
+    if is_whole(values).all() and (values.min() >= 0 or body.request.format == "edge-list"):
+        body.numbers(cells)  # The vertex 1,000 must not become 1.
+        numbers, index[used] = np.unique(values.astype(np.int64), return_inverse=True)
+        return numbers.tolist(), index[cells]
+    if body.request.format in MODELS:
+        is_wrong = ~is_whole(body.values[cells]) | (body.values[cells] < 0)
+        raise body.expected(is_wrong.any(axis=1).argmax(), "the numbers of two variables")
+    names = body.texts(used)
+    _check_comments(body, set(names))
+    if not body.request.format:
+        _check_names(body, cells, used)
+    by_name = sorted(range(len(names)), key=lambda at: natural_key(names[at]))
+    index[used[by_name]] = np.arange(len(names))
+    return typed([names[at] for at in by_name]), index[cells]
+
+
+def _check_comments(body: Table, names: set[str]) -> None:
+    """Refuse a comment that could be an edge from a vertex with a name like `#python`."""
+    for line, comment in body.comments.items():
+        is_edge = re.match(r"[#%][^\W\d]", comment) and names.intersection(comment.split(body.separator)[:2])
+        if is_edge and not body.request.setting("comments"):
+            readings = {"comments=yes": "if it is a comment", "comments=no": "if it is an edge"}
+            raise body.request.ambiguity(line, "this row could be a comment or an edge", readings)
+
+
+def _check_names(body: Table, cells: Cells, used: Cells) -> None:
+    """Refuse words among numbered vertices, missing values, and a header among the edges."""
+    is_numbered = 2 * body.matches("^[0-9]+$", used).sum() >= len(used) or body.is_number(used).all()
+    odd = ~body.matches("^[0-9]+$", cells) if is_numbered else body.matches(_NO_NAME, cells)
+    is_label = body.matches("(?i)^(source|target|from|to|(node|vertex)[12])$", cells)
+    if body.request.setting("header") != "no" and np.array_equal(*is_label.T):
+        odd |= is_label
+    if odd.any():
+        cause = f"{shown(body.texts(cells[odd][:1])[0])} does not look like a vertex, so check the format"
+        line = body.lines[odd.any(axis=1).argmax()]
+        raise body.request.ambiguity(line, cause, {"edge-list": "if it is one"})
+
+
+def _check_lone_vertices(
+    body: Table, labels: Sequence[Hashable], ends: NDArray[np.int64], is_alone: NDArray[np.bool_]
+) -> None:
+    """Refuse a row of one cell that could be a title, a count or a broken edge, and a file without edges."""
+    if np.all(ends[:, 0] == ends[:, 1]):
+        cause = "no row joins two vertices, so the file may be in another format"
+        raise body.request.ambiguity(body.lines[0], cause, {"edge-list": "if the graph has no edges"})
+    lone = ends[is_alone, 0]
+    if not len(lone) or len(set(lone.tolist())) == len(labels):
+        return
+    doubtful = is_alone & (np.isin(ends[:, 0], ends[~is_alone]) | isinstance(labels[0], str))
+    doubtful[0] |= is_alone[0] and ends[0, 0] >= ends[~is_alone].max()
+    if doubtful.any():
+        line = body.lines[doubtful.argmax()]
+        others = f"lines={line + 1}-" if line < body.lines[~is_alone][0] else f"lines=1-{line - 1}"
+        readings = {"edge-list": "if it is a vertex", others: "to read only the rows of edges beside it"}
+        raise body.request.ambiguity(line, "this row has one cell, so it is not an edge", readings)
+
+
+def _counts(table: Table) -> tuple[int, int, int] | None:
+    """Return the line and the numbers of vertices and edges that a comment at the top states, or None."""
+    # Above rows of three numbers, three numbers could be an edge that was commented out.
+    patterns = (_SNAP, _KONECT, _SIZE) if table.width == 2 or is_konect(table) else (_SNAP,)
+    for line, comment in table.comments.items():
+        for pattern in patterns:
+            if line < table.lines[0] and (found := pattern.search(comment[:1000])):
+                return line, int(found["order"]), int(found["edges"])
+    return None
+
+
+def _with_isolated_vertices(table: Table, graph: Graph, rows: int) -> Graph:
+    """Return the graph with the number of vertices that a comment or the user states."""
+    request = table.request
+    line, order, declared = _counts(table) or (None, None, rows)
+    is_doubled = declared == 2 * len(graph.edges) and order == graph.order and not is_konect(table)
+    if line and rows < declared and not is_doubled:
+        raise request.miscounted(line, declared, "edges", rows)
+    order = int(stated) if (stated := request.setting("vertices")) else order
+    first = graph.labels[0]
+    last = graph.labels[-1]
+    numbers = range(min(first, 1), last + 1) if isinstance(first, int) and isinstance(last, int) else range(0)
+    span = numbers.stop - numbers.start
+    as_listed = {f"vertices={graph.order}": "for only the vertices that occur"}
+    # Where most numbers are unused, they are names, such as postcodes.
+    if order is None and graph.order < span <= 2 * graph.order:
+        cause = f"{span - graph.order} of the numbers from {numbers.start} to {last} are in no row"
+        raise request.ambiguity(None, cause, {f"vertices={span}": "for isolated vertices"} | as_listed)
+    if order is None or order == graph.order:
+        return graph
+    check_size(request.place(line), order)
+    if not 0 < span <= order:
+        raise request.ambiguity(line, f"the rows do not fit the stated number of {order} vertices", as_listed)
+    indices = np.array(graph.labels, dtype=np.int64) - numbers.start
+    labels = tuple(range(numbers.start, numbers.start + order))
+    return replace(graph, order=order, edges=indices[graph.edges].astype(np.int32), labels=labels)

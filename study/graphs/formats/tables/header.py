@@ -1,173 +1,205 @@
-"""Find the header of an edge list, and the columns that hold the ends of an edge."""
+"""Find the header of an edge list, and the columns that hold the ends and the weight of an edge."""
 
 import re
 from typing import NamedTuple
 
-from study.graphs.formats.tables.table import Table
-from study.graphs.formats.text.decoding import integer, shown
-from study.graphs.formats.text.fields import counts_up, is_number
+import numpy as np
+
+from study.graphs.formats.columns import INDEX, IRRELEVANT, LIKE_A_WEIGHT, named_column, weight_column
+from study.graphs.formats.tables.table import EMPTY, SPACE, TOP, Table
+from study.graphs.request import MODELS, plain_name
 
 _NOUN = "(?:node|vertex|vertices|id|name|label|index)*"
-_SOURCE = re.compile(f"{_NOUN}(?:source|src|from|tail|start|origin|first|head){_NOUN}")
-_TARGET = re.compile(f"{_NOUN}(?:target|tgt|dst|dest|destination|to|head|end|second|tail|sink){_NOUN}")
-_LETTER_PAIRS = {("u", "v"), ("i", "j"), ("row", "col"), ("row", "column")}
-#: Column names that are hardly ever the names of vertices, unlike `head`, `u` or `TSC1`.
-CLEAR_END = re.compile(f"{_NOUN}(?:source|src|from|origin|target|tgt|dst|dest|destination|to){_NOUN}")
-CLEAR_STEM = re.compile("node|vertex|id|name|gene|protein|user|person|city")
-_DEFAULT_STEM = re.compile("v|x|var|col|column")
-_INDEX = re.compile("|unnamed[0-9]+|index|id|edge|edgeid|no|nr")
-WEIGHT = re.compile("(?:edge)?(?:weights?|w|wt|cost|value|val|distance|dist|length|capacity)")
-IF_AN_EDGE = "If it is an edge, put a header above it that names the columns source and target."
+_STEM = "(?:node|vertex|id|name|gene|protein|user|person|city)"
+_SOURCE = re.compile(f"{_NOUN}(?:source|src|from|origin){_NOUN}|{_STEM}[1aui]")
+_TARGET = re.compile(f"{_NOUN}(?:target|tgt|dst|dest|destination|to){_NOUN}|{_STEM}[2bvj]")
+#: These pairs name the ends in a header, but they do not show that a row is one: they could be vertices.
+_SHORT_PAIRS = ("u v", "i j", "v1 v2", "row col", "row column", "tail head", "start end", "first second")
+LEAVE_OUT = "Correct the line, or choose the lines to read with the setting lines=FIRST-LAST of --format."
+_UNNAMED = ["source", "target", "weight"]
 
 
-class Header(NamedTuple):
-    row: int
-    names: list[str]
-    source: int
-    target: int
-    #: What was guessed, for a warning.
-    doubt: str = ""
-
-
-def plain_name(field: str) -> str:
-    """Return the field in lower case, with only its letters and digits."""
-    return re.sub(r"[\W_]+", "", field.lower())
-
-
-def find_header(table: Table) -> Header | None:
-    """Return the header among the first rows, or None if there is none."""
-    for index in range(min(len(table.rows), 20)):
-        names = _names(table, index)
-        header = _by_names(table, index, names) or _by_position(table, index, names)
-        if header and not any(_is_edge(table, above, header) for above in range(index)):
-            return header
-    return None
-
-
-def could_be_edge(fields: list[str], body: list[list[str]]) -> bool:
-    """Return whether the row has the length of the body's rows, and numbers where they have numbers."""
-    rows = [row for row in body if len(row) == len(fields) > 1]
-    return bool(rows) and all(
-        is_number(field) or 2 * sum(is_number(row[column]) for row in rows) <= len(rows)
-        for column, field in enumerate(fields)
-    )
-
-
-def recurs(fields: list[str], body: list[list[str]]) -> bool:
-    """Return whether a word in the first two fields occurs again as a vertex in the body."""
-    return any(field in row[:2] for field in fields[:2] if not is_number(field) for row in body)
-
-
-def _is_edge(table: Table, index: int, header: Header) -> bool:
-    """Return whether this row, which stands above a possible header, is an edge and not a title."""
-    fields = table.rows[index].fields
-    others = [row for row in table.below(index) if row != header.names]
-    if len(fields) == len(header.names) > 1 and (recurs(fields, others) or all(map(is_number, fields[:2]))):
-        return True
-    return bool(header.doubt) and could_be_edge(fields, others)
-
-
-def _names(table: Table, index: int) -> list[str]:
-    """Return a row's fields, adding the empty one that R and printed tables omit above the row numbers."""
-    (line, fields), body = table.rows[index], table.below(index)
-    if len(fields) < 2 or not body or any(len(row) != len(fields) + 1 for row in body):
-        return fields
-    quoted = line.text[0] == table.rows[-1].line.text[0] == '"' and all(row[0].isdigit() for row in body)
-    indented = line.text[0] == " " and counts_up([row[0] for row in body])
-    return ["", *fields] if quoted or indented else fields
+class Layout(NamedTuple):
+    body: Table
+    ends: tuple[int, int]
+    weight: int | None
+    has_header: bool
 
 
 def end_columns(names: list[str]) -> tuple[int, int] | None:
-    """Return the columns of the two ends of an edge, or None if these plain names do not show them."""
-    sources = [column for column, name in enumerate(names) if _SOURCE.fullmatch(name)]
-    targets = [
-        column for column, name in enumerate(names) if _TARGET.fullmatch(name) and [column] != sources[:1]
-    ]
-    if sources and targets:
-        return sources[0], targets[0]
-    for column in (0, 1) if _INDEX.fullmatch(names[0]) else (0,):
-        first, second, third = [*names[column:], "", "", ""][:3]
-        numbered = (
-            len(first) > 1
-            and first[:-1] == second[:-1]
-            and first[-1] + second[-1] in ("12", "ab", "uv", "ij")
-        )
-        in_series = third[:-1] == first[:-1] or (first[-1:] == "a" and len(first) < 5)
-        if (numbered and not in_series) or (first, second) in _LETTER_PAIRS:
-            return column, column + 1
-    return None
+    """Return the two columns that are named as the ends of an edge, or None."""
+    plain = [plain_name(name) for name in names]
+    sources = [column for column, name in enumerate(plain) if _SOURCE.fullmatch(name)]
+    targets = [column for column, name in enumerate(plain) if _TARGET.fullmatch(name)]
+    in_a_series = any(re.fullmatch(f"{_STEM}[3c]", name) for name in plain)
+    return (sources[0], targets[0]) if sources and targets and not in_a_series else None
 
 
-def _by_names(table: Table, index: int, names: list[str]) -> Header | None:
-    """Return a header if the row names the two ends, and its words are not vertices such as `u` or `TSC1`."""
-    plain = list(map(plain_name, names))
-    columns = end_columns(plain)
-    if columns is None or any(map(is_number, names)):
-        return None
-    header = Header(index, names, *columns, _index_doubt(table, index, names))
-    body = [row for row in table.below(index) if row != table.rows[index].fields]
-    ends, has_weight = [plain[column] for column in columns], any(map(WEIGHT.fullmatch, plain[2:]))
-    is_clear = all(CLEAR_END.fullmatch(end) or CLEAR_STEM.fullmatch(end[:-1]) for end in ends)
-    if not is_clear and not has_weight and (len(names) > 20 or _heads_matrix(names, body)):
-        return None
-    if body and max(columns) >= max(map(len, body)) > 1:
-        return None  # A title, such as `From Ayr to Bath`.
-    vertices = [field for row in body for field in row[: max(columns) + 1]]
-    stems = {re.sub("[0-9]+$", "", names[column]) for column in columns}
-    if not has_weight and any(re.sub("[0-9]+$", "", vertex) in stems for vertex in vertices):
-        return None
-    stem = ends[0][:-1] if ends[0][:-1] == ends[1][:-1] else ""
-    if (
-        CLEAR_STEM.fullmatch(stem)
-        and not has_weight
-        and any(vertex.lower().startswith(stem) for vertex in vertices)
-    ):
-        return None
-    edges = [row for row in body if len(row) > 1] or [row.fields for row in table.rows[:index]]
-    if is_clear or has_weight or (edges and not could_be_edge(names, edges)):
-        return header
-    if (stem and not _DEFAULT_STEM.fullmatch(stem)) or max(map(len, [*ends, *vertices])) == 1:
-        return None
-    return header._replace(doubt=f"this row is taken as a header. {IF_AN_EDGE}")
+def rows_naming_ends(table: Table) -> list[int]:
+    """Return the rows at the top that name the two ends of an edge."""
+    ends = {row: end_columns(table.row(row)[:200]) for row in range(min(len(table), TOP))}
+    longest = table.widths[min(1, len(table) - 1) :].max()
+    return [row for row, pair in ends.items() if pair and max(pair) < longest]
 
 
-def _by_position(table: Table, index: int, names: list[str]) -> Header | None:
-    """Return the header of a data frame with any column names. Its index column identifies it."""
-    body, plain = table.below(index), list(map(plain_name, names))
-    if not body or len(names) != table.width:
-        return None
-    if names in (["0", "1"], ["0", "1", "2"]) and not any(is_number(end) for row in body for end in row[:2]):
-        return Header(index, names, 0, 1, f"this row is taken as a header. {IF_AN_EDGE}")
-    last = len(names) - 2 - bool(WEIGHT.fullmatch(plain[-1]))
-    first = next((column for column in range(last) if not _INDEX.fullmatch(plain[column])), last)
-    rest = names[first:]
-    if first < 1 or len(rest) > 3 or _heads_matrix(names, body):
-        return None
-    if any(map(is_number, rest)) and not counts_up(rest[:2]):
-        return None
-    if names[0] and not counts_up([row[0] for row in body]):
-        return None
-    doubt = _index_doubt(table, index, names)
-    if names[0] or not counts_up([row[0] for row in body]):
-        doubt = (
-            f"the ends of the edges are taken from the columns {shown(rest[0])} and {shown(rest[1])}. "
-            "To choose others, name them source and target."
-        )
-    return Header(index, names, first, first + 1, doubt)
+def without_titles(table: Table) -> Table:
+    """Return a table of numbers without the rows of text above it. Other tables are returned whole."""
+    is_numeric = table.is_number(table.column(0))
+    first = int(is_numeric.argmax())
+    if not first or 2 * is_numeric[first:].sum() <= len(table) - first:
+        return table
+    # These rows may be damaged edges, such as `1 3` among commas or `l 2`.
+    top = table[:first]
+    has_number = (top.widths == table.width) & top.is_number(top.column(1))
+    may_be_data = has_number | top.matches("^[0-9]+([ ,;]+[0-9]+)*$", top.column(0))
+    return table[int(may_be_data.argmax()) if may_be_data.any() else first :]
 
 
-def _index_doubt(table: Table, index: int, names: list[str]) -> str:
-    """Return the warning for an index column that has no name, or an empty string."""
-    if names == table.rows[index].fields:
-        return ""
-    return "the first column has no name here and is taken as row numbers. If it is not, name every column."
+def _recurs(table: Table, row: int) -> bool:
+    """Return whether the first or the second cell of a row is also in those columns of a different row."""
+    pairs = table.columns(0, 1)
+    words = pairs[row][pairs[row] != EMPTY]
+    return bool(np.isin(pairs[(pairs != pairs[row]).any(axis=1)], words).any())
 
 
-def _heads_matrix(names: list[str], body: list[list[str]]) -> bool:
-    """Return whether the row names or the diagonal show the start of a square matrix."""
-    skip = int(not names[0])
-    if not 0 < len(body) <= len(names) - skip or len(names) < 3:
+def _is_header(table: Table, row: int) -> bool | None:
+    """Return whether a row is a header, or None if it could as well be an edge."""
+    names = table.row(row)
+    body = table[row + 1 :][: 10 * TOP]
+    # pandas numbers unnamed columns, and writes no comments. Most lists with spaces start with the edge 0 1.
+    if names == ["0", "1", "2"] or (names == ["0", "1"] and table.separator != SPACE):
+        return None if len(body) and not table.comments else False
+    if not names[0]:
+        return True
+    if table.is_number(table[row : row + 1].one_cell_a_row().column(0)).any():
         return False
-    diagonal = ["".join(row[at + skip : at + skip + 1]) for at, row in enumerate(body)]
-    is_hollow = (skip or len(body) > 1) and all(not cell or integer(cell) == 0 for cell in diagonal)
-    return bool(is_hollow) or all(row[0] in names[1:] for row in body)
+    cells = body.columns(*range(len(names)))
+    above_numbers = 2 * body.is_number(cells).sum(axis=0) > (cells != EMPTY).sum(axis=0)
+    is_named = end_columns(names) is not None
+    if is_named and above_numbers.any():
+        return True
+    if _recurs(table, row):
+        return False
+    # `node1,node2` need not be a header above `node3,node4`.
+    has_like_names = body.matches(f"(?i)^{_STEM}", cells).any() and re.match(_STEM, plain_name(names[0]))
+    if above_numbers.any() or (is_named and not has_like_names):
+        return True
+    return None if len(body) else False
+
+
+def _header_row(table: Table) -> int | None:
+    """Return the row of the header, or None if the table has none. Refuse a row that may be either."""
+    stated = table.request.setting("header")
+    if stated == "no":
+        return None
+    for row in rows_naming_ends(table):
+        if stated or _is_header(table, row):
+            return row
+    has_index = (table.column(0) == EMPTY) & (table.widths > table.width)
+    is_full = ((table.widths == table.width) & (table.width > 1)) | has_index
+    row = int(is_full.argmax())
+    is_header = is_full[row] and (stated or _is_header(table, row))
+    if is_header is None:
+        readings = {"header=yes": "if it is a header", "header=no": "if it is an edge"}
+        raise table.request.ambiguity(table.lines[row], "this row could be a header or an edge", readings)
+    return row if is_header else None
+
+
+def _check_titles(table: Table, header: int) -> None:
+    """Refuse a row above the header that could be an edge: it has numbers where the last row has them."""
+    cells = table[: header + 1].columns(*range(table.width))
+    last = table[-1:].columns(*range(table.width))
+    is_alike = ((table.is_number(cells) == table.is_number(last)) & (cells != EMPTY)).all(axis=1)
+    for row in np.flatnonzero(is_alike[:-1] & (table.widths[:header] == table.width))[:TOP].tolist():
+        if table.lines[row + 1] == table.lines[row] + 1 or _recurs(table, row):
+            readings = {f"lines={table.lines[header]}-": "if it is a title", "header=no": "if all are edges"}
+            cause = f"this row could be an edge, but line {table.lines[header]} looks like the header"
+            raise table.request.ambiguity(table.lines[row], cause, readings)
+
+
+def _has_index(body: Table) -> bool:
+    """Return whether an unnamed first column numbers the rows. Refuse one that may as well hold vertices."""
+    if stated := body.request.setting("index"):
+        return stated == "yes"
+    if body.comments:  # Programs that number the rows write no comments.
+        return False
+    first, second, third = body.values[body.columns(0, 1, 2)].T
+    if body.width < 3 or len(body) < 3 or first[0] not in (0, 1) or np.any(np.diff(first) != 1):
+        return False
+    is_weighted_path = np.all(second[:-1] == first[1:]) and np.any(third[:-1] != second[1:])
+    could_be_vertices = np.isnan(third).all() or (np.all(third == abs(np.floor(third))) and np.ptp(third) > 0)
+    if could_be_vertices and not is_weighted_path:
+        readings = {"index=yes": "if it numbers the rows", "index=no": "if it holds vertices"}
+        raise body.request.ambiguity(body.lines[0], "the first column counts the rows", readings)
+    return False
+
+
+def _names_and_body(table: Table) -> tuple[list[str], Table]:
+    """Return the names in the header, or an empty list, and the rows of data."""
+    header = _header_row(table)
+    if header is None:
+        # NumPy and SNAP write the header as a comment.
+        names = re.findall(r"[^\s,;|#%]+", table.comments.get(table.lines[0] - 1, ""))
+        body = without_titles(table)
+        has_named_edges = np.any(table.widths[: len(table) - len(body)] == table.width)
+        is_header = len(names) == table.width and end_columns(names)
+        return names if is_header else [], table if has_named_edges else body
+    _check_titles(table, header)
+    names = table.row(header)
+    body = table[header + 1 :]
+    if names[bool(not names[0]) :] in (["0", "1"], ["0", "1", "2"]):
+        return [_UNNAMED[int(name)] if name else "" for name in names], body
+    # Files that were joined together repeat their header.
+    return names, body[(body.columns(0, 1) != table[header : header + 1].columns(0, 1)).any(axis=1)]
+
+
+def find_layout(table: Table) -> Layout:
+    """Return the rows of an edge list, and the columns of the ends and the weight."""
+    request = table.request
+    header, body = _names_and_body(table)
+    if not len(body):
+        raise table.error(-1, "no edge follows the header. Check that this is the right file.")
+    names = header
+    if len(names) < max(body.width, 2):
+        has_index = _has_index(body)
+        if not names and body.width <= 3 + has_index:
+            names = _UNNAMED[:2]
+        names = [""] * has_index + names
+        if names.count("") + 3 == len(names) + 1 == body.width:
+            names.append(request.setting("weight") or "weight")
+        names += [""] * (body.width - len(names))
+    if np.any(body.widths > len(names)):
+        raise body.expected((body.widths > len(names)).argmax(), f"at most {len(names)} cells", LEAVE_OUT)
+    ends = _ends(body, names)
+    is_index = [bool(INDEX.fullmatch(plain_name(name))) and at < min(ends) for at, name in enumerate(names)]
+    others = [column for column in range(len(names)) if column not in ends and not is_index[column]]
+    numeric = [column for column in others if body.is_number(body.column(column)).any()]
+    if request.format in MODELS and len(numeric) == 1:
+        return Layout(body, ends, numeric[0], bool(header))
+    offered = ["" if column in ends else name for column, name in enumerate(names)]
+    return Layout(body, ends, weight_column(request, offered, lambda: numeric, LIKE_A_WEIGHT), bool(header))
+
+
+def _ends(body: Table, names: list[str]) -> tuple[int, int]:
+    """Return the columns of the two ends: those that are named so, or else the only two that can be."""
+    request = body.request
+    source = named_column(request, "source", names)
+    target = named_column(request, "target", names)
+    if source is not None or target is not None:
+        if source is None or target is None or source == target:
+            raise request.error(None, "the settings `source` and `target` must name two different columns.")
+        return source, target
+    if named := end_columns(names):
+        return named
+    plain = list(map(plain_name, names))
+    for first, second in map(str.split, _SHORT_PAIRS):
+        if first in plain and second in plain:
+            return plain.index(first), plain.index(second)
+    taken = (LIKE_A_WEIGHT, IRRELEVANT, INDEX)
+    rest = [at for at, name in enumerate(plain) if not any(kind.fullmatch(name) for kind in taken)]
+    # A third column of numbers gets a question of its own.
+    if len(rest) == 2 or (rest == [0, 1, 2] and len(names) == 3 and body.is_number(body.column(2)).all()):
+        return rest[0], rest[1]
+    source, target = rest[:2] if len(rest) > 1 else (0, 1)
+    readings = {f"source={source + 1},target={target + 1}": "or the numbers of two other columns"}
+    raise request.ambiguity(None, "no header says which two columns hold the vertices", readings)

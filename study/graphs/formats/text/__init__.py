@@ -1,1 +1,0 @@
-"""Code that all text formats share: encodings, fields, numbers and rows of edges."""
