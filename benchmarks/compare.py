@@ -9,6 +9,7 @@ from benchmarks.startup import seconds
 from study.suites.suite import SUITES
 
 _STORED_ROUNDS = SUITES["landscapes"].stored_rounds or 1
+_CHEAP = "centre-sampling"
 
 SOLVER = """
 def solve(objective, rng):
@@ -20,7 +21,7 @@ def solve(objective, rng):
 def main() -> None:
     with TemporaryDirectory() as scratch:
         Path(scratch, "mine.py").write_text(SOLVER)
-        command = ["-m", "study", "compare", f"{scratch}/mine.py:solve", "--out"]
+        command = ["-m", "study", "compare", f"{scratch}/mine.py:solve", "--suite", "core", "--out"]
         rounds = [
             (
                 seconds(*command, f"{scratch}/quick-{k}", "--quick"),
@@ -30,15 +31,24 @@ def main() -> None:
             for k in range(3)
         ]
         reports = {count: _report_seconds(scratch, count) for count in (1, _STORED_ROUNDS)}
+        default = statistics.median(
+            seconds(*command[:4], "--out", f"{scratch}/default-{k}") for k in range(3)
+        )
+        idle = [*command[:3], f"mine={_CHEAP}", "--rounds", _STORED_ROUNDS, "--no-report"]
+        again = statistics.median(
+            seconds(*idle, "--out", f"{scratch}/rounds-{_STORED_ROUNDS}") for _ in range(3)
+        )
     quick, whole, report = map(statistics.median, zip(*rounds, strict=True))
-    print(f"study compare: {whole:.1f} s, {whole / report:.2f} × its report alone; --quick: {quick:.1f} s")
+    print(f"On core: {whole:.1f} s, {whole / report:.2f} × its report alone; --quick: {quick:.1f} s")
+    print(f"With the defaults: {default:.1f} s")
+    print(f"{_STORED_ROUNDS} rounds with nothing to do and no report: {again:.1f} s")
     one, many = reports.values()
     print(f"The report of {_STORED_ROUNDS} rounds: {many:.1f} s, {many / one:.2f} × that of one round")
 
 
 def _report_seconds(scratch: str, rounds: int) -> float:
     """Return the time of the report on this many rounds of `landscapes`."""
-    folder, solver = f"{scratch}/rounds-{rounds}", {"use": "centre-sampling", "label": "mine"}
+    folder, solver = f"{scratch}/rounds-{rounds}", {"use": _CHEAP, "label": "mine"}
     study.compare(solver, suite="landscapes", rounds=rounds, out=folder, progress=False)
     return statistics.median(seconds("-m", "study", "report", folder) for _ in range(3))
 
