@@ -105,12 +105,14 @@ def test_bad_entries_are_refused(folder, spec, cause):
         resolve(spec, folder)
 
 
-def test_groups_count_with_all_their_graphs_towards_the_limit():
+def test_groups_count_with_all_their_graphs_towards_the_limit(tmp_path):
     rounds = [f"landscapes-1-round{number}" for number in range(2, 1389)]  # 1,387 rounds of 36 graphs.
     at_the_limit = [*rounds, {"name": "paper"}, *["g7-1"] * 30, nx.path_graph(3)]
     check_count(at_the_limit)
     with pytest.raises(InputError, match="at most 50,000 graphs"):
         check_count([*at_the_limit, {"file": "mine.clq"}])
+    with pytest.raises(InputError, match="at most 50,000 graphs"):
+        study.run("quick", tmp_path, instances=["no-such-graph", *rounds, *rounds])
 
 
 def test_one_instance_is_not_a_group():
@@ -158,12 +160,13 @@ def test_bad_objects_are_refused(source, cause):
 
 
 @pytest.mark.parametrize(
-    ("source", "note"),
-    [(np.ones((2, 2)), "self-loops"), (nx.MultiGraph([(1, 2), (2, 1)]), "parallel edges")],
+    ("source", "format"),
+    [(np.ones((2, 2)) + np.eye(2), "loops=ignore"), (nx.MultiGraph([(1, 2), (2, 1)]), "repeats=merge")],
 )
-def test_what_is_ignored_gets_a_warning(source, note):
-    with pytest.warns(UserWarning, match=note):
-        assert instance(source).graph.weights.tolist() == [1]
+def test_what_could_change_the_optimum_needs_a_setting(source, format):
+    with pytest.raises(InputError, match=format):
+        instance(source)
+    assert instance(source, format=format).graph.weights.tolist() == [1]
 
 
 def test_two_parts_of_one_file_have_two_names(tmp_path):
