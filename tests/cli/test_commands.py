@@ -76,7 +76,10 @@ def test_check_solver_fails_with_1(study, tmp_path):
     status, printed = study("check-solver", "idle.py:Idle")
     assert (status, "FAIL" in printed) == (1, True)
     status, printed = study("check-solver", "--", "sh", "-c", "echo no licence >&2; exit 3")
-    assert (status, "exit status 3.\n      It printed:\n      no licence" in printed) == (1, True), printed
+    assert (
+        status,
+        "status 3 after 0 of 601 evaluations.\n      It printed:\n      no licence" in printed,
+    ) == (1, True), printed
 
 
 def test_from_templates_to_report_and_export(study, tmp_path):
