@@ -183,7 +183,7 @@ def _deciding_runs(dataset: Dataset) -> tuple[pd.DataFrame, pd.DataFrame]:
     runs = dataset.runs
     if not dataset.suites:
         setups = [setup for setup in dataset.setups if not setup.rival]
-        labels = [label for setup in setups for label, solver in setup.solvers.items() if solver.built_in]
+        labels = {label for setup in setups for label, solver in setup.solvers.items() if solver.built_in}
         return runs[runs["solver"].isin(labels)], dataset.traces
     suite = suite_named(dataset.suites[0])
     labels = set(suite.main_rivals or suite.rivals) - set(dataset.roster.own)
