@@ -13,7 +13,7 @@ from study.graphs.limits import check_size
 
 def pair_keys(order: int, ends: NDArray[Any]) -> NDArray[np.int64]:
     """Return one number for each unordered pair. The numbers increase in the order of `Graph.edges`."""
-    first, second = ends[:, 0], ends[:, 1]
+    first, second = ends.T
     return np.minimum(first, second).astype(np.int64) * order + np.maximum(first, second)
 
 

@@ -69,9 +69,11 @@ def assignment_graph(flows: NDArray[np.float64], distances: NDArray[np.float64],
     check_size(name, size**2, int(linked.sum()) * int(np.count_nonzero((apart != 0) | (apart.T != 0))))
     if not float(np.abs(flows).max()) * float(np.abs(distances).max()) <= MAX_WEIGHT:
         raise InputError(f"{name}: a flow times a distance is over {MAX_WEIGHT:g}. Scale the matrices down.")
-    keys, weights = [], []
+    keys = []
+    weights = []
     for facility, partners in enumerate(map(np.flatnonzero, linked)):
-        outward, inward = flows[facility, partners, None], flows[partners, facility, None]
+        outward = flows[facility, partners, None]
+        inward = flows[partners, facility, None]
         costs = outward * apart[:, None] + inward * apart.T[:, None]
         here, partner, there = np.nonzero(costs)
         keys.append((facility * size + here) * size**2 + partners[partner] * size + there)

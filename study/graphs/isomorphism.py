@@ -60,9 +60,12 @@ def _mixed(words: Colours) -> Colours:
 
 def _refined(graph: Graph, colours: Colours, rounds: int) -> tuple[Colours, int]:
     """Refine the colours until no class splits, or for `rounds` rounds. Also return the rounds left."""
-    weights, count = _mixed((graph.weights + 0.0).view(np.uint64)), 0
-    while rounds > 0 and count < (count := len(np.unique(colours))):
-        sums, rounds = _mixed(colours), rounds - 1
+    weights = _mixed((graph.weights + 0.0).view(np.uint64))
+    earlier_classes = 0
+    while rounds > 0 and (classes := len(np.unique(colours))) > earlier_classes:
+        earlier_classes = classes
+        rounds -= 1
+        sums = _mixed(colours)
         for here, there in (graph.edges.T, graph.edges.T[::-1]):
             np.add.at(sums, here, _mixed(colours[there] ^ weights))
         colours = _mixed(sums)
@@ -77,7 +80,8 @@ def _are_isomorphic(first: Graph, second: Graph, colours: tuple[Colours, ...], v
         if (pair := next(stack[-1], None)) is None:
             stack.pop()
             continue
-        (ours, _), (theirs, rounds) = _refined(first, pair[0], rounds), _refined(second, pair[1], rounds)
+        ours, _ = _refined(first, pair[0], rounds)
+        theirs, rounds = _refined(second, pair[1], rounds)
         if not np.array_equal(np.sort(ours), np.sort(theirs)):
             continue
         image = np.argsort(theirs, kind="stable")[np.argsort(np.argsort(ours, kind="stable"))]
@@ -92,6 +96,9 @@ def _are_isomorphic(first: Graph, second: Graph, colours: tuple[Colours, ...], v
 def _branches(ours: Colours, theirs: Colours) -> Iterator[tuple[Colours, ...]]:
     """Give a new colour to one vertex of our largest class, and to each of its possible images in turn."""
     values, counts = np.unique(ours, return_counts=True)
-    vertices, colour = np.arange(len(ours)), values[counts.argmax()]
-    for image in np.flatnonzero(theirs == colour) if counts.max() > 1 else ():
+    if counts.max() == 1:
+        return
+    vertices = np.arange(len(ours))
+    colour = values[counts.argmax()]
+    for image in np.flatnonzero(theirs == colour):
         yield ours ^ (vertices == np.argmax(ours == colour)), theirs ^ (vertices == image)

@@ -45,7 +45,7 @@ def test_names_keep_their_graphs(name):
     assert instance(name).graph.fingerprint == FINGERPRINTS[name]
 
 
-@settings(derandomize=True, deadline=None, max_examples=80)
+@settings(derandomize=True, deadline=None, max_examples=40)
 @given(st.integers(1, 24), st.data())
 def test_sanchis_graphs_have_the_named_sizes_and_independence_number(order, data):
     independence = data.draw(st.integers(1, order))

@@ -11,7 +11,7 @@ WEIGHT = re.compile("(?:edge)?weight.*")
 LIKE_A_WEIGHT = re.compile("(?:edge)?(?:weight.*|w|wt|cost|value|val|distance|dist|length|capacity)")
 INDEX = re.compile("|unnamed[0-9]+|index|id|edge|edgeid|no|nr")
 #: These are never weights, even if they hold numbers.
-IRRELEVANT = re.compile("id|key|label|type|colou?r|timestamp|date|year")
+IRRELEVANT = re.compile("(?:edge)?id|(?:networkx)?key|label|type|colou?r|timestamp|date|year")
 
 
 def named_column(request: Request, key: str, names: Sequence[str]) -> int | None:

@@ -83,7 +83,7 @@ def _is_metis(table: Table) -> bool:
 
 
 def _square_formats(table: Table) -> list[str]:
-    """Return the formats of a square table of at most three vertices, which may be a matrix or edges."""
+    """Return the formats of a small square table. With at most three vertices it may be edges too."""
     try:
         entries = matrix_entries(table[:TOP])
     except InputError:
@@ -99,9 +99,11 @@ def _square_formats(table: Table) -> list[str]:
     has_numbered_labels = numbers.is_number(numbers.column(0)).all() and numbers.width != len(numbers)
     if is_hollow and is_symmetric:
         return ["adjacency-matrix"] + ["edge-list"] * bool(has_numbered_labels and numbers.widths.max() <= 3)
-    if order == 2:  # The path `1 2`, `2 3` is symmetric too.
-        is_hollow = is_symmetric = is_symmetric and matrix[0, 0] == matrix[1, 1]
-    return ["adjacency-matrix", "edge-list"] if order > 1 and (is_hollow or is_symmetric) else []
+    if order == 2:  # Symmetry alone means little here: the path `1 2`, `2 3` has it too.
+        is_matrix = is_symmetric and matrix[0, 0] == matrix[1, 1]
+    else:
+        is_matrix = order == 3 and (is_hollow or is_symmetric)
+    return ["adjacency-matrix", "edge-list"] if is_matrix else []
 
 
 def _check_other_problems(table: Table) -> None:

@@ -19,7 +19,8 @@ def random_layout(name: str, size: int, seed: int) -> Planted:
     if size < 1:
         raise InputError(f"{name}: N in qapN-sS is the number of facilities. Give 1 or more.")
     check_size(name, size**2, pair_count(size) ** 2)
-    stream, side = Stream("qap", size, seed), math.isqrt(size) + 2
+    stream = Stream("qap", size, seed)
+    side = math.isqrt(size) + 2
     flows = np.maximum(stream.below(18, size**2) - 8, 0).reshape(size, size)
     np.fill_diagonal(flows, 0)
     distances = sum(

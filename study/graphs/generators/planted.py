@@ -73,7 +73,8 @@ def sanchis(name: str, order: int, edges: int, independence: int, seed: int | st
     clique_of = np.repeat(np.arange(independence), sizes)
     clique_end = np.cumsum(sizes)
     mates = clique_end[clique_of] - np.arange(cover) - 1
-    fewest, most = cover + int(mates.sum()), pair_count(order) - pair_count(independence)
+    fewest = cover + int(mates.sum())
+    most = pair_count(order) - pair_count(independence)
     if not fewest <= edges <= most:
         raise InputError(
             f"{name}: {order} vertices with independence number {independence} take from {fewest} to {most} "
@@ -84,7 +85,8 @@ def sanchis(name: str, order: int, edges: int, independence: int, seed: int | st
 
     # Hidden vertices get their share of the random edges, so that low degrees do not give them away.
     extra = edges - fewest
-    to_hidden_room, in_cover_room = cover - sizes, cover - clique_end[clique_of]
+    to_hidden_room = cover - sizes
+    in_cover_room = cover - clique_end[clique_of]
     to_hidden = min(2 * extra * independence // order, extra, int(to_hidden_room.sum()))
     to_hidden = max(to_hidden, extra - int(in_cover_room.sum()))
     stream = Stream("sanchis", order, edges, independence, seed)
@@ -110,7 +112,8 @@ def moon_moser(name: str, order: int, *, far: bool = True) -> Planted:
     inside = int((sizes * (sizes - 1) // 2).sum())
     check_size(name, order, pair_count(order) - inside if far else inside)
     ends = np.cumsum(sizes)
-    one_of_each, largest = ends - sizes, np.flatnonzero(part_of == sizes.argmax())
+    one_of_each = ends - sizes
+    largest = np.flatnonzero(part_of == sizes.argmax())
     if not far:
         rows = (np.arange(vertex + 1, end) for vertex, end in enumerate(ends[part_of]))
         halves = np.arange(0, order, 2)

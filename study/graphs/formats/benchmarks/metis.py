@@ -66,7 +66,6 @@ def _neighbours(body: Table, order: int, skipped: int, edge_weights: int) -> Lis
     if len(vertices) != len(body):
         cause = f"METIS needs a line for each of {len(vertices)} vertices, but the file has {len(body)}"
         raise body.request.error(None, f"{cause}. If it is truncated, fetch it again.")
-    ends = (
-        np.column_stack([vertices.repeat((body.widths - skipped) // step), neighbours]).astype(np.int64) - 1
-    )
+    owners = vertices.repeat((body.widths - skipped) // step)
+    ends = np.column_stack([owners, neighbours]).astype(np.int64) - 1
     return Listed(body.request, range(1, order + 1), ends, numbers[:, 1] if edge_weights else None, lines)

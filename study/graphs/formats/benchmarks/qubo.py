@@ -29,7 +29,7 @@ def read_model(table: Table, is_dimod: bool) -> Graph:
     numbers = without_titles(table)
     if counts(numbers) and (numbers.width == 3 or len(numbers) == 1) and not labelled_square(table):
         return _counted(numbers)
-    size = numbers.integers(0)[0] if numbers.widths[0] == 1 else None
+    size = numbers.integers(0)[0] if numbers.widths[0] == 1 and len(numbers) > 1 else None
     if _lists_entries(table, numbers[1:] if size else numbers, size):
         return model_graph(listed_edges(numbers[1:] if size else table))
     if size and numbers[1:].is_number(numbers[1:2].column(0)).all() and not labelled_square(table):

@@ -50,7 +50,7 @@ def counts(table: Table) -> tuple[int, int] | None:
     spaced = cells[0].split()[:2]
     if len(cells) == 1 and len(spaced) == 2 and all(word.isdecimal() and len(word) < 19 for word in spaced):
         return int(spaced[0]), int(spaced[1])
-    order, declared, *_ = *table.integers(0), None
+    order, declared = [*table.integers(0), None][:2]
     has_more = any(re.fullmatch(rf"{NUMBER}|[\W\d]*", cell) for cell in cells[2:])
     if order is None or declared is None or min(order, declared) < 0 or has_more:
         return None

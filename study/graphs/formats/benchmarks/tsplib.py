@@ -94,9 +94,7 @@ def read_tsplib(request: Request, text: str) -> Graph:
     if "TYPE" in parts.found:
         parts.word("TYPE", ["TSP", "CVRP"])
     if "EDGE_DATA_SECTION" in parts.found:
-        raise request.error(
-            None, "only complete graphs are read from TSPLIB, and this has an EDGE_DATA_SECTION."
-        )
+        raise request.error(None, "an EDGE_DATA_SECTION is not read. Convert the graph to a list of edges.")
     if not re.fullmatch("[0-9]{1,18}", parts.word("DIMENSION")):
         raise request.error(None, "DIMENSION must be the number of cities. Correct it.")
     order = int(parts.word("DIMENSION"))

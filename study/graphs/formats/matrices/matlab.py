@@ -7,6 +7,7 @@ import struct
 import zlib
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 from study.graphs.formats.libraries import read_by_library
@@ -102,9 +103,8 @@ def read_matlab(request: Request, data: bytes) -> Graph:
         if re.match(_VERSION_5, data):
             _check_variables(request, data)
         variables = scipy.io.loadmat(io.BytesIO(data), spmatrix=False)
-        arrays = dict(
-            each for name in variables if name[:2] != "__" for each in _arrays(name, variables[name])
-        )
+    named = (_arrays(name, value) for name, value in variables.items() if not name.startswith("__"))
+    arrays = dict(chain.from_iterable(named))
     if request.part is None and "Problem.A" in arrays:
         request = replace(request, part="Problem.A")
     return graph_of_arrays(request, "mat", arrays, first=1)

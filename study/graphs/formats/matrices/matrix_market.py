@@ -52,10 +52,9 @@ def read_matrix_market(request: Request, text: str) -> Graph:
     banner = re.search(BANNER, text[: sizes.start()])
     kinds = re.match(_KINDS, banner[1].lower() if banner else f"matrix coordinate {unstated} symmetric")
     if kinds is None or (kinds[1] == "array") != (sizes[3] is None):
-        raise request.error(
-            1, "a graph needs a real or pattern matrix, symmetric or general, with its sizes."
-        )
+        raise request.error(1, "the matrix must be real or pattern, and symmetric or general. Convert it.")
     layout, field, symmetry = kinds.groups()
+    field = "pattern" if field == "pattern" else "real"
     is_array = layout == "array"
     cells = [] if is_array else ["[0-9]++"] * 2
     cells += [] if field == "pattern" else [NUMBER]
@@ -73,9 +72,8 @@ def read_matrix_market(request: Request, text: str) -> Graph:
     else:
         check_counts(request.place(line), order, int(sizes[3]))
         # As a general matrix, it comes back with its entries as they are listed.
-        header = (
-            f"coordinate {'pattern' if field == 'pattern' else 'real'} general\n{order} {order} {sizes[3]}"
-        )
+        header = f"coordinate {field} general\n{order} {order} {sizes[3]}"
+    # Empty lines keep the line numbers of SciPy's errors right.
     content = "%%MatrixMarket matrix " + header.replace("\n", "\n" * max(line - 1, 1)) + body
     with read_by_library(request, "Matrix Market"):
         matrix = scipy.io.mmread(io.BytesIO(content.encode()), spmatrix=False)

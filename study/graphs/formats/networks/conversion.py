@@ -17,6 +17,8 @@ from study.graphs.vertex_weights import VertexWeight, with_vertex_weights
 Attributes = dict[str, Any]
 Edge = tuple[Hashable, Hashable, Attributes]
 
+_VERTEX_WEIGHT = re.compile("(?:node|vertex)?weights?")
+
 
 def _number(value: Any) -> float | str:
     """Return a value as a float, or as text if it is not a number."""
@@ -39,12 +41,10 @@ def network_graph(
 ) -> Graph:
     """Return the undirected graph. `usual_weight` matches the format's other name for the weight."""
     index = {node: at for at, node in enumerate(nodes)}
-    try:
-        ends = np.array([(index[first], index[second]) for first, second, _ in edges], np.int64).reshape(
-            -1, 2
-        )
-    except KeyError as error:
-        raise request.error(None, f"the node {shown(str(error.args[0]))} is not declared. Add it.") from None
+    ends = [end for first, second, _ in edges for end in (first, second)]
+    if undeclared := [end for end in ends if end not in index]:
+        raise request.error(None, f"the node {shown(str(undeclared[0]))} is not declared. Add it.")
+    pairs = np.array([index[end] for end in ends], np.int64).reshape(-1, 2)
     names = list(dict.fromkeys(name for _, _, attributes in edges for name in attributes))
 
     def numeric() -> list[int]:
@@ -55,15 +55,13 @@ def network_graph(
     weights = [] if column is None else [_number(each.get(names[column], 1)) for _, _, each in edges]
     if faulty := [weight for weight in weights if isinstance(weight, str)]:
         raise request.error(None, f"an edge has the weight {shown(faulty[0])}. Make it one finite number.")
-    graph = simple_graph(Listed(request, labels, ends, np.array(weights) if weights else None))
-    keys = {
-        key
-        for each in nodes.values()
-        for key in each
-        if re.fullmatch("(node|vertex)?weights?", plain_name(key))
-    }
-    key = min(keys, key=lambda name: (name != "weight", name.lower() != "weight", name), default="weight")
-    given = [(at, each[key]) for at, each in enumerate(nodes.values()) if key in each]
-    return with_vertex_weights(
-        graph, (VertexWeight(request.origin, at, _number(value)) for at, value in given)
-    )
+    graph = simple_graph(Listed(request, labels, pairs, np.array(weights) if weights else None))
+    return with_vertex_weights(graph, _vertex_weights(request, list(nodes.values())))
+
+
+def _vertex_weights(request: Request, nodes: list[Attributes]) -> list[VertexWeight]:
+    """Return the nodes' weights. The name `weight` is preferred to `Weight`, and that to `node_weight`."""
+    names = {name for node in nodes for name in node if _VERTEX_WEIGHT.fullmatch(plain_name(name))}
+    name = min(names, key=lambda name: (name != "weight", name.lower() != "weight", name), default="weight")
+    given = {vertex: node[name] for vertex, node in enumerate(nodes) if name in node}
+    return [VertexWeight(request.origin, vertex, _number(weight)) for vertex, weight in given.items()]

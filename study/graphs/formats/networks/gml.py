@@ -11,7 +11,14 @@ from study.graphs.request import Request
 _STRING_OR_COMMENT = re.compile(r'"[^"]*+"|#.*+')
 #: networkx reads `weight 1e-5` as a weight of 1 and an attribute `e` of −5.
 _BARE_EXPONENT = re.compile(r'"[^"]*+"|(?<![\w.])([0-9]++)(?=[eE][-+]?[0-9])')
+#: Newman's networks give their weights this name.
+_USUAL_WEIGHT = re.compile("value")
 _BRACKET = re.compile(r'"[^"]*+"|(\bgraph\s*+)?(\[)|(\])')
+
+
+def _on_one_line(match: re.Match[str]) -> str:
+    """Remove a comment, or the line breaks in a string."""
+    return "" if match[0][0] == "#" else match[0].replace("\n", " ")
 
 
 def _chosen_graph(request: Request, text: str) -> str:
@@ -34,18 +41,12 @@ def _chosen_graph(request: Request, text: str) -> str:
 def read_gml(request: Request, text: str) -> Graph:
     import networkx as nx
 
-    text = _STRING_OR_COMMENT.sub(
-        lambda match: "" if match[0][0] == "#" else match[0].replace("\n", " "), text
-    )
+    text = _STRING_OR_COMMENT.sub(_on_one_line, text)
     text = _BARE_EXPONENT.sub(lambda match: f"{match[1]}.0" if match[1] else match[0], text)
     text = _chosen_graph(request, text)
-    check_size(
-        request.origin, len(re.findall(r"\bnode\s*\[", text)), len(re.findall(r"\bedge\s*\[", text)) // 2
-    )
+    order = len(re.findall(r"\bnode\s*\[", text))
+    check_size(request.origin, order, len(re.findall(r"\bedge\s*\[", text)) // 2)
     with read_by_library(request, "GML"):
         network = nx.parse_gml(text.split("\n"), label=None)
     nodes = dict(network.nodes(data=True))
-    # Newman's networks give their weights as `value`.
-    return network_graph(
-        request, nodes, labels_of(nodes), list(network.edges(data=True)), re.compile("value")
-    )
+    return network_graph(request, nodes, labels_of(nodes), list(network.edges(data=True)), _USUAL_WEIGHT)

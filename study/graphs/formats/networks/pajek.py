@@ -51,9 +51,7 @@ def _chosen_sections(request: Request, text: str) -> list[_Section]:
             section = _Section(kind, "" if relation else heading, body)
             networks[-1][1].setdefault(relation[1] if relation else "", []).append(section)
         elif kind not in ("vertices", "network", "description", *_OTHER_OBJECTS):
-            raise request.error(
-                None, f"the Pajek section {shown(kind)} is unknown or out of place. Remove it."
-            )
+            raise request.error(None, f"the section {shown(kind)} is unknown or out of place. Remove it.")
         previous = kind
     if not networks or not all(vertices.counts() and relations for vertices, relations in networks):
         raise request.error(None, "Pajek needs `*Vertices N`, and then *Edges, *Arcs or the like. Add them.")
@@ -85,15 +83,13 @@ def _edges(request: Request, section: _Section, order: int, first_mode: int) -> 
 
 def read_pajek(request: Request, text: str) -> Graph:
     vertices, *links = _chosen_sections(request, text)
-    order, first_mode, *_ = *vertices.counts(), 0
+    order, first_mode = [*vertices.counts(), 0][:2]
     check_size(request.origin, order)
     nodes: dict[str, Attributes] = {str(vertex): {} for vertex in range(1, order + 1)}
     # A row has the number, the label, two coordinates, a shape, and then pairs of a name and a value.
     for number, *words in vertices.rows():
         if number not in nodes or first_mode > order:
-            raise request.error(
-                None, f"the vertex {shown(number)} does not fit `*Vertices {order}`. Correct it."
-            )
+            raise request.error(None, f"the vertex {shown(number)} does not fit *Vertices. Correct it.")
         nodes[number] = dict(zip(words[4::2], words[5::2], strict=False), label=words[0] if words else number)
     edges = [edge for section in links for edge in _edges(request, section, order, min(first_mode, order))]
     return network_graph(request, nodes, labels_of(nodes), edges)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from study.errors import InputError
 from study.graphs.formats.tables.table import EMPTY, SPACE, TOP, Cells, Table, is_whole
 from study.graphs.labels import typed
 from study.graphs.limits import check_size
@@ -72,6 +73,12 @@ def _has_labels(table: Table, square: _Square, index: int) -> bool:
     raise table.request.ambiguity(above.lines[0], cause, readings)
 
 
+def _not_square(body: Table, columns: int) -> InputError:
+    cause = f"{len(body)} rows and {columns} columns of numbers are not a square matrix"
+    option = body.request.option("edge-list,source=1,target=2,weight=3")
+    return body.request.error(None, f"{cause}. If the rows are edges, choose their columns, as in {option}.")
+
+
 def _has_index(body: Table, width: int) -> bool:
     """Return whether the first column holds labels. Otherwise the matrix may have lost its last row."""
     if stated := body.request.setting("index"):
@@ -87,6 +94,8 @@ def _plain_square(table: Table) -> _Square:
     """Return a matrix that has no labels, or has them only above it or only beside it."""
     request = table.request
     width = int(table.widths[max(len(table) // 2 - 1, len(table) > 2) :].max())
+    if width > len(table) + 2:
+        raise _not_square(table, width)
     top = table[:TOP]
     has_numbers = top.is_number(top.columns(*range(width)))
     is_mostly_numbers = 2 * has_numbers.sum(axis=1) >= np.count_nonzero(top.columns(*range(width)), axis=1)
@@ -99,9 +108,7 @@ def _plain_square(table: Table) -> _Square:
     header = table.row(first - 1) if first else []
     has_index = _has_index(body, width)
     if len(body) + has_index != width:
-        cause = f"{len(body)} rows and {width - has_index} columns of numbers are not a square matrix"
-        option = request.option("edge-list,source=1,target=2,weight=3")
-        raise request.error(None, f"{cause}. If the rows are edges, choose their columns, as in {option}.")
+        raise _not_square(body, width - has_index)
     names = header[-len(body) :] if len(body) <= len(header) <= width and all(header[1:]) else []
     labels = body.texts(body.column(0)) if has_index else names
     if labels != names and set(labels) & set(names) and not body.is_number(body.column(0)).all():

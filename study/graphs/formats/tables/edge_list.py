@@ -147,7 +147,8 @@ def _check_names(body: Table, cells: Cells, used: Cells) -> None:
     if odd.any():
         cause = f"{shown(body.texts(cells[odd][:1])[0])} does not look like a vertex, so check the format"
         line = body.lines[odd.any(axis=1).argmax()]
-        raise body.request.ambiguity(line, cause, {"edge-list": "if it is one"})
+        as_title = {f"lines={line + 1}-": "if it is a title"} if line == body.lines[0] else {}
+        raise body.request.ambiguity(line, cause, {"edge-list": "if it is one"} | as_title)
 
 
 def _check_lone_vertices(

@@ -16,6 +16,7 @@ _TARGET = re.compile(f"{_NOUN}(?:target|tgt|dst|dest|destination|to){_NOUN}|{_ST
 #: These pairs name the ends in a header, but they do not show that a row is one: they could be vertices.
 _SHORT_PAIRS = ("u v", "i j", "v1 v2", "row col", "row column", "tail head", "start end", "first second")
 LEAVE_OUT = "Correct the line, or choose the lines to read with the setting lines=FIRST-LAST of --format."
+_MOST_COLUMNS = 1000
 _UNNAMED = ["source", "target", "weight"]
 
 
@@ -37,7 +38,7 @@ def end_columns(names: list[str]) -> tuple[int, int] | None:
 
 def rows_naming_ends(table: Table) -> list[int]:
     """Return the rows at the top that name the two ends of an edge."""
-    ends = {row: end_columns(table.row(row)[:200]) for row in range(min(len(table), TOP))}
+    ends = {row: end_columns(table.row(row)[:_MOST_COLUMNS]) for row in range(min(len(table), TOP))}
     longest = table.widths[min(1, len(table) - 1) :].max()
     return [row for row, pair in ends.items() if pair and max(pair) < longest]
 
@@ -117,20 +118,22 @@ def _check_titles(table: Table, header: int) -> None:
             raise table.request.ambiguity(table.lines[row], cause, readings)
 
 
-def _has_index(body: Table) -> bool:
-    """Return whether an unnamed first column numbers the rows. Refuse one that may as well hold vertices."""
+def _has_index(table: Table, body: Table) -> bool:
+    """Return whether an unnamed first column labels the rows. Refuse one that may as well hold vertices."""
     if stated := body.request.setting("index"):
         return stated == "yes"
-    if body.comments:  # Programs that number the rows write no comments.
-        return False
     first, second, third = body.values[body.columns(0, 1, 2)].T
-    if body.width < 3 or len(body) < 3 or first[0] not in (0, 1) or np.any(np.diff(first) != 1):
+    if body.width < 3 or body.comments:  # Programs that label the rows write no comments.
         return False
+    # R writes no name above the labels, and pandas may write no header.
+    above = table.widths[table.lines == body.lines[0] - 1]
+    has_short_header = np.any(above == body.width - 1) and len(np.unique(body.column(0))) == len(body)
+    counts_up = len(body) > 2 and first[0] in (0, 1) and np.all(np.diff(first) == 1) and np.ptp(third) != 0
     is_weighted_path = np.all(second[:-1] == first[1:]) and np.any(third[:-1] != second[1:])
-    could_be_vertices = np.isnan(third).all() or (np.all(third == abs(np.floor(third))) and np.ptp(third) > 0)
-    if could_be_vertices and not is_weighted_path:
-        readings = {"index=yes": "if it numbers the rows", "index=no": "if it holds vertices"}
-        raise body.request.ambiguity(body.lines[0], "the first column counts the rows", readings)
+    could_be_vertices = np.isnan(third).all() or np.all(third == abs(np.floor(third)))
+    if could_be_vertices and (has_short_header or (counts_up and not is_weighted_path)):
+        readings = {"index=yes": "if it does", "index=no": "if it holds vertices"}
+        raise body.request.ambiguity(body.lines[0], "the first column may label the rows", readings)
     return False
 
 
@@ -156,18 +159,22 @@ def _names_and_body(table: Table) -> tuple[list[str], Table]:
 def find_layout(table: Table) -> Layout:
     """Return the rows of an edge list, and the columns of the ends and the weight."""
     request = table.request
+    if table.widths.max() > _MOST_COLUMNS:
+        raise table.expected(table.widths.argmax(), f"an edge in at most {_MOST_COLUMNS} columns")
     header, body = _names_and_body(table)
     if not len(body):
         raise table.error(-1, "no edge follows the header. Check that this is the right file.")
     names = header
     if len(names) < max(body.width, 2):
-        has_index = _has_index(body)
+        has_index = _has_index(table, body)
         if not names and body.width <= 3 + has_index:
             names = _UNNAMED[:2]
         names = [""] * has_index + names
         if names.count("") + 3 == len(names) + 1 == body.width:
             names.append(request.setting("weight") or "weight")
         names += [""] * (body.width - len(names))
+    elif request.setting("index") == "yes":
+        names = ["", *names[1:]]
     if np.any(body.widths > len(names)):
         raise body.expected((body.widths > len(names)).argmax(), f"at most {len(names)} cells", LEAVE_OUT)
     ends = _ends(body, names)

@@ -33,9 +33,13 @@ TOP = 20
 
 _SEPARATORS = {"semicolon": ";", "bar": "|", "tab": "\t", "comma": ",", "space": SPACE}
 _COMMENT = re.compile(rf"\n[ \t]*+(?!{BROKEN_CELL})((?:[#%]|//|```).*)")
-_REMARK = re.compile(r'(?m)#(?<=[0-9][ \t]#)[^"\n]*+$|(?:#(?<!\S.)|%(?<!\S.)|//(?<!\S..))(?: [^"\n]*+)?$')
+_REST = r'[^"\n]{0,200}+'
+#: A comment at the end of a row.
+_REMARK = re.compile(rf"(?m)#(?<=[0-9][ \t]#){_REST}$|(?:#(?<!\S.)|%(?<!\S.)|//(?<!\S..))(?: {_REST})?$")
 _DECIMAL_COMMAS = re.compile(r"[^\s,]+\s+[^\s,]+\s+[-+]?\d+,\d\S*|(?:[-+]?\d+(?:,\d+)?(?:\s+|$)){2,}")
 _SPACED_NUMBERS = re.compile(r"(?=.*\d +[-\d])[-+.\d\s]+")
+#: A matrix with more columns is over the limit of bytes.
+_LONGEST_HEADER = 2**15
 #: Every edge may be listed in both directions, and every vertex may have a line of its own.
 _MOST_LINES = 2 * (MAX_EDGES + MAX_VERTICES)
 
@@ -70,15 +74,24 @@ class Table:
         counts = np.bincount(longer[len(longer) // 2 :])
         return int(counts.argmax()) if len(longer) else 1
 
+    def _taken(self, cells: Cells) -> Any:
+        """Return the words of these cells as an Arrow array."""
+        indices = pa.Array.from_buffers(pa.int32(), cells.size, [None, pa.py_buffer(cells.flatten())])
+        return self.words.take(indices)
+
+    def _head(self, row: int | np.integer) -> Cells:
+        return self.cells[self.starts[row] :][: min(self.widths[row], _LONGEST_HEADER)]
+
     def texts(self, cells: Cells) -> list[str]:
-        return [self.words[cell].as_py() for cell in cells.tolist()]
+        return list(self._taken(cells).to_pylist())
 
     def row(self, row: int | np.integer) -> list[str]:
-        return self.texts(self.cells[self.starts[row] :][: self.widths[row]])
+        """Return the words of a row that may be a header."""
+        return self.texts(self._head(row))
 
     def integers(self, row: int) -> list[int | None]:
-        """Return the cells of a row as integers, with None for any other cell."""
-        values = self.values[self.cells[self.starts[row] :][: self.widths[row]]]
+        """Return the same cells as integers, with None for any other cell."""
+        values = self.values[self._head(row)]
         return [int(value) if fits else None for value, fits in zip(values, is_whole(values), strict=True)]
 
     def columns(self, *columns: int) -> Cells:
@@ -98,8 +111,7 @@ class Table:
         """Return, for each cell, whether a regular expression is found in it."""
         if cells.size >= len(self.words):
             return _mask(pc.match_substring_regex(self.words, pattern))[cells]
-        indices = pa.Array.from_buffers(pa.int32(), cells.size, [None, pa.py_buffer(cells.flatten())])
-        return _mask(pc.match_substring_regex(self.words.take(indices), pattern)).reshape(cells.shape)
+        return _mask(pc.match_substring_regex(self._taken(cells), pattern)).reshape(cells.shape)
 
     def one_cell_a_row(self) -> Self:
         """Return the cells in order, as a table of one column."""
@@ -112,9 +124,8 @@ class Table:
 
     def expected(self, row: int | np.integer, what: str, remedy: str = "Correct the line.") -> InputError:
         """Return the error for a row that does not hold `what`."""
-        return self.error(
-            row, f"expected {what}, found {shown(self.separator.join(self.row(row)))}. {remedy}"
-        )
+        found = shown(self.separator.join(self.row(row)))
+        return self.error(row, f"expected {what}, found {found}. {remedy}")
 
     def numbers(self, cells: Cells) -> NDArray[np.float64]:
         """Return the values of cells that have one row for each row of the table, and refuse any text."""
@@ -179,7 +190,9 @@ def read_table(request: Request, text: str, separator: str | None = None, quoted
     table = table[cells[offsets[1:] - 1] != EMPTY]
     if not len(table):
         raise request.error(None, "the file is empty or holds only comments. Check that it is the right one.")
-    while table.widths.min() < 2**14 and not cells[table.starts].any():  # Drop empty columns at the left.
+    while (
+        table.widths.min() < _LONGEST_HEADER and not cells[table.starts].any()
+    ):  # Drop empty columns at the left.
         table = replace(table, starts=table.starts + 1, widths=table.widths - 1)
     return table
 
