@@ -10,7 +10,6 @@ from study.campaign.options import RunOptions
 from study.plan import Plan
 from study.solvers.record import SolverRecord
 from study.store.reader import StoredRun, stored_runs
-from study_adapters.registry import CHANGES
 from study_reports.statuses import BROKEN
 from study_reports.wording import listed
 
@@ -61,19 +60,13 @@ def _is_usable(run: StoredRun, time_limit: float | None, retry_failed: bool) -> 
 
 def _changed_solvers(store: sqlite3.Connection, plan: Plan, stored: Mapping[str, StoredRun]) -> Iterator[str]:
     """Yield a sentence for each built-in solver whose behaviour a release has changed since it ran here."""
-    query = "SELECT label, solver_id, built_in, entry FROM solvers WHERE built_in != ''"
-    former = {label: rest for label, *rest in store.execute(query)}
+    query = "SELECT label, solver_id, entry FROM solvers WHERE built_in != ''"
+    former = {label: (solver_id, json.loads(entry)) for label, solver_id, entry in store.execute(query)}
     for solver in plan.solvers:
-        former_id, built_in, entry = former.get(solver.label, (solver.id, "", "{}"))
-        has_same_options = json.loads(entry).get("options", {}) == solver.entry.get("options", {})
-        if (
-            former_id != solver.id
-            and built_in == solver.built_in
-            and has_same_options
-            and built_in in CHANGES
-        ):
+        former_id, former_entry = former.get(solver.label, (solver.id, None))
+        if former_id != solver.id and former_entry == solver.entry:
             count = sum(run.solver_id == former_id for run in stored.values())
             yield (
                 f"{solver.label} has changed, so its stored runs ({count:,}) are repeated. "
-                f"{CHANGES[built_in][-1]}"
+                "The changelog says how."
             )

@@ -186,14 +186,14 @@ def _deciding_runs(dataset: Dataset) -> tuple[pd.DataFrame, pd.DataFrame]:
         labels = {label for setup in setups for label, solver in setup.solvers.items() if solver.built_in}
         return runs[runs["solver"].isin(labels)], dataset.traces
     suite = suite_named(dataset.suites[0])
-    labels = set(suite.main_rivals or suite.rivals) - set(dataset.roster.own)
+    rivals = set(suite.main_rivals or suite.rivals) - set(dataset.roster.own)
     stored = dataset
     # At another budget only the rivals that are shown have been run, so the archive's runs decide.
     if any(setup.other_budget for setup in dataset.setups):
         rounds = min(runs["round"].max(), suite.stored_rounds or 1)
         stored = stored_rivals(Selection(suite, rounds=rounds)).dataset
-        labels -= stored.planning
-    deciding = stored.runs[stored.runs["solver"].isin(labels)]
+        rivals -= stored.planning
+    deciding = stored.runs[stored.runs["solver"].isin(rivals)]
     return deciding.merge(runs[PROBLEM_KEY].drop_duplicates()), stored.traces
 
 

@@ -115,7 +115,7 @@ def test_polishing_is_not_advised_where_a_local_search_stops_too(dataset):
 def test_other_processes_a_slow_start_and_another_box_get_their_true_causes(tmp_path):
     def message(name, box=(0, 1), **keys):
         study.run(campaign(solvers=[entry(name, box=box)], **keys), tmp_path / name, jobs=1, progress=False)
-        (diagnosis,) = diagnoses(read_store(tmp_path / name)).dataset
+        (diagnosis,) = diagnoses(read_store(tmp_path / name).dataset)
         return diagnosis.text
 
     assert "in one process" in message("uses_processes")

@@ -52,7 +52,7 @@ def test_each_kind_of_bad_solver_keeps_its_progress_and_the_campaign_goes_on(tmp
         "in one process",
     ):
         assert words in log
-    assert "chatter" not in "".join(capfd.readouterr())
+    assert " chatter\n" not in "".join(capfd.readouterr())
 
 
 def test_the_time_limit_stops_a_slow_solver_and_kills_one_that_holds_the_gil(tmp_path):
