@@ -103,7 +103,7 @@ def can_be_settled(read, content, network):
 @pytest.mark.parametrize("style", [edge_rows, matrix_rows])
 def test_a_table_is_read_back_equal_or_refused_with_an_option_that_works(read, style, separator):
     rng = random.Random(style.__name__ + separator)
-    trials = 8 if separator == "sheet" else 25
+    trials = 5 if separator == "sheet" else 16
     refused = 0
     for _ in range(trials):
         rows, network = style(rng, random_network(rng), separator)

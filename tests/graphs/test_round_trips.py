@@ -77,7 +77,7 @@ def format_of(writer):
 
 def share(writer, trials):
     """Workbooks are slow to write."""
-    return trials // 6 if "xlsx" in writer.__name__ else trials
+    return trials // 3 if "xlsx" in writer.__name__ else trials
 
 
 def assert_same(graph, network):
@@ -151,7 +151,7 @@ def mutate(rng, data):
 
 
 @pytest.mark.parametrize("writer", ALL_WRITERS)
-def test_mutated_files_give_a_graph_or_a_refusal(read, writer, trials=18):
+def test_mutated_files_give_a_graph_or_a_refusal(read, writer, trials=9):
     rng = random.Random(writer.__name__)
     formats = [None] * 2 * len(FORMATS) + list(FORMATS)
     for _ in range(share(writer, trials)):

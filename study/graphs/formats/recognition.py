@@ -96,6 +96,7 @@ def _square_formats(table: Table) -> list[str]:
     is_hollow = not matrix.diagonal().any()
     is_symmetric = np.array_equal(matrix, matrix.T)
     numbers = without_titles(table)
+    numbers = numbers[1:] if numbers.integers(0) == [order] else numbers  # The size may stand above it.
     has_numbered_labels = numbers.is_number(numbers.column(0)).all() and numbers.width != len(numbers)
     if is_hollow and is_symmetric:
         return ["adjacency-matrix"] + ["edge-list"] * bool(has_numbered_labels and numbers.widths.max() <= 3)

@@ -17,7 +17,8 @@ _TARGET = re.compile(f"{_NOUN}(?:target|tgt|dst|dest|destination|to){_NOUN}|{_ST
 _SHORT_PAIRS = ("u v", "i j", "v1 v2", "row col", "row column", "tail head", "start end", "first second")
 LEAVE_OUT = "Correct the line, or choose the lines to read with the setting lines=FIRST-LAST of --format."
 _MOST_COLUMNS = 1000
-_UNNAMED = ["source", "target", "weight"]
+#: What the numbers mean that pandas gives to unnamed columns.
+_NUMBERED = {"0": "source", "1": "target", "2": "weight"}
 
 
 class Layout(NamedTuple):
@@ -70,10 +71,10 @@ def _is_header(table: Table, row: int) -> bool | None:
     # pandas numbers unnamed columns, and writes no comments. Most lists with spaces start with the edge 0 1.
     if names == ["0", "1", "2"] or (names == ["0", "1"] and table.separator != SPACE):
         return None if len(body) and not table.comments else False
+    if table.is_number(table[row : row + 1].one_cell_a_row().column(0)).any():
+        return names[:3] == ["", "0", "1"]
     if not names[0]:
         return True
-    if table.is_number(table[row : row + 1].one_cell_a_row().column(0)).any():
-        return False
     cells = body.columns(*range(len(names)))
     above_numbers = 2 * body.is_number(cells).sum(axis=0) > (cells != EMPTY).sum(axis=0)
     is_named = end_columns(names) is not None
@@ -150,10 +151,25 @@ def _names_and_body(table: Table) -> tuple[list[str], Table]:
     _check_titles(table, header)
     names = table.row(header)
     body = table[header + 1 :]
-    if names[bool(not names[0]) :] in (["0", "1"], ["0", "1", "2"]):
-        return [_UNNAMED[int(name)] if name else "" for name in names], body
+    if [name for name in names if name][:2] == ["0", "1"]:
+        return [_NUMBERED.get(name, name) for name in names], body
     # Files that were joined together repeat their header.
     return names, body[(body.columns(0, 1) != table[header : header + 1].columns(0, 1)).any(axis=1)]
+
+
+def _all_names(table: Table, header: list[str], body: Table) -> list[str]:
+    """Return a name for each column. An unnamed column after the two ends is the weight."""
+    request = table.request
+    if len(header) >= max(body.width, 2):
+        return ["", *header[1:]] if request.setting("index") == "yes" else header
+    index = [""] if _has_index(table, body) else []
+    width = body.width - len(index)
+    if not header and width > 3:
+        return [""] * body.width
+    names = header or ["source", "target"]
+    if len(names) == 2 and width == 3:
+        names = [*names, request.setting("weight") or "weight"]
+    return index + names
 
 
 def find_layout(table: Table) -> Layout:
@@ -164,17 +180,7 @@ def find_layout(table: Table) -> Layout:
     header, body = _names_and_body(table)
     if not len(body):
         raise table.error(-1, "no edge follows the header. Check that this is the right file.")
-    names = header
-    if len(names) < max(body.width, 2):
-        has_index = _has_index(table, body)
-        if not names and body.width <= 3 + has_index:
-            names = _UNNAMED[:2]
-        names = [""] * has_index + names
-        if names.count("") + 3 == len(names) + 1 == body.width:
-            names.append(request.setting("weight") or "weight")
-        names += [""] * (body.width - len(names))
-    elif request.setting("index") == "yes":
-        names = ["", *names[1:]]
+    names = _all_names(table, header, body)
     if np.any(body.widths > len(names)):
         raise body.expected((body.widths > len(names)).argmax(), f"at most {len(names)} cells", LEAVE_OUT)
     ends = _ends(body, names)

@@ -190,9 +190,8 @@ def read_table(request: Request, text: str, separator: str | None = None, quoted
     table = table[cells[offsets[1:] - 1] != EMPTY]
     if not len(table):
         raise request.error(None, "the file is empty or holds only comments. Check that it is the right one.")
-    while (
-        table.widths.min() < _LONGEST_HEADER and not cells[table.starts].any()
-    ):  # Drop empty columns at the left.
+    # Empty columns at the left are dropped.
+    while table.widths.min() < _LONGEST_HEADER and not cells[table.starts].any():
         table = replace(table, starts=table.starts + 1, widths=table.widths - 1)
     return table
 
