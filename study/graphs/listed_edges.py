@@ -89,8 +89,9 @@ def simple_graph(listed: Listed, repeats: str | None = None) -> Graph:
     if listed.is_loop.any():
         listed = listed.only(~listed.is_loop)
     keys = pair_keys(order, listed.ends)
-    rows = np.argsort(keys)
-    keys = keys[rows]
+    # Weights that are all 1 need not be reordered, which saves most of the time.
+    rows = np.arange(len(keys)) if listed.given_weights is None else np.argsort(keys)
+    keys = np.sort(keys)
     starts = np.flatnonzero(np.diff(keys, prepend=-1))
     check_size(listed.request.origin, order, len(starts))
     weights = listed.weights[rows]

@@ -152,7 +152,7 @@ class Table:
         """Refuse numbers that mix points and commas, or in which a mark may separate thousands."""
         # The countries that separate cells by semicolons use the point for thousands.
         mark, other = ".," if self.separator == ";" else ",."
-        if mark.encode() not in self.words.buffers()[-1].to_pybytes():
+        if not _contains(self.words, mark):
             return
         marked = self.matches(f"^[-+0-9{other}]*[{mark}][-+0-9.,eE]*$", cells)
         grouped = self.matches(f"^[-+]?[1-9][0-9]{{0,2}}([{mark}][0-9]{{3}})+([{other}][0-9]*)?$", cells)
@@ -249,6 +249,11 @@ def _quoted_rows(text: str, separator: str) -> tuple[Any, NDArray[Any]]:
     return pa.array(rows.values(), pa.list_(pa.string())), np.array(list(rows))
 
 
+def _contains(words: Any, character: str) -> bool:
+    """Return whether any word has this character. This is far quicker than a search in each word."""
+    return bool(np.any(np.frombuffer(words.buffers()[-1], np.uint8) == ord(character)))
+
+
 def _mask(booleans: Any) -> NDArray[np.bool_]:
     """Convert an Arrow array. Its own method for this would import pandas."""
     return np.from_dlpack(booleans.cast("u1")).astype(bool)
@@ -260,7 +265,8 @@ def _values(words: Any, decimal: str | None) -> NDArray[np.float64]:
         thousands = "," if decimal == "point" else "."
         words = pc.replace_substring_regex(words, rf"[{thousands} ]([0-9]{{3}})\b", r"\1")
         words = pc.replace_substring(words, thousands, "?")
-    words = pc.replace_substring(words, ",", ".")
+    if _contains(words, ","):
+        words = pc.replace_substring(words, ",", ".")
     is_number = pc.match_substring_regex(words, f"^{NUMBER}$")
     values = np.full(len(words), np.nan)
     values[_mask(is_number)] = np.from_dlpack(words.filter(is_number).cast("f8"))
