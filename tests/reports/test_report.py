@@ -146,8 +146,7 @@ def test_a_comparison_of_all_solvers_has_eight_pages_and_a_method_to_paste(compa
     text = " ".join(" ".join(pages_of(tmp_path / "mine.pdf")).split())
     facts = [
         f"{len(RIVALS)} other solvers",
-        "24 problems with n = 10 to 40",
-        "8 graphs",
+        "24 problems from 8 graphs, with n = 10 to 40",
         "3000n",
         "Balasundaram",
         "SciPy 1.0",
@@ -422,11 +421,11 @@ def test_two_reports_in_one_document_keep_their_labels_apart_and_set_a_polish_na
 
 
 DEGENERATE = {
+    "nothing in common": ([run("A", "g"), run("B", "h")], "Nothing is ranked"),
     "no success": (ending("A", "g", 9) + ending("B", "g", -50), "joint 1st"),
     "one run": ([run()], "with 100.0%"),
     "only failures": ([run(trace=(), status="crashed", evaluations=0, message="SIGSEGV")], "SIGSEGV"),
     "only skipped": ([run(trace=(), status="skipped", message="too large")], "too large"),
-    "nothing in common": ([run("A", "g"), run("B", "h")], "Nothing is ranked"),
     "nothing finished": ([], "This report is partial"),
 }
 

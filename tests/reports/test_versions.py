@@ -68,6 +68,7 @@ def test_the_scatter_plot_has_a_point_a_problem_and_counts_the_wins():
     assert (gap.get_xlabel(), gap.get_ylabel()) == ("new\nbetter on 1", "old\nbetter on 1")
 
 
+@pytest.mark.exhaustive
 def test_each_landscape_has_a_panel_that_ends_at_its_share_of_targets():
     data = on_landscapes()
     catalogue = landscapes_catalogue()

@@ -174,6 +174,7 @@ def test_one_unlucky_run_does_not_lose_to_the_mean_of_many():
 
 
 @pytest.mark.parametrize("name", ["1 seed against 25, rate 10%", "3 large blocks unlike 20 small ones"])
+@pytest.mark.exhaustive
 def test_equal_solvers_are_seldom_separated_and_the_intervals_cover(name):
     shares = simulate(SCENARIOS[name], 150)
     # Of 150 campaigns, a share of 5% exceeds 9% one time in fifty.
