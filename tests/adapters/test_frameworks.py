@@ -6,7 +6,9 @@
 import os
 import pickle
 import re
+from functools import partial
 from importlib import import_module
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +20,7 @@ from study_adapters.calling.entry_keys import View
 from study_adapters.conformance.probe import Probe, bowl
 from study_adapters.contract import ExplainedError
 from study_adapters.frameworks import ADAPTERS
+from study_adapters.frameworks.base import adapter_for
 from study_adapters.libraries.common import draw_seed
 from tests.adapters.helpers import write
 from tests.campaign.helpers import campaign
@@ -47,7 +50,7 @@ NAMES = {
 CONFIGURED = {
     "cma": ("cma:CMAEvolutionStrategy", "popsize", "Base([0, 0], 0.25, {'popsize': 12, 'verbose': -9})"),
     "cmaes": ("cmaes:CMA", "population_size", "Base(np.zeros(2), 0.25, population_size=12)"),
-    "mealpy": ("mealpy.swarm_based.WOA:OriginalWOA", "pop_size", "Base(epoch=200 // 12, pop_size=12)"),
+    "mealpy": ("mealpy.swarm_based.WOA:OriginalWOA", "pop_size", "Base(pop_size=12)"),
     "nevergrad": ("nevergrad.optimization.optimizerlib:DifferentialEvolution", "popsize", "Base(popsize=12)"),
     "niapy": ("niapy.algorithms.basic:GreyWolfOptimizer", "population_size", "Base(population_size=12)"),
     "optuna": ("optuna.samplers:NSGAIISampler", "population_size", "Base(population_size=12)"),
@@ -256,7 +259,69 @@ def test_the_members_for_a_solver_agree_with_iohexperimenter():
             eval(f"p.{member}", {"p": ours})
 
 
+def schedule(base, method, position, budget=3000, **entry):
+    """The shares of its schedule and of the budget that an optimiser has reached at each iteration."""
+    probe, shares = Probe(bowl, N, budget), []
+
+    def watched(self, *arguments, **keywords):
+        shares.append((position(self, *arguments), probe.evaluations / budget))
+        return getattr(base, method)(self, *arguments, **keywords)
+
+    kind = type(base.__name__, (base,), {method: watched})
+    target = entry.pop("configured", lambda kind: kind)(kind)
+    probe.run(adapter_for(target, entry, {}))
+    return np.array(shares).T
+
+
+def assert_whole_course(reached, spent):
+    assert reached[-1] > 0.85 and spent[-1] > 0.85 and reached.max() <= 1
+    assert reached == pytest.approx(spent, abs=0.15)
+
+
+def test_nrbo_follows_its_schedule_over_the_budget_and_never_beyond_its_end():
+    from pymoo.algorithms.soo.nonconvex.nrbo import NRBO
+
+    def position(self):
+        return self.n_iter / self.max_iteration
+
+    assert_whole_course(*schedule(NRBO, "_infill", position, budget=1000, pop_size=5))
+    reached, spent = schedule(NRBO, "_infill", position, budget=1000, pop_size=5, max_iteration=20)
+    assert reached[-1] == 1 and spent[-1] < 0.1
+
+
 if ALL:
+
+    @pytest.mark.parametrize("name", ["MothFlameOptimizer", "FishSchoolSearch", "HarrisHawksOptimization"])
+    def test_niapy_follows_its_schedule_over_the_budget(name):
+        base = getattr(import_module("niapy.algorithms.basic"), name)
+
+        def position(self, task, *rest):
+            return (task.iters + 1) / task.max_iters
+
+        assert_whole_course(*schedule(base, "run_iteration", position))
+
+    def share_of_epochs(self, epoch):
+        return epoch / self.epoch
+
+    # An epoch costs one evaluation for each member, several, a number that depends on the values, and one.
+    @pytest.mark.parametrize(
+        "name", ["WOA.OriginalWOA", "IWO.OriginalIWO", "BeesA.ProbBeesA", "EFO.OriginalEFO"]
+    )
+    def test_mealpy_follows_its_schedule_over_the_budget(name):
+        base = attrgetter(name)(import_module("mealpy"))
+        assert_whole_course(*schedule(base, "evolve", share_of_epochs, pop_size=20))
+
+    def test_mealpy_keeps_only_a_number_of_epochs_that_the_user_has_chosen():
+        from mealpy.swarm_based.WOA import OriginalWOA
+
+        watch = partial(schedule, OriginalWOA, "evolve", share_of_epochs)
+        assert_whole_course(*watch(configured=lambda kind: kind(pop_size=20)))
+        for reached, _ in (watch(epoch=4), watch(configured=lambda kind: kind(epoch=4))):
+            assert reached.tolist() == [0.25, 0.5, 0.75, 1]
+
+    def test_xnes_does_not_diverge_at_the_bounds():
+        solver = plan_solver("cmaes:XNES", Path()).loaded.solver
+        assert Probe(lambda x: (x.sum(axis=-1), None), N, 3000).run(solver).best < 1e-8
 
     def test_the_members_for_a_solver_agree_with_coco():
         import cocoex

@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import inspect
 import linecache
+import math
 import random
 import re
 import traceback
@@ -111,6 +112,13 @@ class Adapter(Form):
     def takes_any_option(self) -> bool:
         return False  # These libraries ignore a misspelt option.
 
+    def sets(self, name: str) -> bool:
+        """Return whether the user has set a parameter: as an option, or in an object to another value."""
+        if self.is_class:
+            return name in self.options
+        parameter = inspect.signature(self.kind).parameters.get(name)
+        return parameter is None or getattr(self.target, name) != parameter.default
+
     def built(self, seed: int, **defaults: Any) -> Any:
         """Return a new optimiser. The class gets those of the seed and the defaults that it takes."""
         if not self.is_class:
@@ -169,6 +177,15 @@ def adapter_for(target: Any, options: dict[str, Any], declared: dict[str, Any]) 
                 return replace(adapter, target=adapter.kind, options=settings | options)
             return adapter
     return None
+
+
+def iterations_within(budget: int, done: int, spent: int) -> int:
+    """Return how many iterations the budget allows in all, if the `done` so far cost `spent` evaluations.
+
+    Many methods shrink their steps by the share of the iterations that has passed. With this total, that
+    share is the share of the budget that is spent.
+    """
+    return max(math.ceil(budget * done / max(spent, 1)), done + 1)
 
 
 def _package(thing: Any) -> str:

@@ -4,6 +4,7 @@ import inspect
 import math
 from typing import Any, ClassVar
 
+import cmaes
 import numpy as np
 
 from study_adapters.contract import Objective
@@ -20,11 +21,13 @@ class Cmaes(Adapter):
         return hasattr(self.kind, "ask") and hasattr(self.kind, "tell")
 
     def search(self, objective: Objective, budget: int, seed: int) -> None:
+        box = np.column_stack([objective.lower, objective.upper])
         optimiser = self.built(
             seed,
             mean=np.random.default_rng(seed).uniform(objective.lower, objective.upper),
             sigma=SIGMA * (objective.upper[0] - objective.lower[0]),
-            bounds=np.column_stack([objective.lower, objective.upper]),
+            # XNES diverges when it learns from points that it has clipped. The objective clips them instead.
+            bounds=None if issubclass(self.kind, cmaes.XNES) else box,
         )
         while True:
             points = [optimiser.ask() for _ in range(optimiser.population_size)]

@@ -7,12 +7,20 @@ from niapy.problems import Problem
 from niapy.task import Task
 
 from study_adapters.contract import Objective
-from study_adapters.frameworks.base import BASE_CLASS, Adapter
+from study_adapters.frameworks.base import BASE_CLASS, Adapter, iterations_within
+
+
+class _PacedTask(Task):
+    """A task whose `max_iters` is the number of iterations that the budget allows at the pace so far."""
+
+    def next_iter(self) -> None:
+        super().next_iter()
+        self.max_iters = iterations_within(self.max_evals, self.iters, self.evals)
 
 
 class NiaPy(Adapter):
     package = "niapy"
-    call = "{} with a seed, on a Task with the bounds and max_evals = budget"
+    call = "{} with a seed, on a Task with the bounds, max_evals = budget and a matching max_iters"
     bases = Algorithm
     unusable: ClassVar = {r"niapy\.algorithms\.algorithm$": BASE_CLASS}
 
@@ -23,6 +31,7 @@ class NiaPy(Adapter):
 
         problem = Counted(objective.dimension, objective.lower.copy(), objective.upper.copy())
         algorithm = self.built(seed)
-        algorithm.run(Task(problem=problem, max_evals=budget))
+        iterations = max(budget // algorithm.population_size, 2)
+        algorithm.run(_PacedTask(problem=problem, max_evals=budget, max_iters=iterations))
         if algorithm.bad_run():  # Outside the main thread or process, NiaPy keeps the exception.
             raise algorithm.exception

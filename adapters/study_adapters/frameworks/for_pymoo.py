@@ -3,10 +3,12 @@
 from typing import ClassVar
 
 from pymoo.algorithms.base.local import LocalSearch
+from pymoo.algorithms.soo.nonconvex.nrbo import NRBO
 from pymoo.config import Config
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.termination import TerminateIfAny
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
+from pymoo.termination.max_gen import MaximumGenerationTermination
 
 from study_adapters.contract import Objective
 from study_adapters.frameworks.base import BASE_CLASS, Adapter
@@ -30,6 +32,10 @@ class Pymoo(Adapter):
         algorithm, termination = self.built(seed), MaximumFunctionCallTermination(budget)
         if isinstance(algorithm, LocalSearch) and algorithm.termination:  # It is restarted once it converges.
             termination = TerminateIfAny(termination, algorithm.termination)
+        if isinstance(algorithm, NRBO):  # Its steps follow a schedule, and grow without limit after its end.
+            if not self.sets("max_iteration"):
+                algorithm.max_iteration = max(budget // algorithm.pop_size, 2)
+            termination = TerminateIfAny(termination, MaximumGenerationTermination(algorithm.max_iteration))
         algorithm.setup(pymoo_problem(objective), termination=termination, seed=seed)
         while algorithm.has_next():
             algorithm.next()
