@@ -6,6 +6,7 @@ Two samples along coordinate i give g[i] and G[i, i], and one more for each earl
 gives G[i, k]. After each coordinate the model moves to the best point seen.
 """
 
+import math
 import sys
 from math import nan
 
@@ -21,12 +22,16 @@ Sample = tuple[float, float]
 Pattern = NDArray[np.bool_] | None
 
 _RELATIVE_SPACING = sys.float_info.epsilon ** (1 / 3)
+_LEAST_ULPS = 4
 
 
 def spacing(evaluate: Evaluator, point: Vector, i: int) -> float:
     """Return the finite-difference step along coordinate i. Two such steps from a bound stay in the box."""
     width = evaluate.upper.item(i) - evaluate.lower.item(i)
-    return min(_RELATIVE_SPACING * (abs(point.item(i)) or 1.0), width / 4)
+    size = abs(point.item(i)) or 1.0
+    # The original's step is proportional to the coordinate, which is too coarse in a narrow box far from 0.
+    step = max(_RELATIVE_SPACING * min(size, width), _LEAST_ULPS * math.ulp(size))
+    return min(step, width / 4)
 
 
 def inward_sign(evaluate: Evaluator, point: Vector, i: int) -> int:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.optimize import rosen
 
 import study
 from tests.adapters.mcs.helpers import Recorded, bowl
@@ -106,3 +107,9 @@ def test_the_function_may_overwrite_its_argument():
 def test_the_functions_own_error_is_not_swallowed():
     with pytest.raises(ZeroDivisionError):
         study.mcs(lambda x: 1 / int(x[0] < 1), [(0, 1)])
+
+
+@pytest.mark.parametrize("shift", [0, 1e4, 1e6])
+def test_a_narrow_box_far_from_the_origin(shift):
+    result = study.mcs(lambda x: rosen(x - shift), [(shift - 2, shift + 3)] * 2, max_evals=1000)
+    assert result.fun < 1e-10
