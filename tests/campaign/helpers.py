@@ -1,7 +1,6 @@
 import subprocess
 import sys
 import time
-import uuid
 from pathlib import Path
 
 import psutil
@@ -73,5 +72,6 @@ def assert_same_results(first, second):
 def give_tickets(folder, count):
     """Let so many more runs of `Paced` finish."""
     folder.mkdir(exist_ok=True)
-    for _ in range(count):
-        (folder / uuid.uuid4().hex).touch()
+    taken = {path.name for path in folder.iterdir()}
+    for number in [number for number in range(200) if str(number) not in taken][:count]:
+        (folder / str(number)).touch()

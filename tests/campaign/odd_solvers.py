@@ -164,11 +164,14 @@ class Paced(study.Solver):
     tickets: str = ""
 
     def has_a_ticket(self):
-        try:
-            next(Path(self.tickets).iterdir()).unlink()
-        except (StopIteration, FileNotFoundError):
-            return not Path(self.tickets).exists()
-        return True
+        # Listing the folder would make the runs depend on its content.
+        for number in range(200):
+            try:
+                Path(self.tickets, str(number)).unlink()
+                return True
+            except FileNotFoundError:
+                pass
+        return not Path(self.tickets).exists()
 
     def minimize(self, objective, rng):
         objective(rng.random((10, objective.dimension)))

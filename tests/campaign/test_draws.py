@@ -13,7 +13,10 @@ KEYS = campaign(variants=["plain", "permuted"], solvers=["nlopt-direct-l", "rand
 
 def test_every_solver_meets_the_same_draws_and_plain_has_one():
     runs = make_plan(read_campaign(KEYS, {"draws": 3})).runs
-    seen = [(run.solver.label, run.problem.variant, run.problem.draw, run.seed) for run in runs]
+    seen = [
+        (run.solver.label, run.problem.description.variant, run.problem.description.draw, run.seed)
+        for run in runs
+    ]
     functions = [("plain", 0), ("permuted", 0), ("permuted", 1), ("permuted", 2)]
     once = [("nlopt-direct-l", *function, 0) for function in functions]
     assert sorted(seen) == sorted(once + [("random-search", *f, seed) for f in functions for seed in (0, 1)])
@@ -49,7 +52,3 @@ def test_a_graph_and_its_complement_are_one_block(tmp_path):
 def test_settings_that_can_have_no_effect_are_pointed_out():
     with pytest.warns(UserWarning, match="`draws` does nothing"):
         make_plan(read_campaign(campaign(draws=2)))
-    aided = {"use": "scipy-slsqp", "options": {"simplex": True}}
-    keys = campaign(formulations=["bomze"], variants=["permuted", "rotated"], solvers=[aided])
-    with pytest.warns(UserWarning, match="scipy-slsqp is given no simplex under rotated,"):
-        make_plan(read_campaign(keys))

@@ -113,19 +113,19 @@ def test_an_edit_to_a_file_that_is_run_by_path_repeats_the_runs(tmp_path, monkey
 
     (home / "helper.py").write_text("COUNT = 50")
     (tmp_path / "out" / "report").mkdir()
-    with pytest.warns(UserWarning, match="report is now out of date"):
-        edited = study.run(keys, "out", 1)
+    edited = study.run(keys, "out", 1)
+    assert not (tmp_path / "out" / "report").exists()
     assert edited.runs["evaluations"].tolist() == [50, 100]
     assert edited.runs["seconds"][1] == first.runs["seconds"][1]
     assert edited.best_point(0).tolist() != first.best_point(0).tolist() == point.tolist()
 
 
-def test_failures_are_repeated_only_on_request(tmp_path):
+def test_failures_are_repeated_and_other_runs_are_kept(tmp_path):
     keys = campaign(solvers=[odd("NeedsFile", path=str(tmp_path / "licence")), "random-search"])
     failed = study.run(keys, tmp_path, 1).runs
     (tmp_path / "licence").touch()
-    assert study.run(keys, tmp_path, 1).runs["status"].tolist() == ["error", "budget"]
-    retried = study.run(keys, tmp_path, 1, retry_failed=True).runs
+    assert failed["status"].tolist() == ["error", "budget"]
+    retried = study.run(keys, tmp_path, 1).runs
     assert retried["status"].tolist() == ["converged", "budget"]
     assert retried["seconds"][1] == failed["seconds"][1]
 

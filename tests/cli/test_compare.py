@@ -148,6 +148,7 @@ def test_a_perfect_solver_is_significantly_better_than_all_stored_solvers_of_cor
         "budget",
     ]
     facts += ["optimum", "next_best_gap", "tolerance", "gradient_cost", "time_limit", "block"]
+    facts += ["decoded_optimum", "decoded_value"]
     own = dataset(
         [run("perfect", trace=((9, row["optimum"]),), **row) for row in template[facts].to_dict("records")]
     )

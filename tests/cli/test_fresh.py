@@ -15,7 +15,9 @@ def folders(tmp_path_factory):
     """The stored solver `nlopt-esch` under the label `mine`, on the published draws and on two seeds."""
     root, entry = tmp_path_factory.mktemp("fresh"), {"use": "nlopt-esch", "label": "mine"}
     for seed in (None, 0, 7241):
-        package.compare(entry, quick=True, fresh=seed, out=root / str(seed), jobs=1, progress=False)
+        package.compare(
+            entry, suite="core", quick=True, fresh=seed, out=root / str(seed), jobs=1, progress=False
+        )
     return root
 
 
@@ -57,7 +59,16 @@ def test_runs_on_fresh_and_on_published_draws_are_never_pooled(folders):
 def test_the_verdict_says_that_the_draws_are_fresh(folders, study):
     entry = '{ use = "nlopt-esch", label = "mine" }'
     status, printed = study(
-        "compare", entry, "--quick", "--fresh", "7241", "--no-report", "--out", folders / "7241"
+        "compare",
+        entry,
+        "--suite",
+        "core",
+        "--quick",
+        "--fresh",
+        "7241",
+        "--no-report",
+        "--out",
+        folders / "7241",
     )
     assert status == 0 and "fresh draws (seed 7241)" in " ".join(printed.split())
 
@@ -84,6 +95,17 @@ def test_other_code_under_one_label_and_an_unfinished_rival_are_said_first(folde
     with closing(sqlite3.connect(rival / "results.sqlite")) as store, store:
         store.execute("DELETE FROM results WHERE id > 10")
     entry = "mine=nlopt-esch"
-    said = study("compare", entry, "--quick", "--no-report", "--out", folders / "None", "--against", rival)[1]
+    said = study(
+        "compare",
+        entry,
+        "--suite",
+        "core",
+        "--quick",
+        "--no-report",
+        "--out",
+        folders / "None",
+        "--against",
+        rival,
+    )[1]
     assert "10 of the 24 runs" in " ".join(said.split())
     assert "is unfinished" in study("verify", rival)[1]
