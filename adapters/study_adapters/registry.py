@@ -43,16 +43,19 @@ BUILT_IN = {
 BASELINES = tuple(name for name, home in BUILT_IN.items() if home.startswith("baselines:"))
 #: These follow a schedule that depends on the budget, so the start of a long run is not a short run.
 PLAN_BY_BUDGET = ("minion-lshade", "minion-lsrtde", "minion-jso")
+_ABSOLUTE_GAIN = "A local search ends at a gain below 1e-9, and no longer at one relative to the value."
 #: For a solver whose behaviour has changed, what changed each time, oldest first. Never remove an entry.
 #: The number of entries is part of the solver's identity, so that old runs are never mixed with new ones.
 CHANGES: dict[str, tuple[str, ...]] = {
     "scipy-direct": ("It no longer spends its time on allocating memory for the whole budget.",),
     "scipy-de": (
         "Its polish no longer stops at 15,000 evaluations, and it reports the function's own errors.",
+        "It restarts when its population's values agree to 1e-9, and no longer when they agree to 1%.",
     ),
     "scipy-dual-annealing": (
         "It no longer stops annealing at 1,000 iterations, nor a local search at 15,000 evaluations.",
     ),
+    "scipy-lbfgsb": (_ABSOLUTE_GAIN,),
     "nlopt-direct-l": ("It goes on past a point where the function is not a number.",),
     "nlopt-mlsl": ("It keeps its samples when rounding errors end a local search.",),
     "pymoo-cmaes": ("It no longer restarts when cma fails, nor at cma's limit on iterations.",),

@@ -72,9 +72,7 @@ def landscapes() -> None:
 
 
 def defaults() -> None:
-    """Test why `scipy-de` solves none of `plateaus`, and whether `mcs` loses by stopping early."""
-    tolerances = {"use": "scipy-de", "sweep": {"tol": [0.01, 1e-6]}}
-    on_small_graphs("Tolerance on plateaus", "plateaus", variants=["plateaus"], solvers=[tolerances])
+    """Test whether `mcs` loses by stopping early."""
     persistent = {"use": "mcs", "label": "mcs without its stopping rule", "options": {"stop_on_stall": False}}
     keys: dict[str, Any] = {"suite": "landscapes", "dimension": 10, "against": "mcs", "progress": False}
     runs = study.compare(persistent, out=FOLDER / "stall", **keys).runs

@@ -93,6 +93,7 @@ OTHER_VALUES = {
         "mutation": 0.3,
         "recombination": 0.1,
         "tol": 10,
+        "atol": 10,
         "polish": False,
         "updating": "deferred",
     },
@@ -118,7 +119,7 @@ OTHER_VALUES = {
     "nlopt-bobyqa": {"xtol_rel": 0.1},
     "pymoo-ga": {"pop_size": 9},
     "pymoo-de": {"pop_size": 9, "variant": "DE/target-to-best/1/exp", "F": 0.9, "CR": 0.9},
-    "pymoo-pso": {"pop_size": 9, "adaptive": False, "w": 0.1, "c1": 0.1, "c2": 0.1},
+    "pymoo-pso": {"pop_size": 9, "adaptive": True, "w": 0.1, "c1": 0.1, "c2": 0.1},
     "pymoo-cmaes": {"sigma": 0.3, "pop_size": 9},
     **{name: {} for name in BASELINES},
 }
@@ -133,7 +134,10 @@ def ripples(points):
 def test_every_option_reaches_the_library(name):
     def history(**options):
         budget = 400 if name.startswith("scipy") else 130
-        trial = trials.run(solver(name, **options), trials.Case(ripples, 2, budget, 0))
+        if name == "scipy-de":  # It polishes only a population that has converged.
+            budget = 1200
+        fixed = {"adaptive": False} if name == "pymoo-pso" else {}
+        trial = trials.run(solver(name, **fixed | options), trials.Case(ripples, 2, budget, 0))
         assert trial.error is None
         return trial.history
 

@@ -8,6 +8,7 @@ import weakref
 import numpy as np
 import pytest
 
+from study import InputError
 from study_adapters.conformance.probe import Probe, bowl, dome, flat
 from study_adapters.libraries import common, nlopt_solvers, scipy_solvers
 from tests.adapters.helpers import ADAPTERS, python, solver
@@ -166,7 +167,7 @@ def test_differential_evolution_is_polished_as_in_scipy():
     from scipy.optimize import differential_evolution
 
     bare = Probe(dome, 3, 10**6)
-    differential_evolution(bare, bare.bounds, rng=np.random.default_rng(0))
+    differential_evolution(bare, bare.bounds, tol=1e-15, atol=1e-9, rng=np.random.default_rng(0))
     assert np.array_equal(Probe(dome, 3, 10**6).run(solver("scipy-de", restart=False)).points, bare.points)
 
 
@@ -310,6 +311,12 @@ def test_a_failure_of_cma_is_not_convergence(error, monkeypatch):
     monkeypatch.setattr("cma.CMAEvolutionStrategy.tell", tell)
     with pytest.raises(error, match="from cma"):
         Probe(bowl, 3, 500).run(solver("pymoo-cmaes"))
+
+
+@pytest.mark.parametrize("option", ["w", "c1", "c2"])
+def test_pso_refuses_an_option_that_it_would_overwrite(option):
+    with pytest.raises(InputError, match=f"'{option}' needs adaptive = false"):
+        solver("pymoo-pso", **{option: 0.5})
 
 
 def test_esch_redraws_a_variable_from_one_law_that_favours_low_values():

@@ -17,6 +17,9 @@ if TYPE_CHECKING:
 # The limit on a solver's arrays, in bytes. It is fixed, so that every machine skips the same problems.
 MEMORY = 4 * 10**9
 LARGEST_C_INT = 2**31 - 1
+#: Objective values that differ by less count as equal in a stopping rule. It is a tenth of the error that
+#: COCO and CEC accept. It is absolute, because a relative tolerance grows with a function's offset.
+NEGLIGIBLE = 1e-9
 #: For the `libraries` of a `Constrained` solver. It is imported late, because it needs NumPy.
 STANDARD_FORM = "study_adapters.libraries.constrained"
 

@@ -1,4 +1,4 @@
-"""Winners of the CEC competitions, from the optional `minionpy`. Each generation is one batch."""
+"""Winners of the CEC competitions, from `minionpy`. Each generation is one batch."""
 
 from __future__ import annotations
 

@@ -145,6 +145,8 @@ class PSO(_Population):
         super().__post_init__()
         for option in ("w", "c1", "c2"):
             require(self, option, 0)
+            if self.adaptive and getattr(self, option) != getattr(PSO, option):
+                raise ValueError(f"option '{option}' needs adaptive = false, or the swarm overwrites it")
 
     def _algorithm(self, dimension: int) -> Any:
         from pymoo.algorithms.soo.nonconvex.pso import PSO

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-from study_adapters.libraries.common import LARGEST_C_INT, Unsuitable, require_room
+from study_adapters.libraries.common import LARGEST_C_INT, NEGLIGIBLE, Unsuitable, require_room
 
 if TYPE_CHECKING:
     from study_adapters.contract import Objective
@@ -39,6 +40,40 @@ def run(routine: Callable[..., Any], function: Callable[[Any], Any], *arguments:
     except _Carried as carried:
         error = carried.args[0]
     raise error
+
+
+def lbfgsb(
+    function: Callable[[Any], float],
+    start: Any,
+    bounds: Any,
+    jac: Callable[[Any], Any] | None = None,
+    ftol: float = NEGLIGIBLE,
+    gtol: float = 1e-5,
+    maxcor: int = 10,
+) -> Any:
+    """Run L-BFGS-B until an iteration gains at most `ftol`, and return SciPy's result.
+
+    SciPy's own `ftol` is relative to the objective value, so we replace that test.
+    """
+    from scipy.optimize import minimize
+
+    previous = math.inf
+
+    def stop_without_gain(intermediate_result: Any) -> None:
+        nonlocal previous
+        if previous - intermediate_result.fun <= ftol:
+            raise StopIteration
+        previous = intermediate_result.fun
+
+    return minimize(
+        function,
+        start,
+        method="L-BFGS-B",
+        jac=jac,
+        bounds=bounds,
+        callback=stop_without_gain,
+        options={"ftol": 0, "gtol": gtol, "maxcor": maxcor, **UNLIMITED},
+    )
 
 
 class Idle(Exception):

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from study_adapters.contract import Objective, Solver
 from study_adapters.libraries.common import (
     LARGEST_C_INT,
+    NEGLIGIBLE,
     STANDARD_FORM,
     Constrained,
     Restarting,
@@ -18,6 +19,7 @@ from study_adapters.libraries.common import (
 from study_adapters.libraries.scipy_calls import (
     LIBRARIES,
     UNLIMITED,
+    lbfgsb,
     require_slsqp,
     run,
     slsqp,
@@ -40,7 +42,7 @@ class LBFGSB(Restarting):
     libraries = LIBRARIES
 
     maxcor: int = 10
-    ftol: float = 2.220446049250313e-09
+    ftol: float = NEGLIGIBLE
     gtol: float = 1e-5
 
     def __post_init__(self) -> None:
@@ -49,15 +51,14 @@ class LBFGSB(Restarting):
         require(self, "gtol", 0)
 
     def _search(self, objective: Objective, rng: Generator) -> None:
-        from scipy.optimize import minimize
-
-        minimize(
+        lbfgsb(
             objective,
             rng.uniform(objective.lower, objective.upper),
-            method="L-BFGS-B",
+            objective.bounds,
             jac=objective.gradient,
-            bounds=objective.bounds,
-            options={"maxcor": self.maxcor, "ftol": self.ftol, "gtol": self.gtol, **UNLIMITED},
+            ftol=self.ftol,
+            gtol=self.gtol,
+            maxcor=self.maxcor,
         )
 
 

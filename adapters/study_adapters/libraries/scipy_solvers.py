@@ -14,6 +14,7 @@ from study_adapters.contract import Objective, Solver
 from study_adapters.libraries.common import (
     LARGEST_C_INT,
     MEMORY,
+    NEGLIGIBLE,
     STANDARD_FORM,
     Constrained,
     Restarting,
@@ -27,6 +28,7 @@ from study_adapters.libraries.scipy_calls import (
     UNLIMITED,
     Idle,
     carrying,
+    lbfgsb,
     run,
     slsqp,
     slsqp_constraints,
@@ -124,7 +126,10 @@ class DifferentialEvolution(Constrained):
     popsize: int = 15
     mutation: float | tuple[float, float] = (0.5, 1.0)
     recombination: float = 0.7
-    tol: float = 0.01
+    # The population has converged when its values' standard deviation is at most atol + tol * |mean|.
+    # This `tol` only allows for the rounding of large values.
+    tol: float = 1e-15
+    atol: float = NEGLIGIBLE
     polish: bool = True
     updating: Literal["immediate", "deferred"] = "immediate"
 
@@ -132,6 +137,7 @@ class DifferentialEvolution(Constrained):
         require(self, "popsize", 1)
         require(self, "recombination", 0, 1)
         require(self, "tol", 0)
+        require(self, "atol", 0)
         factors = self.mutation if isinstance(self.mutation, tuple) else (self.mutation,)
         if not all(0 <= factor < 2 for factor in factors):
             raise ValueError(f"option 'mutation' must be at least 0 and below 2, not {self.mutation}")
@@ -140,16 +146,14 @@ class DifferentialEvolution(Constrained):
         return too_large("its population", 4 * self.popsize * dimension**2)
 
     def _search(self, objective: Objective, rng: Generator) -> None:
-        from scipy.optimize import minimize
-
         if form := self._constraints(objective):
             return self._search_within(form, objective, rng)
         # Immediate updating needs each value before it makes the next point, so it cannot use batches.
         batches = self.updating == "deferred"
         function = (lambda columns: objective(columns.T)) if batches else objective
         best = self._evolve(function, objective, rng, vectorized=batches)
-        if self.polish:  # The same polish as SciPy's, but without its limits.
-            run(minimize, objective, best, method="L-BFGS-B", bounds=objective.bounds, options=UNLIMITED)
+        if self.polish:
+            run(lbfgsb, objective, best, objective.bounds)
 
     def _search_within(self, form: StandardForm, objective: Objective, rng: Generator) -> None:
         """Run the evolution under constraints, and polish its result with SLSQP."""
@@ -195,6 +199,7 @@ class DifferentialEvolution(Constrained):
             mutation=self.mutation,
             recombination=self.recombination,
             tol=self.tol,
+            atol=self.atol,
             polish=False,
             updating=self.updating,
             maxiter=LARGEST_C_INT,
