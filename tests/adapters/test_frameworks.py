@@ -300,6 +300,9 @@ if ALL:
 
         assert_whole_course(*schedule(base, "run_iteration", position))
 
+    def test_niapy_runs_a_method_that_has_no_population_size_before_it_starts():
+        assert len(points("niapy.algorithms.other:NelderMeadMethod")) == BUDGET
+
     def share_of_epochs(self, epoch):
         return epoch / self.epoch
 

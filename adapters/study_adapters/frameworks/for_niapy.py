@@ -31,7 +31,7 @@ class NiaPy(Adapter):
 
         problem = Counted(objective.dimension, objective.lower.copy(), objective.upper.copy())
         algorithm = self.built(seed)
-        iterations = max(budget // algorithm.population_size, 2)
+        iterations = max(budget // (algorithm.population_size or 1), 2)  # A first guess.
         algorithm.run(_PacedTask(problem=problem, max_evals=budget, max_iters=iterations))
         if algorithm.bad_run():  # Outside the main thread or process, NiaPy keeps the exception.
             raise algorithm.exception
