@@ -59,6 +59,7 @@ CHANGES: dict[str, tuple[str, ...]] = {
     "nlopt-direct-l": ("It goes on past a point where the function is not a number.",),
     "nlopt-mlsl": ("It keeps its samples when rounding errors end a local search.",),
     "pymoo-cmaes": ("It no longer restarts when cma fails, nor at cma's limit on iterations.",),
+    "cma-vkd": ("It doubles its population when it restarts.",),
     "minion-lshade": (
         "It puts a variable that leaves the box back near that bound, and no longer anywhere in the box.",
     ),

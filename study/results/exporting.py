@@ -23,7 +23,7 @@ def export_folders(folders: Sequence[Path], format: str, path: Path) -> list[str
     stores = [(store, read_store(store)) for folder in folders for store in archive.stores_in(folder)]
     results = [each for _, each in stores]
     with as_bad_input():
-        dataset = merge(each.dataset for each in results)
+        dataset = merge(_from_folder(each.dataset, store) for store, each in stores)
         if format == "ioh":
             export(_with_function_numbers(dataset, results[0].source), format, path, _whole_suite(results))
         else:
@@ -34,6 +34,11 @@ def export_folders(folders: Sequence[Path], format: str, path: Path) -> list[str
     if any(each.selection and not each.dataset.setups[0].archived for each in results):
         sentences.append("The rivals' runs are left out. In Python, study.load(DIR).runs has them too.")
     return sentences
+
+
+def _from_folder(dataset: Dataset, folder: Path) -> Dataset:
+    """Return the dataset with the folder that the column `folder` is to name."""
+    return replace(dataset, setups=(replace(dataset.setups[0], folder=str(folder)),))
 
 
 def _with_function_numbers(dataset: Dataset, source: str) -> Dataset:

@@ -62,7 +62,7 @@ def replay(
 
     record = _solver(stored.solver, solver)
     if record.id != stored.solver["solver_id"]:
-        say("The solver's source, files or options differ from those of the stored run.")
+        say("The solver's source, files or options differ from those of the stored run, or the release does.")
     if formulation is not None:
         code = source_named(stored.problem.source).load_code(formulation, Path.cwd())
         stored = stored._replace(problem=replace(stored.problem, code=code))
@@ -111,7 +111,8 @@ def _refuse_unnamed_code(folder: Path, stored: StoredReplay, solver: Any, formul
     )
     raise InputError(
         f"The {'solver' if needs_solver else 'formulation'} of this run is not built in, so it runs only "
-        "if you name it. Check that you trust the code in this command, and then run it:\n"
+        "if you name it. Check that you trust the code in this command, complete any path in it that is "
+        "shortened, and run it:\n"
         f"  {_printable(command)}"
     )
 

@@ -69,6 +69,8 @@ class Results:
     """
 
     def __init__(self, sources: Sources) -> None:
+        if not isinstance(sources, Sources):
+            raise InputError("Open a results folder with study.load(folder).")
         self._sources = sources
         self._parts = {
             each.setup.folder: each for part in self._sources.parts for each in part.pieces or [part]

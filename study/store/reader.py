@@ -121,8 +121,8 @@ def count_runs(store: sqlite3.Connection) -> Counts:
 
 def left_out_sentence(folder: Path, count: int) -> str:
     return (
-        f"{folder} has {plural(count, 'other finished run')}, left out here. Such runs belong to an earlier "
-        "command, or to a batch that a race did not judge. Repeat a stopped race to have its runs counted."
+        f"{folder} has {plural(count, 'other finished run')}, left out here. They belong to an earlier "
+        "command, or to a race that ended or was stopped before it judged them."
     )
 
 

@@ -48,6 +48,18 @@ def test_vkd_evaluates_the_points_of_a_direct_call():
     assert_same_points("cma-vkd", 500, call)
 
 
+def test_vkd_doubles_its_population_at_each_restart():
+    sizes = []
+
+    def constant(points):
+        sizes.append(len(points))
+        return flat(points)
+
+    Probe(constant, N, 1000).run(solver("cma-vkd"))
+    first = 4 + 3 * np.log(N)
+    assert list(dict.fromkeys(sizes))[:4] == [int(first * factor) for factor in (1, 2, 4, 8)]
+
+
 def test_lm_ma_es_learns_a_rotated_direction_that_sep_cma_es_cannot():
     def cigar(x):
         centred = x - 0.5

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from study_adapters.conformance.probe import Probe
 from study_adapters.registry import BUILT_IN
 from tests.adapters.helpers import solver
+from tests.adapters.probe import Probe
 
 TARGET = 1e-8
 OFFSET = 3000

@@ -163,6 +163,15 @@ def test_export_and_verify_count_the_runs_of_a_killed_race_that_they_leave_out(s
         assert sum(map(int, counts)) == finished
 
 
+def test_an_export_of_several_folders_says_where_each_run_is_stored(study):
+    for name in ("climb", "centre"):
+        Path(f"{name}.toml").write_text(CAMPAIGN.format(name))
+        package.run(f"{name}.toml", jobs=1, progress=False)
+    assert study("export", "results/climb", "results/centre", "--to", "runs.csv")[0] == 0
+    runs = pd.read_csv("runs.csv")
+    assert runs["folder"].tolist() == [f"results/{solver}" for solver in runs["solver"]]
+
+
 def test_the_exit_status_is_1_if_all_runs_of_a_solver_fail(study):
     Path("c.toml").write_text(CAMPAIGN.format("broken"))
     for command in (

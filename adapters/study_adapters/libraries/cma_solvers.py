@@ -12,8 +12,8 @@ from study_adapters.libraries.common import draw_seed, require, too_large
 if TYPE_CHECKING:
     from numpy.random import Generator
 
-# How often the large population doubles before BIPOP starts again. cma recommends at most nine.
-_DOUBLINGS = 9
+#: How often a population doubles before it returns to its first size. cma recommends at most nine.
+DOUBLINGS = 9
 
 
 def settings_for(dimension: int) -> dict[str, Any]:
@@ -53,6 +53,6 @@ class BIPOP(Solver):
                 self.sigma0,
                 options | {"bounds": [list(objective.lower), list(objective.upper)], "seed": draw_seed(rng)},
                 parallel_objective=lambda points: objective(points).tolist(),
-                restarts=_DOUBLINGS,
+                restarts=DOUBLINGS,
                 bipop=True,
             )

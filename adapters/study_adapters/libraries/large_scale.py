@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from dataclasses import dataclass
+from itertools import cycle
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 from study_adapters.contract import Objective, Solver
-from study_adapters.libraries.cma_solvers import settings_for
+from study_adapters.libraries.cma_solvers import DOUBLINGS, settings_for
 from study_adapters.libraries.common import draw_seed, finite, require
 
 if TYPE_CHECKING:
@@ -108,7 +109,10 @@ def _sample_in_one_batch(self: Any, z: Any, d: Any, mean: Any, paths: Any, y: An
 
 @dataclass(frozen=True)
 class VkDCMA(_Strategy):
-    """VkD-CMA: CMA-ES with a diagonal matrix and k directions, where k adapts."""
+    """VkD-CMA: CMA-ES with a diagonal matrix and k directions, where k adapts.
+
+    It restarts with a doubled population whenever it stops.
+    """
 
     libraries = ("cma", "cma.restricted_gaussian_sampler")
 
@@ -118,8 +122,9 @@ class VkDCMA(_Strategy):
         from cma.restricted_gaussian_sampler import GaussVkDSampler
 
         n, evaluate = objective.dimension, mirrored(objective)
-        while True:
+        for doublings in cycle(range(DOUBLINGS + 1)):
             options = settings_for(n) | {"verbose": -9, "verb_log": 0, "seed": draw_seed(rng)}
+            options["popsize_factor"] = 2**doublings
             strategy = cma.CMAEvolutionStrategy(
                 rng.random(n), self.sigma0, GaussVkDSampler.extend_cma_options(options)
             )
