@@ -8,7 +8,7 @@ import pytest
 from study_adapters.contract import StopRun
 from study_adapters.libraries.common import draw_seed
 from tests.adapters.helpers import solver
-from tests.adapters.probe import Probe, bowl
+from tests.adapters.probe import Probe, bowl, flat
 
 N = 30
 
