@@ -20,5 +20,5 @@ SCRIPT = """
 
 
 def test_a_campaign_names_wsl_and_the_rest_works(tmp_path):
-    store = ROOT / "tests" / "campaign" / "stores" / "format-1"
+    store = ROOT / "tests" / "store" / "stores" / "format-1"
     assert python(SCRIPT, tmp_path, str(store).encode()).endswith(b"inside WSL. False\n")

@@ -74,9 +74,11 @@ def compare(
         checks a solver that may have been tuned on the published draws.
     out
         The folder of your runs; `results/compare-<suite>` by default. Runs that it holds are not repeated.
+    jobs, scheduler
+        As for `study.run`.
     time_limit
         The seconds after which a run of your solvers is ended. The rivals have no limit.
-    jobs, scheduler, retry_failed, rerun, progress
+    retry_failed, rerun, progress
         As for `study.run`.
 
     Returns

@@ -57,9 +57,11 @@ def race(
         Chooses the stream of functions.
     out
         The folder of the runs; `results/race` by default. Runs that it holds are not repeated.
+    jobs, scheduler
+        As for `study.run`.
     time_limit
         The seconds after which a run is ended, and loses its game.
-    jobs, scheduler, retry_failed, rerun, progress
+    retry_failed, rerun, progress
         As for `study.run`.
 
     Returns

@@ -43,7 +43,7 @@ def solver_file(body, top=""):
 
 
 def python(code, folder, stdin=b"", **keywords):
-    code = f"import sys; sys.path.append({str(ROOT)!r})\n{dedent(code)}"
+    code = f"import sys; sys.path.insert(1, {str(ROOT)!r})\n{dedent(code)}"
     done = subprocess.run(
         [sys.executable, "-c", code], cwd=folder, input=stdin, capture_output=True, **keywords
     )

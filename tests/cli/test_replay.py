@@ -147,7 +147,9 @@ def test_a_solver_or_formulation_may_be_given_and_a_difference_is_found(study, s
 def test_a_store_of_format_1_replays(study, tmp_path):
     shutil.copytree(ROOT / "tests/store/stores/format-1", tmp_path / "old")
     last = load("old").runs.query("status != 'skipped'").groupby("solver")["run"].last()
-    assert study("replay", "old", last["small DE"])[1].endswith("It matches the stored run.\n")
+    # The tolerance of scipy-de has changed since this store was written.
+    printed = study("replay", "old", last["small DE"])[1]
+    assert "differ from those of the stored run" in printed and "Now: " in printed
     assert study("replay", "old", last["Frail"])[0] == 2
     assert study("replay", "old", last["Frail"], "--solver", "old/frail.py:Frail")[0] == 0
 
