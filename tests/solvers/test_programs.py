@@ -177,7 +177,8 @@ def test_programs_in_a_campaign_have_its_budget_log_limits_and_identity(tmp_path
     compiled("int main(void) { return 0; }", tmp_path / "climber")
     again = study.run(keys, "out", jobs=1, progress=False).runs
     assert (again["status"][0], again["evaluations"][0]) == ("error", 0)
-    assert again["seconds"][1:].tolist() == runs["seconds"][1:].tolist()
+    # The run that converged is kept, and the one that ended in an error is tried again.
+    assert (again["seconds"] == runs["seconds"])[1:].tolist() == [True, False]
 
     spinner = {"command": ["sh", "-c", "echo $$ > pids; while :; do :; done"]}
     (tmp_path / "pids").touch()
