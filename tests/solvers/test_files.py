@@ -1,5 +1,6 @@
 """A run depends on every file that its code reads, as real workers find them."""
 
+import hashlib
 import math
 import os
 import pickle
@@ -56,7 +57,9 @@ def solver_in(project, body, top=""):
 
 def files_of(record, supervisor, status="converged"):
     """Make one run, and return its files as a store would keep them."""
-    job = Job(0, 2, 9, 2, math.inf, problem_id=uuid4().hex, solver_id=str(id(record)) + record.id)
+    # The worker keeps its solvers, and two tests may have the same code in different folders.
+    solver_id = hashlib.sha256(record.payload).hexdigest()
+    job = Job(0, 2, 9, 2, math.inf, problem_id=uuid4().hex, solver_id=solver_id)
     job = job._replace(problem=pickle.dumps(Case(bowl, 2, 9).build), solver=record.payload)
     outcome = supervisor.attempt(job, lambda: False)
     assert outcome.status == status, outcome.message
