@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from study.errors import StudyError as StudyError
     from study.problems.graph.formulations.formulation import Formulation as Formulation
     from study.problems.graph.problem import problem as problem
+    from study.problems.minimised.function import Function as Function
     from study.results.results import Results as Results
     from study.results.results import load as load
     from study_adapters.contract import Objective as Objective
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "Formulation": "study.problems.graph.formulations.formulation",
+    "Function": "study.problems.minimised.function",
     "InputError": "study.errors",
     "Objective": "study_adapters.contract",
     "Results": "study.results.results",

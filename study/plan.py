@@ -51,6 +51,8 @@ class Plan:
     #: JSON data: the part of a suite that the runs are compared on, or the rules of their race.
     selection: Mapping[str, Any] | None = None
     race: Mapping[str, Any] | None = None
+    #: In a comparison on the user's own functions, the labels of the solvers that are only rivals.
+    rivals: Sequence[str] | None = None
 
     @property
     def problems(self) -> list[PlannedProblem]:

@@ -94,7 +94,18 @@ class Objective(Protocol):
         """Return a float for shape (n,), or an array for shape (k, n). Outside the box it is infinity."""
 
     def gradient(self, x: ArrayLike) -> NDArray[np.float64]:
-        """Return the gradient at one point. It is charged to the budget, and never scores."""
+        """Return the gradient at one point, which is charged to the budget.
+
+        An exact gradient never scores. For a function that has none, it comes from forward differences,
+        whose evaluations count like any others.
+        """
+
+    def log(self, **values: float) -> None:
+        """Record your solver's own quantities at the present evaluation, as in `log(F=0.5, population=80)`.
+
+        `Results.logs` has them, and the figure `logged` draws them. Each name keeps its last value, and up
+        to 128 others from evenly spaced calls. A run may log 32 names.
+        """
 
 
 class BaseObjective(Objective):

@@ -9,15 +9,19 @@ from typing import Any
 from study.campaign.options import RunOptions, results_folder
 from study.campaign.runner import execute
 from study.errors import StudyError
+from study.problems.minimised.function import Function
 from study.races.rules import checked_rules
 from study.races.schedule import RaceSchedule
 from study.results.races import race_of
 from study.results.results import Results, load
+from study.suites.own import suite_given
+from study.suites.suite import DEFAULT_SUITE
 from study_reports.race.answer import failure
 
 
 def race(
     *solvers: Any,
+    suite: str | Function | Sequence[Function] = DEFAULT_SUITE,
     dimension: int | Iterable[int] | None = None,
     landscape: str | Iterable[str] | None = None,
     budget: int | str | None = None,
@@ -41,12 +45,14 @@ def race(
     ----------
     *solvers
         Two or more solvers, or a sweep, in any form that `study.compare` takes.
+    suite
+        "landscapes", "bbob", "cec2017", "cec2022", or your own functions as for `study.compare`.
     dimension
-        The number of variables, from 2 up, or a list of them. The default is 10, 20 and 40.
+        The number of variables, or a list of them. The default is the suite's own.
     landscape
-        The name of a landscape, or a list of names. The default is all six.
+        The name of a landscape or of a group of functions, or a list of names. The default is all.
     budget
-        The evaluations of a run. The default is "3000 * n".
+        The evaluations of a run. The default is the suite's own.
     measure
         "wins" treats each function as a game. "success" and "anytime" compare those measures.
     margin
@@ -75,8 +81,9 @@ def race(
     >>> results.table("race")["decision"].tolist()
     ['better']
     """
-    rules = checked_rules(dimension, landscape, budget, measure, margin, max_rounds, seed)
-    schedule = RaceSchedule(solvers, rules, time_limit)
+    chosen = suite_given(suite)
+    rules = checked_rules(dimension, landscape, budget, measure, margin, max_rounds, seed, chosen)
+    schedule = RaceSchedule(chosen, solvers, rules, time_limit)
     folder = results_folder(out, schedule.plan.name)
     options = RunOptions(
         jobs=jobs, scheduler=scheduler, retry_failed=retry_failed, rerun=rerun, progress=progress

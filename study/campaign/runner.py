@@ -11,13 +11,14 @@ import cloudpickle
 from study import identity
 from study.campaign.options import RunOptions
 from study.campaign.progress import Display, displaying
+from study.campaign.repeatability import refuse_random_functions
 from study.campaign.resuming import Resumption, resumption
 from study.campaign.schedule import Schedule
 from study.execution.jobs import Job, Outcome
 from study.execution.pool import opened_pool
 from study.plan import Plan, PlannedRun
 from study.problems.protocol import Description
-from study.problems.sources import build
+from study.problems.sources import OWN_SOURCE, build
 from study.store.reader import reading_if_present
 from study.store.writer import StoreWriter, writing
 
@@ -31,6 +32,8 @@ def execute(schedule: Schedule, folder: Path, options: RunOptions) -> None:
     options.solvers_to_rerun(schedule.plan.solvers)  # Refuse a wrong label before the folder is made.
     with opened_pool(options.jobs, options.scheduler) as pool, writing(folder) as store:
         retired = announce(schedule, folder, options).retired
+        if not schedule.finished:
+            _check_own_functions(schedule.plan)
         if store.adopt(schedule.plan, retired) or not schedule.finished:
             discard_report(folder)
         if schedule.finished:
@@ -38,6 +41,17 @@ def execute(schedule: Schedule, folder: Path, options: RunOptions) -> None:
         with displaying(options.progress) as display, suppress(_Finished):
             coordinator = _Coordinator(schedule, store, display)
             pool.execute(coordinator.jobs(), coordinator, schedule.most_workers)
+
+
+def _check_own_functions(plan: Plan) -> None:
+    problems = ((run.problem.description, run) for run in plan.runs)
+    runs = {each.instance: run for each, run in problems if each.source == OWN_SOURCE}
+    if runs:
+        jobs = {
+            name: job_of(run, plan)._replace(problem=_pickled_builder(run.problem.description))
+            for name, run in runs.items()
+        }
+        refuse_random_functions(jobs)
 
 
 def announce(schedule: Schedule, folder: Path, options: RunOptions) -> Resumption:

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from study.cli.results import new_names, present, presentation_options
-from study.cli.running import dimension_option, run_options, running
+from study.cli.running import dimension_option, run_options, running, suite_option
 
 
 @click.command()
@@ -60,10 +60,10 @@ def run(
 
 @click.command()
 @click.argument("solvers", metavar="[SOLVER]...", nargs=-1)
-@click.option("--suite", metavar="NAME", help="landscapes [default], large, core or classic.")
+@suite_option("landscapes [default], bbob, cec2017, cec2022, large, core or classic")
 @click.option("--quick", is_flag=True, help="Run only a small part of the suite, to try a solver out.")
-@click.option("--rounds", type=int, metavar="R", help="Run rounds 1 to R of landscapes [default: 3].")
-@dimension_option(help="Run only the functions with N variables. May be repeated.")
+@click.option("--rounds", type=int, metavar="R", help="Run rounds 1 to R [default: the suite's own].")
+@dimension_option(help="The number of variables [default: the suite's own]. May be repeated.")
 @click.option(
     "--budget", metavar="EXPR", help='The evaluations of a run, such as "100 * n". The rivals then run too.'
 )
@@ -72,7 +72,7 @@ def run(
 @run_options("results/compare-SUITE")
 def compare(
     solvers: tuple[str, ...],
-    suite: str | None,
+    suite: str,
     quick: bool,
     rounds: int | None,
     dimension: tuple[int, ...],
@@ -85,22 +85,21 @@ def compare(
     no_report: bool,
     **flags: Any,
 ) -> None:
-    """Compare your solvers with the rivals of a suite.
+    """Compare your solvers with strong rivals, on a suite or on your own functions.
 
-    Only your solvers run, because the results of the rivals are stored. Name a SOLVER as in a campaign, such
-    as mine.py:solve or ./program, or give it a label, as in MyDE=mine.py:solve. Without a SOLVER, the report
-    shows the stored results alone.
+    On a suite only your solvers run, because the results of the rivals are stored. Name a SOLVER as in a
+    campaign, such as mine.py:solve or ./program, or give it a label, as in MyDE=mine.py:solve. Without a
+    SOLVER, the rivals are compared alone.
     """
-    with running(flags, needs_workers=bool(solvers)) as options:
-        from study.api.compare import Comparison
+    with running(flags, needs_workers=bool(solvers) or ":" in suite) as options:
         from study.campaign.runner import REPORT_FOLDER
-        from study.suites.selection import select
-        from study.suites.suite import DEFAULT_SUITE
+        from study.comparisons.choosing import comparison_of
+        from study.comparisons.on_own_functions import OwnComparison
 
-        name = DEFAULT_SUITE if suite is None else suite
-        selection = select(name, quick=quick, rounds=rounds, dimension=dimension, budget=budget, fresh=fresh)
-        comparison = Comparison(selection, solvers, against, out, time_limit, options)
+        part = {"quick": quick, "rounds": rounds, "dimension": dimension, "budget": budget, "fresh": fresh}
+        comparison = comparison_of(suite, solvers, against, out, time_limit, options, **part)
         if rename:
             new_names(rename, comparison.labels())
         report = None if no_report else comparison.folder / REPORT_FOLDER
-        present(comparison.run(), report, rename, after_runs=bool(solvers), **flags)
+        has_runs = bool(solvers) or isinstance(comparison, OwnComparison)
+        present(comparison.run(), report, rename, after_runs=has_runs, **flags)

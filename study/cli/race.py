@@ -8,15 +8,18 @@ from typing import Any
 
 import click
 
-from study.cli.running import dimension_option, run_options, running
+from study.cli.running import dimension_option, run_options, running, suite_option
 from study.errors import InputError, StudyError, suggestion
 
 
 @click.command()
 @click.argument("solvers", metavar="SOLVER...", nargs=-1, required=True)
-@dimension_option(help="The number of variables [default: 10, 20 and 40]. May be repeated.")
-@click.option("--landscape", multiple=True, metavar="NAME", help="Only this landscape. May be repeated.")
-@click.option("--budget", metavar="EXPR", help="The evaluations of a run [default: 3000 * n].")
+@suite_option("landscapes [default], bbob, cec2017 or cec2022")
+@dimension_option(help="The number of variables [default: the suite's own]. May be repeated.")
+@click.option(
+    "--landscape", multiple=True, metavar="NAME", help="Only this landscape or group. May be repeated."
+)
+@click.option("--budget", metavar="EXPR", help="The evaluations of a run [default: the suite's own].")
 @click.option("--measure", default="wins", metavar="NAME", help="wins [default], success or anytime.")
 @click.option("--margin", default=0.05, show_default=True, help="A smaller difference counts as equivalent.")
 @click.option("--max-rounds", default=20, show_default=True, help="Stop after this many times 108 functions.")
@@ -26,6 +29,7 @@ from study.errors import InputError, StudyError, suggestion
 @run_options("results/race")
 def race(
     solvers: tuple[str, ...],
+    suite: str,
     require: str | None,
     out: Path | None,
     time_limit: float | None,
@@ -45,9 +49,11 @@ def race(
         from study.races.schedule import RaceSchedule
         from study.results.races import race_of, write_race
         from study.results.reporting import sources_in
+        from study.suites.own import suite_given
         from study_reports.race.answer import answer
 
-        schedule = RaceSchedule(solvers, checked_rules(**flags), time_limit)
+        chosen = suite_given(suite)
+        schedule = RaceSchedule(chosen, solvers, checked_rules(**flags, suite=chosen), time_limit)
         referee = schedule.referee
         labels = referee.labels
         if require is not None and require not in labels:

@@ -117,7 +117,7 @@ def verify(folder: Path) -> None:
     for line in [*found.remarks, *found.faults[:_MOST_FAULTS_SHOWN]]:
         print(line)
     if found.not_evaluated:
-        print(f"{found.not_evaluated:,} runs use a user's formulation, so their values were not checked.")
+        print(f"{found.not_evaluated:,} runs use a function of yours, so their values were not checked.")
     if found.faults:
         raise StudyError(
             f"Verification of {folder} failed: {plural(len(found.faults), 'fault')} in {found.runs:,} runs."

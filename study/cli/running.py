@@ -19,6 +19,12 @@ Command = Callable[..., None]
 dimension_option = partial(click.option, "--dimension", type=int, multiple=True, metavar="N")
 
 
+def suite_option(names: str) -> Callable[[Command], Command]:
+    """Return the option `--suite`, whose help lists these names."""
+    own = "or your own study.Function, or a list of them, as FILE.py:NAME"
+    return click.option("--suite", default="landscapes", metavar="SUITE", help=f"{names}; {own}.")
+
+
 def run_options(default_folder: str) -> Callable[[Command], Command]:
     """Return the decorator that adds the options of every command that runs solvers."""
     options = [

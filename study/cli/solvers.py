@@ -66,7 +66,8 @@ def check_solver(words: tuple[str, ...], patience: float) -> None:
 @click.argument("run", type=int)
 @click.option("--solver", metavar="SOLVER", help="The run's solver, unless that is built in.")
 @click.option("--formulation", metavar="FORMULATION", help="The run's formulation, unless that is built in.")
-def replay(folder: Path, run: int, solver: str | None, formulation: str | None) -> None:
+@click.option("--suite", metavar="FILE.py:NAME", help="The run's function, if that is your own.")
+def replay(folder: Path, run: int, solver: str | None, formulation: str | None, suite: str | None) -> None:
     """Repeat one stored run in this process, and compare it.
 
     RUN is a number from the column `run`. Code that is not built in runs only if you name it.
@@ -74,7 +75,7 @@ def replay(folder: Path, run: int, solver: str | None, formulation: str | None) 
     from study.results.replay import replay as repeat
 
     gc.set_threshold(700)  # Python's default, as in a worker, because a solver may leave much garbage.
-    if not repeat(folder, run, partial(print, flush=True), solver, formulation):
+    if not repeat(folder, run, partial(print, flush=True), solver, suite or formulation):
         raise click.exceptions.Exit(1)
 
 

@@ -63,6 +63,8 @@ class Outcome:
     trace: bytes = b""
     decoded_value: float | None = None
     decoded_vertices: tuple[int, ...] = ()
+    #: JSON: the pairs (evaluations, value) of each name that the solver logged, or else an empty text.
+    logged: str = ""
     #: JSON: the machine and the versions of the libraries.
     environment: str = "{}"
     #: A hash of each file of the user's that the run depends on.

@@ -65,8 +65,8 @@ class Description:
     #: Related functions share a block, and the statistical tests count a block as one observation.
     block: str
 
-    #: The greatest value, and whether it is proven.
-    optimum: float
+    #: The greatest value, or None if it is unknown, and whether it is proven.
+    optimum: float | None
     certified: bool = True
     #: The number that stands for the optimum in the keys of runs that stop there.
     keyed_optimum: float = 0.0
@@ -85,11 +85,13 @@ class Description:
     @property
     def target(self) -> float:
         """The least value that is a success."""
-        return self.optimum - self.tolerance * self.scale
+        return math.inf if self.optimum is None else self.optimum - self.tolerance * self.scale
 
     @property
     def title(self) -> str:
         """The name of the function in a message."""
+        if not self.formulation:
+            return f"{self.instance}, n = {self.dimension}, round {self.round}"
         parts = [self.instance, self.formulation, self.variant, f"draw {self.draw}" if self.draw else ""]
         return ", ".join(filter(None, parts))
 
@@ -107,10 +109,11 @@ class BuiltFunction:
 
     dimension: int
     #: The value at a point, and the values at the rows of a batch. Outside the box they are NaN.
+    #: Without `values`, the points of a batch are evaluated and recorded one at a time.
     value: Callable[[Vector], float]
-    values: Callable[[Vector], Vector]
-    #: This and `decode` take only points of the box.
-    gradient: Callable[[Vector], Vector]
+    values: Callable[[Vector], Vector] | None = None
+    #: This and `decode` take only points of the box. Without a gradient, solvers get finite differences.
+    gradient: Callable[[Vector], Vector] | None = None
     decode: Callable[[Vector], Decoded] | None = None
     #: Returns SciPy's constraint objects. It is called on first use, because SciPy is slow to import.
     constraints: Callable[[], list[Any]] = list
@@ -118,6 +121,8 @@ class BuiltFunction:
     constraints_bind: bool = False
     #: Returns the most that a point may score if it is feasible only within the tolerance.
     ceiling: Callable[[Vector], float] = lambda point: math.inf
+    #: The libraries that compute it, whose versions are stored with the runs.
+    libraries: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -131,6 +136,8 @@ class Request:
     draws: range
     #: A later round is another independent sample of the same design.
     round: int = 1
+    #: The numbers of variables, for a design that can have any of several. It is empty for the usual ones.
+    dimensions: Sequence[int] = ()
     #: The folder to which paths are relative.
     base: Path
     #: `at(key, index)` adds the place of an entry in the campaign to any bad input that is raised inside it.
@@ -155,6 +162,9 @@ class Reference(NamedTuple):
 class Source(ABC):
     """A family of problems. It needs `describe` and `build`; the other methods have defaults."""
 
+    #: Whether its functions are the negatives of functions that users know as minimised.
+    minimised = False
+
     @abstractmethod
     def describe(self, request: Request) -> list[Description]:
         """Return the problems that a campaign names. Raise `InputError` for a mistake in it."""
@@ -164,10 +174,10 @@ class Source(ABC):
         """Return the function. Compile it here, so that compiling does not count as a solver's time."""
 
     def for_race(self, request: Request, seed: int, number: int, dimension: int) -> list[Description]:
-        """Return one new function of each variant, from outside the numbered rounds."""
+        """Return new functions of the requested variants, from outside the numbered rounds."""
         raise InputError("These problems cannot be used in a race.")
 
-    def load_code(self, reference: Any, base: Path) -> Any:
+    def load_code(self, description: Description, reference: Any, base: Path) -> Any:
         """Return the `code` of a description, from the word or the object that the user gives for it."""
         raise InputError("These problems do not use code of yours.")
 
@@ -175,12 +185,16 @@ class Source(ABC):
         """Return the means to verify runs. By default it evaluates the function itself again."""
         return Reference(self.build(description).value if description.built_in else None)
 
+    def own_point(self, description: Description, point: Vector) -> Vector:
+        """Return a point of the unit box in the coordinates in which users know the function."""
+        return point
+
     def columns(self, description: Description) -> dict[str, Any]:
         """Return the columns that this source adds to the runs on a problem."""
         return {}
 
     def function_number(self, instance: str, variant: str) -> int:
-        """Return the number of a function of a later round for IOHprofiler, or 0 for any other function."""
+        """Return the number of a function for IOHprofiler, or 0 to leave it to the export."""
         return 0
 
     def glossary(self) -> Glossary:

@@ -7,9 +7,14 @@ from study.errors import InputError, suggestion
 from study.problems.protocol import BuiltFunction, Description, Source
 
 DEFAULT_SOURCE = "graph"
+OWN_SOURCE = "function"
 #: To add a source, derive a class from `Source` in a file of its own, and list it here.
 SOURCES = {
     "graph": "study.problems.graph.source:GraphSource",
+    "bbob": "study.problems.minimised.bbob:BBOB",
+    "cec2017": "study.problems.minimised.cec:CEC2017",
+    "cec2022": "study.problems.minimised.cec:CEC2022",
+    OWN_SOURCE: "study.problems.minimised.own:OwnSource",
 }
 
 

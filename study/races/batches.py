@@ -36,7 +36,7 @@ class Batches:
         rules = self._rules
         source = source_named(self._campaign.settings.source)
         request = replace(request_of(self._campaign), variants=rules.landscapes)
-        repeats = rules.batch // (len(rules.dimensions) * len(rules.landscapes))
+        repeats = rules.repeats
         descriptions = [
             description
             for dimension, repeat in product(reversed(rules.dimensions), range(repeats))

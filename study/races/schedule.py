@@ -18,11 +18,13 @@ from study.campaign.schedule import Schedule
 from study.errors import InputError
 from study.execution.jobs import Outcome, unpack_trace
 from study.plan import PlannedRun, planned_run
+from study.problems.sources import source_named
 from study.races.batches import Batches
 from study.solvers.planning import describe_calls
+from study.suites.own import OwnSuite
 from study.suites.planning import suite_campaign
 from study.suites.selection import Selection
-from study.suites.suite import suite_named
+from study.suites.suite import Suite
 from study_reports.data.scoring import judged
 from study_reports.race.answer import live_line
 from study_reports.race.games import Rules, plays
@@ -42,12 +44,21 @@ class _Result(NamedTuple):
 class RaceSchedule(Schedule):
     """Batch after batch, the runs of the solvers that have not been dropped."""
 
-    def __init__(self, entries: Sequence[Any], rules: Rules, time_limit: float | None = None) -> None:
-        selection = Selection(suite_named(rules.suite), budget=rules.budget)
-        campaign = replace(suite_campaign(selection, entries), name="race")
-        self._solvers = solvers_of(campaign) if entries else []
+    def __init__(
+        self, suite: Suite | OwnSuite, entries: Sequence[Any], rules: Rules, time_limit: float | None = None
+    ) -> None:
+        too_few = InputError("A race needs at least two solvers, or a sweep. For one solver, use compare.")
+        if not entries:
+            raise too_few
+        if isinstance(suite, OwnSuite):
+            campaign = suite.campaign(entries, rules.budget)
+        else:
+            campaign = suite_campaign(Selection(suite, budget=rules.budget), entries)
+        campaign = replace(campaign, name="race")
+        self._solvers = solvers_of(campaign)
         if len(self._solvers) < 2:
-            raise InputError("A race needs at least two solvers, or a sweep. For one solver, use compare.")
+            raise too_few
+        self._glossary = source_named(campaign.settings.source).glossary()
         self._rules = rules
         self._batches = Batches(campaign, rules)
         self.referee = Referee([solver.label for solver in self._solvers], rules)
@@ -112,8 +123,10 @@ class RaceSchedule(Schedule):
         while not referee.finished and all(run.key in self._results for run in reversed(self._waiting)):
             runs = self._waiting
             rows = np.arange(len(runs)).reshape(self._rules.batch, -1).T
-            instances = [runs[row].problem.description.instance for row in rows[0]]
-            referee.add(plays(*self._tables(runs)).of(rows), instances)
+            # All batches must have one layout of blocks, but small graphs may be related by chance.
+            problems = [runs[row].problem.description for row in rows[0]]
+            blocks = [each.block if self._glossary.minimised else each.instance for each in problems]
+            referee.add(plays(*self._tables(runs), self._glossary.targets).of(rows), blocks)
             for run in runs:
                 self._results.pop(run.key, None)
             self._judged += runs
@@ -134,7 +147,8 @@ class RaceSchedule(Schedule):
             "status": [result.status for result in results],
             "best": np.array([result.best for result in results], float),
             "budget": [run.problem.budget for run in runs],
-            "optimum": [description.optimum for description in descriptions],
+            "optimum": np.array([description.optimum for description in descriptions], float),
+            "has_optimum": [description.optimum is not None for description in descriptions],
             "scale": [description.scale for description in descriptions],
             "tolerance": [description.tolerance for description in descriptions],
         }

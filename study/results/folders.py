@@ -9,15 +9,18 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from study.errors import InputError
+from study.execution.jobs import unpack_point
+from study.problems.protocol import Description, Vector
+from study.problems.sources import source_named
 from study.results.tables import read_store
 from study.store.format import FILE_NAME
+from study.store.reader import read_point
 from study.suites import archive
 from study.suites.archive import RIVALS_FOLDER
 from study.suites.selection import Selection
 from study.suites.suite import Suite
 from study_adapters.registry import BUILT_IN
 from study_reports.data.dataset import Dataset, Setup
-from study_reports.data.success_rule import LADDER
 from study_reports.data.traces import Traces
 from study_reports.wording import listed
 
@@ -27,8 +30,8 @@ class Part(NamedTuple):
 
     dataset: Dataset
     folder: Path
-    #: Each run's row in the store.
-    result_ids: dict[int, int]
+    #: Each run's row in the store, and its problem.
+    stored_runs: dict[int, tuple[int, Description]]
     #: The part of a suite that the runs are on, if any.
     selection: Selection | None = None
     #: The stores that it was put together from, if there are several.
@@ -37,6 +40,12 @@ class Part(NamedTuple):
     @property
     def setup(self) -> Setup:
         return self.dataset.setups[0]
+
+    def best_point(self, run: int) -> Vector | None:
+        """Return the stored point of a run in the function's own coordinates, or None if it has none."""
+        result, problem = self.stored_runs[run]
+        point = read_point(self.folder, result)
+        return source_named(problem.source).own_point(problem, unpack_point(point)) if point else None
 
     def with_setup(self, **changes: Any) -> "Part":
         return self._replace(dataset=replace(self.dataset, setups=(replace(self.setup, **changes),)))
@@ -78,9 +87,8 @@ def stored_rivals(
     The labels in `without` are left out.
     """
     selection = selection.published
-    shipped = [part.folder for part in archive.parts(selection.suite) if part.round <= selection.rounds]
-    if selection.budget:  # The archive has no runs at this budget. Its first part supplies the empty tables.
-        del shipped[1:]
+    # If the archive has none of the runs, its first part supplies the empty tables.
+    shipped = [part.folder for part in selection.archive_parts() or archive.parts(selection.suite)[:1]]
     local = [each / RIVALS_FOLDER for each in folders if (each / RIVALS_FOLDER / FILE_NAME).is_file()]
     pieces = [_part(folder) for folder in [*shipped, *local]]
     pieces = [each for each in pieces if each.selection and each.selection.suite is selection.suite]
@@ -181,7 +189,7 @@ def _concatenated(pieces: Sequence[Part]) -> Part:
     libraries = sorted({library for setup in setups for library in setup.versions})
     return (
         pieces[0]
-        ._replace(dataset=dataset, result_ids={}, pieces=tuple(pieces))
+        ._replace(dataset=dataset, stored_runs={}, pieces=tuple(pieces))
         .with_setup(
             solvers={label: facts for setup in setups for label, facts in setup.solvers.items()},
             versions={
@@ -218,7 +226,7 @@ def _on_suite(part: Part, selection: Selection) -> Part:
         suite=suite.version,
         suite_title=selection.title,
         measure=suite.measure,
-        targets=tuple(suite.targets or LADDER),
+        targets=tuple(suite.targets or glossary.targets),
         annealed=suite.annealed,
         other_budget=selection.budget is not None,
         has_rounds=suite.stored_rounds is not None and not selection.quick,
@@ -228,7 +236,7 @@ def _on_suite(part: Part, selection: Selection) -> Part:
 def _part(folder: Path) -> Part:
     """Read one folder. Its set-up spells the path as the user did, for the commands that replay its runs."""
     stored = read_store(folder)
-    part = Part(stored.dataset, folder.absolute(), stored.result_ids).with_setup(folder=str(folder))
+    part = Part(stored.dataset, folder.absolute(), stored.stored_runs).with_setup(folder=str(folder))
     if stored.selection is None:
         return part
     selection = Selection.from_data(stored.selection)

@@ -18,8 +18,8 @@ from study.errors import InputError
 from study.execution.jobs import Job, Outcome, unpack_trace
 from study.execution.shared_progress import SharedProgress
 from study.execution.worker.main import Worker
-from study.problems.protocol import Description
-from study.problems.sources import build, source_named
+from study.problems.protocol import Description, Source
+from study.problems.sources import OWN_SOURCE, build, source_named
 from study.results.tables import solver_facts
 from study.solvers.planning import CALL_KEYS, as_table, plan_solver
 from study.solvers.record import SolverRecord
@@ -49,26 +49,28 @@ class StoredReplay(NamedTuple):
 def replay(
     folder: Path, run: int, say: Callable[[str], None], solver: Any = None, formulation: Any = None
 ) -> bool:
-    """Repeat a run, and return whether it matches the stored one. No time or memory limit applies."""
+    """Repeat a run, and return whether it matches the stored one. No time or memory limit applies.
+
+    `formulation` names the user's code in the run's problem, which may also be a `study.Function`.
+    """
     stored = read_run(folder, run)
     _refuse_unnamed_code(folder, stored, solver, formulation)
+    source = source_named(stored.problem.source)
     before = stored.run
     say(_printable(f"Run {run}: {stored.solver['label']} on {stored.problem.title}, seed {before['seed']}."))
-    say(
-        _printable(
-            f"Stored: {_summary(before['status'], before['evaluations'], before['best'], before['message'])}"
-        )
-    )
+    ending = before["status"], before["evaluations"], before["best"], before["message"]
+    say(_printable(f"Stored: {_summary(source, *ending)}"))
 
     record = _solver(stored.solver, solver)
     if record.id != stored.solver["solver_id"]:
         say("The solver's source, files or options differ from those of the stored run, or the release does.")
     if formulation is not None:
-        code = source_named(stored.problem.source).load_code(formulation, Path.cwd())
+        code = source.load_code(stored.problem, formulation, Path.cwd())
         stored = stored._replace(problem=replace(stored.problem, code=code))
     outcome = run_again(stored, record)
 
-    say(_printable(f"Now: {_summary(outcome.status, outcome.evaluations, outcome.best, outcome.message)}"))
+    ending = outcome.status, outcome.evaluations, outcome.best, outcome.message
+    say(_printable(f"Now: {_summary(source, *ending)}"))
     if difference := _difference(before, outcome):
         say(f"It differs from the stored run: {difference}.")
     else:
@@ -106,11 +108,12 @@ def _refuse_unnamed_code(folder: Path, stored: StoredReplay, solver: Any, formul
     if isinstance(solver, str):
         facts = facts._replace(built_in="", reference=solver)
     reference = formulation if isinstance(formulation, str) else stored.problem.reference
-    command = replay_command(
-        str(folder), stored.run["run"], facts, None if stored.problem.built_in else reference
-    )
+    is_function = stored.problem.source == OWN_SOURCE
+    named = None if stored.problem.built_in else reference
+    command = replay_command(str(folder), stored.run["run"], facts, named, is_function)
+    kind = "function" if is_function else "formulation"
     raise InputError(
-        f"The {'solver' if needs_solver else 'formulation'} of this run is not built in, so it runs only "
+        f"The {'solver' if needs_solver else kind} of this run is not built in, so it runs only "
         "if you name it. Check that you trust the code in this command, complete any path in it that is "
         "shortened, and run it:\n"
         f"  {_printable(command)}"
@@ -155,8 +158,8 @@ def _printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
 
 
-def _summary(status: str, evaluations: int, best: float | None, message: str) -> str:
-    value = "nothing scored" if best is None else f"best {best!r}"
+def _summary(source: Source, status: str, evaluations: int, best: float | None, message: str) -> str:
+    value = "nothing scored" if best is None else f"best {0 - best if source.minimised else best!r}"
     return f"{status} after {evaluations:,} evaluations, {value}. {message}".strip()
 
 

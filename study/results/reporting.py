@@ -23,7 +23,7 @@ from study_reports.data.dataset import PROBLEM_KEY, Dataset, Published, ReportEr
 from study_reports.data.merging import merge
 from study_reports.data.publishing import for_report
 from study_reports.data.rescoring import rescore
-from study_reports.data.thinning import FACTOR, thinned
+from study_reports.data.thinning import factor, thinned
 from study_reports.metrics.default_measure import can_rank, rivals_reaching
 from study_reports.wording import MEASURES, listed
 
@@ -125,6 +125,8 @@ class Sources:
             dataset = rescore(dataset, _count(budget), tolerance)
             is_cut = any(_cuts(each, part.dataset) for each in (budget, self.budget) for part in self.parts)
             exact_gaps = not (whole.suites and is_cut)
+            if measure == "success" and not dataset.runs["has_optimum"].all():
+                raise InputError("Without a function's optimum, no run can succeed. Choose the measure gap.")
             reason = ""
             if measure is None:
                 problems = selection.select(whole, (), formulation, instance, variant)
@@ -135,7 +137,8 @@ class Sources:
                     "The stored traces do not give exact gaps at a smaller budget, so the solvers cannot be "
                     f"ranked by gap there. Choose --measure anytime, or {_RUN_AGAIN}."
                 )
-            dataset = dataset.noting(f"The stored traces overstate a gap by a factor of up to {FACTOR:.2f}.")
+            most = factor(dataset.glossary.minimised)
+            dataset = dataset.noting(f"The stored traces overstate a gap by a factor of up to {most:.2f}.")
         return Analysis(for_report(replace(dataset, published=_published(dataset.runs))), measure, reason)
 
 
@@ -146,7 +149,10 @@ def _default_measure(
 
     The dataset must have all solvers, so that the choice does not depend on which of them are shown.
     """
-    usual = next((setup.measure for setup in dataset.setups if setup.suite), "success")
+    # Only the set-up of a comparison has a measure of its own.
+    usual = next((setup.measure for setup in dataset.setups if setup.measure != "success"), "success")
+    if not dataset.runs["has_optimum"].all():
+        return "gap", ""
     always_ranks = usual == "anytime" or (usual == "gap" and exact_gaps)
     is_alone = not dataset.suites and dataset.runs["solver"].nunique() < 2
     if always_ranks or is_alone:
@@ -189,7 +195,8 @@ def _deciding_runs(dataset: Dataset) -> tuple[pd.DataFrame, pd.DataFrame]:
     rivals = set(suite.main_rivals or suite.rivals) - set(dataset.roster.own)
     stored = dataset
     # At another budget only the rivals that are shown have been run, so the archive's runs decide.
-    if any(setup.other_budget for setup in dataset.setups):
+    is_archived = set(runs["dimension"]) <= set(Selection(suite).all_dimensions)
+    if is_archived and any(setup.other_budget for setup in dataset.setups):
         rounds = min(runs["round"].max(), suite.stored_rounds or 1)
         stored = stored_rivals(Selection(suite, rounds=rounds)).dataset
         rivals -= stored.planning

@@ -14,10 +14,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from study.errors import InputError, suggestion
-from study.execution.jobs import unpack_point
 from study.results.races import is_race, race_of, race_report, write_race
 from study.results.reporting import Sources, sources_in, write
-from study.store.reader import read_point
 from study_reports.data.dataset import Dataset
 from study_reports.wording import WIDTHS
 
@@ -56,6 +54,8 @@ class Results:
         A row for each finished run.
     traces : pandas.DataFrame
         A row for each improvement of a run's best value.
+    logs : pandas.DataFrame
+        The values that solvers recorded with `objective.log`: `run`, `evaluations`, `name` and `value`.
     folder : pathlib.Path
         Where the results are stored; the first folder, if they were merged.
 
@@ -81,20 +81,29 @@ class Results:
     @cached_property
     def runs(self) -> pd.DataFrame:
         """A row for each finished run."""
-        return self._loaded.runs.copy()
+        return self._loaded.in_own_values()[0]
 
     @cached_property
     def traces(self) -> pd.DataFrame:
         """A row for each improvement: `best` was first reached at `evaluations`."""
-        runs, traces = self._loaded.runs, self._loaded.traces
+        runs, traces = self._loaded.in_own_values()
         rows = np.searchsorted(runs["run"].to_numpy(), traces["run"].to_numpy())
         names = {column: pd.Categorical(runs[column]).take(rows) for column in _NAMING_COLUMNS}
         seeds = runs["seed"].to_numpy(np.int32)[rows]
         traces = traces.assign(**names, seed=seeds, draw=self._typed["draw"].to_numpy(np.int32)[rows])
         return traces[["run", *_NAMING_COLUMNS, "seed", "evaluations", "best", "draw"]]
 
+    @cached_property
+    def logs(self) -> pd.DataFrame:
+        """A row for each value that a solver recorded with `objective.log`."""
+        logs = self._loaded.logs
+        return logs[logs["run"].isin(self._loaded.runs["run"])].reset_index(drop=True)
+
     def best_point(self, run: int) -> NDArray[np.float64] | None:
-        """Return the best point of the run with this number in `runs`, or None if it scored nothing."""
+        """Return the best point of the run with this number in `runs`, or None if it scored nothing.
+
+        The point is in the function's own coordinates.
+        """
         if run not in self._typed.index:
             raise InputError(f"{self.folder} has no finished run {run}. Use a number from the column 'run'.")
         source, number, best = (self._typed.at[run, name] for name in ("folder", "folder_run", "best"))
@@ -104,8 +113,7 @@ class Results:
         stored = part.dataset.runs
         if best != stored["best"].iloc[stored["run"].searchsorted(number)]:
             raise InputError(f"Only the last best point of run {run} is stored. Load it without a budget.")
-        point = read_point(part.folder, part.result_ids[number])
-        return unpack_point(point) if point else None
+        return part.best_point(number)
 
     def table(self, name: str, **selection: Any) -> pd.DataFrame:
         """Return a table of the report, as its CSV file has it.

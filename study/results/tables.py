@@ -5,6 +5,7 @@ import sqlite3
 import warnings
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,14 +19,14 @@ from study.store.format import FILE_NAME, Row, check_pages, checked, select
 from study.store.plan_tables import read_descriptions
 from study.store.reader import count_runs, missing_log_warning, reading
 from study_adapters.registry import BASELINES, PLAN_BY_BUDGET
-from study_reports.data.dataset import Dataset, Setup, SolverFacts
+from study_reports.data.dataset import Dataset, Setup, SolverFacts, log_table
 from study_reports.data.scoring import scored
 
 _RUNS = """
 SELECT run, instance, formulation, variant, draw, round, label AS solver, seed, dimension, budget,
        evaluations, best, optimum, seconds, status, message, function_id, solvers.solver_id, block, certified,
        scale, tolerance, next_best_gap, stop_at_optimum, gradient_cost, campaign.time_limit, uses_gradient,
-       gradients, violation, symptoms, decoded_value, decoded_vertices,
+       optimum IS NOT NULL AS has_optimum, gradients, violation, symptoms, decoded_value, decoded_vertices,
        problem, solver AS solver_number, current.id AS result, improvements, outside, not_numbers
 FROM current
 JOIN problems ON problems.id = problem
@@ -43,7 +44,7 @@ _MEASURES = [
     "best", "optimum", "seconds", "scale", "tolerance", "next_best_gap", "time_limit", "gradients",
     "violation", "decoded_value",
 ]  # fmt: skip
-_FLAGS = ["certified", "stop_at_optimum", "uses_gradient"]
+_FLAGS = ["has_optimum", "certified", "stop_at_optimum", "uses_gradient"]
 _TYPES = dict.fromkeys(_COUNTS, "int64") | dict.fromkeys(_MEASURES, "float64") | dict.fromkeys(_FLAGS, "bool")
 _LEADING = [
     "run", "instance", "formulation", "variant", "solver", "seed", "dimension", "budget", "evaluations",
@@ -53,8 +54,8 @@ _LEADING = [
 
 class StoredResults(NamedTuple):
     dataset: Dataset
-    #: Each run's row in the store. That row stays when runs are renumbered.
-    result_ids: dict[int, int]
+    #: Each run's row in the store, which stays when runs are renumbered, and its problem.
+    stored_runs: dict[int, tuple[int, Description]]
     #: JSON data: the part of a suite that the runs belong to, or None.
     selection: dict[str, Any] | None
     #: The name of the source of the problems.
@@ -74,11 +75,13 @@ def read_store(folder: Path) -> StoredResults:
         runs = pd.DataFrame(cursor.fetchall(), columns=[column[0] for column in cursor.description])
         runs = runs.astype(_TYPES)
         traces = _traces(store, runs)
-        setup = _setup(store, campaign, solvers, descriptions)
+        logs = _logs(store)
         left_out = count_runs(store).left_out
 
         (source_name,) = {description.source for description in descriptions.values()}
         source = source_named(source_name)
+        glossary = source.glossary()
+        setup = replace(_setup(store, campaign, solvers, descriptions), targets=glossary.targets)
         of_problems = {number: source.columns(description) for number, description in descriptions.items()}
         baselines = [solver["id"] for solver in solvers if solver["built_in"] in BASELINES]
         runs = runs.join(pd.DataFrame(of_problems.values(), index=list(of_problems)), on="problem").assign(
@@ -88,12 +91,12 @@ def read_store(folder: Path) -> StoredResults:
         )
         runs = runs.join(_swept_options(solvers), on="solver")
 
-    glossary = source.glossary()
     runs = scored(runs, traces, glossary)
-    result_ids = dict(zip(runs["run"].tolist(), runs["result"].tolist(), strict=True))
+    rows = runs[["run", "result", "problem"]].to_numpy(int).tolist()
+    stored_runs = {run: (result, descriptions[problem]) for run, result, problem in rows}
     columns = [*_LEADING, *runs.columns.drop([*_LEADING, *_INTERNAL])]
-    dataset = Dataset(runs[columns], traces, (setup,), glossary=glossary)
-    return StoredResults(dataset, result_ids, json.loads(campaign["selection"]), source_name, left_out)
+    dataset = Dataset(runs[columns], traces, (setup,), glossary=glossary, logs=logs)
+    return StoredResults(dataset, stored_runs, json.loads(campaign["selection"]), source_name, left_out)
 
 
 def _traces(store: sqlite3.Connection, runs: pd.DataFrame) -> pd.DataFrame:
@@ -107,6 +110,17 @@ def _traces(store: sqlite3.Connection, runs: pd.DataFrame) -> pd.DataFrame:
         best[end - length : end] = trace["best"]
     numbers = np.repeat(runs["run"].to_numpy(np.int32), lengths)
     return pd.DataFrame({"run": numbers, "evaluations": evaluations, "best": best}, copy=False)
+
+
+def _logs(store: sqlite3.Connection) -> pd.DataFrame:
+    return log_table(
+        (run, evaluations, name, value)
+        for run, entries in store.execute(
+            "SELECT run, entries FROM current JOIN logs ON result = id ORDER BY run"
+        )
+        for name, pairs in json.loads(entries).items()
+        for evaluations, value in pairs
+    )
 
 
 def _labelled_solutions(runs: pd.DataFrame, descriptions: Mapping[int, Description]) -> list[str]:
@@ -173,6 +187,7 @@ def _setup(
     if warning := missing_log_warning(store):
         warnings.warn(warning, stacklevel=1)
         notes.append(warning)
+    rivals = json.loads(campaign["rivals"])
     return Setup(
         name=campaign["name"],
         campaign_text=campaign["text"],
@@ -187,6 +202,9 @@ def _setup(
             each.formulation: each.reference for each in descriptions.values() if not each.built_in
         },
         race=json.loads(campaign["race"]),
+        local_rivals=rivals,
+        measure="success" if rivals is None else "gap",
+        has_rounds=rivals is not None,
     )
 
 

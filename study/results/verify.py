@@ -74,17 +74,20 @@ def verify(folder: Path) -> Verification:
         spans = store.execute("SELECT min(run), max(run), problem FROM plan GROUP BY problem").fetchall()
         for first, last, problem in spans:
             description = descriptions[problem]
-            reference = source_named(description.source).reference(description)
+            source = source_named(description.source)
+            reference = source.reference(description)
             found.faults += [f"{description.title}: {fault}" for fault in reference.faults]
             for run in select(store, _RUNS, first, last, problem):
                 found.runs += 1
                 found.not_evaluated += not description.built_in
                 name = f"run {run['run']} ({run['label']} on {description.title}, seed {run['seed']})"
-                found.faults += [f"{name}: {fault}" for fault in _faults(run, description, reference)]
+                faults = _faults(run, description, reference, -1 if source.minimised else 1)
+                found.faults += [f"{name}: {fault}" for fault in faults]
     return found
 
 
-def _faults(run: Row, problem: Description, reference: Reference) -> Iterator[str]:
+def _faults(run: Row, problem: Description, reference: Reference, sign: int) -> Iterator[str]:
+    """Yield the faults of a run. Multiplying a value by `sign` gives it as users know it."""
     best = run["best"]
     evaluations = run["evaluations"]
     if not 0 <= evaluations <= run["budget"] or (run["status"] == "budget" and evaluations != run["budget"]):
@@ -104,15 +107,17 @@ def _faults(run: Row, problem: Description, reference: Reference) -> Iterator[st
     if len(stored) != 8 * problem.dimension or not in_box(point := unpack_point(stored)):
         yield "its best point is outside the domain"
     elif reference.score is not None and not same_value(value := reference.score(point), best):
-        found = "violates a constraint" if math.isnan(value) else f"gives {value:.12g}"
-        yield f"its best value is stored as {best:.12g}, but its point {found}"
+        found = "violates a constraint" if math.isnan(value) else f"gives {sign * value:.12g}"
+        yield f"its best value is stored as {sign * best:.12g}, but its point {found}"
 
     if run["violation"] is not None and run["violation"] > TOLERANCE:
         yield "it has a best value, but no point of it was feasible"
+    if problem.optimum is None:
+        return
     if run["status"] == "optimum" and best < problem.target:
-        yield f"its status is 'optimum', but {best:.12g} is short of {problem.optimum:.12g}"
+        yield f"its status is 'optimum', but {sign * best:.12g} is short of {sign * problem.optimum:.12g}"
     if problem.certified and beats(best, problem.optimum):
-        yield f"{best:.12g} beats the certified optimum {problem.optimum:.12g}"
+        yield f"{sign * best:.12g} beats the certified optimum {sign * problem.optimum:.12g}"
     if run["decoded_value"] is not None:
         yield from reference.solution_faults(
             Decoded(run["decoded_value"], json.loads(run["decoded_vertices"]))

@@ -76,6 +76,7 @@ def _campaign(plan: Plan) -> Row:
         "selection": as_json(plan.selection),
         "race": as_json(plan.race),
         "archived": False,
+        "rivals": as_json(plan.rivals),
     }
 
 

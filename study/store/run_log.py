@@ -52,6 +52,7 @@ def record(run: PlannedRun, time_limit: float | None, outcome: Outcome) -> bytes
         "environment": outcome.environment,
         "files": json.dumps(outcome.files, sort_keys=True),
         "description": json.dumps(description),
+        "logged": outcome.logged,
         "point_size": len(outcome.point),
     }
     body = json.dumps(head).encode() + b"\n" + outcome.point + outcome.trace
@@ -82,6 +83,8 @@ def take_in(store: sqlite3.Connection, log: BinaryIO, start: int) -> int:
         size = head["point_size"]
         details = head["description"], arrays[:size], arrays[size:]
         store.execute("INSERT INTO details VALUES (last_insert_rowid(), ?, ?, ?)", details)
+        if head["logged"]:
+            store.execute("INSERT INTO logs VALUES (last_insert_rowid(), ?)", [head["logged"]])
         taken = end
     return taken
 

@@ -10,7 +10,8 @@ CREATE TABLE campaign (
     notes TEXT NOT NULL, -- JSON: the warnings given while planning
     selection TEXT NOT NULL, -- JSON: the part of the suite with whose archive it is reported, or null
     race TEXT NOT NULL, -- JSON: the rules of the race, or null
-    archived INTEGER NOT NULL -- whether it is a part of an archive, with thinned traces and no times
+    archived INTEGER NOT NULL, -- whether it is a part of an archive, with thinned traces and no times
+    rivals TEXT NOT NULL -- JSON: on the user's own functions, the labels of the rivals among the solvers; else null
 );
 -- The columns from `source` to `reference` are the fields of a problem's description.
 CREATE TABLE problems (
@@ -29,7 +30,7 @@ CREATE TABLE problems (
     round INTEGER NOT NULL,
     dimension INTEGER NOT NULL,
     block TEXT NOT NULL,
-    optimum REAL,
+    optimum REAL, -- null if unknown
     certified INTEGER NOT NULL,
     keyed_optimum REAL NOT NULL,
     scale REAL NOT NULL,
@@ -108,6 +109,10 @@ CREATE TABLE details (
     description TEXT NOT NULL, -- JSON: what was run, which explains a result outside the plan
     point BLOB NOT NULL, -- little-endian float64
     trace BLOB NOT NULL -- zlib; little-endian (int64 evaluations, float64 best) for each improvement
+);
+CREATE TABLE logs (
+    result INTEGER PRIMARY KEY,
+    entries TEXT NOT NULL -- JSON: the pairs (evaluations, value) of each name that the solver logged
 );
 
 -- A planned run's result is the newest with its key that is not retired.

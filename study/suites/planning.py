@@ -37,6 +37,8 @@ def make_round(selection: Selection, number: int) -> list[Description]:
     """Have the suite's source make the selected problems of a round."""
     campaign = suite_campaign(selection)
     request = replace(request_of(campaign), draws=selection.draws, round=number)
+    if selection.suite.dimensions:
+        request = replace(request, dimensions=selection.dimensions or selection.suite.dimensions)
     return list(filter(selection.has, source_named(campaign.settings.source).describe(request)))
 
 
@@ -45,8 +47,8 @@ def stored_rounds(selection: Selection, folder: Path) -> dict[int, list[Descript
 
     A suite is frozen, so these are the problems that `make_round` would make, and reading them is faster.
     """
-    parts = [] if selection.fresh is not None else archive.parts(selection.suite)
-    shipped = {part.round: part.folder for part in reversed(parts) if part.round <= selection.rounds}
+    parts = [] if selection.fresh is not None else replace(selection, budget=None).archive_parts()
+    shipped = {part.rounds: part.folder for part in reversed(parts)}
     size = len(selection.first_round())
     found: dict[int, list[Description]] = {}
     for store in [*shipped.values(), folder, folder / archive.RIVALS_FOLDER]:

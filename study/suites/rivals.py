@@ -1,4 +1,4 @@
-"""Compute the rivals' runs that an archive lacks: at another budget, in a later round, or of another rival.
+"""Compute the rivals' runs that an archive lacks: at another budget or size, in a later round, or of others.
 
 They are computed once, in the cache. The results folder gets a copy, so that it can be published on its own.
 """
@@ -14,11 +14,12 @@ from study.cache import cache_root
 from study.campaign.options import RunOptions
 from study.campaign.runner import discard_report, execute
 from study.campaign.schedule import FixedSchedule
+from study.plan import PlannedRun
 from study.problems.protocol import Description
 from study.store.locking import locked
 from study.store.packing import pack
 from study.store.reader import stored_statuses
-from study.suites.archive import RIVALS_FOLDER
+from study.suites.archive import RIVALS_FOLDER, Cell
 from study.suites.planning import suite_plan
 from study.suites.selection import Selection
 from study_reports.statuses import FAILED
@@ -31,15 +32,14 @@ class LocalRivals:
     def __init__(
         self,
         selection: Selection,
-        lacking: Set[tuple[str, int]],
+        lacking: Set[Cell],
         problems: Iterable[Description],
         folder: Path,
     ) -> None:
-        """Plan the runs of each built-in solver in `lacking` on the problems of the round beside it."""
-        labels = sorted({label for label, _ in lacking})
+        """Plan the runs of built-in solvers that `lacking` names, on these problems."""
+        labels = sorted({cell.label for cell in lacking})
         plan = suite_plan(selection.published, labels, problems)
-        runs = [run for run in plan.runs if (run.solver.label, run.problem.description.round) in lacking]
-        self._plan = replace(plan, runs=runs)
+        self._plan = replace(plan, runs=[run for run in plan.runs if _cell(run) in lacking])
         self._suite = selection.suite
         self._folder = folder
         self._copy = folder / RIVALS_FOLDER
@@ -68,7 +68,11 @@ class LocalRivals:
         with _locked_cache_folder(self._cache, self._copy / "cache") as store:
             execute(FixedSchedule(self._plan), store, options)
             discard_report(self._folder)
-            pack(store, self._copy, self._suite.targets)
+            pack(store, self._copy, self._suite.targets, self._suite.is_minimised)
+
+
+def _cell(run: PlannedRun) -> Cell:
+    return Cell(run.solver.label, run.problem.description.round, run.problem.description.dimension)
 
 
 def _finished(folder: Path) -> set[str]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from itertools import product, starmap
 from typing import Any, Self
 
 from study.campaign.budget import Count
@@ -14,6 +15,9 @@ from study.suites.suite import Suite, suite_named
 
 #: Keeps the number of a draw within 32 bits.
 _LARGEST_FRESH_SEED = 10**8
+#: With at most this many evaluations for each variable, a method that builds models is a strong rival.
+_SMALL_BUDGET = 100
+_MODEL_BASED = "nlopt-bobyqa"
 
 
 @dataclass(frozen=True)
@@ -21,7 +25,7 @@ class Selection:
     suite: Suite
     quick: bool = False
     rounds: int = 1
-    #: Empty for all dimensions.
+    #: Empty for the usual dimensions of the suite.
     dimensions: tuple[int, ...] = ()
     #: None for the suite's own budget.
     budget: str | None = None
@@ -81,22 +85,43 @@ class Selection:
 
     @property
     def usual_rivals(self) -> Iterable[str]:
-        return self.suite.main_rivals if self.budget or self.rounds > 1 else self.suite.rivals
+        if self.budget:
+            return for_budget(self.suite.main_rivals, Count(self.budget), self.all_dimensions)
+        is_usual_design = set(self.all_dimensions) <= set(Selection(self.suite).all_dimensions)
+        return self.suite.rivals if self.rounds == 1 and is_usual_design else self.suite.main_rivals
+
+    @property
+    def all_dimensions(self) -> list[int]:
+        return sorted({problem.dimension for problem in self.first_round()})
 
     def has(self, problem: Any) -> bool:
         """Return whether a description, or a row of the runs, is in this part, whatever its draws are."""
-        if problem.round > self.rounds or (self.dimensions and problem.dimension not in self.dimensions):
+        dimensions = self.dimensions or self.suite.dimensions
+        if problem.round > self.rounds or (dimensions and problem.dimension not in dimensions):
             return False
         if not self.quick:
             return True
         quick = self.suite.quick
+        if "functions" in quick:
+            return problem.instance in quick["functions"]
         if "graphs" in quick:
             return problem.instance in quick["graphs"].get(problem.variant, ())
         return problem.dimension <= quick["most_variables"] and problem.draw % self.suite.draws == 0
 
     def first_round(self) -> list[Description]:
-        """Return the selected problems of the first round, on the published draws."""
-        return [problem for problem in archive.first_round(self.suite) if self.has(problem)]
+        """Return the design of a round: the selected problems of the first one, on the published draws.
+
+        At an unusual dimension, copies of the problems at a usual one stand in for the real ones.
+        """
+        usual = archive.first_round(self.suite)
+        others = [n for n in self.dimensions if self.suite.dimensions and n not in self.suite.dimensions]
+        copies = [
+            replace(each, dimension=n)
+            for n in others
+            for each in usual
+            if each.dimension == usual[0].dimension
+        ]
+        return list(filter(self.has, [*usual, *copies]))
 
     @property
     def size(self) -> int:
@@ -106,11 +131,16 @@ class Selection:
     def budget_at(self, dimension: int) -> int:
         return Count(self.budget or self.suite.budget)(dimension)
 
-    def lacking(self, labels: Iterable[str]) -> set[tuple[str, int]]:
-        """Return each pair of one of these labels and a selected round that the archive has no runs for."""
+    def archive_parts(self) -> list[archive.ArchivePart]:
+        """Return the parts of the archive that have some of the selected runs."""
+        dimensions = set(self.all_dimensions)
         parts = [] if self.budget else archive.parts(self.suite)
-        stored = {(label, part.round) for part in parts for label in part.solvers}
-        return {(label, number) for label in labels for number in range(1, self.rounds + 1)} - stored
+        return [part for part in parts if part.rounds[0] <= self.rounds and dimensions & {*part.dimensions}]
+
+    def lacking(self, labels: Iterable[str]) -> set[archive.Cell]:
+        """Return the selected runs of these solvers that the archive does not have."""
+        wanted = product(labels, range(1, self.rounds + 1), self.all_dimensions)
+        return set(starmap(archive.Cell, wanted)).difference(*(part.cells for part in self.archive_parts()))
 
     def covers(self, other: "Selection") -> bool:
         """Return whether this part has every function of the other, at the same budget."""
@@ -123,13 +153,20 @@ class Selection:
 
     def joined(self, other: "Selection") -> Self:
         """Return the smallest part of the suite that contains this part and the other."""
-        both = tuple(sorted({*self.dimensions, *other.dimensions}))
-        return replace(
-            self,
-            quick=self.quick and other.quick,
-            rounds=max(self.rounds, other.rounds),
-            dimensions=both if self.dimensions and other.dimensions else (),
-        )
+        both = replace(self, quick=self.quick and other.quick, rounds=max(self.rounds, other.rounds))
+        return both.at_dimensions({*self.all_dimensions, *other.all_dimensions})
+
+    def at_dimensions(self, dimensions: Iterable[int]) -> Self:
+        """Return the part with these dimensions. It names none if they are its usual ones."""
+        usual = replace(self, dimensions=())
+        wanted = sorted(dimensions)
+        return usual if wanted == usual.all_dimensions else replace(self, dimensions=tuple(wanted))
+
+
+def for_budget(rivals: Iterable[str], budget: Count, dimensions: Iterable[int]) -> list[str]:
+    """Return the rivals, and BOBYQA too if the budget is small at every dimension."""
+    is_small = all(budget(n) <= _SMALL_BUDGET * n for n in dimensions)
+    return list(dict.fromkeys([*rivals, _MODEL_BASED] if is_small else rivals))
 
 
 def select(
@@ -156,15 +193,17 @@ def select(
         fresh = whole_number("The seed of fresh draws", fresh, 0, _LARGEST_FRESH_SEED)
     selection = Selection(suite, bool(quick), rounds, fresh=fresh)
 
-    present = sorted({problem.dimension for problem in selection.first_round()})
-    wanted = dimensions_of(dimension) or present
+    wanted = dimensions_of(dimension) or selection.all_dimensions
+    present = selection.at_dimensions(wanted).all_dimensions
+    # The quick part of `landscapes` names its graphs, so it has no other dimensions.
+    if "graphs" in suite.quick and quick:
+        present = selection.all_dimensions
     if absent := [n for n in wanted if n not in present]:
         raise InputError(
             f"The suite {selection.title} has no function with {absent[0]} variables. Its dimensions are "
-            f"{', '.join(map(str, present))}. A race takes any dimension."
+            f"{', '.join(map(str, selection.all_dimensions))}. The whole of landscapes has any size."
         )
-    if wanted != present:
-        selection = replace(selection, dimensions=tuple(wanted))
+    selection = selection.at_dimensions(wanted)
     if budget is not None:
         count = Count(str(budget))
         if [count(n) for n in wanted] != [selection.budget_at(n) for n in wanted]:

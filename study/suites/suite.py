@@ -8,6 +8,7 @@ from typing import Any
 
 from study.campaign import bundled
 from study.errors import InputError, suggestion
+from study.problems.sources import DEFAULT_SOURCE, source_named
 
 DEFAULT_SUITE = "landscapes"
 
@@ -19,6 +20,7 @@ class Suite:
     folder: Path
 
     # These come from `campaign.toml`.
+    source: str
     draws: int
     budget: str
     #: The solvers whose runs are stored for the first round, at the suite's own budget.
@@ -31,11 +33,15 @@ class Suite:
     measure: str
     #: The rivals of any further round and of any other budget.
     main_rivals: Sequence[str]
-    #: The quick part: the first draw, with `most_variables`, or with the `graphs` of each variant.
+    #: The quick part: its `functions`, the `graphs` of each variant, or the first draw with `most_variables`.
     quick: Mapping[str, Any]
     #: How many rounds the archive holds; None for a suite without rounds.
     stored_rounds: int | None = None
     default_rounds: int = 1
+    #: For a suite with rounds: its usual dimensions, and all that the archive holds if there are more.
+    #: Its source may have further ones.
+    dimensions: Sequence[int] = ()
+    stored_dimensions: Sequence[int] = ()
     #: The gaps that the anytime score counts, if the suite has its own.
     targets: Sequence[float] = ()
     #: Further variants that the reports list beside the landscapes, each with what it tests.
@@ -48,6 +54,10 @@ class Suite:
         return self.folder.name
 
     @property
+    def is_minimised(self) -> bool:
+        return source_named(self.source).minimised
+
+    @property
     def archive(self) -> Path:
         return self.folder / "archive"
 
@@ -57,7 +67,12 @@ def _read(folder: Path) -> Suite:
     keys = tomllib.loads((folder / "suite.toml").read_text("utf-8"))
     keys.setdefault("main_rivals", campaign["solvers"])
     return Suite(
-        folder=folder, draws=campaign["draws"], budget=campaign["budget"], rivals=campaign["solvers"], **keys
+        folder=folder,
+        source=campaign.get("source", DEFAULT_SOURCE),
+        draws=campaign["draws"],
+        budget=campaign["budget"],
+        rivals=campaign["solvers"],
+        **keys,
     )
 
 

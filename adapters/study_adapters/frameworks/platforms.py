@@ -84,6 +84,9 @@ class PlatformProblem(BaseObjective):
     def bounds(self) -> Any:  # Solvers for IOHexperimenter read it in their inner loop.
         return super().bounds
 
+    def log(self, **values: float) -> None:
+        self._objective.log(**values)
+
     def reset(self) -> None:
         """Start the count and the best point anew. The evaluations that were spent remain spent."""
         self._start = self._objective.evaluations

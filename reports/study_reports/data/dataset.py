@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import shlex
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from study_reports.data.success_rule import LADDER
+from study_reports.data.success_rule import LADDER, error_ladder
 from study_reports.privacy import shown_folder
 
 #: The columns that name a problem in print. Its draws and seeds are repetitions.
@@ -24,7 +24,7 @@ _UNNAMED_CODE = "FILE.py:NAME"
 #: The columns that every table of runs has, by type.
 _TEXTS = [*PROBLEM, "block", "function_id", "solver", "solver_id", "status", "message", "decoded_vertices"]
 _TEXTS += ["symptoms", "box"]
-_FLAGS = ["certified", "success", "stop_at_optimum", "record", "baseline", "uses_gradient"]
+_FLAGS = ["has_optimum", "certified", "success", "stop_at_optimum", "record", "baseline", "uses_gradient"]
 _COUNTS = ["run", "seed", "draw", "round", "dimension", "budget", "evaluations"]
 _NUMBERS = ["best", "optimum", "scale", "next_best_gap", "tolerance", "gap", "evaluations_to_success"]
 _NUMBERS += ["seconds", "time_limit", "gradients", "violation", "decoded_value", "outside_share", "nan_share"]
@@ -72,6 +72,16 @@ class Glossary:
     #: Return the links of a variant's chain, and the formulations that a sum or a product is made of.
     links: Callable[[str], Sequence[str]] = lambda variant: [variant]
     parts: Callable[[str], Sequence[str]] = lambda formulation: [formulation]
+    #: Whether users know the functions as minimised. The dataset then holds their values negated, a gap is
+    #: the plain error and no share, and the `landscapes` are groups of functions.
+    minimised: bool = False
+    #: The name of the source of the problems, such as "graph", "bbob" or "function".
+    source: str = "graph"
+
+    @property
+    def targets(self) -> tuple[float, ...]:
+        """The gaps that the anytime score counts before success, unless a suite has its own."""
+        return error_ladder() if self.minimised else LADDER
 
     def is_rough(self, variant: str) -> bool:
         return not self.rough.isdisjoint(self.links(variant))
@@ -139,7 +149,10 @@ class Setup:
     #: For the `solver_id` of a solver on fresh draws, a folder in which its label stands for other code.
     other_code: Mapping[str, str] = field(default_factory=dict)
     #: For each formulation of the user's, the word that names it for `study replay --formulation`, or "".
+    #: The user's own functions have no formulation, so the word for `--suite` is under the key "".
     own_formulations: Mapping[str, str] = field(default_factory=dict)
+    #: In a comparison on the user's own functions, the labels of the solvers that are only rivals.
+    local_rivals: Sequence[str] | None = None
     #: The rules of the race, as the fields of `race.games.Rules`, if these are the runs of a race.
     race: Mapping[str, Any] | None = None
 
@@ -190,6 +203,8 @@ class Dataset:
     all_solvers: Dataset | None = None
     #: The label that each renamed solver had before.
     former_labels: Mapping[str, str] = field(default_factory=dict)
+    #: What the solvers logged: `run`, `evaluations`, `name` and `value`. It may include runs that are hidden.
+    logs: pd.DataFrame = field(default_factory=lambda: log_table([]))
 
     def __post_init__(self) -> None:
         for name, required in (("runs", _REQUIRED), ("traces", ["run", "evaluations", "best"])):
@@ -201,6 +216,11 @@ class Dataset:
         return list(dict.fromkeys(setup.suite for setup in self.setups if setup.suite))
 
     @property
+    def is_comparison(self) -> bool:
+        """Whether `compare` chose the problems, so that they are the same for every solver."""
+        return any(setup.suite or setup.local_rivals is not None for setup in self.setups)
+
+    @property
     def suite_titles(self) -> list[str]:
         return list(dict.fromkeys(setup.suite_title or setup.suite for setup in self.setups if setup.suite))
 
@@ -208,7 +228,7 @@ class Dataset:
     def targets(self) -> tuple[float, ...]:
         """The gaps that the anytime score and the curves count: the suite's, if all runs share them."""
         first, *others = {setup.targets for setup in self.setups}
-        return LADDER if others else first
+        return self.glossary.targets if others else first
 
     @property
     def solvers(self) -> dict[str, SolverFacts]:
@@ -236,7 +256,9 @@ class Dataset:
             return self.first_roster
         own: set[str] = set()
         for setup in self.setups:
-            if not setup.archived and not setup.rival and (setup.suite or not self.suites):
+            if setup.local_rivals is not None and not setup.rival:
+                own.update(setup.solvers.keys() - set(setup.local_rivals))
+            elif not setup.archived and not setup.rival and (setup.suite or not self.suites):
                 own.update(setup.solvers if setup.suite else setup.user_code)
         stored = {label for setup in self.setups if setup.archived for label in setup.solvers}
         others = {label for setup in self.setups for label in setup.solvers} - own
@@ -247,12 +269,24 @@ class Dataset:
         folder = run["folder"] if whole_path else shown_folder(run["folder"])
         formulations = {name: word for setup in self.setups for name, word in setup.own_formulations.items()}
         formulation = formulations.get(run["formulation"])
-        return replay_command(folder, run["folder_run"], self.solvers[run["solver"]], formulation)
+        solver = self.solvers[run["solver"]]
+        return replay_command(folder, run["folder_run"], solver, formulation, self.glossary.minimised)
 
     def noting(self, change: str, caveat: str = "") -> Dataset:
         """Return the dataset with a sentence on how it was selected or re-scored, and any caveat to that."""
         history = *self.history, change, *filter(None, [caveat])
         return replace(self, history=history, narrowed=(*self.narrowed, change))
+
+    def in_own_values(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """Return the runs and traces with values as users know them, and no optimum where none is known."""
+        runs = self.runs.drop(columns="has_optimum")
+        if not self.glossary.minimised:
+            return runs, self.traces
+        # Subtracting from zero, unlike negating, never gives −0.
+        optima = (0 - runs["optimum"]).where(self.runs["has_optimum"])
+        return runs.assign(best=0 - runs["best"], optimum=optima), self.traces.assign(
+            best=0 - self.traces["best"]
+        )
 
     def typed_runs(self) -> pd.DataFrame:
         """Return a copy of the runs with all known columns, each of a fixed type.
@@ -286,7 +320,14 @@ class Dataset:
         return runs.assign(pair=runs["draw"] - runs["folder"].map(first_draws).fillna(0).astype("int64"))
 
 
-def replay_command(folder: str, run: int, solver: SolverFacts, formulation: str | None) -> str:
+def log_table(rows: Iterable[tuple[int, int, str, float]]) -> pd.DataFrame:
+    types = {"run": "int64", "evaluations": "int64", "name": "str", "value": "float64"}
+    return pd.DataFrame(rows, columns=list(types)).astype(types)
+
+
+def replay_command(
+    folder: str, run: int, solver: SolverFacts, formulation: str | None, is_function: bool = False
+) -> str:
     """Return the whole command that repeats a run, quoted for the shell.
 
     `formulation` is the run's entry in `Setup.own_formulations`, or None if the formulation is built in.
@@ -295,7 +336,7 @@ def replay_command(folder: str, run: int, solver: SolverFacts, formulation: str 
     if not solver.built_in:
         words += ["--solver", solver.reference or _UNNAMED_CODE]
     if formulation is not None:
-        words += ["--formulation", formulation or _UNNAMED_CODE]
+        words += ["--suite" if is_function else "--formulation", formulation or _UNNAMED_CODE]
     return shlex.join(words)
 
 

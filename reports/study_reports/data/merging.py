@@ -9,7 +9,7 @@ import pandas as pd
 from study_reports.data import success_rule
 from study_reports.data.dataset import PROBLEM, PROBLEM_KEY, Dataset, ReportError, problem_name
 from study_reports.data.rescoring import first_stopped_short
-from study_reports.data.scoring import beyond_optimum, judged
+from study_reports.data.scoring import beyond_optimum, judged, with_stand_in_optima
 from study_reports.data.traces import Traces
 from study_reports.wording import exact, listed, plural
 
@@ -82,6 +82,11 @@ def merge(datasets: Iterable[Dataset]) -> Dataset:
         return parts[0]
     names = [" + ".join(setup.name for setup in part.setups) for part in parts]
     history = list(dict.fromkeys(sentence for part in parts for sentence in part.history))
+    if len({part.glossary.source for part in parts}) > 1:
+        raise ReportError(
+            f"Cannot merge {listed(dict.fromkeys(map(repr, names)))}, because they have different kinds of "
+            "functions. Write a report for each."
+        )
     tables = [part.typed_runs().assign(**{_SOURCE: place}) for place, part in enumerate(parts)]
     runs = pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
     for rule in _FOR_GRAPHS:
@@ -92,6 +97,7 @@ def merge(datasets: Iterable[Dataset]) -> Dataset:
     rivals = [place for place, part in enumerate(parts) if part.setups[0].archived or part.setups[0].rival]
     _check(runs[~runs[_SOURCE].isin(rivals) | runs["time_limit"].notna()], names, _ONE_TIME_LIMIT)
     runs = _with_one_name_per_graph(runs, history)
+    runs = with_stand_in_optima(runs)
     standards = _standards(runs, history)
 
     repeated = runs.duplicated([*PROBLEM_KEY, "draw", "solver", "seed"])
@@ -100,9 +106,12 @@ def merge(datasets: Iterable[Dataset]) -> Dataset:
     runs = runs[~repeated].reset_index(drop=True)
     standards = standards[~repeated].reset_index(drop=True)
     pieces = []
+    logs = []
     for place, part in enumerate(parts):
         own = runs.loc[runs[_SOURCE] == place, "run"]
         pieces.append(Traces(part.traces, own).renumbered(own.index))
+        numbers = pd.Series(own.index, own.to_numpy())
+        logs.append(part.logs.assign(run=part.logs["run"].map(numbers)).dropna(subset="run"))
     traces = pd.concat([piece for piece in pieces if len(piece)] or pieces[:1], ignore_index=True)
     runs = _scored_by(standards, runs.assign(run=runs.index), traces)
     # The columns about graphs stay out if no dataset has them.
@@ -114,6 +123,7 @@ def merge(datasets: Iterable[Dataset]) -> Dataset:
         published=next((part.published for part in parts if part.published is not None), None),
         history=tuple(history),
         glossary=parts[0].glossary,
+        logs=pd.concat(logs, ignore_index=True).astype(parts[0].logs.dtypes),
         narrowed=tuple(dict.fromkeys(sentence for part in parts for sentence in part.narrowed)),
     )
 

@@ -11,13 +11,27 @@ from study_reports.statuses import BROKEN
 
 def scored(runs: pd.DataFrame, traces: pd.DataFrame, glossary: Glossary) -> pd.DataFrame:
     """Return the stored runs with their gaps, successes and records."""
+    runs = with_stand_in_optima(runs)
     beyond = beyond_optimum(runs)
     contradicting = beyond & runs["certified"]
     runs = runs.copy()
     for row, run in runs[contradicting].iterrows():
-        runs.loc[row, ["status", "message"]] = ["error", _contradiction(run)]
+        runs.loc[row, ["status", "message"]] = ["error", _contradiction(run, -1 if glossary.minimised else 1)]
     return judged(runs, traces).assign(
         record=beyond & ~runs["certified"], decoded_success=_decoded_success(runs, glossary)
+    )
+
+
+def with_stand_in_optima(runs: pd.DataFrame) -> pd.DataFrame:
+    """Return the runs with the best value of any run in place of each function's unknown optimum."""
+    if runs["has_optimum"].all():
+        return runs
+    best = runs.groupby(["instance", "dimension"])["best"].transform("max").fillna(0.0)
+    # Large values are computed less exactly than the tolerance, and their rounding errors must tie.
+    tolerance = np.maximum(success_rule.ERROR_TOLERANCE, success_rule.ROUNDING * best.abs())
+    return runs.assign(
+        optimum=runs["optimum"].where(runs["has_optimum"], best),
+        tolerance=runs["tolerance"].where(runs["has_optimum"], tolerance),
     )
 
 
@@ -25,7 +39,7 @@ def judged(runs: pd.DataFrame, traces: pd.DataFrame) -> pd.DataFrame:
     """Return the runs with gap and success computed from their best value, optimum, scale and tolerance."""
     best, optimum, scale, tolerance = runs[["best", "optimum", "scale", "tolerance"]].to_numpy(float).T
     target = success_rule.target(optimum, tolerance, scale)
-    success = (best >= target) & ~runs["status"].isin(BROKEN).to_numpy()
+    success = (best >= target) & (runs["has_optimum"] & ~runs["status"].isin(BROKEN)).to_numpy()
     reached = Traces(traces, runs["run"]).first_reaching(target)
     return runs.assign(
         gap=success_rule.gap(best, optimum, scale),
@@ -42,11 +56,12 @@ def beyond_optimum(runs: pd.DataFrame) -> pd.Series:
     return beyond
 
 
-def _contradiction(run: pd.Series) -> str:
+def _contradiction(run: pd.Series, sign: int) -> str:
     """Return the message of a run that beat a certified optimum."""
     is_stated = run.get("known_source") == "user"
     whose = "the optimum given in the campaign" if is_stated else "the certified optimum"
-    text = f"The run contradicts {whose}: it reached {run['best']:.12g} against {run['optimum']:.12g}"
+    values = f"{sign * run['best']:.12g} against {sign * run['optimum']:.12g}"
+    text = f"The run contradicts {whose}: it reached {values}"
     if pd.notna(optimum := run.get("decoded_optimum")):
         text += f", and its solution has value {run['decoded_value']:.12g} against {optimum:.12g}"
     return f"{text}."

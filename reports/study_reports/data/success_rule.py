@@ -9,6 +9,15 @@ TOLERANCE = 1e-4
 LADDER = (0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.001)
 #: Relative differences this small between two sums of floats are rounding.
 ROUNDING = 1e-11
+#: On a minimised function, the gap is the error, and COCO and CEC count this error as a success.
+ERROR_TOLERANCE = 1e-8
+TARGETS_A_DECADE = 5
+
+
+def error_ladder(top: int = 2) -> tuple[float, ...]:
+    """Return the errors from 10 ** top downwards. With success as the last, they are COCO's 51 targets."""
+    steps = range(top * TARGETS_A_DECADE, -8 * TARGETS_A_DECADE, -1)
+    return tuple(10 ** (step / TARGETS_A_DECADE) for step in steps)
 
 
 def gap(best: Any, optimum: Any, scale: Any = None) -> Any:

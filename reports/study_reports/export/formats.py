@@ -25,11 +25,12 @@ def export(dataset: Dataset, format: str, path: Path, suite: Dataset | None = No
             f"Cannot export to {path}: it is a folder. Name a file, as {path / f'runs.{format}'}."
         )
     path.parent.mkdir(parents=True, exist_ok=True)
+    runs, traces = dataset.in_own_values()
     if format == "csv":
-        write_csv(dataset.runs, path)
+        write_csv(runs, path)
     else:
-        dataset.runs.to_parquet(path, index=False)
-        dataset.traces.to_parquet(traces_file(path), index=False)
+        runs.to_parquet(path, index=False)
+        traces.to_parquet(traces_file(path), index=False)
 
 
 def traces_file(runs_file: Path) -> Path:

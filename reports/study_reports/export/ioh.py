@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from study_reports.data.dataset import Dataset, ReportError, problem_name
 from study_reports.data.traces import Traces
@@ -30,7 +31,8 @@ def write_ioh(dataset: Dataset, folder: Path, suite: Dataset | None = None) -> N
     repetition = runs["draw"] + (runs["round"] - 1).where(runs["graph"] == "", 0)
     runs = runs.assign(function=function_ids(runs, suite), repetition=repetition)
     runs = runs.sort_values(["solver", "function", "dimension", "repetition", "seed"])
-    traces = Traces(dataset.traces, runs["run"])
+    minimised = dataset.glossary.minimised
+    traces = Traces(_as_errors(dataset) if minimised else dataset.traces, runs["run"])
     runs = runs.assign(
         start=traces.start, stop=traces.stop, first=traces.best_within(traces.first_reaching(-np.inf))
     )
@@ -39,6 +41,9 @@ def write_ioh(dataset: Dataset, folder: Path, suite: Dataset | None = None) -> N
     lowest = runs.groupby("function")["first"].transform("min").fillna(0).clip(upper=0)
     size = runs["optimum"].abs().groupby(runs["function"]).transform("max")
     runs["unscored"] = np.floor(lowest - size.clip(lower=1))
+    if minimised:
+        runs["unscored"] *= -1
+        traces.best = 0 - traces.best
     descriptions = {label: solver.description for label, solver in dataset.solvers.items()}
     suite_name = "graph-solver-study" + ("" if suite is None else f" {suite.setups[0].name}")
     with replacing(folder, "export") as draft:
@@ -46,9 +51,17 @@ def write_ioh(dataset: Dataset, folder: Path, suite: Dataset | None = None) -> N
             functions: dict[int, list[Any]] = {}
             for run in own.itertuples():
                 functions.setdefault(run.function, []).append(run)
-            common = {"suite": suite_name, "algorithm": {"name": label, "info": descriptions.get(label, "")}}
+            algorithm = {"name": label, "info": descriptions.get(label, "")}
+            common = {"suite": suite_name, "algorithm": algorithm, "maximization": not minimised}
             for repetitions in functions.values():
                 _write_function(draft / f"{number}-{slug(label)}", common, repetitions, traces)
+
+
+def _as_errors(dataset: Dataset) -> pd.DataFrame:
+    """Return the traces less their optima, where those are known. IOHexperimenter logs BBOB in this way."""
+    runs = dataset.runs.set_index("run")
+    offsets = dataset.traces["run"].map(runs["optimum"].where(runs["has_optimum"], 0.0))
+    return dataset.traces.assign(best=dataset.traces["best"] - offsets)
 
 
 def _write_function(folder: Path, common: dict[str, Any], runs: list[Any], traces: Traces) -> None:
@@ -67,7 +80,6 @@ def _write_function(folder: Path, common: dict[str, Any], runs: list[Any], trace
         **common,
         "function_id": first.function,
         "function_name": name,
-        "maximization": True,
         "experiment_attributes": [{"unscored_y": repr(first.unscored)}],
         "attributes": ["evaluations", "raw_y"],
         "scenarios": scenarios,

@@ -47,9 +47,10 @@ class Analysis:
             self.comparison = compare(
                 dataset, self.measure, self.with_hidden.runs.set_index("run")["mean_rank"]
             )
-        #: What is tested. The gap is tested by its ranks if those give the places, and else by its mean.
+        #: What is tested. The gap is tested by its mean, unless its ranks give the places or it is an error,
+        #: whose mean the function with the largest values would decide.
         self.tested_measures: dict[str, Measure] = MEASURES | {
-            "gap": self.measure if measure == "gap" else MEAN_GAP
+            "gap": MEASURES["gap"] if measure == "gap" or dataset.glossary.minimised else MEAN_GAP
         }
         #: The measure of weaknesses. A success rate of 0 does not tell a near miss from a failure.
         self.deficit_measure = TARGETS if measure == "success" else self.measure

@@ -26,7 +26,7 @@ _DRAW = ["problem", "pair"]
 #: What the blocks at one position of the rounds' common design share.
 _DESIGN = ["task", "dimension", "family", "variant", "instance"]
 _FACTS = ["graph", "family", "task", "landscape", "dimension", "edges", "round"]
-_FACTS += ["optimum", "decoded_optimum", "certified", "optimum_kind", "optimum_source"]
+_FACTS += ["optimum", "decoded_optimum", "has_optimum", "certified", "optimum_kind", "optimum_source"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,12 +137,15 @@ def compare(
         (beyond_optimum(all_runs) & all_runs["certified"]).groupby(all_runs["problem"]).any()
     )
     # A suite is the same for all: no solver may shrink it by declining what it finds hard.
-    counts = (all_runs["status"] != "skipped") | bool(dataset.suites)
+    counts = (all_runs["status"] != "skipped") | dataset.is_comparison
     attempts = _charged(
         all_runs[counts & ~all_runs["problem"].isin(problems.index[problems["disproved"]])], dataset
     )
-    attempts["mean_rank"] = _ranks(attempts) if known_ranks is None else attempts["run"].map(known_ranks)
-    if not measure.is_rank:
+    if known_ranks is None:
+        attempts["mean_rank"] = _ranks(attempts, dataset.glossary.minimised)
+    else:
+        attempts["mean_rank"] = attempts["run"].map(known_ranks)
+    if not measure.is_rank and not dataset.glossary.minimised:
         attempts["loss"] = attempts["loss"].clip(upper=WORST_GAP)
 
     entrants = attempts.groupby("problem")["solver"].transform("nunique")
@@ -204,7 +207,7 @@ def _charged(runs: pd.DataFrame, dataset: Dataset) -> pd.DataFrame:
     unsolved = runs["evaluations"].mask(failed, runs["budget"])
     decoded = runs["decoded_success"].fillna(False).astype(float).mask(runs["status"].isin(BROKEN), 0.0)
     unknown = runs["decoded_success"].isna()
-    loss = _losses(runs)
+    loss = _losses(runs, dataset.glossary.minimised)
     times = hitting_times(runs, dataset.traces, dataset.targets)
     return runs.assign(
         failed=failed,
@@ -218,20 +221,21 @@ def _charged(runs: pd.DataFrame, dataset: Dataset) -> pd.DataFrame:
     )
 
 
-def _losses(runs: pd.DataFrame) -> np.ndarray:
+def _losses(runs: pd.DataFrame, minimised: bool) -> np.ndarray:
     """Return the charged gaps. They refer to the record if a run set one and no run was stopped early."""
     problem = runs["problem"]
     record = runs["best"].where(runs["record"]).groupby(problem).transform("max")
     raised = (record > runs["optimum"]) & ~runs["stop_at_optimum"].groupby(problem).transform("any")
     # A gap that is relative to the optimum becomes relative to the record.
-    is_relative = runs["scale"] == success_rule.relative_scale(runs["optimum"])
+    is_relative = (runs["scale"] == success_rule.relative_scale(runs["optimum"])) & (not minimised)
     scale = np.where(is_relative, success_rule.relative_scale(record), runs["scale"])
     gap = runs["gap"].mask(raised, success_rule.gap(runs["best"], record, scale))
     closed = runs["success"] & (~raised | (gap <= runs["tolerance"]))
+    closed |= ~runs["has_optimum"] & (gap <= runs["tolerance"])
     return charged_gap(gap, closed, runs["tolerance"])
 
 
-def _ranks(runs: pd.DataFrame) -> pd.Series:
+def _ranks(runs: pd.DataFrame, minimised: bool) -> pd.Series:
     """Return each run's rank by gap among the solvers on its draw. Ties share their mean rank.
 
     The runs of a solver with k seeds count as 1/k of a solver each, so more seeds give no advantage.
@@ -240,7 +244,9 @@ def _ranks(runs: pd.DataFrame) -> pd.Series:
     cells = draws.ngroup().to_numpy(), draws.cumcount().to_numpy()
     losses = np.full([index.max(initial=0) + 1 for index in cells], np.nan)
     # With the logarithm, large gaps tie if their relative difference is as small as rounding.
-    losses[cells] = np.log1p(runs["loss"].clip(upper=_HUGE_GAP))
+    # An error has no natural unit, so for errors that holds down to the tolerance.
+    unit = runs["tolerance"] if minimised else 1.0
+    losses[cells] = np.log1p(runs["loss"].clip(upper=_HUGE_GAP) / unit)
     shares = np.zeros(losses.shape)
     shares[cells] = 1 / runs.groupby([*_DRAW, "solver"])["loss"].transform("size")
     return pd.Series(ranks(losses, shares)[cells] if len(runs) else [], runs.index, float)

@@ -24,7 +24,7 @@ class Race:
         self.entries = [solver.entry for solver in setup.solvers.values()]
         self.referee = Referee(list(setup.solvers), self.rules)
         self.runs = dataset.typed_runs()
-        all_plays = plays(self.runs, dataset.traces)
+        all_plays = plays(self.runs, dataset.traces, dataset.targets)
         # After a kill, the first batch may lack some runs.
         if setup.finished == setup.planned:
             self._judge(all_plays)
@@ -36,12 +36,13 @@ class Race:
         """Give the referee the stored batches, each with the solvers that played it."""
         referee = self.referee
         size = self.rules.batch
+        blocks = self.runs["block" if self.dataset.glossary.minimised else "instance"].to_numpy()
         rows = self.runs.groupby("solver").indices
         of_solvers = [rows.get(label, np.empty(0, int)) for label in referee.labels]
         for start in range(0, max(map(len, of_solvers)), size):
             referee.keep([solver for solver, own in enumerate(of_solvers) if len(own) > start])
             batch = np.array([of_solvers[solver][start : start + size] for solver in referee.survivors])
-            referee.add(all_plays.of(batch), self.runs["instance"].to_numpy()[batch[0]].tolist())
+            referee.add(all_plays.of(batch), blocks[batch[0]].tolist())
             if referee.finished:
                 return
 

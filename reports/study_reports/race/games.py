@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -9,7 +10,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from study_reports.data.success_rule import LADDER
 from study_reports.metrics.targets import anytime_scores, hitting_times
 from study_reports.statuses import FAILED
 
@@ -34,9 +34,10 @@ class Rules:
     budget: str
     dimensions: list[int]
     landscapes: list[str]
-    #: The number of functions between two checks.
+    #: The number of functions between two checks, and how often each position of the design is among them.
     batch: int
-    #: The short name of the suite whose design the functions have, and the functions in one of its rounds.
+    repeats: int
+    #: The short name of the suite whose design the functions have, and the functions that count as a round.
     suite: str
     round_size: int
     #: The words after the solvers in the command `study compare` that checks the winner.
@@ -69,12 +70,14 @@ class Plays(NamedTuple):
         return Plays(*(array[index] for array in self))
 
 
-def plays(runs: pd.DataFrame, traces: pd.DataFrame) -> Plays:
+def plays(runs: pd.DataFrame, traces: pd.DataFrame, targets: Sequence[float]) -> Plays:
     """Return the plays of scored runs, as arrays with one entry for each run."""
     lost = (runs["status"].isin([*FAILED, "skipped"]) | runs["best"].isna()).to_numpy()
-    anytime = anytime_scores(hitting_times(runs, traces, LADDER), runs["budget"].to_numpy())
+    anytime = anytime_scores(hitting_times(runs, traces, targets), runs["budget"].to_numpy())
     success = runs["success"].to_numpy(bool) & ~lost
-    gap, evaluations = runs[["gap", "evaluations_to_success"]].to_numpy(float).T
+    # A game must not depend on the best value of other runs, which stands in for an unknown optimum.
+    gap = runs["gap"].where(runs["has_optimum"], -runs["best"]).to_numpy(float)
+    evaluations = runs["evaluations_to_success"].to_numpy(float)
     return Plays(lost, success, gap, evaluations, np.where(lost, 0.0, anytime))
 
 
@@ -83,7 +86,7 @@ def points(one: Plays, other: Plays, measure: str) -> NDArray[np.float64]:
     if measure != "wins":
         return (1 + getattr(one, measure).astype(float) - getattr(other, measure)) / 2
     with np.errstate(invalid="ignore"):
-        rounding = _ROUNDING * np.maximum(np.minimum(one.gap, other.gap), 1)
+        rounding = _ROUNDING * np.maximum(np.minimum(abs(one.gap), abs(other.gap)), 1)
         nearer = (other.gap - one.gap > rounding).astype(float) - (one.gap - other.gap > rounding)
     lead = np.select(
         [one.lost | other.lost, one.success & other.success, one.success | other.success],

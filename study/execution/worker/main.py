@@ -81,7 +81,7 @@ class Worker:
             try:
                 held = self._opened(self._solvers[job.solver_id], _load_solver, job, codes)
                 self._solvers[job.solver_id] = held
-                libraries = tuple(held.thing.libraries)
+                libraries = (*held.thing.libraries, *problem.libraries)
                 if job.has_user_code:
                     held.state.restore()
                 # What a run leaves on its solver must not reach the next run.
@@ -153,9 +153,8 @@ class Worker:
         notes = [message, *(SYMPTOMS[name] for name in symptoms if SYMPTOMS[name] not in message)]
         if lost.first_error:
             notes.append(f"A callback raised {_explain(lost.first_error)}")
-        return replace(
-            self._progress.outcome(job.dimension, status, " ".join(notes).strip()), symptoms=symptoms
-        )
+        outcome = self._progress.outcome(job.dimension, status, " ".join(notes).strip())
+        return replace(outcome, symptoms=symptoms, logged=objective._logbook.as_json())
 
     @contextmanager
     def _deadline(self, seconds: float | None) -> Iterator[None]:

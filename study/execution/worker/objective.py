@@ -27,9 +27,13 @@ from study.execution.shared_progress import (
     VERDICTS,
     Recorder,
 )
+from study.execution.worker.logbook import Logbook
 from study.problems.protocol import BuiltFunction, in_box, snapped
 from study_adapters.contract import ONE_PROCESS, BaseObjective, StopRun
 from study_adapters.evidence import Evidence
+
+#: The step of a finite difference. It balances the errors of rounding and of truncation.
+_STEP = math.sqrt(np.finfo(float64).eps)
 
 
 class CountedObjective(BaseObjective):
@@ -59,6 +63,9 @@ class CountedObjective(BaseObjective):
         self._lock = threading.RLock()  # A solver may evaluate from several threads.
         self._forked = False
         self._evidence = Evidence(self.dimension)
+        self._logbook = Logbook()
+        #: The latest single point, as bytes, and its value. They are noted only for finite differences.
+        self._latest: tuple[bytes, float] | None = None
         self._next_sample = 1  # Never beyond the budget, so that one test on the hot path serves both.
         self._words[STARTED] = time.monotonic_ns()
 
@@ -103,6 +110,8 @@ class CountedObjective(BaseObjective):
             if point.shape != self._shape:
                 raise ValueError(f"The gradient takes one point of shape {self._shape}, not {point.shape}.")
             self._words[GRADIENTS] += 1
+            if self._function.gradient is None:
+                return self._differences(point)
             self._words[EVALUATIONS] = min(self.evaluations + self._gradient_cost, self._budget)
             if self.evaluations == self._budget:
                 self._stop("budget")
@@ -111,9 +120,37 @@ class CountedObjective(BaseObjective):
                 return np.full(self.dimension, np.nan)
             return -self._function.gradient(point)
 
+    def log(self, **values: float) -> None:
+        with self._lock:
+            self._logbook.add(self.evaluations, values)
+
+    def _differences(self, point: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Return the gradient by forward differences. Their evaluations count and score like any others."""
+        if self._latest is None:
+            self._value = self._noting_value
+        latest, value = self._latest or (b"", 0.0)
+        # A solver has usually just evaluated the point, and must not pay for that twice.
+        here = -value if latest == point.tobytes() and value == value else self(point)
+        if here == math.inf:
+            return np.full(self.dimension, np.nan)
+        moved = np.where(point + _STEP <= 1, point + _STEP, point - _STEP)
+        values = []
+        for variables in np.array_split(np.arange(self.dimension), 1 + self.dimension // 200):  # For memory.
+            probes = np.tile(point, (len(variables), 1))
+            probes[np.arange(len(variables)), variables] = moved[variables]
+            values.append(self._batch(probes))
+        return (np.concatenate(values) - here) / (moved - point)
+
+    def _noting_value(self, point: NDArray[np.float64]) -> float:
+        value = self._function.value(point)
+        self._latest = point.tobytes(), value
+        return value
+
     def _batch(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
         if points.shape[1:] != self._shape:
             self._refuse_shape(points.shape)
+        if self._function.values is None:
+            return np.array([self(point) for point in points], float64)
         spent = self.evaluations
         points = points[: self._budget - spent]
         values = self._function.values(points)
@@ -133,7 +170,8 @@ class CountedObjective(BaseObjective):
 
     def _symptoms(self) -> Iterator[str]:
         """Yield the symptoms of common mistakes that the finished run shows."""
-        evaluate = None if self.constraints_bind else lambda points: -self._function.values(points)
+        values = self._function.values
+        evaluate = None if self.constraints_bind or values is None else lambda points: -values(points)
         return self._evidence.symptoms(evaluate, -self._best)
 
     def _consider(self, point: NDArray[np.float64], value: float, count: int) -> float:

@@ -17,7 +17,7 @@ from study.problems.graph.formulations import registry
 from study.problems.graph.formulations.base import BaseFormulation
 from study.problems.graph.instances import optima, resolving
 from study.problems.graph.instances.instance import Instance, blocks
-from study.problems.graph.instances.rounds import HALVES, race_slot
+from study.problems.graph.instances.rounds import HALVES, ORDERS, race_slot, slots_at
 from study.problems.graph.problem import Problem, build
 from study.problems.graph.variants import names
 from study.problems.protocol import Attachment, Description, Request
@@ -70,9 +70,7 @@ def describe_for_race(request: Request, seed: int, number: int, dimension: int) 
     """Return one function of each landscape of the request, on the new graphs with this seed and number."""
     halves = [half for half, landscapes in enumerate(HALVES) if set(landscapes) & set(request.variants)]
     instances = [race_slot(seed, number, dimension, half).instance() for half in halves]
-    tasks = {task for instance in instances for task in instance.known}
-    formulations = [name for name in request.formulations if registry.built_in(name).task.name in tasks]
-    return describe(replace(request, instances=instances, formulations=formulations))
+    return describe(replace(request, instances=instances))
 
 
 def _draws(request: Request, variant: str) -> range:
@@ -117,8 +115,7 @@ def _pairs(request: Request, formulations: list[BaseFormulation]) -> list[_Pair]
     pairs: dict[tuple[str, str], _Pair] = {}
     for index, entry in enumerate(request.instances):
         with request.at("instances", index):
-            in_round = entry if request.round == 1 else f"{entry}-round{request.round}"
-            for instance in resolving.resolve(in_round, request.base):
+            for instance in _instances(entry, request):
                 first = by_name.setdefault(instance.name, instance)
                 if (first.graph.fingerprint, first.known) != (instance.graph.fingerprint, instance.known):
                     raise InputError(
@@ -129,7 +126,8 @@ def _pairs(request: Request, formulations: list[BaseFormulation]) -> list[_Pair]
                     if instance.published_for is None or formulation.task.name in instance.published_for:
                         pairs.setdefault((first.name, formulation.name), _Pair(first, formulation, index))
     paired = {pair.formulation for pair in pairs.values()}
-    if unpaired := ", ".join(each.name for each in formulations if each not in paired):
+    unpaired = ", ".join(each.name for each in formulations if each not in paired)
+    if unpaired and not request.frozen:
         message = (
             f"no graph is paired with {unpaired}: a group's graphs take only the formulations of the problem "
             "they were published for. Name a graph on its own to pair it with all."
@@ -139,6 +137,16 @@ def _pairs(request: Request, formulations: list[BaseFormulation]) -> list[_Pair]
                 raise InputError(message)
         warnings.warn(f"In this campaign, {message}", stacklevel=2)
     return list(pairs.values())
+
+
+def _instances(entry: Any, request: Request) -> list[Instance]:
+    """Return the graphs of an entry. Only the design of `landscapes` has rounds and other dimensions."""
+    others = [order for order in request.dimensions if order not in ORDERS]
+    instances = [slot.instance() for order in others for slot in slots_at(request.round, order)]
+    if others and len(others) == len(request.dimensions):
+        return instances
+    in_round = entry if request.round == 1 else f"{entry}-round{request.round}"
+    return resolving.resolve(in_round, request.base) + instances
 
 
 def _checked(instance: Instance, formulation: BaseFormulation, known: Optimum, variant: str) -> Problem:

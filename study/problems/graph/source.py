@@ -37,7 +37,7 @@ class GraphSource(Source):
 
         return built(problem_of(description))
 
-    def load_code(self, reference: Any, base: Path) -> Any:
+    def load_code(self, description: Description, reference: Any, base: Path) -> Any:
         from study.problems.graph.formulations import registry
 
         return registry.resolve(reference, base)
@@ -74,7 +74,7 @@ class GraphSource(Source):
         return GLOSSARY
 
     def warm_up(self) -> None:
+        from study.problems.compilation import warm_up
         from study.problems.graph import building  # noqa: F401 (importing it is part of the work)
-        from study.problems.graph.formulations.compilation import warm_up
 
         warm_up()

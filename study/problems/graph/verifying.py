@@ -49,8 +49,8 @@ def _optimum_faults(graph: Graph, description: Description) -> Iterator[str]:
         yield f"the stored solution does not have the value {known.value:.12g}"
     if description.built_in:
         maximum = build(graph, registry.built_in(description.formulation), known).optimum
-        if not same_value(maximum, description.optimum):
-            yield f"the optimum is stored as {description.optimum:.12g}, but is {maximum:.12g}"
+        if description.optimum is None or not same_value(maximum, description.optimum):
+            yield f"the optimum is stored as {description.optimum}, but is {maximum:.12g}"
 
 
 def _solution_faults(graph: Graph, description: Description, solution: Decoded) -> Iterator[str]:

@@ -157,6 +157,9 @@ class _Spy(BaseObjective):
             self._before_call()
             return self._real.gradient(x)
 
+    def log(self, **values: float) -> None:
+        self._real.log(**values)
+
     def _before_call(self) -> None:
         """End the run at its limit, and the process if the solver does not stop."""
         self._deadline = self._deadline or time.process_time() + _SECONDS

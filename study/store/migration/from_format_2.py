@@ -97,6 +97,7 @@ def _campaign(old: Row, race: dict[str, Any] | None) -> Row:
         "notes": as_json(data_without_folders(json.loads(old["notes"]))),
         "selection": as_json(_selection(old["suite"]) if old["suite"] and not race else None),
         "race": as_json(_rules(race["rules"]) if race else None),
+        "rivals": "null",
         "archived": old["archived"],
     }
 
@@ -121,7 +122,9 @@ def _rules(old: dict[str, Any]) -> dict[str, Any]:
         flags += [word for n in old["dimensions"] for word in ("--dimension", str(n))]
     if old["budget"] != "3000 * n":
         flags += ["--budget", old["budget"]]
-    return old | {"suite": "landscapes", "round_size": _FUNCTIONS_IN_ROUND, "compare_flags": flags}
+    repeats = old["batch"] // (len(old["dimensions"]) * len(old["landscapes"]))
+    added = {"suite": "landscapes", "round_size": _FUNCTIONS_IN_ROUND, "repeats": repeats}
+    return old | added | {"compare_flags": flags}
 
 
 def _problems(copy: sqlite3.Connection, is_race: bool) -> Iterator[Row]:

@@ -28,7 +28,7 @@ HALVES = (tuple(_FIRST_ROUND[1]["without_variants"]), tuple(_FIRST_ROUND[0]["wit
 _FAMILIES = ("random", "regular", "smallworld", "scalefree")
 #: Above this order a proof would be slow, so the optimum is planted.
 _MOST_PROVEN = max(ORDERS)
-_ROUND_GRAPH = re.compile(r"round(?!1-)([1-9][0-9]{0,8})-.*")
+_ROUND_GRAPH = re.compile(r"round([1-9][0-9]{0,8})-[a-z]+([1-9][0-9]{0,6})-.*")
 _RACE_GRAPH = re.compile(r"(race[0-9]{1,18}-[0-9]{1,18})-[a-z]+([1-9][0-9]{0,6})-.*")
 
 
@@ -105,6 +105,13 @@ def round_slots(number: int) -> list[Slot]:
     return [Slot(f"round{number}", order, noun, place, number) for noun, order, place in cells]
 
 
+def slots_at(number: int, order: int) -> list[Slot]:
+    """Return a round's graphs of an order that the usual design lacks. Every order has equally many."""
+    nouns = _nouns_at(order)
+    cells = product(nouns, range(PLACES * len(NOUNS) // len(nouns)))
+    return [Slot(f"round{number}", order, noun, place, number) for noun, place in cells]
+
+
 def race_slot(seed: int, number: int, order: int, half: int) -> Slot:
     """Return a race's graph for one order and half. Its task and family are drawn independently."""
     series = f"race{seed}-{number}"
@@ -123,7 +130,11 @@ def slot_named(name: str) -> Slot | None:
     """Return the graph of a round or a race that has this name, or None."""
     candidates = []
     if match := _ROUND_GRAPH.fullmatch(name):
-        candidates = round_slots(int(match[1]))
+        number, order = map(int, match.groups())
+        if order not in (1, *ORDERS):
+            candidates = slots_at(number, order)
+        elif number > 1:
+            candidates = round_slots(number)
     elif (match := _RACE_GRAPH.fullmatch(name)) and (order := int(match[2])) >= 2:
         cells = product(_nouns_at(order), range(PLACES))
         candidates = [Slot(match[1], order, noun, place) for noun, place in cells]
@@ -131,9 +142,9 @@ def slot_named(name: str) -> Slot | None:
 
 
 def function_number(name: str, variant: str) -> int:
-    """Return a function's number in the sequence of all rounds, or 0 unless it is in a round from 2 up."""
+    """Return a function's number in the sequence of all rounds, or 0 if it is in round 1 or outside them."""
     slot = slot_named(name)
-    if slot is None or slot.round == 1:
+    if slot is None or slot.round == 1 or slot.order not in ORDERS:
         return 0
     half = HALVES[slot.place % 2]
     if variant not in half:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from study.problems.graph.formulations.compilation import Output, Rows, Vector, inner
+from study.problems.compilation import Output, Rows, Vector, inner
 from study.problems.graph.variants.change import Change, Draw, Kernels
 
 

@@ -15,8 +15,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from study.problems.graph.formulations.base import Function
-from study.problems.graph.formulations.compilation import (
+from study.problems.compilation import (
     Kernel,
     Matrix,
     Output,
@@ -26,6 +25,7 @@ from study.problems.graph.formulations.compilation import (
     filled_in,
     inner,
 )
+from study.problems.graph.formulations.base import Function
 from study.problems.graph.variants.constraints import mapped_constraints
 
 #: In the two templates below, the change's own map.

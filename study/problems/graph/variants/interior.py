@@ -5,7 +5,7 @@ Points outside the inner box are pulled towards a random anchor, so no corner of
 
 import numpy as np
 
-from study.problems.graph.formulations.compilation import Output, Rows, Vector, inner
+from study.problems.compilation import Output, Rows, Vector, inner
 from study.problems.graph.variants.change import Change, Draw, Kernels, inverse_smoothstep
 
 # `numbers` holds these three for each variable in turn.

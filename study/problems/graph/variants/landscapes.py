@@ -15,7 +15,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from study.problems.graph.formulations.compilation import Output, Rows, Vector, inner
+from study.problems.compilation import Output, Rows, Vector, inner
 from study.problems.graph.variants.change import Change, Draw, Kernels, inverse_smoothstep
 from study.problems.graph.variants.rotation import IDENTITY, draw_rotation, rotate, rotate_back
 

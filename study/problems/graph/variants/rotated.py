@@ -7,7 +7,7 @@ inside the box because |xᵢ − ½| ≤ 2√2 / 6 < 0.472.
 
 import numpy as np
 
-from study.problems.graph.formulations.compilation import Output, Rows, Vector, inner
+from study.problems.compilation import Output, Rows, Vector, inner
 from study.problems.graph.variants.change import Change, Draw, Kernels, inverse_smoothstep
 from study.problems.graph.variants.rotation import draw_rotation, rotate, rotate_back
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from study.graphs.building import pair_keys
-from study.problems.graph.formulations.compilation import Kernel, Output, Rows, Vector, inner
+from study.problems.compilation import Kernel, Output, Rows, Vector, inner
 from study.problems.graph.variants.change import Draw
 
 _LAYERS = 3

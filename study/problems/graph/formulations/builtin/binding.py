@@ -14,8 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from study.problems.graph.formulations.base import Function
-from study.problems.graph.formulations.compilation import (
+from study.graphs.graph import Graph
+from study.problems.compilation import (
     Kernel,
     Matrix,
     Output,
@@ -24,6 +24,7 @@ from study.problems.graph.formulations.compilation import (
     filled_in,
     inner,
 )
+from study.problems.graph.formulations.base import Function
 
 #: In the two templates below, the formulation's own `value`.
 _part: Any = None
@@ -72,3 +73,18 @@ def bind(module: str, prefix: str, rows: Rows, constants: Vector) -> Function:
 
     value = partial(at_point.unchecked, rows, constants)
     return Function(value, values, gradient, partial(decode, rows, constants))
+
+
+def pack_rows(graph: Graph) -> Rows:
+    """Return the adjacency lists in one array, since every array argument adds to the cost of a call.
+
+    The neighbours of i are `rows[rows[2i]:rows[2i + 2]]`, ascending; those above i begin at
+    `rows[2i + 1]`. Unsigned entries spare the compiled code its test for negative indices.
+    """
+    starts, neighbours, _ = graph.adjacency
+    header = 2 * graph.order + 1
+    rows = np.empty(header + len(neighbours), np.uint32)
+    rows[0:header:2] = header + starts
+    rows[1:header:2] = header + starts[:-1] + np.bincount(graph.edges[:, 1], minlength=graph.order)
+    rows[header:] = neighbours
+    return rows

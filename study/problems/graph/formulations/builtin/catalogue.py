@@ -47,8 +47,7 @@ class BuiltinFormulation(BaseFormulation):
         return not self.can_be_negative(graph)
 
     def bind(self, graph: Graph) -> Function:
-        from study.problems.graph.formulations.builtin.binding import bind
-        from study.problems.graph.formulations.compilation import pack_rows
+        from study.problems.graph.formulations.builtin.binding import bind, pack_rows
 
         function = bind(self.module, self.prefix, pack_rows(graph), self.constants(graph))
         return function._replace(constraints=self.constraints(graph, function.decode))

@@ -3,8 +3,8 @@
 import numpy as np
 
 from study.graphs.graph import Members
+from study.problems.compilation import Kernel, Order, Output, Rows, Vector
 from study.problems.graph.formulations.builtin.steps import ascending, extended, neighbour_sums, spread
-from study.problems.graph.formulations.compilation import Kernel, Order, Output, Rows, Vector
 
 
 def value(rows: Rows, weights: Vector, x: Vector) -> float:

@@ -11,8 +11,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from study.graphs.graph import Members
+from study.problems.compilation import Kernel, Order, Output, Rows, Vector, inner
 from study.problems.graph.formulations.builtin.steps import ascending
-from study.problems.graph.formulations.compilation import Kernel, Order, Output, Rows, Vector, inner
 
 #: Entries of a doubly stochastic matrix up to this size are rounding errors.
 _NEGLIGIBLE = 1e-14

@@ -1,6 +1,7 @@
 """`mis-quadratic`: Σ xᵢ − Σ xᵢxⱼ over the edges."""
 
 from study.graphs.graph import Members
+from study.problems.compilation import Kernel, Order, Output, Rows, Vector
 from study.problems.graph.formulations.builtin.steps import (
     ascending,
     edge_sum,
@@ -8,7 +9,6 @@ from study.problems.graph.formulations.builtin.steps import (
     neighbour_sum,
     total,
 )
-from study.problems.graph.formulations.compilation import Kernel, Order, Output, Rows, Vector
 
 
 def value(rows: Rows, weights: Vector, x: Vector) -> float:

@@ -3,15 +3,7 @@
 import numpy as np
 
 from study.graphs.graph import Members
-from study.problems.graph.formulations.builtin.steps import (
-    ascending,
-    edge_sum,
-    extended,
-    neighbour_sum,
-    neighbour_sums,
-    total,
-)
-from study.problems.graph.formulations.compilation import (
+from study.problems.compilation import (
     Kernel,
     Order,
     Output,
@@ -19,6 +11,14 @@ from study.problems.graph.formulations.compilation import (
     Rows,
     Vector,
     inner,
+)
+from study.problems.graph.formulations.builtin.steps import (
+    ascending,
+    edge_sum,
+    extended,
+    neighbour_sum,
+    neighbour_sums,
+    total,
 )
 
 # A power of two scales exactly, and keeps products of tiny coordinates from underflowing.

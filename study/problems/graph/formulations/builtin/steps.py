@@ -3,7 +3,7 @@
 import numpy as np
 
 from study.graphs.graph import Members
-from study.problems.graph.formulations.compilation import Kernel, Order, Output, Rows, Vector, inner
+from study.problems.compilation import Kernel, Order, Output, Rows, Vector, inner
 
 
 @inner

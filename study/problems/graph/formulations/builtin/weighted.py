@@ -4,8 +4,8 @@
 """
 
 from study.graphs.graph import Members
+from study.problems.compilation import Kernel, Order, Output, Rows, Vector, inner
 from study.problems.graph.formulations.builtin.steps import ascending, extended
-from study.problems.graph.formulations.compilation import Kernel, Order, Output, Rows, Vector, inner
 
 
 @inner

@@ -13,8 +13,6 @@ from typing import Annotated, Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from study.graphs.graph import Graph
-
 # The types of kernels' parameters, each with numba's name for it. Inputs are declared read-only, which admits
 # writable arrays as well.
 Rows = Annotated[NDArray[np.uint32], "Array(uint32, 1, 'C', readonly=True)"]
@@ -106,18 +104,3 @@ def _identity(number: int) -> int:
 def warm_up() -> None:
     """Have numba load its own parts, which it would otherwise do for the first kernel that is needed."""
     _identity.call(0)
-
-
-def pack_rows(graph: Graph) -> Rows:
-    """Return the adjacency lists in one array, since every array argument adds to the cost of a call.
-
-    The neighbours of i are `rows[rows[2i]:rows[2i + 2]]`, ascending; those above i begin at
-    `rows[2i + 1]`. Unsigned entries spare the compiled code its test for negative indices.
-    """
-    starts, neighbours, _ = graph.adjacency
-    header = 2 * graph.order + 1
-    rows = np.empty(header + len(neighbours), np.uint32)
-    rows[0:header:2] = header + starts
-    rows[1:header:2] = header + starts[:-1] + np.bincount(graph.edges[:, 1], minlength=graph.order)
-    rows[header:] = neighbours
-    return rows

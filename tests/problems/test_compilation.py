@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from study.problems.graph.formulations import compilation
+from study.problems import compilation
 from study.problems.graph.formulations.builtin import binding
 from tests.support import ROOT
 
@@ -97,5 +97,5 @@ def test_kernels_work_with_a_warning_where_nothing_is_writable(compilations):
 def test_a_filled_in_template_points_at_real_source(monkeypatch):
     monkeypatch.setattr(compilation, "_unregistered", [])
     # numba tokenises the source from the function's first line, which must not fall inside a string.
-    copy = compilation.filled_in(binding._at_point, compilation.pack_rows)
-    assert inspect.getsource(copy) == inspect.getsource(compilation.pack_rows)
+    copy = compilation.filled_in(binding._at_point, binding.pack_rows)
+    assert inspect.getsource(copy) == inspect.getsource(binding.pack_rows)
