@@ -44,6 +44,7 @@ BASELINES = tuple(name for name, home in BUILT_IN.items() if home.startswith("ba
 #: These follow a schedule that depends on the budget, so the start of a long run is not a short run.
 PLAN_BY_BUDGET = ("minion-lshade", "minion-lsrtde", "minion-jso")
 _ABSOLUTE_GAIN = "A local search ends at a gain below 1e-9, and no longer at one relative to the value."
+_LATER_RESTART = "It restarts when its population agrees to 1e-12 in every variable, and no longer at 1e-8."
 #: For a solver whose behaviour has changed, what changed each time, oldest first. Never remove an entry.
 #: The number of entries is part of the solver's identity, so that old runs are never mixed with new ones.
 CHANGES: dict[str, tuple[str, ...]] = {
@@ -62,7 +63,10 @@ CHANGES: dict[str, tuple[str, ...]] = {
     "cma-vkd": ("It doubles its population when it restarts.",),
     "minion-lshade": (
         "It puts a variable that leaves the box back near that bound, and no longer anywhere in the box.",
+        _LATER_RESTART,
     ),
+    "minion-lsrtde": (_LATER_RESTART,),
+    "minion-jso": (_LATER_RESTART,),
 }
 
 

@@ -56,3 +56,11 @@ def test_differential_evolution_converges_where_rounding_exceeds_its_absolute_to
         return 1e12 / 3 + quartic(points)[0], None
 
     assert not Probe(large, N, 20_000).run(solver("scipy-de", restart=False)).stop_came_back
+
+
+@pytest.mark.parametrize("name", ["minion-lshade", "minion-jso", "minion-lsrtde"])
+def test_the_winners_of_cec_reach_its_target_at_a_kink(name):
+    def cone(points):
+        return np.abs(200 * (points - 0.37)).sum(axis=-1), None
+
+    assert Probe(cone, N, 20_000).run(solver(name, restart=False)).best <= TARGET

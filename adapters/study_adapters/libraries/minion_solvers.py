@@ -11,6 +11,10 @@ from study_adapters.libraries.common import LARGEST_C_INT, Restarting, draw_seed
 if TYPE_CHECKING:
     from numpy.random import Generator
 
+# The published methods never stop early. minionpy's own limit on the population's spread, 1e-8, is meant for
+# CEC's box, which is 200 times as wide as ours. It would end a search above the target error of 1e-8.
+_COLLAPSED = 1e-12
+
 
 @dataclass(frozen=True)
 class _Shrinking(Restarting):
@@ -29,7 +33,8 @@ class _Shrinking(Restarting):
         return too_large("its population", 12 * (self.population_size or 20 * dimension) * dimension)
 
     def _options(self) -> dict[str, Any]:
-        return {"population_size": self.population_size or 0}  # 0 asks for the published size.
+        # A size of 0 asks for the published size.
+        return {"population_size": self.population_size or 0, "x_tol": _COLLAPSED}
 
     def _search(self, objective: Objective, rng: Generator) -> None:
         from study_adapters.libraries.minion_import import minionpy
