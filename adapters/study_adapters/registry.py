@@ -57,6 +57,7 @@ CHANGES: dict[str, tuple[str, ...]] = {
         "It no longer stops annealing at 1,000 iterations, nor a local search at 15,000 evaluations.",
     ),
     "scipy-lbfgsb": (_ABSOLUTE_GAIN,),
+    "scipy-basinhopping": (_ABSOLUTE_GAIN,),
     "nlopt-direct-l": ("It goes on past a point where the function is not a number.",),
     "nlopt-mlsl": ("It keeps its samples when rounding errors end a local search.",),
     "pymoo-cmaes": ("It no longer restarts when cma fails, nor at cma's limit on iterations.",),

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 LIBRARIES = ("scipy.optimize", "study_adapters.bounds")
 UNLIMITED = {"maxfun": LARGEST_C_INT, "maxiter": LARGEST_C_INT}
+_STOPPED_BY_CALLBACK = 99
 
 
 class _Carried(BaseException):
@@ -50,10 +51,13 @@ def lbfgsb(
     ftol: float = NEGLIGIBLE,
     gtol: float = 1e-5,
     maxcor: int = 10,
+    maxiter: int = LARGEST_C_INT,
+    **unused: Any,
 ) -> Any:
     """Run L-BFGS-B until an iteration gains at most `ftol`, and return SciPy's result.
 
-    SciPy's own `ftol` is relative to the objective value, so we replace that test.
+    SciPy's own `ftol` is relative to the objective value, so we replace that test. This function can also
+    be the `method` of `minimize`, which passes the `unused` arguments.
     """
     from scipy.optimize import minimize
 
@@ -65,15 +69,18 @@ def lbfgsb(
             raise StopIteration
         previous = intermediate_result.fun
 
-    return minimize(
+    result = minimize(
         function,
         start,
         method="L-BFGS-B",
         jac=jac,
         bounds=bounds,
         callback=stop_without_gain,
-        options={"ftol": 0, "gtol": gtol, "maxcor": maxcor, **UNLIMITED},
+        options={"ftol": 0, "gtol": gtol, "maxcor": maxcor, "maxiter": maxiter, "maxfun": LARGEST_C_INT},
     )
+    # Basin hopping rejects the result of a search that did not succeed.
+    result.success |= result.status == _STOPPED_BY_CALLBACK
+    return result
 
 
 class Idle(Exception):

@@ -18,7 +18,6 @@ from study_adapters.libraries.common import (
 )
 from study_adapters.libraries.scipy_calls import (
     LIBRARIES,
-    UNLIMITED,
     lbfgsb,
     require_slsqp,
     run,
@@ -110,7 +109,7 @@ class BasinHopping(Solver):
                 niter=_MOST_HOPS,
                 T=self.T,
                 stepsize=self.stepsize,
-                minimizer_kwargs={"method": "L-BFGS-B", "bounds": objective.bounds, "options": UNLIMITED},
+                minimizer_kwargs={"method": lbfgsb, "bounds": objective.bounds},
                 rng=rng,
             )
 
