@@ -55,6 +55,7 @@ CHANGES: dict[str, tuple[str, ...]] = {
     ),
     "scipy-dual-annealing": (
         "It no longer stops annealing at 1,000 iterations, nor a local search at 15,000 evaluations.",
+        _ABSOLUTE_GAIN,
     ),
     "scipy-lbfgsb": (_ABSOLUTE_GAIN,),
     "scipy-basinhopping": (_ABSOLUTE_GAIN,),

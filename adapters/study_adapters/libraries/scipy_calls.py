@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from study_adapters.libraries.constrained import StandardForm
 
 LIBRARIES = ("scipy.optimize", "study_adapters.bounds")
-UNLIMITED = {"maxfun": LARGEST_C_INT, "maxiter": LARGEST_C_INT}
 _STOPPED_BY_CALLBACK = 99
 
 

@@ -25,7 +25,6 @@ from study_adapters.libraries.common import (
 )
 from study_adapters.libraries.scipy_calls import (
     LIBRARIES,
-    UNLIMITED,
     Idle,
     carrying,
     lbfgsb,
@@ -227,7 +226,7 @@ class DualAnnealing(Restarting):
     def _search(self, objective: Objective, rng: Generator) -> None:
         from scipy.optimize import dual_annealing
 
-        # SciPy's own local search, whose length grows with n, without the limit on its evaluations.
+        # SciPy's own limit on the iterations of a local search.
         length = {"maxiter": min(max(6 * objective.dimension, 100), 1000)}
         run(
             dual_annealing,
@@ -237,11 +236,7 @@ class DualAnnealing(Restarting):
             visit=self.visit,
             accept=self.accept,
             no_local_search=self.no_local_search,
-            minimizer_kwargs={
-                "method": "L-BFGS-B",
-                "bounds": objective.bounds,
-                "options": UNLIMITED | length,
-            },
+            minimizer_kwargs={"method": lbfgsb, "bounds": objective.bounds, "options": length},
             restart_temp_ratio=_COLD,
             maxiter=LARGEST_C_INT if self.restart else self._iterations_until_cold(),
             maxfun=math.inf,
