@@ -48,7 +48,10 @@ _LATER_RESTART = "It restarts when its population agrees to 1e-12 in every varia
 #: For a solver whose behaviour has changed, what changed each time, oldest first. Never remove an entry.
 #: The number of entries is part of the solver's identity, so that old runs are never mixed with new ones.
 CHANGES: dict[str, tuple[str, ...]] = {
-    "scipy-direct": ("It no longer spends its time on allocating memory for the whole budget.",),
+    "scipy-direct": (
+        "It no longer spends its time on allocating memory for the whole budget.",
+        "It no longer ignores gains below 0.01% of the objective value.",
+    ),
     "scipy-de": (
         "Its polish no longer stops at 15,000 evaluations, and it reports the function's own errors.",
         "It restarts when its population's values agree to 1e-9, and no longer when they agree to 1%.",

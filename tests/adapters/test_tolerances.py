@@ -11,7 +11,7 @@ TARGET = 1e-8
 OFFSET = 3000
 N = 3
 #: These still have a relative tolerance, as docs/solvers.md says.
-RELATIVE = ("scipy-direct", "coordinate-search")
+RELATIVE = ("coordinate-search",)
 #: LM-MA-ES needs more variables, and SHGO takes long.
 SOLVERS = [name for name in BUILT_IN if name not in ("pypop7-lmmaes", "scipy-shgo", *RELATIVE)]
 

@@ -29,12 +29,12 @@ def test_scipy_direct_outlasts_its_volume_tolerance():
     assert Probe(dome, 30, 4000).run(solver("scipy-direct")).evaluations == 4000
 
 
-def test_scipy_direct_keeps_its_threshold_on_refinement_unless_told():
+def test_scipy_direct_has_no_threshold_on_refinement_unless_told():
     def gap(**options):
         lowest = -(0.7**2 + 0.55**2 + 0.8**2)  # At the farthest corner.
         return 1 - Probe(dome, 3, 1500).run(solver("scipy-direct", **options)).best / lowest
 
-    assert gap(eps=0) < 1e-6 < 1e-5 < gap()
+    assert gap() < 1e-6 < 1e-5 < gap(eps=1e-4)
 
 
 class Interrupted(Probe):
@@ -82,7 +82,16 @@ def test_scipy_direct_evaluates_the_points_of_one_call_while_its_room_grows(loca
     from scipy.optimize import direct
 
     bare = Probe(dome, 4, 10**6)
-    direct(bare, bare.bounds, maxfun=2000, maxiter=2000, vol_tol=0, len_tol=0, locally_biased=locally_biased)
+    direct(
+        bare,
+        bare.bounds,
+        maxfun=2000,
+        maxiter=2000,
+        vol_tol=0,
+        len_tol=0,
+        eps=0,
+        locally_biased=locally_biased,
+    )
     monkeypatch.setattr(scipy_solvers, "_FIRST_NUMBERS", 1)
     grown = Probe(dome, 4, 2000).run(solver("scipy-direct", locally_biased=locally_biased))
     assert np.array_equal(grown.points, bare.points[:2000])

@@ -58,7 +58,8 @@ class Direct(Solver):
     libraries = LIBRARIES
 
     locally_biased: bool = True
-    eps: float = 1e-4
+    # DIRECT ignores a gain below `eps` times the best value, so only 0 is independent of the offset.
+    eps: float = 0.0
 
     def __post_init__(self) -> None:
         require(self, "eps", 0)
