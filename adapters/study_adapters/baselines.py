@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from study_adapters.contract import Objective, Solver
+from study_adapters.libraries.common import NEGLIGIBLE
 
 if TYPE_CHECKING:
     import numpy as np
@@ -16,8 +16,6 @@ if TYPE_CHECKING:
 _NUMBERS_PER_BATCH = 16_384
 # The precision of the line search, as a fraction of the box's side.
 _PRECISION = 1e-5
-# Coordinate search restarts after a sweep whose relative gain is smaller than this.
-_LEAST_GAIN = 1e-8
 
 
 def _batch_shape(objective: Objective) -> tuple[int, int]:
@@ -119,7 +117,7 @@ class CoordinateSearch(Solver):
                 before = best
                 for i in rng.permutation(objective.dimension):
                     point[i], best = _line_search(objective, point, best, i, rng)
-                improved = best < before and not math.isclose(best, before, rel_tol=_LEAST_GAIN)
+                improved = best < before - NEGLIGIBLE
 
 
 def _line_search(

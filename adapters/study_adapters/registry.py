@@ -72,6 +72,7 @@ CHANGES: dict[str, tuple[str, ...]] = {
     ),
     "minion-lsrtde": (_LATER_RESTART,),
     "minion-jso": (_LATER_RESTART,),
+    "coordinate-search": (_ABSOLUTE_GAIN,),
 }
 
 

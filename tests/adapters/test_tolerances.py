@@ -10,10 +10,8 @@ from tests.adapters.probe import Probe
 TARGET = 1e-8
 OFFSET = 3000
 N = 3
-#: These still have a relative tolerance, as docs/solvers.md says.
-RELATIVE = ("coordinate-search",)
 #: LM-MA-ES needs more variables, and SHGO takes long.
-SOLVERS = [name for name in BUILT_IN if name not in ("pypop7-lmmaes", "scipy-shgo", *RELATIVE)]
+SOLVERS = [name for name in BUILT_IN if name not in ("pypop7-lmmaes", "scipy-shgo")]
 
 
 def quartic(points):
