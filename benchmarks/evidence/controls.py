@@ -23,7 +23,8 @@ class Flattened(study.Solver):
         from scipy.optimize import direct
 
         limits: dict[str, Any] = {"maxfun": objective.budget, "maxiter": objective.budget}
-        direct(lambda t: objective(t * t * (3 - 2 * t)), objective.bounds, vol_tol=0, len_tol=0, **limits)
+        limits |= {"vol_tol": 0, "len_tol": 0, "eps": 0}
+        direct(lambda t: objective(t * t * (3 - 2 * t)), objective.bounds, **limits)
 
 
 def show(title: str, results: study.Results, *by: str) -> None:

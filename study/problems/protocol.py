@@ -173,6 +173,9 @@ class Source(ABC):
     def build(self, description: Description) -> BuiltFunction:
         """Return the function. Compile it here, so that compiling does not count as a solver's time."""
 
+    def check_dimensions(self, dimensions: Iterable[int]) -> None:  # noqa: B027 (most sources take any)
+        """Raise `InputError` if a request must not ask for one of these dimensions."""
+
     def for_race(self, request: Request, seed: int, number: int, dimension: int) -> list[Description]:
         """Return new functions of the requested variants, from outside the numbered rounds."""
         raise InputError("These problems cannot be used in a race.")

@@ -8,6 +8,7 @@ from typing import Any
 from study.campaign.budget import Count
 from study.errors import InputError, suggestion
 from study.limits import MOST_ROUNDS, dimensions_of, one_or_several, whole_number
+from study.problems.sources import source_named
 from study.suites.own import OwnSuite
 from study.suites.planning import suite_campaign
 from study.suites.selection import Selection
@@ -42,14 +43,14 @@ def checked_rules(
             raise InputError(f"The measure {measure} needs the optimum of each function. Use wins.")
     else:
         dimensions = dimensions_of(dimension) or list(suite.dimensions)
+        source_named(suite.source).check_dimensions(dimensions)
         positions = _positions(suite) * len(dimensions)
     named = one_or_several(landscape)
     for name in named:
         _check_name("landscape or group", name, positions)
     positions = [name for name in positions if name in named or not named]
     budget = suite.budget if budget is None else str(budget)
-    # A suite's own budget is not defined at a dimension that the suite lacks. Its source reports that.
-    for n in dimensions if budget != suite.budget else ():
+    for n in dimensions:
         Count(budget)(n)
 
     return Rules(

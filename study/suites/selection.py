@@ -10,6 +10,7 @@ from study.campaign.budget import Count
 from study.errors import InputError
 from study.limits import MOST_ROUNDS, dimensions_of, whole_number
 from study.problems.protocol import Description
+from study.problems.sources import source_named
 from study.suites import archive
 from study.suites.suite import Suite, suite_named
 
@@ -203,6 +204,7 @@ def select(
             f"The suite {selection.title} has no function with {absent[0]} variables. Its dimensions are "
             f"{', '.join(map(str, selection.all_dimensions))}. The whole of landscapes has any size."
         )
+    source_named(suite.source).check_dimensions(wanted)
     selection = selection.at_dimensions(wanted)
     if budget is not None:
         count = Count(str(budget))

@@ -19,6 +19,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from functools import cache
+from importlib import import_module
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from importlib.util import decode_source, resolve_name, spec_from_file_location
 from itertools import islice
@@ -78,6 +79,7 @@ class Code:
         #: Whether a function may import one of the modules when it is called.
         self.imports_late = False
         self._has_numba_cache = False
+        self._uses_minionpy = False
         #: The modules that this process has imported.
         self.modules: dict[str, ModuleType] = {}
         #: The same in every process, so that the settings of a sweep share one import.
@@ -113,6 +115,7 @@ class Code:
     def follow(self, name: str) -> None:
         """Add the module of this name and the packages above it, if they are the user's."""
         package, _, last = name.rpartition(".")
+        self._uses_minionpy |= name == "minionpy"
         if package:
             self.follow(package)
         if name in self.sources or name in self.reserved or not last.isidentifier():
@@ -144,6 +147,9 @@ class Code:
     @contextmanager
     def active(self) -> Iterator[None]:
         """Make the modules importable for the duration, in place of any others of the same names."""
+        if self._uses_minionpy:
+            with suppress(ImportError):  # The user's own import will report that.
+                import_module("study_adapters.libraries.minion_import")
         hidden = {name: sys.modules.pop(name) for name in {*self.sources, *self.modules} & sys.modules.keys()}
         others = len(sys.modules)
         sys.modules.update(self.modules)

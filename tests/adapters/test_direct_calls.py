@@ -131,6 +131,13 @@ assert not hasattr(matplotlib.ft2font, "__path__")
     assert (done.returncode, done.stderr) == (0, "")
 
 
+def test_a_users_own_import_of_minionpy_leaves_matplotlib_alone_too(tmp_path):
+    (tmp_path / "mine.py").write_text("import minionpy\nimport matplotlib.pyplot\nname = 1\n")
+    script = "from study.usercode.loading import load, Path; load('mine.py:name', Path())"
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+
+
 def test_without_minionpy_its_solvers_are_listed_with_the_remedy(monkeypatch):
     from importlib.machinery import PathFinder
 

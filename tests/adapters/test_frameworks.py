@@ -26,13 +26,14 @@ from tests.adapters.probe import Probe, bowl
 from tests.campaign.helpers import campaign
 
 ALL = bool(os.environ.get("STUDY_ALL_LIBRARIES"))
-LIBRARIES = list(ADAPTERS) if ALL else ["cma", "pymoo"]
+LIBRARIES = list(ADAPTERS) if ALL else ["cma", "minionpy", "pymoo"]
 N, BUDGET = 4, 200
 SEED = draw_seed(np.random.default_rng(0))
 NAMES = {
     "cma": ["cma:CMAEvolutionStrategy", "cma:fmin2", "cma:purecma.CMAES"],
     "cmaes": ["cmaes:CMA", "cmaes:SepCMA", "cmaes:MAPCMA", "cmaes:XNES"],
     "mealpy": ["mealpy.swarm_based.WOA:OriginalWOA", "mealpy:GWO.OriginalGWO", "mealpy:SHADE.L_SHADE"],
+    "minionpy": [f"minionpy:{name}" for name in ("IMODE", "JADE", "LSHADE_cnEpSin", "NelderMead")],
     "nevergrad": [f"nevergrad.optimizers:{name}" for name in ("TwoPointsDE", "OnePlusOne", "MetaModel")],
     "niapy": [
         f"niapy.algorithms.basic:{name}"
@@ -51,6 +52,7 @@ CONFIGURED = {
     "cma": ("cma:CMAEvolutionStrategy", "popsize", "Base([0, 0], 0.25, {'popsize': 12, 'verbose': -9})"),
     "cmaes": ("cmaes:CMA", "population_size", "Base(np.zeros(2), 0.25, population_size=12)"),
     "mealpy": ("mealpy.swarm_based.WOA:OriginalWOA", "pop_size", "Base(pop_size=12)"),
+    "minionpy": ("minionpy:AGSK", "population_size", "Base(sum, [(0, 1)], options={'population_size': 12})"),
     "nevergrad": ("nevergrad.optimization.optimizerlib:DifferentialEvolution", "popsize", "Base(popsize=12)"),
     "niapy": ("niapy.algorithms.basic:GreyWolfOptimizer", "population_size", "Base(population_size=12)"),
     "optuna": ("optuna.samplers:NSGAIISampler", "population_size", "Base(population_size=12)"),
@@ -98,6 +100,18 @@ def direct_mealpy(f):
 
     problem = {"obj_func": f, "bounds": FloatVar([0] * N, [1] * N), "minmax": "min", "log_to": None}
     WOA.OriginalWOA(epoch=2).solve(problem, seed=SEED)
+
+
+def direct_minionpy(f):
+    from study_adapters.libraries.minion_import import minionpy
+
+    start = [np.random.default_rng(SEED).random(N).tolist()]
+    minionpy.IMODE(lambda rows: list(map(f, rows)), [(0, 1)] * N, start, BUDGET, seed=SEED).optimize()
+
+
+def test_jade_is_not_the_l_shade_that_minionpys_class_of_that_name_runs():
+    assert not np.array_equal(points("minionpy:JADE"), points("minionpy:LSHADE"))
+    assert len(points("minionpy:L_BFGS")) == BUDGET  # This class has a fault too.
 
 
 def direct_nevergrad(f):
@@ -179,6 +193,7 @@ FAILURES = {
     "cmaes:CMAwM": "needs discrete variables",
     "cmaes:CatCMAwM": "needs discrete variables",
     "mealpy:Optimizer": "is a base class",
+    "minionpy:Minimizer": "is a base class",
     "niapy.algorithms:Algorithm": "is a base class",
     "optuna.samplers:BaseSampler": "is a base class",
     "pymoo.algorithms.base.genetic:GeneticAlgorithm": "is a base class",

@@ -8,6 +8,7 @@ ADAPTERS = {
     "cma": "for_pycma:Pycma",
     "cmaes": "for_cmaes:Cmaes",
     "mealpy": "for_mealpy:Mealpy",
+    "minionpy": "for_minionpy:Minionpy",
     "nevergrad": "for_nevergrad:Nevergrad",
     "niapy": "for_niapy:NiaPy",
     "optuna": "for_optuna:Optuna",

@@ -6,6 +6,7 @@ can then no longer be imported or draw. Its wheels for Python 3.14 are compatibl
 """
 
 import ctypes
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -24,6 +25,10 @@ def _private_registry() -> Iterator[None]:
         return {key: state.pop(key) for key in list(state) if str(key).startswith("__pybind11_internals")}
 
     shared = remove_registries()
+    if "minionpy" in sys.modules:
+        # The user's own import has spoilt these. Libraries that are imported later must not find them.
+        state[f"{__name__} spoilt"] = shared
+        shared = {}
     try:
         yield
     finally:

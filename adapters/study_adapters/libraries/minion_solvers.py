@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
@@ -13,7 +14,39 @@ if TYPE_CHECKING:
 
 # The published methods never stop early. minionpy's own limit on the population's spread, 1e-8, is meant for
 # CEC's box, which is 200 times as wide as ours. It would end a search above the target error of 1e-8.
-_COLLAPSED = 1e-12
+COLLAPSED = 1e-12
+
+
+def optimise(
+    create: Callable[..., Any], objective: Objective, seed: int, options: dict[str, Any], **keywords: Any
+) -> None:
+    """Create one of minionpy's optimisers for the rest of the budget, and run it."""
+    raised: list[BaseException] = []
+
+    def evaluate(points: Any) -> Any:
+        try:
+            return objective(points).tolist()
+        except BaseException as error:  # minionpy would turn it into a RuntimeError, even StopRun.
+            raised.append(error)
+            raise
+
+    optimiser = create(
+        evaluate,
+        list(zip(objective.lower.tolist(), objective.upper.tolist(), strict=True)),
+        maxevals=min(int(objective.budget - objective.evaluations), LARGEST_C_INT),
+        seed=seed,
+        options=options,
+        **keywords,
+    )
+    try:
+        optimiser.optimize()
+    except Exception:
+        if not raised:
+            raise
+    finally:
+        vars(optimiser).clear()  # Break a reference cycle that the garbage collector cannot see.
+    if raised:
+        raise raised.pop()
 
 
 @dataclass(frozen=True)
@@ -34,36 +67,12 @@ class _Shrinking(Restarting):
 
     def _options(self) -> dict[str, Any]:
         # A size of 0 asks for the published size.
-        return {"population_size": self.population_size or 0, "x_tol": _COLLAPSED}
+        return {"population_size": self.population_size or 0, "x_tol": COLLAPSED}
 
     def _search(self, objective: Objective, rng: Generator) -> None:
         from study_adapters.libraries.minion_import import minionpy
 
-        raised: list[BaseException] = []
-
-        def evaluate(points: Any) -> Any:
-            try:
-                return objective(points).tolist()
-            except BaseException as error:  # minionpy would turn it into a RuntimeError, even StopRun.
-                raised.append(error)
-                raise
-
-        optimiser = getattr(minionpy, self._algorithm)(
-            evaluate,
-            list(zip(objective.lower.tolist(), objective.upper.tolist(), strict=True)),
-            maxevals=min(int(objective.budget - objective.evaluations), LARGEST_C_INT),
-            seed=draw_seed(rng),
-            options=self._options(),
-        )
-        try:
-            optimiser.optimize()
-        except Exception:
-            if not raised:
-                raise
-        finally:
-            vars(optimiser).clear()  # Break a reference cycle that the garbage collector cannot see.
-        if raised:
-            raise raised.pop()
+        optimise(getattr(minionpy, self._algorithm), objective, draw_seed(rng), self._options())
 
 
 @dataclass(frozen=True)

@@ -55,13 +55,15 @@ class StandardSource(MinimisedSource):
                 f"Install it with: pip install {self.package}"
             ) from None
 
-    def sample(self, request: Request, repetition: Repetition) -> list[Description]:
-        dimensions = request.dimensions or self.dimensions[:1]
+    def check_dimensions(self, dimensions: Iterable[int]) -> None:
         if absent := [n for n in dimensions if n not in self.dimensions]:
             raise InputError(
                 f"The suite {self.name} has no function with {absent[0]} variables. "
                 f"Its dimensions are {listed(map(str, sorted(self.dimensions)), 9)}."
             )
+
+    def sample(self, request: Request, repetition: Repetition) -> list[Description]:
+        dimensions = request.dimensions or self.dimensions[:1]
         functions = self._functions(request)
         request.check_count(len(functions) * len(dimensions) * len(request.draws))
         positions = product(request.draws, dimensions, functions)
