@@ -9,9 +9,10 @@ from typing import NamedTuple
 MISSING = "–"
 BEST_KNOWN = "†"
 BASELINE = "‡"
-BASELINE_NOTE = f"{BASELINE} A baseline: a simple rule that a solver ought to beat."
 #: The least and the greatest width of figures and tables, in millimetres.
 WIDTHS = (70, 600)
+#: The width of a journal's text. One of two columns has 84.
+WIDTH = 160.0
 _SMALL = 0.01
 _OPTION = re.compile(r"(?:(?<= \()|(?<=, ))\w+=")
 
@@ -28,7 +29,7 @@ class Measure(NamedTuple):
     is_rank: bool = False
 
     def number(self, value: float) -> str:
-        return fixed(value, 1) if self.is_rank else percent(value)
+        return rank(value) if self.is_rank else percent(value)
 
     def show(self, value: float) -> str:
         return self.number(value) if self.is_rank else f"{percent(value)}%"
@@ -36,22 +37,23 @@ class Measure(NamedTuple):
     def interval(self, low: float, high: float) -> str:
         if not self.is_rank:
             return interval(low, high)
-        return (
-            f"{fixed(math.floor(10 * low) / 10, 1)}{'–' if low >= 0 else ' to '}{math.ceil(10 * high) / 10}"
-        )
-
-    def difference(self, value: float) -> str:
-        return f"{fixed(value, 1)} ranks" if self.is_rank else f"{fixed(100 * value, 1)} points"
+        joint = "–" if low >= 0 else " to "
+        return f"{fixed(math.floor(10 * low) / 10, 1)}{joint}{math.ceil(10 * high) / 10}"
 
 
 #: The values of `--measure`.
 MEASURES = {
     "success": Measure("success rate", "success", "Success (%)"),
-    "anytime": Measure("anytime score", "anytime", "Anytime score (%)"),
-    "gap": Measure("mean rank by gap", "mean_rank", "Mean rank by gap", sign=-1, is_rank=True),
+    "anytime": Measure("anytime score", "anytime", "Anytime (%)"),
+    "gap": Measure("mean rank by gap", "mean_rank", "Mean rank", sign=-1, is_rank=True),
 }
 MEAN_GAP = Measure("mean gap", "loss", "Mean gap (%)", sign=-1)
 TARGETS = Measure("share of targets reached", "targets", "Targets reached (%)")
+
+
+def is_narrow(width: float) -> bool:
+    """Return whether a width in millimetres is that of one column of two."""
+    return width < 120
 
 
 def plural(count: int, noun: str) -> str:
@@ -92,11 +94,6 @@ def fixed(value: float, decimals: int) -> str:
     return f"{round(value, 9):z.{decimals}f}".replace("-", "−")
 
 
-def as_shown(value: float) -> float:
-    """Return the value that `function_value` prints."""
-    return float(f"{value:.3e}") if abs(value) < _SMALL else round(value, 4)
-
-
 def function_value(value: float) -> str:
     """Return four decimals, as in the paper, or four significant digits for a very small value."""
     return (
@@ -104,12 +101,19 @@ def function_value(value: float) -> str:
     )
 
 
+def rank(value: float) -> str:
+    return fixed(value, 2)
+
+
 def signed(value: float, decimals: int) -> str:
     return ("+" if round(value, decimals) > 0 else "") + fixed(value, decimals)
 
 
 def scientific(value: float) -> str:
-    return f"{value:.2e}".replace("inf", "∞").replace("e+0", "e").replace("e+", "e").replace("-", "−")
+    """Return a number in the form of CEC's tables, such as 1.23e+02."""
+    if math.isnan(value):
+        return MISSING
+    return f"{value:.2e}".replace("inf", "∞").replace("-", "−") if value else "0"
 
 
 def percent(share: float, decimals: int = 1) -> str:
@@ -124,13 +128,9 @@ def percent(share: float, decimals: int = 1) -> str:
 
 def gap_percent(gap: float) -> str:
     """Return a gap in percent without its sign, in a few digits at any size."""
-    if gap < 10:
-        return percent(gap, 2 if gap <= 1 else 0)
-    return (
-        MISSING
-        if math.isnan(gap)
-        else f"{100 * gap:.1e}".replace("inf", "∞").replace("+0", "").replace("+", "")
-    )
+    if gap < 100:
+        return percent(gap, 2 if gap < 0.0995 else 1 if gap <= 1 else 0)
+    return scientific(100 * gap)
 
 
 def whole(value: float) -> str:
@@ -150,10 +150,6 @@ def duration(seconds: float) -> str:
 
 def p_value(p: float) -> str:
     return "<0.001" if p < 0.001 else fixed(p, 3)
-
-
-def p_clause(p: float) -> str:
-    return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
 
 
 def shortened(text: str, most: int) -> str:
@@ -184,3 +180,25 @@ def interval(low: float, high: float) -> str:
 def code_point(character: str) -> str:
     """Return the text that replaces a character that a font lacks."""
     return f"[U+{ord(character):04X}]"
+
+
+class Terms(NamedTuple):
+    """How a report speaks of gaps and of groups of functions."""
+
+    gap: str
+    #: The unit of a gap in print, the factor that converts to it, and the format of a gap without its unit.
+    unit: str
+    factor: int
+    number: Callable[[float], str]
+    landscape: str
+
+    @property
+    def heading(self) -> str:
+        return f"{self.gap} ({self.unit})" if self.unit else self.gap
+
+    def show(self, gap: float) -> str:
+        return self.number(gap) + self.unit
+
+
+RELATIVE_TERMS = Terms("gap", "%", 100, gap_percent, "landscape")
+MINIMISED_TERMS = Terms("error", "", 1, scientific, "group")

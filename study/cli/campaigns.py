@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from study.cli.results import new_names, present, presentation_options
+from study.cli.results import all_option, new_names, present, presentation_options
 from study.cli.running import dimension_option, run_options, running, suite_option
 
 
@@ -20,11 +20,13 @@ from study.cli.running import dimension_option, run_options, running, suite_opti
     help="Run this solver, or LABEL=SOLVER, instead of the campaign's solvers. May be repeated.",
 )
 @click.option("--dry-run", is_flag=True, help="Check the campaign and print its size.")
+@all_option
 @run_options("results/NAME")
 def run(
     campaign: str,
     solvers: tuple[str, ...],
     dry_run: bool,
+    everything: bool,
     out: Path | None,
     time_limit: float | None,
     no_report: bool,
@@ -55,7 +57,8 @@ def run(
         execute(schedule, folder, options)
         from study.results.reporting import sources_in
 
-        present(sources_in([folder]), None if no_report else folder / REPORT_FOLDER, after_runs=True)
+        report = None if no_report else folder / REPORT_FOLDER
+        present(sources_in([folder]), report, after_runs=True, everything=everything)
 
 
 @click.command()

@@ -47,8 +47,8 @@ def race(
         from study.campaign.runner import REPORT_FOLDER, execute
         from study.races.rules import checked_rules
         from study.races.schedule import RaceSchedule
-        from study.results.races import race_of, write_race
-        from study.results.reporting import sources_in
+        from study.results.races import race_catalogue, race_of
+        from study.results.reporting import sources_in, write
         from study.suites.own import suite_given
         from study_reports.race.answer import answer
 
@@ -68,6 +68,6 @@ def race(
     text = sys.stderr if as_json else sys.stdout
     print(*answer(result), sep="\n", file=text, flush=True)
     if not no_report:
-        print(f"Report: {write_race(result, folder / REPORT_FOLDER) / 'index.html'}", file=text)
+        print(f"Report: {write(race_catalogue(result), folder / REPORT_FOLDER) / 'index.html'}", file=text)
     if require is not None and referee.winner != labels.index(require):
         raise StudyError(f"{require} was not found to be the best solver.")

@@ -25,10 +25,13 @@ _MOST_DRAWING = 4
 _PATH = click.Path(path_type=Path)
 _folders = click.argument("folders", metavar="DIR...", nargs=-1, required=True, type=_PATH)
 _only = partial(click.option, multiple=True, metavar="NAME", help="Keep only this one. May be repeated.")
+all_option = click.option(
+    "--all", "everything", is_flag=True, help="Write every table and figure, not only the main ones."
+)
 
 
 def presentation_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Add the options `--measure`, `--against`, `--rename` and `--width` to a command."""
+    """Add the options `--measure`, `--against`, `--rename`, `--width` and `--all` to a command."""
     measure = click.option(
         "--measure",
         type=click.Choice(list(MEASURES)),
@@ -50,7 +53,7 @@ def presentation_options(command: Callable[..., None]) -> Callable[..., None]:
         metavar="MM",
         help="The width of figures and tables, 160 by default. One column of a journal has 84.",
     )
-    return measure(against(rename(width(command))))
+    return measure(against(rename(width(all_option(command)))))
 
 
 @click.command()
@@ -70,7 +73,7 @@ def report(
     against: tuple[str, ...],
     **options: Any,
 ) -> None:
-    """Write the tables, figures, HTML page and LaTeX report.
+    """Write the HTML page, the LaTeX report, and the main tables and figures.
 
     Several result folders are merged.
     """
@@ -132,45 +135,52 @@ def present(
     width: float = 160,
     *,
     after_runs: bool = False,
+    everything: bool = False,
     **selection: Any,
 ) -> None:
     """Print the verdict on the selected runs, and write their report if it has a folder."""
     from study.cli import screen
     from study.execution.local import available_cores
-    from study.results.races import is_race, race_of, write_race
-    from study.results.reporting import as_bad_input, write
-    from study_reports.race.answer import answer
+    from study.results.races import is_race, race_catalogue, race_of
+    from study.results.reporting import as_bad_input, comparison_catalogue, write
 
+    names = new_names(rename, sources.dataset.sweeps)
     if is_race(sources):
-        race = race_of(sources, new_names(rename, sources.dataset.sweeps), **selection)
+        from study_reports.race.answer import answer
+
+        race = race_of(sources, names, **selection)
         print(*answer(race), sep="\n")
-        if report_folder:
-            print(f"Report: {write_race(race, report_folder, width) / 'index.html'}")
-        _require_working_solvers(sources)
-        return
-    analysis = sources.analysis(rename=new_names(rename, sources.dataset.sweeps), **selection)
-    footer = [f"Results: {sources.folder}"] if after_runs else []
-    link = [f"Report: {report_folder / 'index.html'}"] if report_folder else []
-    with as_bad_input():
-        screen.show_summary(analysis, [*footer, *link], after_runs)
-    for line in footer:
-        print(line, flush=True)
+        catalogue = partial(race_catalogue, race)
+    else:
+        analysis = sources.analysis(rename=names, **selection)
+        if after_runs:
+            print()
+        with as_bad_input():
+            screen.show_summary(analysis)
+        catalogue = partial(comparison_catalogue, analysis)
+    if after_runs:
+        print(f"Results: {sources.folder}", flush=True)
     if report_folder:
         with screen.busy("Writing the report"):
-            write(analysis, report_folder, min(available_cores(), _MOST_DRAWING), width)
-        print(*link)
+            write(catalogue(width), report_folder, min(available_cores(), _MOST_DRAWING), everything)
+        print(f"Report: {report_folder / 'index.html'}")
     _require_working_solvers(sources)
 
 
 def _require_working_solvers(sources: Sources) -> None:
-    """Raise an error if every run of one of the user's solvers failed.
+    """Raise an error if every run of one of the user's solvers or functions failed.
 
     A run that reached its time limit has not failed in this sense if it has a value.
     """
+    from study_reports.metrics.diagnosis import failures_of_functions
+
     for part in sources.parts:
         if part.setup.archived or part.setup.rival:
             continue
         runs = part.dataset.runs
+        broken = failures_of_functions(part.dataset, runs).groupby(runs["instance"], sort=False).all()
+        if broken.any():
+            raise StudyError(f"The function {listed(broken.index[broken])} failed in every run.")
         failed = runs["status"].isin(BROKEN) | (runs["status"].isin(FAILED) & runs["best"].isna())
         always = failed.groupby(runs["solver"], sort=False).all()
         if always.any():

@@ -6,17 +6,17 @@ A race stops when its result looks clear, so the tests of an ordinary report wou
 from __future__ import annotations
 
 from collections.abc import Mapping
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from study.errors import InputError
-from study.results.reporting import Sources, as_bad_input, writing_report
+from study.results.reporting import Sources, as_bad_input
 from study_reports.data.publishing import for_report
 from study_reports.data.selection import renamed
+from study_reports.wording import WIDTH
 
 if TYPE_CHECKING:
+    from study_reports.document.model import Catalogue
     from study_reports.race.analysis import Race
-    from study_reports.race.report import RaceReport
 
 
 def is_race(sources: Sources) -> bool:
@@ -37,16 +37,10 @@ def race_of(sources: Sources, rename: Mapping[str, str] | None = None, **selecti
         return Race(for_report(renamed(sources.dataset, rename or {})))
 
 
-def race_report(race: Race, width: float = 160) -> RaceReport:
+def race_catalogue(race: Race, width: float = WIDTH) -> Catalogue:
     from study_reports.race.answer import answer
-    from study_reports.race.report import RaceReport  # Matplotlib is slow to import.
+    from study_reports.race.report import RaceCatalogue  # Matplotlib is slow to import.
 
     if not race.standings:
         raise InputError(*answer(race))
-    return RaceReport(race, width)
-
-
-def write_race(race: Race, folder: Path, width: float = 160) -> Path:
-    with writing_report(folder):
-        race_report(race, width).write(folder)
-    return folder
+    return RaceCatalogue(race, width)

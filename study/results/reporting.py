@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from study import identity
 from study.campaign.budget import Count
 from study.errors import InputError, StudyError, suggestion
+from study.problems.protocol import Vector
 from study.results.folders import Part, opened, rival, stored_rivals
 from study.suites.selection import Selection
 from study.suites.suite import suite_named
@@ -25,9 +27,10 @@ from study_reports.data.publishing import for_report
 from study_reports.data.rescoring import rescore
 from study_reports.data.thinning import factor, thinned
 from study_reports.metrics.default_measure import can_rank, rivals_reaching
-from study_reports.wording import MEASURES, listed
+from study_reports.wording import MEASURES, WIDTH, listed
 
 if TYPE_CHECKING:
+    from study_reports.document.model import Catalogue
     from study_reports.metrics.analysis import Analysis
 
 Names = str | Iterable[str]
@@ -139,7 +142,16 @@ class Sources:
                 )
             most = factor(dataset.glossary.minimised)
             dataset = dataset.noting(f"The stored traces overstate a gap by a factor of up to {most:.2f}.")
-        return Analysis(for_report(replace(dataset, published=_published(dataset.runs))), measure, reason)
+        dataset = for_report(replace(dataset, published=_published(dataset.runs)))
+        return Analysis(dataset, measure, reason, self.point_of)
+
+    def point_of(self, run: Mapping[str, Any]) -> Vector | None:
+        """Return the best point of a row of `typed_runs`, or None if the run was cut before that point."""
+        pieces = (piece for part in self.parts for piece in part.pieces or [part])
+        part = next(piece for piece in pieces if piece.setup.folder == run["folder"])
+        stored = part.dataset.runs
+        is_last = run["best"] == stored["best"].iloc[stored["run"].searchsorted(run["folder_run"])]
+        return part.best_point(run["folder_run"]) if is_last else None
 
 
 def _default_measure(
@@ -215,27 +227,27 @@ def checked_measure(measure: str | None) -> str | None:
     return measure
 
 
-def write(analysis: Analysis, folder: Path, processes: int = 1, width: float = 160) -> Path:
-    """Write the report into the folder, and return the folder."""
+def comparison_catalogue(analysis: Analysis, width: float = WIDTH) -> Catalogue:
     # Matplotlib is slow to import, and `study.load` does not need it.
+    from study_reports.document.catalogue import ComparisonCatalogue
+
+    return ComparisonCatalogue(analysis, width)
+
+
+def write(catalogue: Catalogue, folder: Path, processes: int = 1, everything: bool = False) -> Path:
+    """Write the report into the folder, and return the folder."""
     from study_reports.render.report import write_report
 
-    with writing_report(folder):
-        write_report(analysis, folder, processes, width)
-    return folder
-
-
-@contextmanager
-def writing_report(folder: Path) -> Iterator[None]:
-    """Turn a fault in writing a report into a message."""
     try:
         with as_bad_input():
-            yield
-    except OSError as error:
+            write_report(catalogue, folder, processes, everything)
+    except (OSError, BrokenExecutor) as error:
+        cause = getattr(error, "strerror", None) or error
         raise StudyError(
-            f"Cannot write the report to {folder}: {error.strerror or error}. The results are safe: "
+            f"Cannot write the report to {folder}: {cause}. The results are safe: "
             "use 'study report' with --out to write it elsewhere."
         ) from None
+    return folder
 
 
 def _count(budget: int | str | None) -> Count | None:

@@ -4,30 +4,27 @@ from __future__ import annotations
 
 import html
 import os
-from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from study.errors import InputError, suggestion
-from study.results.races import is_race, race_of, race_report, write_race
-from study.results.reporting import Sources, sources_in, write
+from study.results.races import is_race, race_catalogue, race_of
+from study.results.reporting import Sources, comparison_catalogue, sources_in, write
 from study_reports.data.dataset import Dataset
-from study_reports.wording import WIDTHS
+from study_reports.wording import WIDTH, WIDTHS
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from study_reports.document.catalogue import Catalogue
+    from study_reports.document.model import Catalogue
     from study_reports.metrics.analysis import Analysis
-    from study_reports.race.report import RaceReport
 
 _Folder = str | os.PathLike[str]
-_Item = TypeVar("_Item")
 _SELECTION = (
     "solver",
     "formulation",
@@ -106,17 +103,14 @@ class Results:
         """
         if run not in self._typed.index:
             raise InputError(f"{self.folder} has no finished run {run}. Use a number from the column 'run'.")
-        source, number, best = (self._typed.at[run, name] for name in ("folder", "folder_run", "best"))
-        if np.isnan(best):
-            return None
-        part = self._parts[source]
-        stored = part.dataset.runs
-        if best != stored["best"].iloc[stored["run"].searchsorted(number)]:
+        row = self._typed.loc[run]
+        point = self._sources.point_of(row)
+        if point is None and not np.isnan(row["best"]):
             raise InputError(f"Only the last best point of run {run} is stored. Load it without a budget.")
-        return part.best_point(number)
+        return point
 
     def table(self, name: str, **selection: Any) -> pd.DataFrame:
-        """Return a table of the report, as its CSV file has it.
+        """Return any table that a report can have, as its CSV file has it.
 
         Parameters
         ----------
@@ -139,10 +133,10 @@ class Results:
         >>> results.table("ranking", formulation="maxcut", budget="10 * n")["runs"].tolist()
         [2]
         """
-        return _named("table", name, self._catalogue(selection).tables).data.reset_index(drop=True)
+        return _named("table", name, self._catalogue(selection)).data.reset_index(drop=True)
 
     def figure(self, name: str, width: float = 160, **selection: Any) -> Figure:
-        """Return a figure of the report, to restyle and save.
+        """Return any figure that a report can have, to restyle and save.
 
         Parameters
         ----------
@@ -165,10 +159,12 @@ class Results:
         """
         from study_reports.plots.style import drawn
 
-        return drawn(_named("figure", name, self._catalogue(selection, width=_checked(width)).plots).draw)
+        return drawn(_named("figure", name, self._catalogue(selection, _checked(width))).draw)
 
-    def report(self, out: _Folder | None = None, width: float = 160, **selection: Any) -> Path:
-        """Write the report: the HTML page, the LaTeX documents, and every table and figure.
+    def report(
+        self, out: _Folder | None = None, width: float = 160, all: bool = False, **selection: Any
+    ) -> Path:
+        """Write the report: the HTML page, the LaTeX document, and the main tables and figures.
 
         Parameters
         ----------
@@ -176,6 +172,8 @@ class Results:
             The folder to write to. By default it is `report` in the results folder.
         width
             The width of the figures and tables, in millimetres. A journal's single column has 84.
+        all
+            Write every table and figure.
         **selection
             As for `table`.
 
@@ -185,9 +183,7 @@ class Results:
             The folder of the report.
         """
         folder = self.folder / "report" if out is None else Path(out).expanduser()
-        if is_race(self._sources):
-            return write_race(race_of(self._sources, **selection), folder, _checked(width))
-        return write(self._analysis(selection), folder, 1, _checked(width))
+        return write(self._catalogue(selection, _checked(width)), folder, 1, all)
 
     @cached_property
     def _typed(self) -> pd.DataFrame:
@@ -201,12 +197,10 @@ class Results:
         sources = self._sources.against(given.pop("against")) if "against" in given else self._sources
         return sources.analysis(**given)
 
-    def _catalogue(self, selection: dict[str, Any], **layout: float) -> Catalogue | RaceReport:
-        from study_reports.document.catalogue import Catalogue
-
+    def _catalogue(self, selection: dict[str, Any], width: float = WIDTH) -> Catalogue:
         if is_race(self._sources):
-            return race_report(race_of(self._sources, **selection), **layout)
-        return Catalogue(self._analysis(selection), **layout)
+            return race_catalogue(race_of(self._sources, **selection), width)
+        return comparison_catalogue(self._analysis(selection), width)
 
     def _dataset(self) -> Dataset:
         return self._loaded
@@ -216,7 +210,7 @@ class Results:
         return f"<Results of {len(self._loaded.runs)} runs in {folders}>"
 
     def _repr_html_(self) -> str:
-        from study_reports.document.summary import notebook_html
+        from study_reports.render.notebook import notebook_html
 
         if is_race(self._sources):
             from study_reports.race.answer import answer
@@ -268,9 +262,12 @@ def _checked(width: float) -> float:
     return width
 
 
-def _named(kind: str, name: str, known: Mapping[str, _Item]) -> _Item:
-    if name not in known:
-        choices = f"They have: {', '.join(known)}." if known else "No problem was attempted by every solver."
-        choices += " Empty ones are left out, and so are tests on fewer than six unrelated graphs."
-        raise InputError(f"These results have no {kind} {name!r}. {choices}")
-    return known[name]
+def _named(kind: str, name: str, catalogue: Catalogue) -> Any:
+    """Return the table or the plot of this name, or raise an error that says why there is none."""
+    names = [path.partition("/")[2] for path in catalogue.paths if path.startswith(kind)]
+    if name in names and (exhibit := catalogue.exhibit(f"{kind}s/{name}")):
+        return exhibit.content
+    present = [each for each in names if catalogue.exhibit(f"{kind}s/{each}")]
+    choices = f"They have: {', '.join(present)}." if present else "They have none."
+    reason = " It would be empty, repeat the ranking, or have no test that could be significant."
+    raise InputError(f"These results have no {kind} {name!r}.{reason if name in names else ''} {choices}")

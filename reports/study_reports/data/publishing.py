@@ -28,6 +28,9 @@ def for_report(dataset: Dataset) -> Dataset:
     return replace(
         dataset,
         runs=runs.assign(**changed),
+        logs=dataset.logs.assign(
+            name=dataset.logs["name"].replace(_distinct(_texts_with_slash(dataset.logs["name"])))
+        ),
         setups=tuple(_setup_for_report(setup, names["formulation"]) for setup in dataset.setups),
         history=tuple(map(without_folders, dataset.history)),
         narrowed=tuple(map(without_folders, dataset.narrowed)),

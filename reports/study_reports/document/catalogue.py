@@ -1,185 +1,154 @@
-"""Every table and figure of a report by name, with its caption."""
+"""The tables and figures of a comparison, and their arrangement in a report as `texts/layout.toml` says."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property, partial
-from typing import Any
+from functools import partial
 
-from matplotlib.figure import Figure
-
-from study_reports.document.model import Plot
-from study_reports.document.prose import CITE, remarks, text
-from study_reports.document.scope import correction, narrowing, untested
+from study_reports.document import prose
+from study_reports.document.explorer import explorer
+from study_reports.document.model import Catalogue, Document, Exhibit, Section
 from study_reports.document.verdict import Verdict
-from study_reports.metrics import anytime
 from study_reports.metrics.analysis import Analysis
-from study_reports.metrics.progress import Progress, progress
-from study_reports.metrics.standing import MOST_OF_A_SWEEP
-from study_reports.plots import curves, outcomes, ranks, versions
-from study_reports.plots.theme import WIDTH, Theme
-from study_reports.tables import certainty, instances, listings, overview, standing
-from study_reports.tables.definitions import definition_tables
-from study_reports.tables.model import Table, with_baselines, with_challengers, without_solvers
-from study_reports.wording import BASELINE_NOTE, BEST_KNOWN, MEASURES
+from study_reports.plots import figures
+from study_reports.plots.figures import Plot
+from study_reports.plots.theme import Theme
+from study_reports.tables import certainty, functions, listings, overview
+from study_reports.tables.model import Table
+from study_reports.wording import BASELINE, WIDTH, listed
 
-_BEST_FEW = f"Of a sweep, only the best {MOST_OF_A_SWEEP} solvers are shown."
+_GROUPINGS = ("landscape", "formulation", "family", "variant", "dimension")
+_TABLES: dict[str, Callable[[Analysis], Table | None]] = {
+    "ranking": overview.ranking,
+    **{f"by-{by}": partial(overview.breakdown, by=by) for by in _GROUPINGS},
+    "by-task-and-dimension": overview.by_task_and_dimension,
+    "weak-spots": overview.weak_spots,
+    "by-option": overview.by_option,
+    "running-time": overview.running_time,
+    "sensitivity": overview.sensitivity,
+    "corner-bias": overview.corner_bias,
+    "standing": certainty.standing,
+    "differences": certainty.differences,
+    "friedman": certainty.friedman,
+    "pairwise": certainty.pairwise,
+    "by-problem": functions.by_problem,
+    "head-to-head": functions.head_to_head,
+    "paper-table-1": partial(functions.paper_table, number=1),
+    "paper-table-2": partial(functions.paper_table, number=2),
+    "best-points": listings.best_points,
+    "records": listings.records,
+    "missed": listings.missed,
+    "unsolved": listings.unsolved,
+    "failed-runs": listings.failed_runs,
+    "infeasible": listings.infeasible,
+    "skipped": listings.skipped,
+    "formulations": listings.formulations,
+    "variants": listings.variants,
+}
+_FIGURES: dict[str, Callable[[Analysis, Theme], Plot | None]] = {
+    "ranking": figures.ranking,
+    "critical-difference": figures.critical_difference,
+    "ecdf": figures.ecdf,
+    "convergence": figures.convergence,
+    "data-profile": figures.data_profile,
+    "performance-profile": figures.performance_profile,
+    "by-landscape": figures.by_landscape,
+    "landscape-curves": figures.landscape_curves,
+    "by-problem": figures.by_problem,
+    "logged": figures.logged,
+    "scatter": figures.versions,
+    "by-option": figures.by_option,
+    "success-heat-map": figures.success_heat_map,
+    "gap-distributions": figures.gap_distributions,
+    "success-by-dimension": figures.success_by_dimension,
+    "corner-bias": figures.corner_bias,
+}
 
 
-class Catalogue:
-    """The tables and figures that have something to show. `width` is that of the figures, in millimetres."""
+class ComparisonCatalogue(Catalogue):
+    paths = [path for paths in prose.settings("layout").values() for path in paths]
 
     def __init__(self, analysis: Analysis, width: float = WIDTH) -> None:
         self.analysis = analysis
-        self.comparison = analysis.comparison
+        self.width = width
         self.theme = Theme(analysis, width)
-        # A table or figure may be used alone, so each repeats what limits it.
-        self._limits = ["Partial results: the campaign is unfinished."] if analysis.unfinished else []
-        self._limits += [f"Suite: {suite}." for suite in analysis.dataset.suite_titles] + narrowing(analysis)
-        self._hidden = set(self.comparison.solvers) - set(analysis.shown)
 
-    @cached_property
-    def tables(self) -> dict[str, Table]:
-        tables = {}
-        for table in self._tables():
-            table = without_solvers(table, self._hidden, f"{_BEST_FEW} The CSV file has all.")
-            table = with_challengers(with_baselines(table, self.comparison.baselines), self.theme.own)
-            tables[table.name] = replace(
-                table, notes=[*table.notes, *self._remarks(table.name), *self._limits]
-            )
-        return tables
+    def exhibit(self, path: str) -> Exhibit | None:
+        kind, _, name = path.partition("/")
+        return self._table(name) if kind == "tables" else self._figure(name)
 
-    @cached_property
-    def plots(self) -> dict[str, Plot]:
-        kinds = (self._overall, self._profiles, self._landscapes, self._versions)
-        return {plot.name: plot for kind in kinds if self.analysis.comparable for plot in kind()}
-
-    @cached_property
-    def progress(self) -> dict[tuple[str, str], Progress]:
-        return progress(self.comparison, self.analysis.dataset.traces)
-
-    def _remarks(self, name: str) -> list[str]:
-        if name == "ranking":
-            return Verdict(self.analysis).slot("annealing")
-        return remarks(self.analysis) if name in ("by-landscape", "head-to-head") else []
-
-    def _tables(self) -> Iterator[Table]:
+    def _table(self, name: str) -> Exhibit | None:
         analysis = self.analysis
-        comparison = self.comparison
-        if analysis.comparable:
-            yield overview.ranking_table(analysis)
-            for by in analysis.breakdowns:
-                yield overview.breakdown_table(analysis, by)
-            if comparison.ranked["task"].nunique() > 1:
-                yield overview.task_and_dimension_table(analysis)
-            yield overview.running_time_table(analysis)
-            yield certainty.sensitivity_table(analysis)
-            if len(analysis.corner_bias):
-                yield overview.corner_bias_table(analysis)
-            if len(analysis.option_effects):
-                yield standing.option_table(analysis)
-        if comparison.challengers:
-            yield standing.weak_spots_table(analysis)
-            yield standing.head_to_head_table(analysis)
-        if analysis.tests:
-            yield from self._tests()
-        yield from listings.listings(analysis)
-        yield from instances.paper_tables(analysis)
-        yield from definition_tables(analysis)
-        yield from instances.instance_tables(analysis)
+        if (table := _TABLES[name](analysis)) is None:
+            return None
+        data = table.data.copy()
+        if (
+            analysis.comparison.on_graphs
+            and data.columns.intersection(["certified", "best_known_optima"]).empty
+        ):
+            data["best_known_optima"] = analysis.best_known
+        if "solver" in data:
+            data["baseline"] = data["solver"].isin(analysis.comparison.baselines)
+        texts = [text for column in table.columns for text in (column.heading, *column.texts)]
+        facts = {
+            "table": table,
+            "has_baseline": any(text.endswith(BASELINE) for text in texts),
+            **table.facts,
+        }
+        block = "by_group" if "by" in facts else "paper_table" if "number" in facts else name
+        caption, *notes = prose.paragraphs("tables", block, analysis, **facts)
+        notes += prose.paragraphs("tables", "every_table", analysis, **facts)
+        return Exhibit(f"tables/{name}", replace(table, data=data), caption, " ".join(notes))
 
-    def _tests(self) -> Iterator[Table]:
-        analysis = self.analysis
-        corrected = correction(analysis)
-        of_ranks = untested(analysis, analysis.rank_tests)
-        yield _noting(
-            certainty.differences_table(analysis),
-            corrected,
-            *untested(analysis, analysis.tests[analysis.measure_name]),
+    def _figure(self, name: str) -> Exhibit | None:
+        theme = self.theme
+        if not self.analysis.comparable or (plot := _FIGURES[name](self.analysis, theme)) is None:
+            return None
+        facts = {"theme": theme, "named": theme.solvers, "cut": False, **plot.facts}
+        caption, notes = (
+            prose.text("figures", each, self.analysis, **facts) for each in (name, "every_figure")
         )
-        yield _noting(certainty.pairwise_table(analysis), corrected, *of_ranks)
-        if self.comparison.challengers:
-            yield _noting(standing.standing_table(analysis), corrected)
-        if len(self.comparison.solvers) > 2:
-            yield _noting(certainty.friedman_table(analysis), *of_ranks)
+        return Exhibit(f"figures/{name}", Plot(lambda: theme.finished(plot.draw())), caption, notes)
 
-    def _overall(self) -> Iterator[Plot]:
+    def document(self, everything: bool = False) -> Document:
         analysis = self.analysis
-        if analysis.tests:
-            # A line between two solvers claims that a test could have separated them.
-            joined = all(family.is_testable for family in analysis.tests.values())
-            facts = {"names": ranks.ranked_measures(self.theme), "joined": joined}
-            yield self._plot("ranking", ranks.ranking, analysis.ranking, analysis.tests, joined, **facts)
-            if analysis.rank_tests.is_testable:
-                yield self._plot("critical-difference", ranks.critical_difference, analysis.rank_tests)
-        groupings: list[str] = [by for by in ("formulation", "family") if by in analysis.breakdowns]
-        maps = [(by, MEASURES["success"], by.capitalize()) for by in groupings or [analysis.main_grouping]]
-        yield self._plot("success-heat-map", outcomes.heat_map, analysis.breakdowns, maps)
-        yield self._plot("gap-distributions", outcomes.gap_distributions, self.comparison)
-        if self.comparison.ranked["dimension"].nunique() > 1:
-            yield self._plot(
-                "success-by-dimension", curves.success_by_dimension, analysis.by_task_and_dimension
-            )
-        if len(analysis.corner_bias):
-            yield self._plot("corner-bias", outcomes.corner_bias, analysis.corner_bias)
+        verdict = Verdict(analysis)
+        wanted = self.paths if everything else self._needed()
+        texts = {
+            "Result": verdict.part("answer"),
+            "Findings": verdict.part("findings") + verdict.part("points"),
+        }
+        sections = []
+        for title, paths in prose.settings("layout").items():
+            exhibits = [each for path in paths if path in wanted and (each := self.exhibit(path))]
+            sections.append(Section(title, texts.get(title, []), exhibits))
+        names = listed(dict.fromkeys(setup.suite_title or setup.name for setup in analysis.dataset.setups))
+        return Document(
+            title=f"Comparison of solvers: {names}{' (partial)' if analysis.unfinished else ''}",
+            warnings=verdict.part("warnings"),
+            sections=sections,
+            method=prose.method(analysis),
+            setups=analysis.dataset.setups,
+            explorer=partial(explorer, analysis, self.theme) if analysis.placed else dict,
+            explorer_after="Findings",
+            footer="" if everything else "The command study report --all writes further tables and figures.",
+        )
 
-    def _profiles(self) -> Iterator[Plot]:
-        comparison = self.comparison
-        traces = self.analysis.dataset.traces
-        budget = comparison.runs["budget"]
-        n = comparison.runs["dimension"]
-        axes = "Evaluations / (n + 1)", "Success (%)", (budget / (n + 1)).max()
-        yield self._plot("data-profile", curves.profile, partial(anytime.data_profile, comparison), *axes)
-        if len(comparison.solvers) > 1 and len(ratios := anytime.performance_profile(comparison)):
-            axes = "Performance ratio", "Problems (%)", None
-            yield self._plot("performance-profile", curves.profile, ratios, *axes)
-        axes = "Evaluations / n", "Targets reached (%)", (budget / n).max()
-        yield self._plot("ecdf", curves.profile, partial(anytime.target_ecdf, comparison, traces), *axes)
-        quartiles = partial(anytime.convergence, comparison, traces)
-        yield self._plot("convergence", curves.convergence, quartiles, comparison.annealed_gaps.median())
-
-    def _landscapes(self) -> Iterator[Plot]:
-        breakdowns = self.analysis.breakdowns
-        theme = self.theme
-        if (table := breakdowns.get("landscape")) is not None:
-            names = theme.measure_names[: 1 if theme.narrow else 2]
-            maps = [("landscape", MEASURES[name], MEASURES[name].heading) for name in names]
-            yield self._plot("by-landscape", outcomes.heat_map, breakdowns, maps, names=names)
-            rivals = table[table["solver"].isin(theme.solvers) & ~table["solver"].isin(theme.own)]
-            leaders = rivals.sort_values(["place", "targets"], ascending=[True, False]).drop_duplicates(
-                "landscape"
-            )
-            wanted = list(dict.fromkeys([*theme.own[:2], *leaders["solver"], *theme.featured]))
-            named = [solver for solver in theme.solvers if solver in wanted[: curves.MOST_CURVES]]
-            yield self._plot("landscape-curves", curves.by_landscape, self.progress, named, named=named)
-
-    def _versions(self) -> Iterator[Plot]:
-        own = self.analysis.placed_own
-        effects = self.analysis.option_effects
-        if len(shown := own[: 1 + min(3, int(self.theme.width // 140))]) > 1:
-            yield self._plot("scatter", versions.scatter, self.comparison.cells, shown, shown=shown, own=own)
-        if count := len(effects.groupby(["sweep", "option"])):
-            yield self._plot("by-option", versions.options, effects, count=count, most=versions.MOST_OPTIONS)
-
-    def _plot(self, name: str, draw: Callable[..., Figure], *data: Any, **facts: Any) -> Plot:
-        """Return the figure that `draw(*data, theme)` gives, with its caption filled in from `facts`.
-
-        Data that is slow to compute can be given as a function, which is called only for drawing.
-        """
-        theme = self.theme
-        notes = [text("captions", name, self.analysis, theme=theme, crowded=curves.crowded(theme), **facts)]
-        if name != "by-option" and theme.baselines.intersection(facts.get("shown", theme.solvers)):
-            notes.append(BASELINE_NOTE)
-        if name not in ("scatter", "by-option") and self._hidden:
-            notes.append(_BEST_FEW)
-        notes += self._remarks(name)
-        if self.analysis.best_known:
-            notes.append(f"{BEST_KNOWN} Some optima are not proven.")
-
-        def figure() -> Figure:
-            return theme.finished(draw(*(each() if callable(each) else each for each in data), theme))
-
-        return Plot(name, " ".join([*notes, *(limit.replace(CITE, "") for limit in self._limits)]), figure)
-
-
-def _noting(table: Table, *notes: str) -> Table:
-    return replace(table, notes=[*table.notes, *notes])
+    def _needed(self) -> list[str]:
+        """Return the exhibits of the default report. None of them repeats another."""
+        analysis = self.analysis
+        tables = ["best-points", "records", "failed-runs", "infeasible", "skipped"]
+        tables += ["by-problem", "paper-table-1", "paper-table-2"]
+        if not analysis.placed:
+            return [f"tables/{name}" for name in tables]
+        tables += ["ranking", "weak-spots", "by-option"]
+        plots = ["by-problem", "logged", "scatter", "by-landscape"]
+        if functions.has_new_graphs(analysis):
+            tables.append("head-to-head")
+        if analysis.groupings and analysis.groupings[0] in _GROUPINGS[1:]:
+            tables.append(f"by-{analysis.groupings[0]}")
+        if not analysis.measure.is_rank:
+            tables += [] if analysis.minimised else ["missed"]
+            plots += ["ecdf", "landscape-curves"]
+        elif analysis.functions > 1:
+            plots.append("ecdf" if analysis.minimised else "convergence")
+        return [*(f"tables/{name}" for name in tables), *(f"figures/{name}" for name in plots)]

@@ -1,6 +1,5 @@
-"""Fill in the report's verdict, captions and paragraphs on the method, whose wording is in `texts/`."""
+"""Fill in the report's verdict, captions and paragraph on the method, whose wording is in `texts/`."""
 
-import math
 import tomllib
 from fnmatch import fnmatch
 from functools import cache
@@ -11,14 +10,17 @@ import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from study_reports import __version__, wording
+from study_reports.data import thinning
 from study_reports.data.rescoring import budget_range
 from study_reports.data.success_rule import relative_scale
-from study_reports.document.scope import correction, narrowing
 from study_reports.metrics.analysis import Analysis
+from study_reports.statistics.significance import family_sizes
 
 #: Encloses the key of a reference within a text. It is a noncharacter, and is removed from users' texts.
 CITE = "\ufdd0"
-_NEXT = "\f"
+#: These noncharacters end a paragraph, and begin its second line.
+_NEXT = "\ufdd1"
+_LINE = "\ufdd2"
 
 
 @cache
@@ -30,65 +32,51 @@ def settings(name: str) -> dict[str, Any]:
 def paragraphs(file: str, block: str, analysis: Analysis, **facts: Any) -> list[str]:
     """Return a block of a template as plain text, with one line for each part that NEXT separates."""
     template = _engine().get_template(f"{file}.jinja")
-    facts |= {"analysis": analysis, "comparison": analysis.comparison, "gaps": analysis.targets_in_words}
-    context = template.new_context(facts)
-    source = "".join(template.blocks[block.replace("-", "_")](context))
-    return [" ".join(each.split()) for each in source.split(_NEXT) if each.strip()]
+    facts |= {"analysis": analysis, "comparison": analysis.comparison, "terms": analysis.terms}
+    facts |= {"measure": analysis.measure, "subject": analysis.subject}
+    facts["say"] = _engine().get_template("phrases.jinja").make_module(facts)
+    source = "".join(template.blocks[block.replace("-", "_")](template.new_context(facts)))
+    texts = (" ".join(each.split()) for each in source.split(_NEXT))
+    return [text.replace(f" {_LINE} ", "\n") for text in texts if text]
 
 
 def text(file: str, block: str, analysis: Analysis, **facts: Any) -> str:
     return " ".join(paragraphs(file, block, analysis, **facts))
 
 
-def remarks(analysis: Analysis) -> list[str]:
-    """Return the remarks on the stored rivals that are shown. They hold at the suite's own budget."""
-    dataset = analysis.dataset
-    versions = {each.suite for each in dataset.setups if each.archived and not each.other_budget}
-    known = {name: text for version in versions for name, text in settings("rivals").get(version, {}).items()}
-    labels = {label: dataset.former_labels.get(label, label) for label in analysis.shown}
-    return [f"{label} {known[name]}" for label, name in labels.items() if name in known]
-
-
 def method(analysis: Analysis) -> str:
     """Return a paragraph that describes the experiment, in words that a paper can use as they are."""
-    ids = analysis.comparison.runs.groupby("solver")["solver_id"].first()
+    if not analysis.placed:
+        return ""
     built_in = [
-        (label, setup.solvers[label].built_in, setup.versions)
-        for label in ids.index.intersection(analysis.shown)
+        (label, setup.solvers[label].built_in, setup)
+        for label in sorted(analysis.shown)
         for setup in analysis.dataset.setups
         if label in setup.solvers and setup.solvers[label].built_in
     ]
-    libraries = []
-    algorithms = {}
-    for key, work in settings("references").items():
-        used = [each for each in built_in if any(fnmatch(each[1], name) for name in work.get("solvers", []))]
-        if used and "library" in work:
-            numbers = {number for *_, versions in used for number in versions.get(work["package"], [])}
-            libraries.append((work | {"key": key}, sorted(numbers)))
-        elif used:
-            algorithms[key] = list(dict.fromkeys(label for label, *_ in used))
-    solvers = analysis.dataset.solvers
-    restarted = [label for label in analysis.shown if label in solvers and solvers[label].restarts]
-    families = set(analysis.comparison.ranked["family"])
-    graphs = {
-        key: work["graphs"]
-        for key, work in settings("references").items()
-        if families & {*work.get("families", [])}
-    }
-    facts = {"libraries": libraries, "algorithms": algorithms, "restarted": restarted, "graphs": graphs}
-    return text("method", "method", analysis, **facts) if analysis.comparable else ""
+
+    def matching(entry: dict[str, Any]) -> dict[str, Any]:
+        """Return the labels and the set-ups of the built-in solvers that an entry is about."""
+        patterns = entry.get("solvers", [])
+        return {
+            label: setup for label, name, setup in built_in if any(fnmatch(name, each) for each in patterns)
+        }
+
+    works = [(key, work, matching(work)) for key, work in settings("references").items()]
+    departures = [(each["text"], matching(each)) for each in settings("rivals")["departures"]]
+    blocks = ("opening", "problems", "solvers", "runs", "statistics")
+    return " ".join(
+        filter(None, (text("method", each, analysis, works=works, departures=departures) for each in blocks))
+    )
 
 
 @cache
 def _engine() -> Environment:
-    loader = PackageLoader("study_reports.document", "texts")
-    engine = Environment(loader=loader, undefined=StrictUndefined)
+    engine = Environment(loader=PackageLoader("study_reports.document", "texts"), undefined=StrictUndefined)
     engine.finalize = lambda value: value.replace(CITE, "") if type(value) is str else value
-    helpers = (budget_range, correction, narrowing)
-    engine.globals.update(vars(wording), **{helper.__name__: helper for helper in helpers})
-    engine.globals.update(version=__version__, inf=math.inf, NEXT=_NEXT)
-    engine.filters.update(title_of=lambda name: wording.MEASURES[name].title)
-    engine.globals.update(cite=_Citation, span=_span, in_dimensions=_in_dimensions, gap_formula=_gap_formula)
+    engine.globals.update(vars(wording), version=__version__, NEXT=_NEXT, LINE=_LINE, settings=settings)
+    engine.globals.update(budget_range=budget_range, family_sizes=family_sizes, thinning=thinning.factor)
+    engine.globals.update(cite=_Citation, span=_span, in_dimensions=_in_dimensions, scale_of=relative_scale)
     return engine
 
 
@@ -99,13 +87,6 @@ class _Citation(str):
 
 def _span(values: pd.Series) -> str:
     return " to ".join(f"{value:,.10g}" for value in sorted({values.min(), values.max()}))
-
-
-def _gap_formula(runs: pd.DataFrame) -> str:
-    if (runs["scale"] == relative_scale(runs["optimum"])).all():
-        return "(optimum − best value) / |optimum|"
-    distance = "the distance of its best value from the optimum"
-    return distance if (runs["scale"] == 1).all() else f"{distance}, divided by the function's scale"
 
 
 def _in_dimensions(runs: pd.DataFrame, column: str) -> str:

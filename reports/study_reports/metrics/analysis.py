@@ -1,7 +1,10 @@
 """The results of the metrics that several parts of a report share, each computed once."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property
+from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,18 +13,23 @@ from study_reports.data.dataset import PROBLEM_KEY, Dataset, Roster
 from study_reports.metrics import options, rates, standing
 from study_reports.metrics.comparison import Comparison, compare
 from study_reports.metrics.diagnosis import Diagnosis, diagnoses
+from study_reports.metrics.progress import Progress
 from study_reports.metrics.published import reproduction
-from study_reports.metrics.sensitivity import sensitivity
 from study_reports.statistics.sample import Sample
 from study_reports.statistics.significance import (
+    FEWEST_BLOCKS,
     Correction,
     Family,
     RankTests,
     can_test,
+    friedman,
     mean_tests,
     rank_tests,
 )
-from study_reports.wording import MEAN_GAP, MEASURES, TARGETS, Measure, plural
+from study_reports.wording import MEAN_GAP, MEASURES, MINIMISED_TERMS, RELATIVE_TERMS, TARGETS, Measure
+
+#: Returns the best point of a run, in the function's own coordinates, or None if it is not stored.
+PointFinder = Callable[[Mapping[str, Any]], np.ndarray | None]
 
 
 class Analysis:
@@ -31,11 +39,28 @@ class Analysis:
     `reason` is a sentence on why it is not the success rate, if the user did not choose it.
     """
 
-    def __init__(self, dataset: Dataset, measure: str = "success", reason: str = "") -> None:
+    def __init__(
+        self,
+        dataset: Dataset,
+        measure: str = "success",
+        reason: str = "",
+        point_of: PointFinder = lambda run: None,
+    ) -> None:
         self.dataset = dataset
-        self.measure_name = measure
-        self.measure = MEASURES[measure]
         self.reason = reason
+        self.point_of = point_of
+        self.minimised = dataset.glossary.minimised
+        self.on_own_functions = dataset.glossary.source == "function"
+        self.terms = MINIMISED_TERMS if self.minimised else RELATIVE_TERMS
+        by_gap = MEASURES["gap"]._replace(title=f"mean rank by {self.terms.gap}")
+        self.measure_name = measure
+        self.measure = by_gap if measure == "gap" else MEASURES[measure]
+        #: What is tested. The gap is tested by its mean, unless its ranks give the places or it is an error,
+        #: whose mean the function with the largest values would decide.
+        self.tested_measures = MEASURES | {"gap": by_gap if measure == "gap" or self.minimised else MEAN_GAP}
+        #: The measure of weaknesses. A success rate of 0 does not tell a near miss from a failure.
+        self.deficit_measure = TARGETS if measure == "success" else self.measure
+
         self.comparison = compare(dataset, self.measure)
         #: False when no problem was attempted by every solver. Nothing can be ranked then.
         self.comparable = not self.comparison.cells.empty
@@ -44,38 +69,23 @@ class Analysis:
         if dataset.all_solvers and self.comparable:
             self.with_hidden = compare(_on_same_draws(dataset.all_solvers, self.comparison), self.measure)
             # Hiding a rival must not change a rank, or it could improve a p-value.
-            self.comparison = compare(
-                dataset, self.measure, self.with_hidden.runs.set_index("run")["mean_rank"]
-            )
-        #: What is tested. The gap is tested by its mean, unless its ranks give the places or it is an error,
-        #: whose mean the function with the largest values would decide.
-        self.tested_measures: dict[str, Measure] = MEASURES | {
-            "gap": MEASURES["gap"] if measure == "gap" or dataset.glossary.minimised else MEAN_GAP
-        }
-        #: The measure of weaknesses. A success rate of 0 does not tell a near miss from a failure.
-        self.deficit_measure = TARGETS if measure == "success" else self.measure
-        self.rounds = self.comparison.ranked["round"].nunique()
-        self.test_name = "stratified t-tests" if self.comparison.is_stratified else "sign-flip tests"
-        self.targets_in_words = ", ".join(f"{100 * gap:g}%" for gap in dataset.targets)
-        #: What an instance is called, and the number of instances.
-        self.unit = "graph" if self.comparison.on_graphs else "function"
-        self.instances = len(self.comparison.ranked.drop_duplicates(["instance", "dimension", "round"]))
+            known_ranks = self.with_hidden.runs.set_index("run")["mean_rank"]
+            self.comparison = compare(dataset, self.measure, known_ranks)
+
+        ranked = self.comparison.ranked
+        self.rounds = ranked["round"].nunique()
+        self.functions = ranked["function"].nunique()
         #: The independent units. For example, a graph and its complement are one.
-        self.blocks = self.comparison.ranked["block"].nunique()
-        self.best_known = int((~self.comparison.ranked["certified"]).sum())
+        self.blocks = ranked["block"].nunique()
+        #: The number of problems whose optimum is not proven. The user's own functions claim no proof.
+        self.best_known = 0 if self.on_own_functions else int((~ranked["certified"]).sum())
+        self.has_optima = bool(self.comparison.problems["has_optimum"].all())
+        self.has_success = self.has_optima and bool(self.comparison.runs["success"].any())
+        self.has_targets = self.has_optima and bool(self.comparison.runs["targets"].any())
+        #: False if the measure is 0 for every solver, so that it gives no order.
+        self.can_rank = bool(self.comparison.runs[self.measure.column].any())
+        self.has_rounds = any(setup.has_rounds for setup in dataset.setups)
         self.unfinished = [setup for setup in dataset.setups if setup.finished < setup.planned]
-
-    @property
-    def problems_in_words(self) -> str:
-        problems = plural(len(self.comparison.ranked), "problem")
-        return f"{problems} from {plural(self.instances, 'graph')}" if self.comparison.on_graphs else problems
-
-    @property
-    def blocks_in_words(self) -> str:
-        """The number and the name of the independent units of a test."""
-        if self.blocks == self.instances:
-            return plural(self.blocks, self.unit)
-        return f"{plural(self.blocks, 'block')} of related {self.unit}s"
 
     @cached_property
     def ranking(self) -> pd.DataFrame:
@@ -83,27 +93,48 @@ class Analysis:
         return rates.ranking(self.comparison, self.unplaced, len(self.with_hidden.solvers), len(machines) < 2)
 
     @cached_property
+    def can_test(self) -> bool:
+        return self.comparable and can_test(self.comparison.sample("loss"))
+
+    @cached_property
+    def main_tests(self) -> Family:
+        """The tests of the measure that gives the places."""
+        return self._mean_tests(self.measure)
+
+    @cached_property
     def tests(self) -> dict[str, Family]:
         """The tests of success, anytime score and gap. It is empty with too few blocks or solvers."""
-        if not self.comparable or not can_test(self.comparison.sample("loss")):
-            return {}
-        tests = {}
-        for name, measure in self.tested_measures.items():
-            sample, correction = self._to_test(measure)
-            tests[name] = mean_tests(sample, measure.sign > 0, correction)
-        return tests
+        names = self.tested_measures if self.has_optima else [self.measure_name]
+        return {
+            name: self.main_tests
+            if name == self.measure_name
+            else self._mean_tests(self.tested_measures[name])
+            for name in names
+            if self.can_test
+        }
+
+    def tests_of(self, solver: str | None) -> pd.DataFrame:
+        """Return the solver's tests in the measure that could be significant, best opponent first."""
+        if not (solver and self.can_test and self.can_rank):
+            return pd.DataFrame(columns=["effect", "p_holm", "significant"], dtype=bool)
+        tests = self.main_tests.of(solver).loc[[other for other in self.placed if other != solver]]
+        return tests[tests["testable"]]
+
+    @property
+    def rank_unit(self) -> str:
+        """What the tests of ranks count. Papers on a fixed set of functions count each function once."""
+        return "function" if self.minimised and self.functions >= FEWEST_BLOCKS else "block"
 
     @cached_property
     def rank_tests(self) -> RankTests:
-        return rank_tests(*self._to_test(self.tested_measures["gap"]), self.measure.is_rank)
+        measure = self.tested_measures["gap"]
+        return rank_tests(*self._to_test(measure, self.rank_unit), measure.is_rank)
 
-    def rounds_to_settle(self, growth: pd.Series) -> pd.Series:
-        """Return the rounds that give `growth` times as many blocks. That is at least one round more."""
-        return np.ceil(growth * self.rounds).clip(lower=self.rounds + 1)
-
-    @property
-    def has_rounds(self) -> bool:
-        return any(setup.has_rounds for setup in self.dataset.setups)
+    @cached_property
+    def friedman(self) -> tuple[float, float]:
+        """The statistic and the p-value of `rank_tests`, without the cost of testing all pairs."""
+        measure = self.tested_measures["gap"]
+        return friedman(self.comparison.sample(measure.column, unit=self.rank_unit), measure.is_rank)
 
     @cached_property
     def tested(self) -> Roster:
@@ -113,9 +144,14 @@ class Analysis:
         ranked = self.comparison.solvers
         return Roster(*(tuple(label for label in side if label in ranked) for side in self.dataset.roster))
 
-    def _to_test(self, measure: Measure) -> tuple[Sample, Correction]:
-        hidden = None if self.with_hidden is self.comparison else self.with_hidden.sample(measure.column)
-        return self.comparison.sample(measure.column), Correction(self.tested, hidden)
+    def _mean_tests(self, measure: Measure) -> Family:
+        sample, correction = self._to_test(measure)
+        return mean_tests(sample, measure.sign > 0, correction)
+
+    def _to_test(self, measure: Measure, unit: str = "block") -> tuple[Sample, Correction]:
+        hides = self.with_hidden is not self.comparison
+        hidden = self.with_hidden.sample(measure.column, unit=unit) if hides else None
+        return self.comparison.sample(measure.column, unit=unit), Correction(self.tested, hidden)
 
     @cached_property
     def diagnoses(self) -> list[Diagnosis]:
@@ -129,17 +165,27 @@ class Analysis:
     @cached_property
     def placed(self) -> list[str]:
         """The solvers that have a place in the verdict, best first."""
-        return [
-            solver for solver in self.comparison.solvers if self.comparable and solver not in self.unplaced
-        ]
+        solvers = self.comparison.solvers if self.comparable else []
+        return [solver for solver in solvers if solver not in self.unplaced]
 
     @cached_property
     def placed_own(self) -> list[str]:
         return [solver for solver in self.comparison.own if solver not in self.unplaced]
 
     @cached_property
+    def subject(self) -> str | None:
+        """The solver that the report is about. That is the user's best solver, or else the leader."""
+        # If all of the user's solvers failed on a suite, the stored solvers are no answer.
+        about_own = self.placed_own or (self.comparison.on_suite and self.comparison.own)
+        return next(iter(self.placed_own if about_own else self.placed), None)
+
+    @cached_property
     def shown(self) -> list[str]:
         return standing.shown(self.comparison)
+
+    @cached_property
+    def progress(self) -> Progress:
+        return Progress(self.comparison, self.dataset.traces)
 
     @cached_property
     def option_effects(self) -> pd.DataFrame:
@@ -153,45 +199,53 @@ class Analysis:
         return options.twins(runs[runs["solver"].isin(versions)], self.dataset.traces)
 
     @cached_property
-    def sensitivity(self) -> pd.DataFrame:
-        return sensitivity(self.comparison, self.dataset.traces, self.dataset.planning)
+    def groupings(self) -> list[str]:
+        """The columns that divide the ranked problems into several groups, the most telling first."""
+        ranked = self.comparison.ranked
+        kind = "landscape" if (ranked["landscape"] != "").any() else "variant"
+        columns = ["formulation", "dimension", "family"]
+        columns.insert(0 if kind == "landscape" else 1, "instance" if self.on_own_functions else kind)
+        return [by for by in columns if ranked.loc[ranked[by] != "", by].nunique() > 1]
+
+    def groups(self, by: str) -> dict[str, pd.Index]:
+        """Return the ranked problems of each group, in the order of a table."""
+        groups = rates.groups_of(self.comparison, by)
+        return {name: groups.index[groups == name] for name in groups.cat.categories}
 
     @cached_property
-    def by_task_and_dimension(self) -> pd.DataFrame:
-        return rates.by_task_and_dimension(self.comparison)
+    def function_groups(self) -> dict[str, pd.Index]:
+        """The ranked problems of each function, by its name."""
+        ranked = self.comparison.ranked
+        names = self.comparison.names(ranked, ["dimension"])
+        return {
+            names[rows[0]]: ranked.index[rows]
+            for _, rows in sorted(ranked.groupby("function").indices.items())
+        }
+
+    @cached_property
+    def variant_groups(self) -> dict[str, pd.Index]:
+        """The ranked problems of each variant and dimension."""
+        pairs = product(self.groups("variant").items(), self.groups("dimension").items())
+        groups = {f"{variant}, n = {n}": one.intersection(other) for (variant, one), (n, other) in pairs}
+        return {title: problems for title, problems in groups.items() if len(problems)}
 
     @cached_property
     def breakdowns(self) -> dict[str, pd.DataFrame]:
-        """The results by each column that groups the ranked problems."""
-        ranked = self.comparison.ranked
-        groupings = [by for by in ("formulation", "family") if (ranked[by] != "").all()] + ["dimension"]
-        if self.main_grouping not in groupings:
-            groupings.append(self.main_grouping)
-        return {by: rates.breakdown(self.comparison, by) for by in groupings}
+        return {by: rates.breakdown(self.comparison, by) for by in self.groupings}
 
     @cached_property
-    def main_grouping(self) -> str:
-        """The column whose groups say most about a solver's abilities."""
-        ranked = self.comparison.ranked
-        if (ranked["landscape"] != "").any():
-            return "landscape"
-        return "formulation" if (ranked["formulation"] != "").all() else "variant"
-
-    @cached_property
-    def weak_spots(self) -> pd.DataFrame:
+    def weak_spots(self) -> pd.DataFrame | None:
+        if not (self.comparison.challengers and self.groupings):
+            return None
         return standing.weak_spots(self.comparison, self.breakdowns, self.deficit_measure.column)
 
     @cached_property
-    def corner_bias(self) -> pd.DataFrame:
-        return rates.corner_bias(self.comparison)
-
-    @cached_property
-    def unsolved(self) -> pd.DataFrame:
-        return rates.unsolved(self.comparison)
-
-    @cached_property
-    def infeasible(self) -> pd.DataFrame:
-        return rates.infeasible(self.comparison)
+    def best_runs(self) -> pd.DataFrame:
+        """The best run on each of the user's own functions, with its `point`."""
+        runs = self.comparison.attempts.join(self.comparison.problems["function"], on="problem")
+        runs = runs[runs["best"].notna() & self.on_own_functions]
+        best = runs.sort_values(["function", "best"], ascending=[True, False]).drop_duplicates("function")
+        return best.assign(point=[self.point_of(run) for run in best.to_dict("records")])
 
     @cached_property
     def reproduction(self) -> pd.DataFrame | None:

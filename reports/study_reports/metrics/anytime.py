@@ -1,23 +1,18 @@
-"""Compute progress against evaluations: profiles, convergence and running times."""
+"""Compute the cost of success: data profiles, performance profiles and running times."""
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from study_reports.data import success_rule
-from study_reports.data.traces import Traces
-from study_reports.metrics.comparison import WORST_GAP, Comparison, charged_gap
-from study_reports.metrics.targets import hitting_times
+from study_reports.metrics.comparison import Comparison
 from study_reports.statistics.estimates import weighted_quantiles
-
-_CONVERGENCE_POINTS = 60
 
 
 def data_profile(comparison: Comparison) -> pd.DataFrame:
     """Return the data profiles (Moré–Wild): the share solved within `cost` times n + 1 evaluations."""
     runs = comparison.runs
     return _distribution(
-        runs, [runs["evaluations_to_success"].where(runs["success"]) / (runs["dimension"] + 1)]
+        runs, runs["evaluations_to_success"].where(runs["success"]) / (runs["dimension"] + 1)
     )
 
 
@@ -26,51 +21,7 @@ def performance_profile(comparison: Comparison) -> pd.DataFrame:
     cells = comparison.cells
     solved = cells[np.isfinite(cells["ert"])]
     ratios = solved["ert"] / solved.groupby("problem")["ert"].transform("min")
-    return _distribution(solved.assign(weight=1 / len(comparison.ranked)), [ratios])
-
-
-def target_ecdf(comparison: Comparison, traces: pd.DataFrame) -> pd.DataFrame:
-    """Return the share of pairs of problem and target reached within `cost` times n evaluations."""
-    runs = comparison.runs
-    times = hitting_times(runs, traces, comparison.targets)
-    return _distribution(runs, [each / runs["dimension"] for each in times])
-
-
-def convergence(comparison: Comparison, traces: pd.DataFrame) -> pd.DataFrame:
-    """Return the quartiles of the gap after `cost` times n evaluations. An ended run keeps its last gap."""
-    runs = comparison.runs
-    own = Traces(traces, runs["run"])
-    last = (runs["budget"] / runs["dimension"]).max()
-    first = min(1 / runs["dimension"].min(), last / 2)
-    places = runs.groupby("solver").indices
-    columns = ["weight", "dimension", "optimum", "scale", "tolerance", "evaluations_to_success"]
-    weights, dimensions, optima, scales, tolerances, to_success = runs[columns].to_numpy(float).T
-    to_success = np.where(runs["success"], to_success, np.inf)
-    rows = []
-    for cost in np.geomspace(first, last, _CONVERGENCE_POINTS):
-        spent = cost * dimensions * (1 + 1e-12)
-        gaps = success_rule.gap(own.best_within(spent), optima, scales)
-        gaps = charged_gap(gaps, to_success <= spent, tolerances)
-        gaps = np.minimum(gaps, np.inf if comparison.has_large_gaps else WORST_GAP)
-        for solver in comparison.solvers:
-            quartiles = weighted_quantiles(gaps[places[solver]], weights[places[solver]], [0.25, 0.5, 0.75])
-            rows.append((solver, cost, *quartiles))
-    return pd.DataFrame(rows, columns=["solver", "cost", "lower", "median", "upper"])
-
-
-def gap_curves(runs: pd.DataFrame, traces: pd.DataFrame) -> NDArray[np.float64]:
-    """Return each run's gap against its evaluations, as points (x, y) in the unit square.
-
-    Both scales are logarithmic: x from n evaluations to the budget, and y from 0.01% to 100%.
-    """
-    own = Traces(traces, runs["run"])
-    places = np.linspace(0, 1, _CONVERGENCE_POINTS)
-    budgets, dimensions, optima, scales = runs[["budget", "dimension", "optimum", "scale"]].to_numpy(float).T
-    starts = np.minimum(dimensions, budgets / 2)
-    best = np.array([own.best_within(starts * (budgets / starts) ** x + 1e-6) for x in places])
-    gaps = np.nan_to_num(success_rule.gap(best, optima, scales), nan=1).clip(success_rule.TOLERANCE, 1)
-    heights = 1 - np.log(gaps.T) / np.log(success_rule.TOLERANCE)
-    return np.stack(np.broadcast_arrays(places, heights), axis=-1)
+    return _distribution(solved.assign(weight=1 / len(comparison.ranked)), ratios)
 
 
 def running_times(comparison: Comparison) -> pd.DataFrame:
@@ -93,10 +44,7 @@ def share_within(curve: pd.DataFrame, costs: NDArray[np.float64]) -> NDArray[np.
     return np.append(0.0, curve["share"])[np.searchsorted(curve["cost"], costs * (1 + 1e-12), "right")]
 
 
-def _distribution(runs: pd.DataFrame, costs: list[pd.Series]) -> pd.DataFrame:
+def _distribution(runs: pd.DataFrame, costs: pd.Series) -> pd.DataFrame:
     """Return the steps (solver, cost, share) of the weighted distributions. NaN means never reached."""
-    hits = pd.concat(
-        pd.DataFrame({"solver": runs["solver"], "cost": cost, "share": runs["weight"] / len(costs)}).dropna()
-        for cost in costs
-    )
+    hits = pd.DataFrame({"solver": runs["solver"], "cost": costs, "share": runs["weight"]}).dropna()
     return hits.groupby(["solver", "cost"])["share"].sum().groupby("solver").cumsum().reset_index()

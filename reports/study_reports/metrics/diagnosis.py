@@ -1,7 +1,7 @@
 """Find, from its runs, the mistakes that make a solver's result misleading, each with its remedy."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -13,8 +13,8 @@ from study_reports.wording import percent, plural, shortened
 
 #: The kinds of diagnosis, the most serious first.
 KINDS = (
-    *("other-code", "unit-cube", "other-box", "failed", "unscored", "nan", "outside", "maximises"),
-    *("unevaluated", "identical", "unused", "unpolished"),
+    *("other-code", "unit-cube", "other-box", "function", "failed", "unscored", "nan", "outside"),
+    *("maximises", "unevaluated", "identical", "unused", "unpolished"),
 )
 #: A kind, a cause that continues a sentence after the solver's label, and a remedy.
 _Fault = tuple[str, str, str]
@@ -22,6 +22,7 @@ _LONGEST_MESSAGE = 200
 #: Decoding alone proves little: even random search's best point decodes to an optimum in half of the runs.
 _CLOSE_GAP = 0.05
 _EVALUATE = "Only points passed to the objective score, so evaluate the answer before returning it."
+_MEND_FUNCTION = "The fault is the function's, not a solver's. It may return NaN where it has no value."
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class Diagnosis:
     kind: str
     #: Whether every run of the solver failed or never scored, so that a place would mean nothing.
     unplaced: bool
-    #: A sentence that begins with the solver's label.
+    #: A sentence that begins with the solver's label, unless the user's function is at fault.
     cause: str
     #: A sentence, or nothing if the cause is the message of a failed run.
     remedy: str
@@ -53,12 +54,18 @@ def diagnoses(dataset: Dataset) -> list[Diagnosis]:
     built_in = ~runs["solver"].isin([label for setup in dataset.setups for label in setup.user_code])
     suspects = runs.loc[~built_in | runs["status"].isin(FAILED), "solver"]
     found = list(_other_code(dataset, runs))
+    of_function = failures_of_functions(dataset, runs)
     for solver, own in runs[runs["solver"].isin(suspects)].groupby("solver", sort=False):
         attempted = own[own["status"] != "skipped"]
         unplaced = bool((attempted["best"].isna() | attempted["status"].isin(BROKEN)).all())
         failed = attempted[attempted["status"].isin(FAILED)]
         sound = attempted.drop(failed.index)
-        if len(failed):
+        if len(blamed := failed[of_function[failed.index]]):
+            function = blamed["instance"].iloc[0]
+            on_it = runs["instance"] == function
+            cause = _failed(f"The function {function}", runs[on_it & of_function], on_it.sum(), unplaced)
+            found.append(replace(cause, solver=str(solver), kind="function", remedy=_MEND_FUNCTION))
+        if len(failed := failed.drop(blamed.index)):
             found.append(_failed(str(solver), failed, len(attempted), unplaced))
         if built_in[own.index].all():
             continue
@@ -75,6 +82,25 @@ def diagnoses(dataset: Dataset) -> list[Diagnosis]:
                 for kind, cause, remedy in faults
             ]
     return sorted(found, key=lambda each: (each.kind != KINDS[0], not each.unplaced, KINDS.index(each.kind)))
+
+
+def failures_of_functions(dataset: Dataset, runs: pd.DataFrame) -> pd.Series:
+    """Return which runs failed by the fault of the user's own function.
+
+    That is so if a built-in solver and another solver failed on it alike, or if all its runs failed.
+    """
+    broken = runs["status"].isin(BROKEN) & (dataset.glossary.source == "function")
+    if not broken.any():
+        return broken
+    built_in = runs["solver"].isin([label for label, facts in dataset.solvers.items() if facts.built_in])
+    alike = runs.assign(built_in=built_in).groupby(["instance", _patterns(runs["message"])])
+    shared = (alike["solver"].transform("nunique") > 1) & alike["built_in"].transform("any")
+    return broken & (shared | broken.groupby(runs["instance"]).transform("all"))
+
+
+def _patterns(messages: pd.Series) -> pd.Series:
+    """Return the messages without their numbers."""
+    return messages.str.replace(r"-?\d+(\.\d+)?(e[-+]\d+)?", "", regex=True)
 
 
 def _other_code(dataset: Dataset, runs: pd.DataFrame) -> Iterator[Diagnosis]:
@@ -117,7 +143,7 @@ def _share_with(runs: pd.DataFrame, symptom: str) -> float:
 
 def _failed(solver: str, failed: pd.DataFrame, total: int, unplaced: bool) -> Diagnosis:
     """Describe the failed runs by their most frequent message. Messages that differ in numbers are one."""
-    patterns = failed["message"].str.replace(r"\d+", "", regex=True)
+    patterns = _patterns(failed["message"])
     run = failed[patterns == patterns.value_counts().idxmax()].iloc[0]
     verb = "timed out" if (failed["status"] == "timeout").all() else "failed"
     message = shortened(run["message"], _LONGEST_MESSAGE).rstrip(".") or run["status"]

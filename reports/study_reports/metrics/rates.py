@@ -9,7 +9,7 @@ from study_reports.data.dataset import PROBLEM_KEY
 from study_reports.metrics.comparison import Comparison
 from study_reports.sorting import natural_key
 from study_reports.statistics.estimates import rate_intervals, weighted_quantiles
-from study_reports.statistics.ranks import ranks
+from study_reports.statistics.significance import mean_ranks
 from study_reports.wording import Measure
 
 _MOST_DIMENSIONS = 8
@@ -36,6 +36,7 @@ def ranking(
         mean_gap=("gap", "mean"),
         failed=("failed", "sum"),
         seconds=("seconds", "mean"),
+        reached=("closed", "mean"),
         **{name: (name, "mean") for name in ("anytime", "targets", "mean_rank")},
     )
     table = table.loc[comparison.solvers]
@@ -48,17 +49,18 @@ def ranking(
             sample.means, sample.sizes, sample.strata
         )
     table["median_gap"] = _median_gaps(comparison.runs, ["solver"])
+    table["median_evaluations"] = comparison.runs.groupby("solver")["to_close"].median()
     order = ["problems", "runs", "success", "success_low", "success_high", "decoded_success"]
     order += ["mean_gap", "median_gap", "mean_rank", "failed", "seconds"]
-    order += ["anytime", "anytime_low", "anytime_high", "targets", "place"]
+    order += ["anytime", "anytime_low", "anytime_high", "targets", "place", "reached", "median_evaluations"]
     if comparison.measure.is_rank:
         sample = comparison.sample("mean_rank")
         span = max(field, len(table), 2) - 1
         ends = ["mean_rank_low", "mean_rank_high"]
         order += ends
         table[ends] = 1 + span * rate_intervals((sample.means - 1) / span, sample.sizes, sample.strata).T
-    else:
-        table["mean_rank"] = ranks(comparison.sample("loss").means).mean(axis=0)
+    elif not comparison.glossary.minimised:
+        table["mean_rank"] = mean_ranks(comparison.sample("loss"))
     table["place"] = places(
         table.loc[~table.index.isin(unplaced), comparison.measure.column], comparison.measure
     )
@@ -99,7 +101,7 @@ def breakdown(comparison: Comparison, by: str, task: str | None = None) -> pd.Da
             **{name: (name, "mean") for name in ("anytime", "targets", measure.column) if name != "success"},
         )
     )
-    if measure.is_rank:
+    if not comparison.is_capped:
         table["median_gap"] = _median_gaps(runs, ["group", "solver"])
     table["place"] = table.groupby("group")[measure.column].transform(places, measure).astype(int)
     order = pd.MultiIndex.from_product(
@@ -146,7 +148,7 @@ def unsolved(comparison: Comparison) -> pd.DataFrame:
     problems = comparison.problems.join(outcomes)
     left = problems[~problems["solved"] & problems.index.isin(comparison.all_cells["problem"])]
     columns = ["instance", "formulation", "variant", "dimension", "optimum", "certified", "best", "round"]
-    return left.sort_values("dimension", kind="stable")[columns]
+    return left[left["has_optimum"]].sort_values("dimension", kind="stable")[columns]
 
 
 def infeasible(comparison: Comparison) -> pd.DataFrame:

@@ -9,13 +9,11 @@ from study_reports.metrics.comparison import Comparison
 from study_reports.metrics.options import swept_settings
 from study_reports.metrics.rates import groups_of, places
 from study_reports.statistics.estimates import resampling_errors
-from study_reports.statistics.paired import holm, one_pair, signed_rank_test
 from study_reports.statistics.sample import Sample
 from study_reports.statistics.significance import FEWEST_BLOCKS, LEVEL
 
 MOST_OF_A_SWEEP = 8
 _MOST_OWN = 4
-_MOST_RIVALS = 6
 _MOST_FEATURED = 8
 #: A solver is level with the best rival within this share of the range from the best solver to the worst.
 _LEVEL_WITHIN = 0.05
@@ -34,7 +32,7 @@ def shown(comparison: Comparison) -> list[str]:
     return solvers
 
 
-def shortlist(comparison: Comparison, order: list[str]) -> list[str]:
+def _shortlist(comparison: Comparison, order: list[str]) -> list[str]:
     """Return the solvers of the ranking `order`, starting with those that a short table or a figure needs.
 
     These are the user's best solvers, the leading rival, the best baseline, and the rivals just above and
@@ -50,18 +48,14 @@ def shortlist(comparison: Comparison, order: list[str]) -> list[str]:
     return list(dict.fromkeys([*first, *neighbours, *leaders, *order]))
 
 
-def featured(comparison: Comparison) -> list[str]:
-    """Return the solvers that get a curve of their own, best first: all shown, except beside a suite."""
-    order = shown(comparison)
-    own = comparison.challengers
-    if not own or not comparison.on_suite:
-        return order
-    count = min(len(own[:_MOST_OWN]) + _MOST_RIVALS, _MOST_FEATURED)
-    return sorted(shortlist(comparison, order)[:count], key=order.index)
+def featured(comparison: Comparison, solvers: list[str], most: int = _MOST_FEATURED) -> list[str]:
+    """Return those of the ranked `solvers` that a short table or a figure has room for, best first."""
+    return sorted(_shortlist(comparison, solvers)[:most], key=solvers.index)
 
 
 def group_title(by: str, group: str) -> str:
-    return {"dimension": f"n = {group}", "family": f"family {group}"}.get(by, group)
+    titles = {"dimension": f"n = {group}", "family": f"family {group}", "instance": f"function {group}"}
+    return titles.get(by, group)
 
 
 def weak_spots(comparison: Comparison, breakdowns: dict[str, pd.DataFrame], column: str) -> pd.DataFrame:
@@ -72,9 +66,9 @@ def weak_spots(comparison: Comparison, breakdowns: dict[str, pd.DataFrame], colu
     measure = comparison.measure
     own = comparison.challengers
     parts = []
-    for by in filter(breakdowns.__contains__, ("landscape", "variant", "dimension", "formulation", "family")):
+    for by, breakdown in breakdowns.items():
         groups = groups_of(comparison, by)
-        for name, rates in breakdowns[by].groupby(by, sort=False):
+        for name, rates in breakdown.groupby(by, sort=False):
             rates = rates.set_index("solver").assign(by=by, group=name, score=rates[column].to_numpy())
             rates["joint"] = rates["place"].duplicated(keep=False)
             # The best rival is the one that leaves the largest deficit.
@@ -118,51 +112,6 @@ def deficits(sample: Sample, own: list[str], best: str, sign: int, groups: int) 
     return table.assign(weakness=deficit > margin, strength=is_level & beats_some & (deficit <= margin))
 
 
-def head_to_head(comparison: Comparison, solver: str, opponents: int) -> pd.DataFrame:
-    """Return each solver's gaps by variant and dimension, with the `mark` of its test against `solver`.
-
-    Holm's method corrects for all rows at once, and for as many `opponents`, even if some are missing here.
-    A row has no mark if it has too few blocks for any result to be significant.
-    """
-    keys = pd.DataFrame({by: groups_of(comparison, by) for by in ("variant", "dimension")})
-    own = comparison.solvers.index(solver)
-    rows = []
-    for (variant, dimension), problems in keys.groupby(list(keys), observed=True).groups.items():
-        sample = comparison.sample("loss", problems)
-        runs = comparison.runs[comparison.runs["problem"].isin(problems)]
-        results = dict(list(runs.groupby("solver")[["weight", "loss", "success"]]))
-        for other, label in enumerate(comparison.solvers):
-            effect, p = one_pair(sample, signed_rank_test, (other, own)) if other != own else (0, np.nan)
-            names = {"variant": variant, "dimension": dimension, "solver": label}
-            rows.append(
-                names | _spread(results[label]) | {"effect": effect, "p": p, "blocks": len(sample.sizes)}
-            )
-    table = pd.DataFrame(rows)
-    tested = table["p"].dropna()
-    missing = np.ones((opponents + 1) * len(table) // len(comparison.solvers) - len(table))
-    table["p_holm"] = pd.Series(holm(np.append(tested, missing))[: len(tested)], tested.index)
-    least_p = 2.0 ** (1 - table["blocks"])
-    testable = (least_p < LEVEL) & (least_p.min() * (len(tested) + len(missing)) < LEVEL)
-    cases = [table["p"].isna() | ~testable, table["p_holm"] >= LEVEL, table.pop("effect") > 0]
-    table.insert(7, "mark", np.select(cases, ["", "=", "+"], "-"))
-    return table.assign(dimension=[int(each) if each.isdigit() else each for each in table["dimension"]])
-
-
-def _spread(runs: pd.DataFrame) -> dict[str, float]:
-    """Return the weighted mean and standard deviation of the runs' gaps, and their success rate."""
-    weights, gaps, success = runs.to_numpy(float).T
-    mean = np.average(gaps, weights=weights)
-    deviation = np.nan
-    if len(gaps) > 1 and np.isfinite(mean):
-        deviation = float(np.sqrt(np.cov(gaps, aweights=weights)))
-    return {
-        "runs": len(gaps),
-        "mean_gap": mean,
-        "std_gap": deviation,
-        "success": np.average(success, weights=weights),
-    }
-
-
 def missed(comparison: Comparison) -> pd.DataFrame:
     """Return the worst run of each of the user's solvers on each function that it missed, largest gap first.
 
@@ -173,8 +122,8 @@ def missed(comparison: Comparison) -> pd.DataFrame:
     function = ["problem", "pair"]
     is_own = runs["solver"].isin(comparison.challengers)
     rivals = runs[~is_own].sort_values(["evaluations_to_success", "gap"], kind="stable")
-    best = rivals.drop_duplicates(function).set_index(function)[["solver", "run", "gap"]]
-    best.columns = ["best_rival", "rival_run", "rival_gap"]
+    best = rivals.drop_duplicates(function).set_index(function)[["solver", "gap"]]
+    best.columns = ["best_rival", "rival_gap"]
     solving = rivals[rivals["success"]].drop_duplicates([*function, "solver"]).groupby(function)["solver"]
     names = solving.agg(list).to_dict()
     best["solving"] = [names.get(key, []) for key in best.index]

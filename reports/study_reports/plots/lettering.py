@@ -1,6 +1,5 @@
 """Fit names into the room that a figure has for them."""
 
-import textwrap
 from collections.abc import Container, Iterable
 from functools import cache
 
@@ -24,13 +23,6 @@ def fitted(name: str, room: float) -> str:
     spelt = "".join(c if c.isspace() or _advance(c) is not None else code_point(c) for c in name)
     candidates = (shortened(spelt, length) for length in range(int(room), 3, -1))
     return next((text for text in candidates if text_width(text) <= room), shortened(spelt, 3))
-
-
-def wrapped(text: str, room: float) -> list[str]:
-    """Return the text in characters that the fonts have, as lines that are at most `room` points wide."""
-    spelt = fitted(text, 8 * room)
-    choices = (textwrap.wrap(spelt, length) for length in range(int(room / 3), 0, -2))
-    return next(lines for lines in choices if max(map(text_width, lines)) <= room)
 
 
 def text_width(text: str) -> float:

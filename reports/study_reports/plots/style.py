@@ -1,17 +1,19 @@
 """The matplotlib settings, axis scales and file formats that all figures share."""
 
+import io
 import math
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from pathlib import Path
+from typing import Any
 
 import matplotlib.style
 import numpy as np
-import pandas as pd
 from matplotlib import ticker
-from matplotlib.axes import Axes
-from matplotlib.axis import Axis
+from matplotlib.axis import Axis, XAxis
+from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from study_reports.plots.lettering import FONTS, SIZE
 
@@ -42,36 +44,53 @@ _SETTINGS = {
     "text.hinting": "no_hinting",
     "text.parse_math": False,
 }
+#: Matplotlib's logarithmic scale overflows near the largest floats.
+_MOST_POWER = 100
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def logarithmic(axes: Axes, low: float, high: float, most_ticks: int = 8) -> None:
-    """Give the axes a logarithmic x-axis from `low` to `high`."""
-    axes.set_xscale("log")
-    axes.set_xlim(low, high)
+def logarithmic(axis: Axis, low: float, high: float, most_ticks: int) -> None:
+    """Make the axis logarithmic from `low` to `high`, with ticks at round numbers."""
+    name = "x" if isinstance(axis, XAxis) else "y"
+    axis.axes.set(**{f"{name}scale": "log", f"{name}lim": (low, high)})
     powers = np.arange(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
     for multiples in ([1, 2, 5], [1]):
         ticks = [tick for tick in np.outer(10.0**powers, multiples).flat if low <= tick <= high]
         if len(ticks) <= most_ticks:
             break
-    axes.set_xticks(ticks[:: max(1, math.ceil(len(ticks) / most_ticks))])
-    axes.xaxis.set_major_formatter(ticker.FuncFormatter(_power_of_ten))
-    axes.minorticks_off()
+    axis.set_major_locator(ticker.FixedLocator(ticks[:: max(1, math.ceil(len(ticks) / most_ticks))]))
+    axis.set_major_formatter(ticker.FuncFormatter(_power_of_ten))
+    axis.set_minor_locator(ticker.NullLocator())
 
 
-def gap_scale(axes: Axes, axis: Axis, largest: float = 100) -> None:
-    """Scale an axis for gaps in percent: linear from 0 to 1, and logarithmic up to the `largest`."""
-    name, powers = axis.axis_name, 2 * math.ceil(math.log10(max(largest, 100)) / 2)  # type: ignore[attr-defined]
-    getattr(axes, f"set_{name}scale")("symlog", linthresh=1, linscale=powers / 4)
-    getattr(axes, f"set_{name}lim")(-0.2, 10 ** (1.05 * powers))
-    ticks = [10.0**power for power in range(0, powers + 1, powers // 2)]
-    axis.set_ticks([0, *ticks], ["0", *(_power_of_ten(tick, None) for tick in ticks)])
-    axes.minorticks_off()
+def decades(values: ArrayLike) -> tuple[float, float]:
+    """Return the limits of a logarithmic axis that covers the finite values with whole powers of ten."""
+    values = np.asarray(values, float)
+    powers = np.log10(values[np.isfinite(values) & (values > 0)]).round(9).clip(-_MOST_POWER, _MOST_POWER)
+    low = math.floor(powers.min()) if len(powers) else 0
+    high = math.ceil(powers.max(initial=low + 1))
+    margin = 0.03 * (high - low)
+    return 10 ** (low - margin), 10 ** (high + margin)
 
 
-def percent_gaps(gaps: pd.Series | pd.DataFrame) -> pd.Series | pd.DataFrame:
-    """Return gaps in percent. An infinite gap is drawn at the largest finite one, or at 100%."""
-    return 100 * gaps.replace(np.inf, max(1, gaps.replace(np.inf, 0).to_numpy().max()))
+def new_figure(width: float, height: float) -> Figure:
+    """Return an empty figure. Its width and height are in points."""
+    return _Figure(figsize=(width / 72, height / 72), layout="constrained")
+
+
+class _Figure(Figure):
+    def savefig(self, fname: Any, **options: Any) -> None:
+        """Save the figure with TrueType fonts, since journals refuse matplotlib's default, Type 3."""
+        # `PdfPages` embeds its fonts later, under the user's settings, and the text must match those.
+        settings: Any = {} if isinstance(fname, PdfPages) else {"pdf.fonttype": 42, "ps.fonttype": 42}
+        with matplotlib.rc_context(settings):
+            super().savefig(fname, **options)
+
+    def _repr_png_(self) -> bytes:
+        """Return the image for a notebook, which otherwise shows only figures that pyplot made."""
+        image = io.BytesIO()
+        self.savefig(image, format="png", dpi=130)
+        return image.getvalue()
 
 
 def drawn(draw: Callable[[], Figure]) -> Figure:
@@ -100,6 +119,6 @@ def _style() -> AbstractContextManager[None]:
 
 def _power_of_ten(value: float, _: int | None) -> str:
     power = round(math.log10(value))
-    if abs(power) > 3 and math.isclose(value, 10.0**power):
+    if not -2 <= power <= 3 and math.isclose(value, 10.0**power):
         return "10" + str(power).translate(_SUPERSCRIPTS)
     return f"{value:g}"

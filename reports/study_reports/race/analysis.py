@@ -8,6 +8,7 @@ import pandas as pd
 from study_reports.data.dataset import Dataset
 from study_reports.race.games import Plays, Rules, plays
 from study_reports.race.referee import Referee
+from study_reports.wording import MINIMISED_TERMS, RELATIVE_TERMS
 
 _MOST_CURVE_POINTS = 60
 
@@ -20,6 +21,7 @@ class Race:
         assert setup.race is not None
         self.dataset = dataset
         self.rules = Rules(**setup.race)
+        self.terms = MINIMISED_TERMS if dataset.glossary.minimised else RELATIVE_TERMS
         #: For each solver, what names it on the command line; "" if it was a Python object.
         self.entries = [solver.entry for solver in setup.solvers.values()]
         self.referee = Referee(list(setup.solvers), self.rules)
@@ -55,16 +57,19 @@ class Race:
 
     @cached_property
     def parts(self) -> pd.DataFrame:
-        """The score of the first pair on each landscape and at each dimension, without any test."""
+        """The score of the first pair on each landscape and at each dimension, if there are several."""
         solver, against = self.featured
         earned = self.referee.points(solver, against)
         functions = self.runs[self.runs["solver"] == self.referee.labels[solver]]
         functions = functions.head(len(earned)).assign(points=earned)
-        groups = [("landscape", name, functions["variant"] == name) for name in self.rules.landscapes]
+        groups = [
+            (self.terms.landscape, name, functions["variant"] == name) for name in self.rules.landscapes
+        ]
         groups += [("dimension", f"n = {n}", functions["dimension"] == n) for n in self.rules.dimensions]
         rows = [
             (kind, name, int(inside.sum()), self.rules.score(functions.loc[inside, "points"].mean()))
             for kind, name, inside in groups
+            if not inside.all()
         ]
         labels = {"solver": self.referee.labels[solver], "against": self.referee.labels[against]}
         return pd.DataFrame(rows, columns=["kind", "part", "functions", "score"]).assign(**labels)

@@ -56,16 +56,18 @@ def answer(race: Race, whole_paths: bool = True) -> list[str]:
         lines = [
             f"{decision}{_limit(race, standing.decision)}.",
             *_exact_ties(race),
-            f"{plural(standing.functions, 'function')}: {tally(standing, rules)}.",
-            _meaning(standing, rules),
+            f"{plural(standing.functions, 'game')}: {tally(standing, rules)}.",
         ]
     else:
         games = f"{standing.solver} against {standing.against}: {tally(standing, rules)}."
         lines = [_field(race), *_exact_ties(race), games]
-    lines += [_success(standing, rules) + _more_successful(race), *_where(race)]
+    lines.append(f"{how_to_win(race)} Quote the interval, since a race tends to stop at an extreme score.")
+    if race.runs["success"].any():
+        lines.append(_success(standing, rules) + _more_successful(race))
+    lines += _where(race)
     if len(referee.labels) > 2:
         lines += _next_step(race)
-    return [*failure(race, whole_paths), *lines, settings(rules, len(race.dataset.glossary.landscapes))]
+    return [*failure(race, whole_paths), *lines, settings(race)]
 
 
 def failure(race: Race, whole_paths: bool = True) -> list[str]:
@@ -86,10 +88,19 @@ def failure(race: Race, whole_paths: bool = True) -> list[str]:
     return [f"{what} First cause: {cause} Repeat it with: {command}"]
 
 
-def settings(rules: Rules, all_landscapes: int) -> str:
-    landscapes = "all landscapes" if len(rules.landscapes) == all_landscapes else listed(rules.landscapes)
-    functions = f"{landscapes}; n = {', '.join(map(str, rules.dimensions))}"
-    return f"Settings: {functions}; budget {rules.budget}; measure {rules.measure}; seed {rules.seed}."
+def settings(race: Race) -> str:
+    rules = race.rules
+    glossary = race.dataset.glossary
+    functions = listed(rules.landscapes)
+    if glossary.source == "function":
+        functions = listed(race.runs["instance"].unique())
+    elif len(rules.landscapes) == len(glossary.landscapes):
+        functions = f"all {race.terms.landscape}s"
+    if glossary.minimised and glossary.source != "function":
+        functions = f"{rules.suite}, {functions}"
+    sizes = ", ".join(map(str, rules.dimensions))
+    others = f"budget {rules.budget}; measure {rules.measure}; seed {rules.seed}"
+    return f"Settings: {functions}; n = {sizes}; {others}."
 
 
 def _limit(race: Race, decision: str) -> str:
@@ -100,15 +111,18 @@ def _limit(race: Race, decision: str) -> str:
     return "" if race.referee.finished else " and unfinished"
 
 
-def _meaning(standing: Standing, rules: Rules) -> str:
-    """Return what the score is, and how to read it."""
-    if rules.measure == "wins":
-        score = (
-            f"the share of the functions that {standing.solver} won, with half for a draw, so 50% is a tie"
-        )
-    else:
-        score = f"the {MEASURES[rules.measure]}, so 0 is a tie"
-    return f"The score is {score}. Quote its interval, since a race tends to stop at an extreme score."
+def how_to_win(race: Race) -> str:
+    """Return two sentences: how a game is won, and what the score is."""
+    game = "A game is one run of each of two solvers on the same function"
+    if race.rules.measure != "wins":
+        return f"{game}. The score is their {MEASURES[race.rules.measure]}, so 0 is a tie."
+    winner = "that reaches the optimum first, or else ends closer to it"
+    if not race.runs["has_optimum"].any():
+        winner = "that ends at the lower value"
+    return (
+        f"{game}, and is won by the solver {winner}. The score is the share of the games won, with half for "
+        "a draw, so 50% is a tie."
+    )
 
 
 def _exact_ties(race: Race) -> list[str]:
@@ -137,14 +151,14 @@ def _more_successful(race: Race) -> str:
     if race.referee.cycle or best is None or best.success <= best.success_against:
         return ""
     rates = f"{percent(best.success)}% against {percent(best.success_against)}%"
-    return f" {best.solver} succeeded more often than the leader: {rates} of {best.functions:,} functions."
+    return f" {best.solver} succeeded more often than the leader: {rates} in {best.functions:,} games."
 
 
 def _field(race: Race) -> str:
     """Return the decision of a race of three or more solvers."""
     referee = race.referee
     labels = referee.labels
-    cost = f"{plural(len(race.runs), 'run')} on {plural(referee.batches * race.rules.batch, 'function')}"
+    cost = plural(len(race.runs), "run")
     if referee.winner is not None:
         return f"{labels[referee.winner]} is the best of {len(labels)} solvers, after {cost}."
     if cycle := [labels[solver] for solver in referee.cycle]:
@@ -161,11 +175,10 @@ def _where(race: Race) -> list[str]:
     """Return a line on the landscapes and a line on the dimensions, where the race has several."""
     lines = []
     for kind, parts in race.parts.groupby("kind", sort=False):
-        word = "on" if kind == "landscape" else "at"
-        ordered = parts.sort_values("score", ascending=False, kind="stable") if kind == "landscape" else parts
+        word = "at" if kind == "dimension" else "on"
+        ordered = parts if kind == "dimension" else parts.sort_values("score", ascending=False, kind="stable")
         scores = [f"{score_text(row.score, race.rules)} {word} {row.part}" for row in ordered.itertuples()]
-        if len(scores) > 1:
-            lines.append(f"Score by {kind} (exploratory): {', '.join(scores)}.")
+        lines.append(f"Score by {kind} (exploratory): {', '.join(scores)}.")
     return lines
 
 
@@ -173,6 +186,6 @@ def _next_step(race: Race) -> list[str]:
     """Return the entries of the first survivors, in a command that checks them on the numbered rounds."""
     entries = [race.entries[solver] for solver in (race.referee.cycle or race.remaining)[:3]]
     if not all(entries):
-        return [f'Check the result on other functions, with study.compare(..., suite="{race.rules.suite}").']
+        return ["Check the result on other runs, with study.compare."]
     command = shlex.join(["study", "compare", *entries, *race.rules.compare_flags])
-    return ["Check the result on other functions:", f"  {command}"]
+    return ["Check the result on other runs:", f"  {command}"]

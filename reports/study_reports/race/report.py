@@ -1,119 +1,123 @@
-"""The short report of a race: its answer, its tables, and the interval against the number of functions."""
+"""The short report of a race: its answer, its tables, and the interval against the number of games."""
 
-import base64
 from functools import partial
-from pathlib import Path
 
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
-from study_reports.document.model import Plot
-from study_reports.files import label_prefix, replacing
+from study_reports import __version__
+from study_reports.document.model import Catalogue, Document, Exhibit, Section
+from study_reports.document.prose import CITE
+from study_reports.plots.figures import Plot
 from study_reports.plots.lettering import printable
-from study_reports.plots.style import logarithmic, save
-from study_reports.plots.theme import WIDTH, canvas, is_narrow
+from study_reports.plots.style import new_figure
 from study_reports.race.analysis import Race
-from study_reports.race.answer import answer, score_text, settings
-from study_reports.race.games import MEASURES
-from study_reports.render.spreadsheet import write_csv
-from study_reports.render.templating import environment
-from study_reports.render.tex_table import tex_table
+from study_reports.race.answer import answer, failure, how_to_win, score_text, settings
 from study_reports.tables.model import Column, Table, number_column, text_column
-from study_reports.wording import percent, whole
+from study_reports.wording import WIDTH, listed, percent, whole
 
 #: The colour and the marker of each curve. The figure shows no more pairs than these.
 _STYLES = (("#0072B2", "o"), ("#D55E00", "s"), ("#009E73", "^"))
-_METHOD = (
-    "The intervals are confidence sequences (Waudby-Smith and Ramdas, 2024). They hold together with 95% "
-    "confidence, although the race was checked after every batch."
-)
+_MOST_NAMED = 8
 
 
-class RaceReport:
-    """The tables and the figure of a race, by name. `width` is in millimetres."""
+class RaceCatalogue(Catalogue):
+    paths = ["tables/race", "figures/race", "tables/race-parts"]
 
     def __init__(self, race: Race, width: float = WIDTH) -> None:
         self._race = race
-        self._width = width
-        self.tables = {table.name: table for table in (self._standings(), self._parts())}
-        caption = (
-            f"The score and its interval as the race went on. The grey band is the margin of a tie. {_METHOD}"
+        self._show = partial(score_text, rules=race.rules)
+        self.width = width
+
+    def exhibit(self, path: str) -> Exhibit | None:
+        if path == "tables/race":
+            return self._standings()
+        if path == "tables/race-parts":
+            return self._parts()
+        caption = "The score and its 95% interval as the race went on. The grey band is the margin of a tie."
+        return Exhibit(path, Plot(self._draw), caption)
+
+    def document(self, everything: bool = False) -> Document:
+        race = self._race
+        warnings = failure(race, whole_paths=False)
+        lines = answer(race, whole_paths=False)[len(warnings) :]
+        # A command is the second line of its paragraph.
+        paragraphs = [
+            each.replace("\0", "\n") for each in "\n".join(lines).replace("\n  ", "\0").splitlines()
+        ]
+        solvers = race.dataset.solvers
+        codes = [
+            f"{label} is {each.reference or each.description}"
+            for label, each in solvers.items()
+            if label != each.reference
+        ]
+        if codes:
+            paragraphs.append(f"Solvers: {listed(codes, _MOST_NAMED)}. The set-up below has their options.")
+        method = (
+            f"We raced {listed(solvers, _MOST_NAMED)} with the package graph-solver-study {__version__}. "
+            f"{how_to_win(race)} The intervals are confidence sequences{CITE}waudbysmith2024{CITE}. They hold "
+            "together with 95% confidence, although the race was checked after every batch. "
+            f"{settings(race)}"
         )
-        self.plots = {"race": Plot("race", caption, self._draw)}
+        exhibits = list(filter(None, map(self.exhibit, self.paths)))
+        title = f"Race: {listed(solvers, 3)}"
+        return Document(
+            title, warnings, [Section("Result", paragraphs, exhibits)], method, race.dataset.setups
+        )
 
-    def write(self, folder: Path) -> None:
-        with replacing(folder, "report") as draft:
-            tables = draft / "tables"
-            figures = draft / "figures"
-            tables.mkdir()
-            figures.mkdir()
-            save(self._draw, figures / "race")
-            for name, table in self.tables.items():
-                (tables / f"{name}.tex").write_text(
-                    tex_table(table, is_narrow(self._width), label_prefix(folder)), encoding="ascii"
-                )
-                write_csv(table.data, tables / f"{name}.csv")
-            page = (
-                environment(autoescape=True)
-                .get_template("race.html.jinja")
-                .render(
-                    answer=answer(self._race, whole_paths=False),
-                    plot=self.plots["race"],
-                    image=base64.b64encode((figures / "race.png").read_bytes()).decode(),
-                    tables=self.tables.values(),
-                )
-            )
-            (draft / "index.html").write_text(page, encoding="utf-8")
-
-    def _standings(self) -> Table:
-        rules = self._race.rules
-        data = pd.DataFrame(self._race.standings)
-        show = partial(score_text, rules=rules)
-        two = len(data) == 1
-        ranges = [f"{show(row.score_low)} to {show(row.score_high)}" for row in data.itertuples()]
+    def _standings(self) -> Exhibit:
+        race = self._race
+        data = pd.DataFrame(race.standings)
+        many = len(data) > 1
+        ranges = [f"{self._show(row.score_low)} to {self._show(row.score_high)}" for row in data.itertuples()]
         columns = [
             text_column("Solver", data["solver"]),
             *(
-                number_column(name.title(), data[name], whole, detail=not two)
-                for name in ("wins", "draws", "losses")
+                number_column(key.title(), data[key], whole, detail=many)
+                for key in ("wins", "draws", "losses")
             ),
-            number_column("Score", data["score"], show),
+            number_column("Score", data["score"], self._show),
             Column("95% interval", ranges, data["score_low"].tolist()),
-            number_column("Own", data["success"], percent, group="Success (%)", detail=True),
-            number_column("Rival", data["success_against"], percent, group="Success (%)", detail=True),
-            text_column("Decision", data["decision"]),
         ]
-        opening = f"A race against {'' if two else 'the leader, '}{data['against'].iloc[0]}."
-        if self._race.referee.cycle:
-            opening = "A race without a winner. Each solver stands against one that beat it."
-            # Every decision is "worse".
-            columns = [columns[0], text_column("Against", data["against"]), *columns[1:-1]]
-        score = f"The score is the {MEASURES[rules.measure]}, in percent, and {show(rules.tie)} is a tie."
-        caption = f"{opening} {score} {_METHOD}"
-        notes = [settings(rules, len(self._race.dataset.glossary.landscapes))]
-        if not two and ((data["dropped_by"] != "") & (data["decision"] != "worse")).any():
+        if data[["success", "success_against"]].any(axis=None):
+            columns.append(number_column("Success (%)", data["success"], percent, detail=True))
+            columns.append(
+                number_column("Rival's success (%)", data["success_against"], percent, detail=True)
+            )
+        if race.referee.cycle:  # Every decision is "worse".
+            caption = "A race without a winner. Each solver stands against one that beat it."
+            columns.insert(1, text_column("Against", data["against"]))
+        else:
+            caption = f"A race against {'the leader, ' if many else ''}{data['against'].iloc[0]}."
+            columns.append(text_column("Decision", data["decision"]))
+        notes = [f"The score is in percent, and {self._show(race.rules.tie)} is a tie.", settings(race)]
+        if many and ((data["dropped_by"] != "") & (data["decision"] != "worse")).any():
             notes.append("Some solvers lost to another solver than the leader, which race.csv names.")
-        return Table("race", caption, columns, data, notes, listing=not two)
+        return Exhibit("tables/race", Table(data, columns, stub=len(columns)), caption, " ".join(notes))
 
-    def _parts(self) -> Table:
+    def _parts(self) -> Exhibit | None:
         data = self._race.parts
+        if data.empty:
+            return None
         columns = [
             text_column("Part", data["part"]),
-            number_column("Functions", data["functions"], whole),
-            number_column("Score", data["score"], partial(score_text, rules=self._race.rules)),
+            number_column("Games", data["functions"], whole),
+            number_column("Score", data["score"], self._show),
         ]
+        kinds = listed(f"by {kind}" for kind in data["kind"].unique())
         caption = (
-            f"The score of {data['solver'].iloc[0]} against {data['against'].iloc[0]} by landscape and by "
-            "dimension, in percent. These figures are exploratory: they are not tested for significance."
+            f"The score of {data['solver'].iloc[0]} against {data['against'].iloc[0]} {kinds}, in percent."
         )
-        return Table("race-parts", caption, columns, data)
+        notes = "These figures are exploratory: they are not tested for significance."
+        return Exhibit("tables/race-parts", Table(data, columns), caption, notes)
 
     def _draw(self) -> Figure:
         race = self._race
         rules = race.rules
         pairs = race.pairs[: len(_STYLES)]
-        points = self._width / 25.4 * 72
-        figure = canvas(points, 2.5 + 0.16 * len(pairs))
+        points = self.width / 25.4 * 72
+        figure = new_figure(points, 180 + 12 * len(pairs))
         axes = figure.add_subplot()
         axes.axhspan(
             100 * (rules.tie - rules.margin), 100 * (rules.tie + rules.margin), color="#e4e4e4", lw=0
@@ -128,8 +132,8 @@ class RaceReport:
             axes.fill_between(x, low, high, color=colour, alpha=0.13, linewidth=0)
             axes.vlines(x.iloc[-1], low[-1], high[-1], color=colour, linewidth=2)
             axes.plot(x, score, color=colour, marker=marker, markevery=[-1])
-        logarithmic(axes, 0.9 * rules.batch, 1.1 * rules.batch * max(race.referee.batches, 2), 6)
-        axes.set(xlabel="Functions", ylabel="Score (%)")
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+        axes.set(xlabel="Games", ylabel="Score (%)", xlim=(0, 1.05 * rules.batch * race.referee.batches))
         legend = [f"{names[labels[solver]]} against {names[labels[against]]}" for solver, against in pairs]
         figure.legend(axes.lines[1:], legend, loc="outside lower center")
         return figure

@@ -1,4 +1,4 @@
-"""Turn any text into LaTeX that prints it with no package in any font encoding, and estimate its width."""
+"""Turn any text into LaTeX that prints it with no package in any font encoding."""
 
 import re
 import unicodedata
@@ -40,21 +40,8 @@ _ACCENTS = {
     "\u0326": "textcommabelow",
     "\u0328": r"UseTextAccent{T1}{\k}",
 }
-#: Widths in Computer Modern, in ems and rounded up. Any other character counts as the widest.
-_WIDTHS = {
-    character: width
-    for characters, width in (
-        ("il.,:;!'[]|", 0.28),
-        (" fj-", 0.34),
-        ("rst()I", 0.4),
-        ("cez", 0.45),
-        ("0123456789ago/*–?†‡↑↓J", 0.51),
-        ("bdhknpquvxyS", 0.56),
-        ("wABCDEFGHKLNOPQRTUVXYZ+−<>=&_", 0.78),
-        ("m%#", 0.84),
-    )
-    for character in characters
-}
+#: A longer word may break between any two characters.
+_LONGEST_WORD = 30
 
 
 @lru_cache(maxsize=4096)
@@ -74,24 +61,15 @@ def labels(kind: str, name: str, prefix: str) -> str:
     )
 
 
-def breakable(text: str, room: float = 15.0) -> str:
-    """Return the text as LaTeX in which a word wider than `room` ems may break between any two characters."""
+def breakable(text: str) -> str:
+    """Return running text as LaTeX, in which a very long word can break."""
     escaped = " ".join(
-        r"\hspace{0pt plus .2pt}".join(map(_character, word))
-        if width(word) > room and max(map(width, re.split("(?<=-)", word))) > room
-        else tex(word)
+        r"\hspace{0pt plus .2pt}".join(map(_character, word)) if len(word) > _LONGEST_WORD else tex(word)
         for word in _one_line(text).split(" ")
     )
     # Keep "n = 5" on one line, and a dagger with the note that it begins.
     escaped = re.sub(r"(?<=[. ]\$)(\\d?dagger\$) ", r"\1~", escaped)
     return re.sub(r"(?<=[ (][np]) ([=+]|\$<\$) (?=\d)", r"~\1~", escaped)
-
-
-@lru_cache(maxsize=4096)
-def width(text: str) -> float:
-    """Return an upper estimate of the text's width, in ems."""
-    spelt = (code_point(c) if _character(c).startswith("{[}U+") else c for c in _one_line(text))
-    return sum(_WIDTHS.get(unicodedata.normalize("NFD", each)[0], 1.2) for each in "".join(spelt))
 
 
 def _one_line(text: str) -> str:

@@ -14,12 +14,16 @@ _ERRORS = 4000
 
 
 def weighted_quantiles(values: Any, weights: Any, levels: Sequence[float]) -> NDArray[np.float64]:
-    """Return the weighted quantiles. Where the distribution function is flat, take the middle."""
-    order = np.argsort(np.asarray(values))
-    ascending = np.asarray(values, dtype=float)[order]
-    shares = np.cumsum(np.asarray(weights)[order]) / np.sum(weights)
-    below, above = (ascending[np.searchsorted(shares, np.add(levels, slack))] for slack in (-1e-10, 1e-10))
-    return (below + above) / 2
+    """Return the weighted quantiles of each column. Where the distribution is flat, take the middle."""
+    order = np.argsort(np.asarray(values), axis=0)
+    ascending = np.take_along_axis(np.asarray(values, dtype=float), order, axis=0)
+    shares = np.cumsum(np.asarray(weights)[order], axis=0) / np.sum(weights)
+
+    def reaching(slack: float) -> NDArray[np.float64]:
+        rows = np.array([(shares < level + slack).sum(axis=0) for level in levels])
+        return np.take_along_axis(ascending, rows, axis=0)
+
+    return (reaching(-1e-10) + reaching(1e-10)) / 2
 
 
 def deviations(means: NDArray[np.float64], sizes: NDArray[np.float64], strata: Strata) -> NDArray[np.float64]:

@@ -1,4 +1,4 @@
-"""Paired tests of two solvers, on their differences in whole blocks."""
+"""Tests of two solvers: paired by whole blocks, or on their runs on one function."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -84,6 +84,18 @@ def signed_rank_test(differences: NDArray[np.float64], *_: object) -> tuple[floa
     exact = len(decided) <= _MOST_FOR_EXACT
     p = _exact_p(steps, min(won, lost)) if exact else _normal_p(steps * np.sign(decided))
     return (won - lost) / max(won + lost, 1), p
+
+
+def rank_sum_test(one: NDArray[np.float64], other: NDArray[np.float64]) -> tuple[float, float]:
+    """Return how far the first sample's rank sum exceeds its expectation, and Wilcoxon's two-sided p-value.
+
+    The p-value is from the normal distribution, with corrections for ties and for continuity.
+    """
+    count = len(one) + len(other)
+    centred = ranks(np.append(one, other)[np.newaxis])[0] - (count + 1) / 2
+    excess = float(centred[: len(one)].sum())
+    variance = len(one) * len(other) / (count * (count - 1)) * (centred @ centred)
+    return excess, math.erfc((abs(excess) - 0.5) / math.sqrt(2 * variance)) if abs(excess) > 0.5 else 1.0
 
 
 def holm(p: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -187,22 +187,30 @@ def rank_tests(gaps: Sample, correction: Correction = _ONE_FAMILY, ranked: bool 
 
     A `ranked` sample holds ranks already, and their means then order the solvers.
     """
-    means = gaps.sizes @ gaps.means if ranked else ranks(gaps.means).mean(axis=0)
-    mean_ranks = pd.Series(means, gaps.solvers).sort_values(kind="stable", key=lambda mean: mean.round(12))
-    statistic, p = friedman(gaps)
-    pairs, _ = _pairs(gaps, signed_rank_test, mean_ranks.index, False, correction)
+    means = pd.Series(mean_ranks(gaps, ranked), gaps.solvers)
+    means = means.sort_values(kind="stable", key=lambda mean: mean.round(12))
+    statistic, p = friedman(gaps, ranked)
+    pairs, _ = _pairs(gaps, signed_rank_test, means.index, False, correction)
     pairs["significant"] &= not p >= LEVEL
-    return RankTests(len(gaps.sizes), mean_ranks, pairs, statistic, p)
+    return RankTests(len(gaps.sizes), means, pairs, statistic, p)
 
 
-def friedman(gaps: Sample) -> tuple[float, float]:
-    """Return Friedman's statistic, corrected for ties, and its p-value."""
+def mean_ranks(gaps: Sample, ranked: bool = False) -> NDArray[np.float64]:
+    return gaps.sizes @ gaps.means if ranked else ranks(gaps.means).mean(axis=0)
+
+
+def friedman(gaps: Sample, ranked: bool = False) -> tuple[float, float]:
+    """Return Friedman's statistic, corrected for ties, and its p-value.
+
+    The means of a `ranked` sample are not ranked again, so the test is about the mean ranks that are printed.
+    """
     count = len(gaps.solvers)
     if count < 3:
         return np.nan, np.nan
     from scipy.special import chdtrc  # Slow to import, and a summary needs none.
 
-    centred = [ranks(view) - (count + 1) / 2 for view in gaps.views(range(count))]
+    scores = [view if ranked else ranks(view) for view in gaps.views(range(count))]
+    centred = [(each - each.mean(axis=1, keepdims=True)).round(12) for each in scores]
     statistic = min((count - 1) * (each.sum(axis=0) ** 2).sum() / ((each**2).sum() or 1) for each in centred)
     return float(statistic), float(chdtrc(count - 1, statistic))
 

@@ -1,161 +1,120 @@
-"""The lists of records, unsolved problems, and failed, infeasible and skipped runs."""
+"""The lists of runs, problems and definitions. Each function returns None if its list has no row."""
 
 import json
-from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from study_reports.data.dataset import PROBLEM, PROBLEM_KEY, problem_name
+from study_reports.data.dataset import PROBLEM, PROBLEM_KEY, Glossary, TaskTerms
+from study_reports.metrics import rates, standing
 from study_reports.metrics.analysis import Analysis
-from study_reports.metrics.anytime import gap_curves
-from study_reports.metrics.standing import missed
 from study_reports.statuses import FAILED
-from study_reports.tables.model import (
-    MOST_LISTED,
-    Column,
-    Table,
-    best_known_notes,
-    flagged_column,
-    number_column,
-    text_column,
-)
-from study_reports.wording import (
-    exact,
-    function_value,
-    gap_percent,
-    optimum_standing,
-    scientific,
-    shortened,
-    whole,
-)
+from study_reports.tables.columns import for_readers, named, of_shown, printed
+from study_reports.tables.model import Table
+from study_reports.wording import optimum_standing, shortened
 
 _LONGEST_MESSAGE = 300
-_MISSED = ["instance", "variant", "dimension", "gap", "solved_by", "rivals", "solver", "formulation", "draw"]
-_MISSED += ["seed", "round", "certified", "folder_run", "replay", "all_solved_by", "best_rival", "rival_gap"]
-_RUN = ["solver", *PROBLEM, "seed", "certified"]
+_RUN = ["solver", *PROBLEM, "seed", "certified", "draw", "dimension", "round"]
+_DECODED = ["decoded_optimum", "decoded_value", "decoded_vertices", "optimum_kind", "optimum_source"]
 
 
-def listings(analysis: Analysis) -> Iterator[Table]:
-    """Yield each list that has a row."""
-    for listing in (_records, _missed, _unsolved, _failures, _infeasible, _skipped):
-        if len(table := listing(analysis)):
-            notes = best_known_notes(not table.data.filter(["certified"]).all(axis=None))
-            yield replace(table, notes=notes, listing=True)
+def best_points(analysis: Analysis) -> Table | None:
+    if not analysis.on_own_functions:
+        return None
+    runs = analysis.best_runs
+    points = ["not stored" if point is None else json.dumps(point.tolist()) for point in runs["point"]]
+    data = runs[["instance", "dimension", "solver", "round", "certified", "best"]].assign(point=points)
+    data = for_readers(analysis, data)
+    rows = named(analysis, data, ["dimension"])
+    return _listing(analysis, data.drop(columns="certified"), rows, "problem_name", "best", "solver", "point")
 
 
-def _records(analysis: Analysis) -> Table:
-    runs = analysis.comparison.all_runs
-    records = runs[runs["record"]].sort_values(
-        ["instance", "decoded_value", "best"], ascending=[True, False, False]
+def records(analysis: Analysis) -> Table | None:
+    runs = analysis.comparison.all_runs.query("record")
+    runs = runs.sort_values(["instance", "decoded_value", "best"], ascending=[True, False, False])
+    on_graphs = analysis.comparison.on_graphs
+    data = for_readers(analysis, runs[[*_RUN, "optimum", "best", *(_DECODED if on_graphs else [])]])
+    rows = named(analysis, data.drop_duplicates([*PROBLEM_KEY, "solver"]))
+    if not on_graphs:
+        return _listing(analysis, data, rows, "problem_name", "solver", "optimum", "best")
+    rows = rows.assign(
+        standing=list(map(optimum_standing, rows["optimum_kind"], rows["optimum_source"])),
+        solution=list(map(_vertices, rows["decoded_vertices"])),
     )
-    data = records[[*_RUN, "optimum", "best", "decoded_optimum", "decoded_value", "decoded_vertices"]]
-    data = data.assign(**records[["draw", "optimum_kind", "optimum_source"]])
-    shown = records.drop_duplicates([*PROBLEM_KEY, "solver"])
-    columns = [
-        _problem_column(analysis, shown),
-        text_column("Solver", shown["solver"]),
-        number_column("Before", shown["decoded_optimum"].fillna(shown["optimum"]), exact),
-        text_column("Standing", map(optimum_standing, shown["optimum_kind"], shown["optimum_source"])),
-        number_column("Found", shown["decoded_value"].where(shown["graph"] != "", shown["best"]), exact),
-    ]
-    caption = "Records: each solver's best run that beat an unproven optimum"
-    if analysis.comparison.on_graphs:
-        columns.append(text_column("Vertex set", map(_vertices, shown["decoded_vertices"]), prose=True))
-        caption += ", with the vertices of its solution"
-    return Table("records", f"{caption}.", columns, data)
+    keys = ["problem_name", "solver", "decoded_optimum", "standing", "decoded_value", "solution"]
+    return _listing(analysis, data, rows, *keys)
 
 
-def _missed(analysis: Analysis) -> Table:
-    comparison = analysis.comparison
-    runs = missed(comparison)
-    runs = runs.assign(
+def missed(analysis: Analysis) -> Table | None:
+    if not (analysis.comparison.challengers and analysis.has_optima):
+        return None
+    runs = standing.missed(analysis.comparison)
+    data = runs[[*_RUN, "gap", "best_rival", "rival_gap"]].assign(
         solved_by=["".join(names[:1]) for names in runs["solving"]],
-        rivals=list(map(len, runs["solving"])),
         all_solved_by=list(map("; ".join, runs["solving"])),
+        rivals=list(map(len, runs["solving"])),
+        run=runs["folder_run"],  # `study replay` takes the number of a run in its own folder.
         replay=_replay_commands(analysis, runs),
     )
-    # The number of a run is the one in its folder, which `study replay` takes.
-    data = runs[_MISSED].rename(columns={"folder_run": "run"})
-    rows = runs[runs["solver"].isin(analysis.shown)]
-    drawn = rows.head(MOST_LISTED)
-    rivals = comparison.runs.set_index("run", drop=False).loc[drawn["rival_run"]]
-    pairs = zip(*(gap_curves(each, analysis.dataset.traces) for each in (drawn, rivals)), strict=True)
-    curves_note = (
-        "A curve is the gap from 100% down to 0.01%, against the evaluations from n to the budget, both on "
-        "logarithmic scales. The solver is red, and the best rival is blue."
-    )
-    rival_note = "The best rival is the fastest to the optimum, or else the one with the smallest gap."
-    columns = [
-        _problem_column(analysis, rows),
-        text_column("Solver", rows["solver"]),
-        number_column("Gap (%)", rows["gap"], gap_percent),
-        Column(
-            "Convergence", [""] * len(rows), note=curves_note, typeset=False, curves=list(map(list, pairs))
-        ),
-        number_column("Rivals that solved it", rows["rivals"], whole),
-        replace(text_column("Best rival", rows["best_rival"]), note=rival_note),
-        text_column("Command to repeat the run", rows["replay"]),
-    ]
-    if len(comparison.challengers) == 1:
-        del columns[1]
-    whose = comparison.challengers[0] if len(comparison.challengers) == 1 else "a solver under test"
-    return Table("missed", f"The functions that {whose} missed, with the largest gap first.", columns, data)
+    who = ["solver"] if len(analysis.comparison.challengers) > 1 else []
+    rows = named(analysis, of_shown(analysis, data))
+    return _listing(analysis, data, rows, "problem_name", *who, "gap", "rivals", "best_rival", "replay")
 
 
-def _unsolved(analysis: Analysis) -> Table:
-    data = analysis.unsolved
-    columns = [
-        _problem_column(analysis, data),
-        number_column("n", data["dimension"], whole),
-        number_column("Optimum", data["optimum"], function_value),
-        number_column("Best found", data["best"], function_value),
-    ]
-    return Table("unsolved", "The problems that no run solved, smallest first.", columns, data)
+def unsolved(analysis: Analysis) -> Table | None:
+    data = for_readers(analysis, rates.unsolved(analysis.comparison))
+    return _listing(analysis, data, named(analysis, data), "problem_name", "dimension", "optimum", "best")
 
 
-def _failures(analysis: Analysis) -> Table:
+def failed_runs(analysis: Analysis) -> Table | None:
     runs = analysis.comparison.all_runs
-    failed = runs[runs["status"].isin(FAILED)].sort_values([*_RUN, "draw"])
-    data = failed[[*_RUN, "status", "evaluations", "best", "message", "draw", "dimension", "round"]]
+    failed = runs[runs["status"].isin(FAILED)].sort_values(_RUN)
+    data = for_readers(analysis, failed[[*_RUN, "status", "evaluations", "best", "message"]])
     data = data.assign(replay=_replay_commands(analysis, failed))
     # One failure of each kind comes first, because only the start of a long list is shown.
     kinds = [data.groupby(["solver", "status", *more]).cumcount() for more in ([], ["message"])]
-    shown = data.iloc[np.lexsort(kinds)]
-    columns = [
-        text_column("Solver", shown["solver"]),
-        _problem_column(analysis, shown),
-        number_column("Seed", shown["seed"], whole),
-        text_column("Status", shown["status"]),
-        _message_column("Message", shown),
-        text_column("Command to repeat it", shown["replay"]),
+    rows = named(analysis, data.iloc[np.lexsort(kinds)])
+    return _listing(analysis, data, rows, "problem_name", "solver", "status", "message", "replay")
+
+
+def infeasible(analysis: Analysis) -> Table | None:
+    data = rates.infeasible(analysis.comparison)
+    return _listing(analysis, data, named(analysis, data), "problem_name", "solver", "runs", "violation")
+
+
+def skipped(analysis: Analysis) -> Table | None:
+    runs = analysis.comparison.all_runs.query("status == 'skipped'")
+    data = runs.groupby(["solver", "message"])["problem"].nunique().rename("problems").reset_index()
+    return _listing(analysis, data, data, "solver", "problems", "message")
+
+
+def formulations(analysis: Analysis) -> Table | None:
+    glossary = analysis.dataset.glossary
+    problems = analysis.comparison.problems.query("graph != ''")
+    tasks = dict(zip(problems["formulation"], problems["task"], strict=True))
+    for name, task in list(tasks.items()):
+        tasks = {part: task for part in glossary.parts(name) if part in glossary.formulas} | tasks
+    rows = [
+        (name, glossary.tasks.get(tasks[name], TaskTerms(tasks[name])).title, _formula(name, glossary))
+        for name in sorted(tasks, key=glossary.formulation_order)
     ]
-    return Table("failed-runs", "The runs that failed.", columns, data)
+    data = pd.DataFrame(rows, columns=["formulation", "task", "formula"])
+    return _listing(analysis, data, data, *data)
 
 
-def _infeasible(analysis: Analysis) -> Table:
-    data = analysis.infeasible
-    columns = [
-        text_column("Solver", data["solver"]),
-        _problem_column(analysis, data),
-        number_column("Runs", data["runs"], whole),
-        number_column("Least violation", data["violation"], scientific),
-    ]
-    caption = "The runs that found no feasible point, with their smallest constraint violation."
-    return Table("infeasible", caption, columns, data)
+def variants(analysis: Analysis) -> Table | None:
+    runs = analysis.comparison.all_runs.query("graph != ''")
+    data = runs.groupby("variant")["pair"].nunique().rename("draws").reset_index()
+    data["description"] = list(map(analysis.dataset.glossary.describe, data["variant"]))
+    return _listing(analysis, data, data, *data)
 
 
-def _skipped(analysis: Analysis) -> Table:
-    runs = analysis.comparison.all_runs
-    skipped = runs[runs["status"] == "skipped"]
-    data = skipped.groupby(["solver", "message"])["problem"].nunique().rename("problems").reset_index()
-    columns = [
-        text_column("Solver", data["solver"]),
-        number_column("Problems", data["problems"], whole),
-        _message_column("Reason", data),
-    ]
-    return Table("skipped", "The problems that a solver skipped, by reason.", columns, data)
+def _listing(analysis: Analysis, data: pd.DataFrame, rows: pd.DataFrame, *keys: str) -> Table | None:
+    if rows.empty:
+        return None
+    if "message" in rows:
+        rows = rows.assign(message=[shortened(text, _LONGEST_MESSAGE) for text in rows["message"]])
+    return Table(data, printed(analysis, rows, *keys), stub=len(keys), is_list=True)
 
 
 def _replay_commands(analysis: Analysis, runs: pd.DataFrame) -> list[str]:
@@ -163,16 +122,12 @@ def _replay_commands(analysis: Analysis, runs: pd.DataFrame) -> list[str]:
     return [analysis.dataset.replay_command(row) for row in rows]
 
 
-def _problem_column(analysis: Analysis, rows: pd.DataFrame) -> Column:
-    """Return the names of the problems. The name of a graph implies its size and round, and others do not."""
-    names = list(map(problem_name, *(rows[key] for key in PROBLEM)))
-    if not analysis.comparison.on_graphs:
-        names = list(map("{}, n = {}, round {}".format, names, rows["dimension"], rows["round"]))
-    return flagged_column("Problem", names, rows["certified"])
-
-
-def _message_column(heading: str, rows: pd.DataFrame) -> Column:
-    return text_column(heading, (shortened(text, _LONGEST_MESSAGE) for text in rows["message"]), prose=True)
+def _formula(name: str, glossary: Glossary) -> str:
+    if name in glossary.formulas:
+        return glossary.formulas[name]
+    if list(glossary.parts(name)) != [name]:
+        return "The sum or product of the named formulations, evaluated at the same point."
+    return "The user's own formulation, defined in the file that the campaign names."
 
 
 def _vertices(encoded: str) -> str:

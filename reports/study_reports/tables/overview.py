@@ -1,228 +1,131 @@
-"""The tables with one row for each solver."""
-
-from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
-from typing import Any
+"""The tables that sum up each solver's results. Each function returns None if it has nothing to show."""
 
 import pandas as pd
 
+from study_reports.metrics import rates
 from study_reports.metrics.analysis import Analysis
 from study_reports.metrics.anytime import running_times
-from study_reports.tables.model import Column, Table, best_known_notes, flagged, number_column, text_column
-from study_reports.wording import (
-    BEST_KNOWN,
-    MEASURES,
-    Measure,
-    duration,
-    fixed,
-    gap_percent,
-    interval,
-    listed,
-    part_of,
-    percent,
-    plural,
-    signed,
-    whole,
-)
+from study_reports.metrics.options import option_name
+from study_reports.metrics.sensitivity import sensitivity as rates_by_convention
+from study_reports.metrics.standing import group_title
+from study_reports.tables.columns import column, for_readers, interval_columns, of_shown, printed, scores
+from study_reports.tables.model import Column, Table, number_column, text_column
+from study_reports.wording import interval, percent
 
-show_rank = partial(fixed, decimals=2)
-_INTERVAL_NOTE = "A confidence interval (CI) comes from resampling the blocks of related problems."
-_ANYTIME_NOTE = "The anytime score is the mean share of targets reached, over a logarithmic budget axis."
-_TARGETS_NOTE = "Targets is the share of targets reached by the end of a run."
+_CONVENTIONS = {"reported": "As reported", "gradient": "Gradient cost"}
 
 
-def ranking_table(analysis: Analysis) -> Table:
-    """Return the table `ranking`, with all measures of each solver."""
-    data = analysis.ranking
-    measure = analysis.measure
-    order = [
-        analysis.measure_name,
-        *(name for name in ("success", "anytime") if name != analysis.measure_name),
-    ]
+def ranking(analysis: Analysis) -> Table | None:
+    if not analysis.comparable:
+        return None
+    data = for_readers(analysis, analysis.ranking)
+    data = data.assign(p_holm=data["solver"].map(analysis.tests_of(analysis.subject)["p_holm"]).astype(float))
+    rows = of_shown(analysis, data)
+    measure, *others = scores(analysis)
+    gap = "mean_gap" if analysis.comparison.is_capped else "median_gap"
+    columns = printed(analysis, rows, "solver")
+    if analysis.can_rank:
+        columns += printed(analysis, rows, "place", measure)
+        columns += interval_columns(rows, measure, analysis.measure.interval)
+    columns += printed(analysis, rows, *others, detail=True)
+    decoded = analysis.ranking["decoded_success"]
+    if decoded.notna().all() and decoded.any():
+        columns += printed(analysis, rows, "decoded_success", detail=True)
+    columns += printed(analysis, rows, gap)
+    if analysis.on_own_functions and analysis.functions == 1 and rows["reached"].any():
+        columns += printed(
+            analysis, rows, *([] if analysis.has_optima else ["reached"]), "median_evaluations"
+        )
+    if rows["failed"].any():
+        columns += printed(analysis, rows, "failed")
+    if rows["seconds"].notna().all():
+        columns += printed(analysis, rows, "seconds", detail=True)
+    return Table(data, columns + printed(analysis, rows, "p_holm"))
+
+
+def breakdown(analysis: Analysis, by: str) -> Table | None:
+    if by not in analysis.groupings or not analysis.can_rank:
+        return None
+    data = for_readers(analysis, analysis.breakdowns[by])
+    return _by_group(analysis, data, [group_title(by, group) for group in data[by]], by)
+
+
+def by_task_and_dimension(analysis: Analysis) -> Table | None:
+    if analysis.comparison.ranked["task"].nunique() < 2 or not analysis.can_rank:
+        return None
+    data = rates.by_task_and_dimension(analysis.comparison)
+    titles = list(map("{}, n = {}".format, data["task"], data["dimension"]))
+    return _by_group(analysis, data, titles, "task and dimension")
+
+
+def _by_group(analysis: Analysis, data: pd.DataFrame, titles: list[str], by: str) -> Table:
+    """Return a table with a column of the measure for each of the rows' `titles`."""
+    key = analysis.measure.column
+    groups = of_shown(analysis, data.assign(title=titles)).groupby("title", sort=False)
+    columns = [column(analysis, key, own[key], title) for title, own in groups]
+    return Table(data, [column(analysis, "solver", pd.Series(analysis.shown)), *columns], {"by": by})
+
+
+def weak_spots(analysis: Analysis) -> Table | None:
+    if analysis.weak_spots is None or not analysis.weak_spots["rival_score"].any():
+        return None
+    data = for_readers(analysis, analysis.weak_spots)
+    rows = of_shown(analysis, data)
+    measure = analysis.deficit_measure
     columns = [
-        text_column("Solver", data["solver"]),
-        number_column("Place", data["place"], partial(fixed, decimals=0), detail=True),
-        *(column for place, name in enumerate(order) for column in _scores(analysis, name, place)),
-        number_column(
-            "Targets (%)", data["targets"], percent, "max", note=_TARGETS_NOTE, detail=True, typeset=False
+        text_column("Group", map(group_title, rows["by"], rows["group"])),
+        *printed(analysis, rows, *(["solver"] if rows["solver"].nunique() > 1 else []), "best_rival"),
+        number_column("Own", rows["score"], measure.number),
+        number_column("Rival's", rows["rival_score"], measure.number),
+        Column(
+            "Deficit",
+            list(map(measure.number, rows["deficit"])),
+            list(rows["deficit"]),
+            list(rows["weakness"]),
         ),
+        *interval_columns(rows, "deficit", measure.interval),
     ]
-    if data["decoded_success"].notna().all():
-        note = "Decoded is the success rate after rounding each best point to a discrete solution."
-        columns.append(
-            number_column("Decoded (%)", data["decoded_success"], percent, "max", note=note, detail=True)
-        )
-    failures = [f"{failed:,}/{runs:,}" for failed, runs in zip(data["failed"], data["runs"], strict=True)]
-    gaps = partial(number_column, show=gap_percent, best="min", group="Gap (%)", note=cap_note(analysis))
-    columns += [
-        gaps("mean", data["mean_gap"], detail=measure.is_rank),
-        gaps("median", data["median_gap"], detail=not measure.is_rank),
-        Column("Failed runs", failures, list(data["failed"] / data["runs"]), detail=True),
-    ]
-    if not measure.is_rank:
-        note = "Ranks are by mean gap, and related problems count as one."
-        columns.insert(
-            -1, number_column("Mean rank", data["mean_rank"], show_rank, "min", note=note, detail=True)
-        )
-    if data["seconds"].notna().any():
-        # The stored runs of a suite have no times, so in print the column would be nearly empty.
-        layout = {"note": "Time is the mean for a run.", "typeset": data["seconds"].notna().all()}
-        columns.append(number_column("Time (s)", data["seconds"], duration, detail=True, **layout))
-    notes = [*_bold_notes(analysis), "Every problem has the same weight."]
-    if len(failing := data[data["failed"] > 0]):  # A compact table has no column for them.
-        counts = (f"{row.failed:,} of {row.runs:,} for {row.solver}" for row in failing.itertuples())
-        notes.append(f"Failed runs are included: {listed(counts, 4)}.")
-    caption = f"Results on {analysis.problems_in_words}, in order of {measure.title}."
-    return pooled(analysis, Table("ranking", caption, columns, data, notes))
+    return Table(data, columns, stub=len(columns))
 
 
-def _scores(analysis: Analysis, name: str, place: int) -> list[Column]:
-    """Return a measure and its interval. A compact table has two measures and one interval."""
-    measure = MEASURES[name]
-    count = plural(len(analysis.with_hidden.solvers), "solver")
-    group, heading, note = {
-        "success": ("Success", flagged("(%)", analysis.best_known), ""),
-        "anytime": ("Anytime", "(%)", _ANYTIME_NOTE),
-        "gap": ("Rank", "mean", f"The rank is by final gap on each function, among {count}."),
-    }[name]
-    values = analysis.ranking[measure.column]
-    return [
-        measure_column(heading, values, measure, group=group, note=note, detail=place > 1),
-        *_interval_columns(
-            analysis.ranking, measure.column, group, measure.interval, detail=place > 0, typeset=place < 2
-        ),
-    ]
+def by_option(analysis: Analysis) -> Table | None:
+    if not analysis.comparable or analysis.option_effects.empty:
+        return None
+    data = for_readers(analysis, analysis.option_effects)
+    rows = data.assign(option_name=list(map(option_name, data["sweep"], data["option"])))
+    return Table(data, printed(analysis, rows, "option_name", "value", *scores(analysis), "mean_gap"), stub=2)
 
 
-def cap_note(analysis: Analysis) -> str:
-    return "Gaps are not capped." if analysis.measure.is_rank else "Gaps are capped at 100%."
-
-
-def measure_column(heading: str, values: pd.Series, measure: Measure, **layout: Any) -> Column:
-    return number_column(heading, values, measure.number, "max" if measure.sign > 0 else "min", **layout)
-
-
-def breakdown_table(analysis: Analysis, by: str) -> Table:
-    """Return the measure and the gap in each group of problems."""
-    data = analysis.breakdowns[by]
-    measure = analysis.measure
-    columns = [text_column("Solver", analysis.comparison.solvers)]
-    groups = data[by].unique()
-    note = f"The columns give the {_with_unit(measure)} on {listed(groups, most=len(groups))}."
-    for key, own in data.groupby(by, sort=False):
-        name = f"n = {key}" if by == "dimension" else key
-        score, gap = _group_columns(name, own, measure)
-        if by == "landscape":  # With short headings and whole numbers, all of them fit one column of a page.
-            show = partial(fixed if measure.is_rank else percent, decimals=0)
-            brief = replace(score, heading=f"{name[:3]}.", group="", note=note)
-            score = replace(score, brief=replace(brief, texts=list(map(show, own[measure.column]))))
-        columns += [score, gap]
-    notes = [*_bold_notes(analysis), *best_known_notes(analysis.best_known)]
-    if by == "dimension" and analysis.comparison.ranked["task"].nunique() > 1:
-        notes.append("All tasks are pooled here, although they differ in difficulty as well as in size.")
-    return Table(f"by-{by}", f"Results by {by.replace('family', 'graph family')}.", columns, data, notes)
-
-
-def task_and_dimension_table(analysis: Analysis) -> Table:
-    data = analysis.by_task_and_dimension
-    columns = [text_column("Solver", analysis.comparison.solvers)]
-    for (task, dimension), own in data.groupby(["task", "dimension"], sort=False):
-        columns += _group_columns(f"{task}, n = {dimension}", own, analysis.measure)
-    notes = [*_bold_notes(analysis), *best_known_notes(analysis.best_known)]
-    caption = "Results by dimension within each task."
-    return Table("by-task-and-dimension", caption, columns, data, notes)
-
-
-def running_time_table(analysis: Analysis) -> Table:
+def running_time(analysis: Analysis) -> Table | None:
+    if not analysis.has_success:
+        return None
     data = running_times(analysis.comparison)
-    spread = {"least": "least_ert", "25%": "lower_ert", "median": "median_ert", "75%": "upper_ert"}
-    columns = [
-        text_column("Solver", data["solver"]),
-        number_column("solved", data["solved"], whole, group="Problems"),
-        number_column("never solved", data["never_solved"], whole, group="Problems", detail=True),
-        number_column("fastest", data["fastest"], whole, "max", "Problems"),
-        *(
-            number_column(heading, data[name], whole, "min", "ERT over problems", detail="%" in heading)
-            for heading, name in spread.items()
-        ),
-    ]
-    notes = [
-        "The ERT on a problem is the number of evaluations of all runs, each up to its success, divided by "
-        "the number of successes. It is ∞ if no run succeeded. A problem counts as solved if any run solved "
-        "it, so more seeds give more solved problems."
-    ]
-    caption = "Expected running time (ERT) to the optimum, in evaluations."
-    return pooled(analysis, Table("running-time", caption, columns, data, notes))
+    keys = ["solver", "solved", "never_solved", "fastest", "least_ert", "median_ert"]
+    return Table(data, printed(analysis, of_shown(analysis, data), *keys))
 
 
-def corner_bias_table(analysis: Analysis) -> Table:
-    data = analysis.corner_bias
-    variants = list(data.groupby("variant", sort=False))
-    # One column of plain rates serves for all variants, unless they were matched on different problems.
-    shared = (data.groupby("solver")[["plain_success", "problems"]].nunique() == 1).all(axis=None)
-    columns = [text_column("Solver", analysis.comparison.solvers)]
-    if shared:
-        columns.append(number_column("plain", variants[0][1]["plain_success"], percent, "max"))
-    for name, own in variants:
-        group = _group_heading(name, own)
-        if not shared:
-            columns.append(number_column("plain", own["plain_success"], percent, "max", group))
-        columns += [
-            number_column("succ.", own["variant_success"], percent, "max", group),
-            number_column("change", 100 * own["change"], partial(signed, decimals=1), None, group),
-            *_interval_columns(own, "change", group),
-        ]
-    notes = [
-        "The table covers only problems that were run both plain and in the variant. The change and its "
-        "interval are in percentage points.",
-        *best_known_notes(data["best_known_optima"].any()),
-    ]
-    caption = "Corner bias: success rate (%) on plain problems and on their variants."
-    return Table("corner-bias", caption, columns, data, notes, stub=2 if shared else 1)
+def sensitivity(analysis: Analysis) -> Table | None:
+    if not (analysis.comparable and analysis.has_optima):
+        return None
+    data = rates_by_convention(analysis.comparison, analysis.dataset.traces, analysis.dataset.planning)
+    if not data["least"].any():
+        return None
+    columns = [column(analysis, "solver", pd.Series(analysis.shown))]
+    for (convention, setting), own in of_shown(analysis, data).groupby(["convention", "setting"], sort=False):
+        heading = f"{_CONVENTIONS.get(convention, convention.capitalize())} {setting}".strip()
+        texts = list(map(_rate_and_place, own["least"], own["most"], own["place"]))
+        columns.append(Column(heading, texts, list(own["least"]), list(own["place"] == 1)))
+    return Table(data, columns)
 
 
-def _group_heading(name: str, rows: pd.DataFrame) -> str:
-    return f"{flagged(name, rows['best_known_optima'].any())} ({plural(rows['problems'].iloc[0], 'problem')})"
+def _rate_and_place(least: float, most: float, place: float) -> str:
+    rate = f"{percent(least)}–{percent(most)}" if least < most else percent(least)
+    return rate if pd.isna(place) else f"{rate} ({place:.0f})"
 
 
-def _with_unit(measure: Measure) -> str:
-    return measure.title if measure.is_rank else f"{measure.title} (%)"
-
-
-def _group_columns(name: str, rows: pd.DataFrame, measure: Measure) -> list[Column]:
-    group = _group_heading(name, rows)
-    heading, average = ("rank", "median") if measure.is_rank else (f"{measure.column[:4]}.", "mean")
-    notes = f"{heading.capitalize()} is the {_with_unit(measure)}.", f"Gap is the {average} gap (%)."
-    return [
-        measure_column(heading, rows[measure.column], measure, group=group, note=notes[0]),
-        number_column("gap", rows[f"{average}_gap"], gap_percent, "min", group, note=notes[1], detail=True),
-    ]
-
-
-def _interval_columns(
-    rows: pd.DataFrame, name: str, group: str, show: Callable[[float, float], str] = interval, **layout: Any
-) -> list[Column]:
-    low = rows[f"{name}_low"]
-    high = rows[f"{name}_high"]
-    if low.isna().any():
-        return []
-    return [
-        Column("95% CI", list(map(show, low, high)), list(low), None, group, note=_INTERVAL_NOTE, **layout)
-    ]
-
-
-def _bold_notes(analysis: Analysis) -> list[str]:
-    return ["Bold marks the best number in a column."] if len(analysis.comparison.solvers) > 1 else []
-
-
-def pooled(analysis: Analysis, table: Table) -> Table:
-    """Return a table of all ranked problems, with a dagger and a note if some optima are not certified."""
-    data: pd.DataFrame = table.data.assign(best_known_optima=analysis.best_known)
-    if not analysis.best_known:
-        return replace(table, data=data)
-    note = (
-        f"{BEST_KNOWN} For {part_of(analysis.best_known, len(analysis.comparison.ranked), 'problem')} "
-        "the optimum is not proven, and the best published, stated or found value stands for it."
-    )
-    return replace(table, caption=table.caption + BEST_KNOWN, data=data, notes=[*table.notes, note])
+def corner_bias(analysis: Analysis) -> Table | None:
+    if not analysis.has_success or (data := rates.corner_bias(analysis.comparison)).empty:
+        return None
+    rows = of_shown(analysis, data)
+    columns = printed(analysis, rows, "solver", "variant", "plain_success", "variant_success", "change")
+    return Table(data, columns + interval_columns(rows, "change", interval), stub=2)
