@@ -141,7 +141,9 @@ class ComparisonCatalogue(Catalogue):
         if not analysis.placed:
             return [f"tables/{name}" for name in tables]
         tables += ["ranking", "weak-spots", "by-option"]
-        plots = ["by-problem", "logged", "scatter", "by-landscape"]
+        plots = ["logged", "scatter", "by-landscape"]
+        if analysis.dataset.is_comparison:
+            plots.append("by-problem")
         if functions.has_new_graphs(analysis):
             tables.append("head-to-head")
         if analysis.groupings and analysis.groupings[0] in _GROUPINGS[1:]:

@@ -36,12 +36,15 @@ def curves(
     Their quartiles become bands. Curves without quartiles get the other solvers as grey lines instead.
     """
     is_crowded = len(panels) > 9
-    across = min(len(panels), theme.width // (75 if is_crowded else 115 if theme.narrow else 150))
-    room = (theme.width - 15) / max(across, 1)
+    narrowest = max(75, 40 + 0.85 * max(map(text_width, panels))) if is_crowded else 115
+    across = int(min(len(panels), max(theme.width // narrowest, 2), 5 if is_crowded else 3))
+    room = (theme.width - 15) / across
     names = [theme.names[solver] for solver in named]
-    columns = max(1, int(theme.width // (max(map(text_width, names)) + 32)))
+    columns = max(1, int(theme.width // (1.05 * max(map(text_width, names)) + 32)))
     margin = 25 + 11 * math.ceil(len(named) / columns)
-    figure, axes = theme.panels(len(panels), across, min(0.78 * room, 175), margin)
+    figure, axes = theme.panels(len(panels), across, min(0.85 * room, 175), margin)
+    if is_crowded:
+        _lay_out(figure, axes, margin - 10)
     top = max(10.0, *(each.middle.max(axis=None) for each in panels.values()))
     for panel, (title, each) in zip(axes, panels.items(), strict=True):
         _lines(theme, panel, each, named, 0.65 if is_crowded else 1)
@@ -50,20 +53,40 @@ def curves(
             panel.set_xlim(x[0], x[-1])
             panel.xaxis.set_major_locator(MaxNLocator(int(room // 45) + 1))
         else:
-            logarithmic(panel.xaxis, x[0], x[-1], int(room // 28))
+            logarithmic(panel.xaxis, x[0], x[-1], int(room // 21))
         if scale == "log":
             drawn = pd.concat([table.filter(named) for table in each if table is not None])
             logarithmic(panel.yaxis, *decades(drawn), 3 if is_crowded else 6)
         elif scale == "percent":
             panel.set_ylim(-0.02 * top, 1.04 * top)
-        panel.set_title(fitted(title, room - 25), y=1, size=8 if is_crowded else 9)
+        panel.set_title(
+            fitted(title, (room - 12) * (1.1 if is_crowded else 1)), y=1, size=8 if is_crowded else 9
+        )
         panel.tick_params(labelsize=7 if is_crowded else 8.5, pad=1.5)
         panel.grid()
+        for axis in (panel.xaxis, panel.yaxis):
+            axis.set_label_coords(0, 0)  # The axes have no labels, and placing them is slow.
     handles = [Line2D([], [], **theme.line(solver)) for solver in named]
-    figure.legend(handles, names, loc="outside upper center", ncols=columns)
+    figure.legend(handles, names, loc="outside upper center", ncols=columns, borderaxespad=0.2)
     figure.supxlabel(xlabel)
-    figure.supylabel(ylabel)
+    figure.supylabel(ylabel, x=0.004 if is_crowded else None)
     return figure
+
+
+def _lay_out(figure: Figure, axes: list[Axes], top: float) -> None:
+    """Give many small panels fixed margins, in points. Matplotlib's layout would double the time."""
+    width, height = 72 * figure.get_size_inches()
+    rows, across = axes[0].get_gridspec().get_geometry()  # type: ignore[union-attr]
+    left, right, bottom, between, below = 38, 6, 27, 24, 22
+    figure.set_layout_engine(None)
+    figure.subplots_adjust(
+        left=left / width,
+        right=1 - right / width,
+        bottom=bottom / height,
+        top=1 - top / height,
+        wspace=between / ((width - left - right + between) / across - between),
+        hspace=below / ((height - top - bottom + below) / rows - below),
+    )
 
 
 def _lines(theme: Theme, panel: Axes, curves: Curves, named: list[str], thickness: float) -> None:

@@ -24,7 +24,8 @@ def heat_map(theme: Theme, scores: pd.DataFrame, measure: Measure) -> Figure:
     slanted = max(map(text_width, groups)) > _room(theme) / len(groups) - 3
     figure = new_figure(theme.width, (_ROW + 1) * len(scores) + (75 if slanted else 35))
     axes = figure.add_subplot()
-    darkness = 1 - Normalize(1, scores.max(axis=None))(scores) if measure.is_rank else scores.to_numpy()
+    shares = Normalize(int(measure.is_rank), scores.max(axis=None))(scores.to_numpy())
+    darkness = 1 - shares if measure.is_rank else shares
     axes.pcolormesh(darkness, cmap="Blues", vmin=0, vmax=1, edgecolors="white", linewidth=0.5)
     for (row, column), score in np.ndenumerate(scores.to_numpy()):
         text = fixed(score, 1) if measure.is_rank else percent(score, 0)

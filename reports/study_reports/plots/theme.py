@@ -17,7 +17,7 @@ from study_reports.plots.style import new_figure
 from study_reports.wording import BASELINE, WIDTH, is_narrow
 
 #: The height in points up to which a figure fits a page with its caption.
-_TALLEST = 480
+_TALLEST = 490
 _BUILT_IN = tomllib.loads((files(__package__) / "colours.toml").read_text("utf-8"))
 #: The colours of the user's solvers.
 _REDS = ("#E4002B", "#B000B5", "#882255", "#FF4FA3", "#D55E00", "#A50F15", "#E8705A", "#C71585")
