@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 NAMES = (
-    *("evaluation", "peers", "external", "campaigns", "sparse_scaling", "large"),
+    *("evaluation", "peers", "external", "campaigns", "sparse_scaling", "large", "standard"),
     *("report_scale", "compare", "race", "startup", "mcs"),
 )
 

@@ -21,7 +21,9 @@ from study.store.packing import pack
 from study.store.plan_tables import read_descriptions
 from study.store.reader import reading, stored_statuses
 from study.suites import archive
-from study.suites.archiving import part_plan
+from study.suites.archiving import part_plan, wanted_parts
+from study.suites.planning import make_round, suite_plan
+from study.suites.selection import Selection
 from study.suites.suite import VERSIONS, suite_named
 from study_adapters.registry import BUILT_IN, PLAN_BY_BUDGET
 from study_reports.data.traces import Traces
@@ -36,34 +38,40 @@ FROZEN = {
 }
 #: No rival leaves a released suite.
 RELEASED_RIVALS = {"core-1": 27, "classic-1": 27, "landscapes-1": 29, "large-1": 16}
+RELEASED_RIVALS |= {"bbob-1": 14, "cec2017-1": 4, "cec2022-1": 4}
 BUDGET_AT_TEN = {"core-1": 10_000, "classic-1": 5000, "landscapes-1": 30_000}
 LEAST_BUDGET = BUDGET_AT_TEN | {"large-1": 256_000}
+LEAST_BUDGET |= {"bbob-1": 30_000, "cec2017-1": 100_000, "cec2022-1": 200_000}
 
 
 @pytest.mark.parametrize("version", VERSIONS)
 def test_a_suite_is_frozen(version):
-    problems = part_plan(suite_named(version), ["random-search"], 1).problems
+    selection = Selection(suite_named(version))
+    problems = suite_plan(selection, ["random-search"], make_round(selection, 1)).problems
     assert (len(problems), identity.digest(sorted(each.id for each in problems))) == FROZEN[version]
 
 
 LANDSCAPES = VERSIONS["landscapes-1"]
 PARTS = [(suite, part) for suite in VERSIONS.values() for part in archive.parts(suite)]
 #: The default run checks one part of the first round and one of a later round.
-QUICK_PARTS = ("round1-more", "round10")
+QUICK_PARTS = ("round1-more", "round10", "n10-mcs")
 
 
 def facts_of(description):
     attachment = description.attachment
     fields = {field.name: getattr(description, field.name) for field in dataclasses.fields(description)}
-    return fields | {"attachment": (zlib.decompress(attachment.content), attachment.labels)}
+    return fields | {"attachment": attachment and (zlib.decompress(attachment.content), attachment.labels)}
 
 
 @pytest.mark.parametrize("version", VERSIONS)
 def test_an_archive_has_exactly_the_rivals_that_its_suite_names(version):
     suite = VERSIONS[version]
-    stored = [(label, part.round) for part in archive.parts(suite) for label in part.solvers]
+    parts = archive.parts(suite)
+    stored = [cell for part in parts for cell in part.cells]
     later = product(suite.main_rivals, range(2, (suite.stored_rounds or 1) + 1))
-    assert sorted(stored) == sorted([*product(suite.rivals, [1]), *later])
+    wanted = product([*product(suite.rivals, [1]), *later], suite.stored_dimensions or parts[0].dimensions)
+    assert sorted(stored) == sorted((*pair, n) for pair, n in wanted)
+    assert list(wanted_parts(suite)) == parts
     assert len(suite.rivals) >= RELEASED_RIVALS[version] and set(suite.main_rivals) <= BUILT_IN.keys()
 
 
@@ -80,7 +88,7 @@ def test_an_archive_has_exactly_the_rivals_that_its_suite_names(version):
     ],
 )
 def test_a_part_of_an_archive_has_the_runs_of_its_solvers_as_they_are_today_and_verifies(suite, part):
-    plan = part_plan(suite, list(part.solvers), part.round)
+    plan = part_plan(suite, part)
     assert set(stored_statuses(part.folder)) == {run.key for run in plan.runs}
     with reading(part.folder) as store:  # These have the defaults, which a solver's id leaves out.
         descriptions = dict(store.execute("SELECT label, description FROM solvers"))
@@ -94,8 +102,8 @@ def test_a_part_of_an_archive_has_the_runs_of_its_solvers_as_they_are_today_and_
 
 def test_the_archives_are_small_and_name_no_path():
     contents = [(part.folder / "results.sqlite").read_bytes() for _, part in PARTS]
-    # A wheel compresses them in this way, and stays under 25 MB.
-    assert sum(len(zlib.compress(content, 1)) for content in contents) < 23 * 10**6
+    # A wheel compresses them in this way, and stays under 30 MB.
+    assert sum(len(zlib.compress(content, 1)) for content in contents) < 29 * 10**6
     assert not any(re.search(rb"/(home|root|tmp|work|Users)/", content) for content in contents)
 
 
@@ -137,16 +145,34 @@ def test_thinning_keeps_what_it_promises(tmp_path):
         assert ((true <= kept) & (kept <= 1.123 * true)).all()
 
 
+def test_thinning_of_errors_keeps_cocos_targets_and_the_final_values(tmp_path):
+    keys = {"source": "bbob", "instances": ["f2", "f7", "f15"], "solvers": "minion-lshade", "budget": 20_000}
+    whole = study.run(keys | {"seeds": 1}, tmp_path / "whole", 1)
+    pack(tmp_path / "whole", tmp_path / "thin", minimised=True)
+    thin = study.load(tmp_path / "thin")
+    assert len(thin.traces) < len(whole.traces) and thin.runs["best"].equals(whole.runs["best"])
+    for run, optimum in whole.runs["optimum"].items():
+        true, kept = (
+            each.traces.query(f"run == {run}").set_index("evaluations")["best"] for each in (whole, thin)
+        )
+        for target in np.logspace(2, -8, 51):
+            assert list(true.index[true - optimum <= target][:1]) == list(
+                kept.index[kept - optimum <= target][:1]
+            )
+        ratios = (kept.reindex(true.index, method="ffill") - optimum) / (true - optimum)
+        assert ratios.between(1, 1.586).all()
+
+
 def unmatched_runs(version, solver, evaluations, number=1):
     """Repeat six stored runs of the least n, one for each landscape, and count those that now differ."""
     parts = archive.parts(suite_named(version))
-    (part,) = (each for each in parts if each.round == number and solver.label in each.solvers)
+    part = next(each for each in parts if number in each.rounds and solver.label in each.solvers)
     query = """
         SELECT run FROM plan JOIN solvers ON solvers.id = solver JOIN problems ON problems.id = problem
-        WHERE label = ? AND budget = ? AND draw = 0 ORDER BY variant, run
+        WHERE label = ? AND budget = ? AND draw = 0 AND round = ? ORDER BY variant, run
     """
     with reading(part.folder) as store:
-        runs = store.execute(query, [solver.label, LEAST_BUDGET[version]]).fetchall()
+        runs = store.execute(query, [solver.label, LEAST_BUDGET[version], number]).fetchall()
     unmatched = 0
     for (run,) in runs[:: len(runs) // 6][:6]:
         stored = read_run(part.folder, run)
@@ -193,6 +219,9 @@ SAMPLED += [
     for name, number in zip(LANDSCAPES.main_rivals, cycle(range(2, LANDSCAPES.stored_rounds + 1)))
 ]
 SAMPLED += [("large-1", name, 1) for name in VERSIONS["large-1"].rivals if name not in LANDSCAPES.rivals]
+SAMPLED += [
+    (each, name, 2) for each in ("bbob-1", "cec2017-1", "cec2022-1") for name in VERSIONS[each].rivals
+]
 
 
 @pytest.mark.parametrize(
