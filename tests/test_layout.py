@@ -21,7 +21,8 @@ PACKAGES = PROJECT["tool"]["hatch"]["build"]["targets"]["wheel"]["packages"]
 #: The parts of `study`, from the ground up. Each imports only those before it.
 LAYERS = [
     "errors", "cache", "identity", "limits", "validation", "graphs", "tasks", "usercode", "problems",
-    "execution", "solvers", "plan", "store", "campaign", "suites", "races", "results", "comparisons", "api", "cli",
+    "execution", "solvers", "plan", "store", "campaign", "suites", "races", "results", "comparisons",
+    "api", "cli",
 ]  # fmt: skip
 FORBIDDEN = {
     "adapters/study_adapters": ("study.", "study_reports"),
