@@ -47,6 +47,8 @@ def against(dataset: Dataset, names: Iterable[str] = ()) -> Dataset:
         return dataset
     shown = [label for label in rivals if label in named or label in from_folders]
     restricted = _restricted(dataset, {"solver": [*own, *shown]})
+    if len(shown) == len(rivals):
+        return restricted
     return restricted.noting(f"Rivals shown: {len(shown)} of {len(rivals)}.")
 
 

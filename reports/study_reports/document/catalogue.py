@@ -94,6 +94,7 @@ class ComparisonCatalogue(Catalogue):
             "has_baseline": any(text.endswith(BASELINE) for text in texts),
             **table.facts,
         }
+        facts["narrow"] = self.theme.narrow
         block = "by_group" if "by" in facts else "paper_table" if "number" in facts else name
         caption, *notes = prose.paragraphs("tables", block, analysis, **facts)
         notes += prose.paragraphs("tables", "every_table", analysis, **facts)

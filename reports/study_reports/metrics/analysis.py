@@ -204,7 +204,9 @@ class Analysis:
         ranked = self.comparison.ranked
         kind = "landscape" if (ranked["landscape"] != "").any() else "variant"
         columns = ["formulation", "dimension", "family"]
-        columns.insert(0 if kind == "landscape" else 1, "instance" if self.on_own_functions else kind)
+        columns.insert(0 if kind == "landscape" else 1, kind)
+        if self.on_own_functions and ranked["instance"].nunique() > 1:
+            return ["instance"]
         return [by for by in columns if ranked.loc[ranked[by] != "", by].nunique() > 1]
 
     def groups(self, by: str) -> dict[str, pd.Index]:

@@ -77,7 +77,9 @@ def _lay_out(figure: Figure, axes: list[Axes], top: float) -> None:
     """Give many small panels fixed margins, in points. Matplotlib's layout would double the time."""
     width, height = 72 * figure.get_size_inches()
     rows, across = axes[0].get_gridspec().get_geometry()  # type: ignore[union-attr]
-    left, right, bottom, between, below = 38, 6, 27, 24, 22
+    left, right, bottom, between, below = 38, 6, 27, 24, 14
+    for panel in axes[:-across]:
+        panel.tick_params(labelbottom=False, bottom=False)
     figure.set_layout_engine(None)
     figure.subplots_adjust(
         left=left / width,

@@ -20,7 +20,7 @@ from study_reports.wording import BASELINE, WIDTH, is_narrow
 _TALLEST = 490
 _BUILT_IN = tomllib.loads((files(__package__) / "colours.toml").read_text("utf-8"))
 #: The colours of the user's solvers.
-_REDS = ("#E4002B", "#B000B5", "#882255", "#FF4FA3", "#D55E00", "#A50F15", "#E8705A", "#C71585")
+_REDS = ("#E4002B", "#B000B5", "#7A0019", "#FF7FB0")
 _MOST_EMPHASISED = 4
 #: Dash patterns, as the lengths of dashes and spaces in line widths.
 _DASHES = ((), (4, 1.5), (1, 1.2), (5, 1.2, 1, 1.2))
@@ -30,8 +30,8 @@ MARKERS = "os^Dv<p"
 class Theme:
     """The width of the figures, and each solver's name, colour, line and marker.
 
-    A solver's colour and marker depend only on its label before any renaming, so they are the same in every
-    report. Solvers of one colour get different dashes.
+    A solver's colour and marker follow from its label before any renaming, so they are the same in every
+    report, unless two of the user's solvers would share a colour. Solvers of one colour get different dashes.
     """
 
     def __init__(self, analysis: Analysis, width: float = WIDTH) -> None:
@@ -102,7 +102,10 @@ def _styles(dataset: Dataset, solvers: list[str]) -> dict[str, tuple[str, str, t
         else:
             code = crc32(label.encode(errors="replace"))
             colours, first = (_REDS, own.index(solver)) if solver in own else (tuple(_BUILT_IN.values()), 0)
-            colour = colours[code % len(colours)]
+            turns = [
+                colours[(code + step) % len(colours)] for step in range(len(_REDS) if solver in own else 1)
+            ]
+            colour = min(turns, key=[style[0] for style in styles.values()].count)
         patterns = [_DASHES[(first + step) % len(_DASHES)] for step in range(len(_DASHES))]
         dashes = next((each for each in patterns if (colour, each) not in taken), patterns[0])
         taken.add((colour, dashes))

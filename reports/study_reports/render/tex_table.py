@@ -17,6 +17,7 @@ _PER_MILLIMETRE = 0.74
 _COLUMN = 84
 #: The space between two columns, in characters.
 _PADDING = 1.4
+_SHORT_HEADING = 7
 _MOST_LINES = 38
 MOST_LISTED = 40
 #: A text is wrapped at this length, and loses its middle beyond the next.
@@ -46,7 +47,9 @@ def floats(table: Table, width: float = WIDTH) -> list[Float]:
     cells = [_cells(column, count) for column in columns]
     widths = [_PADDING + max(len(line) for cell in each for line in cell.lines) for each in cells]
     found = []
-    for part in _parts(widths, table.stub, _PER_MILLIMETRE * (WIDTH if is_narrow(width) else width)):
+    for part in _parts(
+        widths, min(table.stub, len(columns)), _PER_MILLIMETRE * (WIDTH if is_narrow(width) else width)
+    ):
         alignment = "".join("l" if columns[place].numbers is None else "r" for place in part)
         headings, *rows = map(list, zip(*(cells[place] for place in part), strict=True))
         spans = sum(widths[place] for place in part) > _PER_MILLIMETRE * _COLUMN
@@ -67,7 +70,7 @@ def _cells(column: Column, count: int) -> list[Cell]:
         for row, text in enumerate(column.texts[:count])
     ]
     words = [min(len(word), _LINE) for word in column.heading.replace("-", "- ").split()]
-    room = max(*words, *(len(line) for cell in entries for line in cell.lines))
+    room = max(_SHORT_HEADING, *words, *(len(line) for cell in entries for line in cell.lines))
     return [Cell(textwrap.wrap(column.heading, room)), *entries]
 
 

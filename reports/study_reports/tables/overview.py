@@ -75,8 +75,8 @@ def weak_spots(analysis: Analysis) -> Table | None:
     columns = [
         text_column("Group", map(group_title, rows["by"], rows["group"])),
         *printed(analysis, rows, *(["solver"] if rows["solver"].nunique() > 1 else []), "best_rival"),
-        number_column("Own", rows["score"], measure.number),
-        number_column("Rival's", rows["rival_score"], measure.number),
+        number_column("Own", rows["score"], measure.number, detail=True),
+        number_column("Rival's", rows["rival_score"], measure.number, detail=True),
         Column(
             "Deficit",
             list(map(measure.number, rows["deficit"])),
