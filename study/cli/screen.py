@@ -34,7 +34,7 @@ def show_summary(analysis: Analysis) -> None:
 
 
 def summary_lines(analysis: Analysis) -> list[str]:
-    """Return the lines of the verdict: what went wrong, the answer, the table, the findings and the points."""
+    """Return the verdict: what went wrong, the answer, the table, the findings and the best points."""
     from study_reports.document.verdict import Verdict
 
     verdict = Verdict(analysis, whole_paths=True)

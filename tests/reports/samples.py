@@ -1,15 +1,19 @@
-"""Whole datasets for the tests of figures, pages and papers."""
+"""Whole datasets for the tests of figures, pages and papers, and ways to get their exhibits."""
 
 import json
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
+import pandas as pd
 
 from study_adapters.registry import BASELINES, BUILT_IN
+from study_reports.data.dataset import NO_SYMPTOMS, Dataset, Glossary, Setup, SolverFacts
 from study_reports.data.merging import merge
-from study_reports.document.catalogue import Catalogue
+from study_reports.data.scoring import scored
+from study_reports.document.catalogue import ComparisonCatalogue
 from study_reports.metrics.analysis import Analysis
+from study_reports.plots.style import drawn
 from tests.reports.synthetic import FORMULATIONS, HOSTILE, dataset, ending, run, tournament
 
 LABELS = [
@@ -26,6 +30,82 @@ LONG_SUM = "(mis-ratio + 2 * mis-quadratic) * mis-fractional"
 RIVALS = [name for name in BUILT_IN if not name.startswith(("pypop7", "niapy", "cma-vkd"))]
 LANDSCAPES = ["smooth", "ill-conditioned", "funnel", "aligned", "rugged", "plateaus"]
 SWEEP = {f"mine (rate={rate}, kind={kind})": (rate, kind) for rate in (0.5, 10) for kind in ("a", "$b$")}
+
+
+def exhibit(analysis, path, width=160):
+    return ComparisonCatalogue(analysis, width).exhibit(path)
+
+
+def exhibits(analysis, kind=""):
+    """All the tables or figures that are not empty, by path."""
+    catalogue = ComparisonCatalogue(analysis)
+    found = (catalogue.exhibit(path) for path in catalogue.paths if path.startswith(kind))
+    return {each.path: each for each in found if each}
+
+
+def table_of(analysis, name):
+    return exhibit(analysis, f"tables/{name}").content
+
+
+def figure_of(analysis, name, width=160):
+    return drawn(exhibit(analysis, f"figures/{name}", width).content.draw)
+
+
+def rows_of(table):
+    """The rows as text, with *bold* entries between stars."""
+    return [
+        " ".join(
+            f"*{each.texts[row]}*" if each.is_bold(row) else each.texts[row] for each in table.columns
+        ).strip()
+        for row in range(len(table))
+    ]
+
+
+def minimised(errors, source="cec2017", optimum=300.0, n=2):
+    """Runs on minimised functions. `errors` has, for each solver, a list of final errors for each function.
+
+    The solver "mine" is the user's. A run is 50 above its final value at first, and the k-th solver gets
+    there after 10k evaluations. Without an `optimum`, the errors are above 300 all the same.
+    """
+    rows = []
+    steps = []
+    is_own = source == "function"
+    groups = {} if is_own else {"unimodal": "one basin", "hybrid": "several parts"}
+    for place, (solver, functions) in enumerate(errors.items(), 1):
+        for number, own in enumerate(functions, 1):
+            for round_number, error in enumerate(own, 1):
+                key = f"f{number}-{round_number}"
+                best = -(optimum or 300.0) - error
+                steps += [(len(rows), 1, best - 50), (len(rows), 10 * place, best)]
+                row = {"run": len(rows), "instance": f"f{number}", "formulation": "", "round": round_number}
+                row |= {"variant": "plain" if is_own else list(groups)[number % 2], "dimension": n}
+                row |= {"draw": 0, "seed": 0, "block": key, "function_id": key, "certified": not is_own}
+                row |= {"optimum": -optimum if optimum else np.nan, "has_optimum": bool(optimum)}
+                row |= {"tolerance": 1e-8, "scale": 1.0, "next_best_gap": np.inf, "budget": 100 * n}
+                row |= {"gradient_cost": n, "time_limit": np.nan, "stop_at_optimum": False}
+                row |= {"solver": solver, "solver_id": solver, "baseline": False, "uses_gradient": False}
+                row |= {
+                    "best": best,
+                    "evaluations": 100 * n,
+                    "status": "budget",
+                    "message": "",
+                    "seconds": 0.1,
+                }
+                row |= {
+                    "gradients": 0,
+                    "violation": np.nan,
+                    "decoded_value": np.nan,
+                    "decoded_vertices": "[]",
+                }
+                rows.append(row | NO_SYMPTOMS)
+    glossary = Glossary(landscapes=groups, minimised=True, source=source)
+    traces = pd.DataFrame(steps, columns=["run", "evaluations", "best"])
+    facts = {each: SolverFacts(each, "" if each == "mine" else each, entry=each) for each in errors}
+    rivals = [solver for solver in errors if solver != "mine"]
+    setup = Setup(
+        "test", "", len(rows), len(rows), {}, [], facts, [], targets=glossary.targets, local_rivals=rivals
+    )
+    return Dataset(scored(pd.DataFrame(rows), traces, glossary), traces, (setup,), glossary=glossary)
 
 
 @cache
@@ -47,8 +127,8 @@ def awkward_analysis():
 
 
 @cache
-def landscapes_catalogue():
-    return Catalogue(Analysis(on_landscapes()))
+def landscapes_analysis():
+    return Analysis(on_landscapes())
 
 
 @cache

@@ -31,6 +31,7 @@ def run(solver="A", instance="g", trace=((1, 10.0),), **given):
         "edges": 3,
         "budget": 100,
         "optimum": 10.0,
+        "has_optimum": True,
         "certified": True,
         "next_best_gap": 0.1,
         "tolerance": 1e-4,
@@ -85,7 +86,10 @@ def dataset(rows, name="test", planned=None, published=None):
     traces = traces.astype({"run": "int32", "evaluations": "int64", "best": "float64"})
     solvers = {
         row["solver"]: SolverFacts(
-            f"the solver {row['solver']}", row.get("built_in", ""), sweep=row.get("sweep", "")
+            f"the solver {row['solver']}",
+            row.get("built_in", ""),
+            entry=row.get("built_in", ""),
+            sweep=row.get("sweep", ""),
         )
         for row in rows
     }

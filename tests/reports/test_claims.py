@@ -8,14 +8,11 @@ import pytest
 from study_reports.data.dataset import ReportError
 from study_reports.data.merging import merge
 from study_reports.data.selection import select
-from study_reports.document.catalogue import Catalogue
 from study_reports.document.prose import method
 from study_reports.document.verdict import Verdict
 from study_reports.metrics.analysis import Analysis
 from study_reports.metrics.diagnosis import diagnoses
-from study_reports.plots.style import drawn
-from study_reports.tables.certainty import friedman_table
-from study_reports.tables.standing import head_to_head_table
+from tests.reports.samples import exhibit, exhibits, figure_of, table_of
 from tests.reports.synthetic import dataset, ending, on_suite, run
 
 
@@ -49,7 +46,7 @@ LATE = ((1, 5.0), (90, 9.0))
         (
             [LATE, LATE, ((1, 2.0),)],
             "gap",
-            "Option step of climb, by mean rank by gap: best 1 and 2 (1.5), worst 3 (3.0), without a test. "
+            "Option step of climb, by mean rank by gap: best 1 and 2 (1.50), worst 3 (3.00), without a test. "
             "The values 1 and 2 of option step tie exactly: their runs are identical.",
         ),
     ],
@@ -88,9 +85,9 @@ def test_only_the_users_solver_may_have_a_time_limit_and_the_report_says_so():
 
     analysis = Analysis(merged(60.0, math.nan))
     sentence = "Only mine had a time limit, of 60 s for each run. The rivals had none."
-    assert Verdict(analysis).slot("scope") == [sentence] and sentence in method(analysis)
+    assert sentence in Verdict(analysis).slot("problems")[0] and sentence in method(analysis)
     assert "The time limit was" not in method(analysis)
-    assert sentence in Catalogue(analysis).plots["ecdf"].caption
+    assert sentence in exhibit(analysis, "figures/ecdf").notes
     with pytest.raises(ReportError, match="time limits differ"):
         merged(math.nan, 60.0)
 
@@ -124,8 +121,18 @@ def test_a_deficit_that_could_not_be_tested_is_named_as_such():
         on_landscapes("mine", [3] * 3, [9, -260, 9]), on_landscapes("rival", [3] * 3, [9, 8.7, 9])
     )
     (weakness,) = Verdict(Analysis(data, "gap")).slot("weakness")
-    assert weakness.startswith("Largest deficit by landscape: funnel")
-    assert weakness.endswith("2.7e3% against 13.00%. The group has too few graphs for a test.")
+    assert weakness.startswith("Weakness (not tested, with so few graphs): funnel")
+    assert weakness.endswith("Their median gaps are 2700% and 13.0%.")
+
+
+def test_groups_that_could_not_be_tested_are_never_said_to_have_no_weakness():
+    def weakness(counts):
+        rows = [on_landscapes(solver, counts, [9] * 3) for solver in ("mine", "rival")]
+        return Verdict(Analysis(on_suite(*rows), "gap")).slot("weakness")
+
+    assert weakness([3, 3, 3]) == ["Weakness: not tested, because each kind of problem has too few graphs."]
+    assert weakness([8, 3, 8])[0].endswith("enough graphs for a test. Not tested: funnel.")
+    assert weakness([8, 8, 8]) == ["Weakness: none is significant."]
 
 
 def test_a_deficit_is_against_the_rival_that_is_best_in_its_measure_and_none_is_skipped():
@@ -143,49 +150,64 @@ def test_a_deficit_is_against_the_rival_that_is_best_in_its_measure_and_none_is_
         ["funnel", "close", pytest.approx(6 / 8)],
         ["rugged", "close", pytest.approx(5 / 8)],
     ]
-    assert verdict.slot("other_weaknesses") == [
-        "Other significant deficits: funnel (75.0) and rugged (62.5)."
-    ]
+    assert verdict.slot("weakness")[0].endswith("It is also significantly behind on funnel and rugged.")
 
 
-def test_the_decoded_solutions_are_summed_up_over_all_functions():
-    verdict = Verdict(Analysis(on_suite(ends("mine", [1.5, 6.5, 8.5]), ends("rival", [9] * 3)), "gap"))
-    assert verdict.slot("solution") == ["After decoding, the solutions of mine have a median gap of 30.0%."]
+def test_the_users_decoded_solutions_stand_beside_the_optima():
+    analysis = Analysis(on_suite(ends("mine", [1.5, 6.5, 8.5]), ends("rival", [9] * 3)), "gap")
+    columns = {column.heading: column.texts for column in table_of(analysis, "by-problem").columns}
+    assert (columns["Discrete optimum"], columns["Decoded"]) == (["10"] * 3, ["2", "7", "9"])
 
 
 @pytest.fixture(scope="module")
 def few_graphs():
     """Eight graphs give p ≥ 2⁻⁷, which survives a correction for the user's 5 pairs, but not for 10."""
     stored = [row for k in range(5) for row in ends(f"r{k}", [9 - k] * 8)]
-    return Catalogue(Analysis(on_suite(ends("mine", [9.5] * 8), stored), "gap"))
+    return Analysis(on_suite(ends("mine", [9.5] * 8), stored), "gap")
 
 
 def test_solvers_that_no_test_could_separate_are_not_joined(few_graphs):
-    assert Verdict(few_graphs.analysis).opponents(1) == [f"r{k}" for k in range(5)]
-    assert "critical-difference" not in few_graphs.plots
-    plot = few_graphs.plots["ranking"]
-    assert "shows no tests" in plot.caption and not drawn(plot.draw).axes[1].lines
-    assert "For 10 of 15 pairs of solvers, no result" in " ".join(few_graphs.tables["friedman"].notes)
-    counts = few_graphs.tables["friedman"].data.set_index("solver")["better_than"]
+    assert Verdict(few_graphs).opponents(1) == [f"r{k}" for k in range(5)]
+    assert exhibit(few_graphs, "figures/critical-difference") is None
+    assert "shows no tests" in exhibit(few_graphs, "figures/ranking").caption
+    assert not figure_of(few_graphs, "ranking").axes[1].lines
+    counts = table_of(few_graphs, "friedman").data.set_index("solver")["better_than"]
     assert counts.dropna().to_dict() == {"mine": 5}
+    results = table_of(few_graphs, "differences").columns[-1].texts
+    assert results == ["better"] * 5 + ["not tested"] * 10
 
 
-def test_nobody_is_first_where_nobody_succeeds(few_graphs):
-    assert few_graphs.tables["sensitivity"].data["place"].isna().all()
+def test_nothing_about_success_is_shown_where_nobody_succeeds(few_graphs):
+    found = exhibits(few_graphs)
+    about_success = {"sensitivity", "running-time", "data-profile", "performance-profile", "success-heat-map"}
+    assert {"tables/ranking", "figures/convergence"} <= found.keys()
+    assert not about_success & {each.name for each in found.values()}
+    tables = [each.content for path, each in found.items() if path.startswith("tables")]
+    assert not [each for table in tables for each in table.columns if "Success" in each.heading]
+
+
+def test_a_measure_in_which_nobody_scores_gives_no_place(few_graphs):
+    analysis = Analysis(few_graphs.dataset, "success")
+    assert Verdict(analysis).part("answer")[1:] == [
+        "Place: none. No run succeeded, so the success rate cannot order solvers. The measure gap can."
+    ]
+    assert "Place" not in [column.heading for column in table_of(analysis, "ranking").columns]
 
 
 def test_too_few_graphs_give_no_marks_and_no_verdict_of_equality():
     stored = [row for k in range(3) for row in ends(f"r{k}", [1] * 6)]
     analysis = Analysis(on_suite(ends("mine", [10] * 6), stored))
-    assert Verdict(analysis).part("answer")[1:] == [
+    assert Verdict(analysis).slot("better") == [
         "No difference is tested, because no test could be significant with only 6 graphs."
     ]
-    table = head_to_head_table(analysis)
-    assert set(table.data["mark"]) == {""} and "marked" not in table.caption
+    table = exhibit(analysis, "tables/head-to-head")
+    assert set(table.content.data["mark"]) == {""} and "marked" not in table.notes
+    assert not any(exhibit(analysis, f"tables/{name}") for name in ("standing", "differences", "pairwise"))
+    assert "Holm p" not in [column.heading for column in table_of(analysis, "ranking").columns]
 
 
 def test_friedmans_table_keeps_the_order_of_the_ranking():
     rows = ends("lucky", [10] + [1] * 7) + ends("close", [9.9] * 8) + ends("far", [5] * 8)
-    table = friedman_table(Analysis(dataset(rows)))
+    table = table_of(Analysis(dataset(rows)), "friedman")
     assert table.data["solver"].tolist() == ["lucky", "close", "far"]
-    assert table.data["mean_rank"].idxmin() == 1 and not any(column.marked for column in table.columns[1:])
+    assert table.data["mean_rank"].idxmin() == 1 and not any(any(column.bold) for column in table.columns[1:])

@@ -62,7 +62,7 @@ def test_without_a_rival_several_solvers_are_ranked_by_gap():
 def test_the_verdict_and_the_method_say_why():
     chosen = analysis(solver("a", 0) + solver("b", 0))
     why = "The measure is the gap, because most of the built-in solvers never succeed"
-    assert Verdict(chosen).part("answer")[1].startswith(why) and why in method(chosen)
+    assert why in Verdict(chosen).slot("place")[0] and why in method(chosen)
 
 
 def on_suite(**options):

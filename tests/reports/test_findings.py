@@ -11,13 +11,11 @@ import pytest
 from study.problems.graph.variants.names import CHANGES
 from study_reports.data import success_rule
 from study_reports.data.dataset import Published
-from study_reports.document.contents import compose
-from study_reports.document.scope import caveats
-from study_reports.document.summary import notebook_html, short_table
 from study_reports.document.verdict import FORM, Verdict
 from study_reports.metrics.analysis import Analysis
-from study_reports.tables.instances import instance_tables
+from study_reports.render.notebook import notebook_html
 from study_reports.wording import percent
+from tests.reports.samples import exhibit, exhibits, rows_of, table_of
 from tests.reports.synthetic import dataset, ending, run, tournament
 
 
@@ -26,20 +24,8 @@ def said(rows, **options):
     return " ".join(text for part in FORM for text in verdict.part(part))
 
 
-def tables(data):
-    return compose(Analysis(data)).tables
-
-
-def shown(table):
-    """The rows as text, with *bold* entries between stars."""
-    columns = [
-        [
-            f"*{text}*" if column.marked and column.marked[row] else text
-            for row, text in enumerate(column.texts)
-        ]
-        for column in table.columns
-    ]
-    return [" ".join(row) for row in zip(*columns, strict=True)]
+def table(rows, name, **options):
+    return table_of(Analysis(dataset(rows, **options)), name)
 
 
 def contest(graphs, **values):
@@ -56,18 +42,17 @@ def baseline(rows):
 
 
 def test_the_ranking_for_the_terminal():
-    analysis = Analysis(dataset(ending("B", "g", 9) + ending("A", "g", 10, 8)))
-    assert short_table(Verdict(analysis), ["A", "B"])[0] == {
+    ranking = table(ending("B", "g", 9) + ending("A", "g", 10, 8), "ranking")
+    assert {column.heading: column.texts for column in ranking.columns if not column.detail} == {
         "Solver": ["A", "B"],
         "Place": ["1", "2"],
-        "Success": ["50.0%", "0.0%"],
-        "Anytime": ["31.2%", "18.8%"],
-        "Mean gap": ["10.00%", "10.00%"],
+        "Success (%)": ["50.0", "0.0"],
+        "Mean gap (%)": ["10.0", "10.0"],
     }
 
 
 def test_the_summary_does_not_import_matplotlib():
-    modules = "study_reports.document.summary, study_reports.data.selection"
+    modules = "study_reports.render.notebook, study_reports.data.selection"
     code = f"import sys, {modules}; sys.exit('matplotlib' in sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)
 
@@ -75,8 +60,6 @@ def test_the_summary_does_not_import_matplotlib():
 @pytest.mark.parametrize(
     ("rows", "claim"),
     [
-        (contest(1, B=9.995) + ending("A", "g0", 10, 5), "tolerance 1e-2, B"),
-        ([run("A", trace=((50, 10.0),)), *ending("B", "g", 10, 9)], "budget 10%, B"),
         (
             [run("A", draw=0), run("A", draw=1), run("B")],
             "same draws, the ranking leaves out 1 run of A",
@@ -104,63 +87,54 @@ def test_findings(rows, claim):
 def test_without_a_solver_of_the_users_the_leader_is_the_subject():
     verdict = Verdict(Analysis(dataset(baseline(contest(9, A=9, T=10, C=10)))))
     assert (verdict.subject, verdict.opponents(1), verdict.opponents(0)) == ("C", ["A"], ["T"])
-    assert (
-        "On 9 problems from 9 graphs, C is joint 1st" in verdict.slot("place")[0]
-        and "T" in verdict.slot("baselines")[0]
-    )
+    problems, place, *_ = verdict.part("answer")
+    assert problems == "Problems: 9 problems from 9 graphs." and place.startswith("Place: C is joint 1st")
+    assert "Not significantly different: T‡." in verdict.slot("better")
 
 
 @pytest.mark.parametrize(
-    ("changes", "claim"),
+    ("changes", "setting", "bounds"),
     [
         # At 8 evaluations for 4, a success at 60 moves to 100 with ten gradients, and to 104 with eleven.
-        ({"gradients": 10}, None),
-        ({"gradients": 11}, "gradient 2n, A"),
-        ({"gradients": 11, "stop_at_optimum": False}, "gradient 2n, perhaps A"),
-        ({"gradients": np.nan}, "gradient 2n, perhaps A"),
-        ({"gradients": np.nan, "uses_gradient": False}, None),
-        (
-            {"gradients": 9, "trace": ((60, 9.0),)},
-            "gradient cheaper, perhaps G",
-        ),
-        ({"gradients": 9, "trace": ((60, 9.0),), "status": "converged"}, None),
-        ({"gradients": 0, "trace": ((60, 9.0),)}, None),
+        ({"gradients": 10}, "2n", [1, 1]),
+        ({"gradients": 11}, "2n", [0, 0]),
+        ({"gradients": 11, "stop_at_optimum": False}, "2n", [0, 1]),
+        ({"gradients": np.nan}, "2n", [0, 1]),
+        ({"gradients": np.nan, "uses_gradient": False}, "2n", []),
+        ({"gradients": 9, "trace": ((60, 9.0),)}, "cheaper", [0, 1]),
+        ({"gradients": 9, "trace": ((60, 9.0),), "status": "converged"}, "cheaper", [0, 0]),
+        ({"gradients": 0, "trace": ((60, 9.0),)}, "cheaper", []),
     ],
 )
-def test_the_cost_of_a_gradient(changes, claim):
+def test_the_cost_of_a_gradient(changes, setting, bounds):
     own = run("G", **{"trace": ((60, 10.0),), "uses_gradient": True} | changes)
-    text = said([own, *ending("A", "g", 10, 9)])
-    assert claim in text if claim else "gradient" not in text
-
-
-def test_a_steady_winner_and_a_beaten_baseline_raise_no_doubt():
-    verdict = Verdict(Analysis(dataset(baseline(contest(9, A=10, T=5)))))
-    assert verdict.slot("conventions") == verdict.slot("baselines") == []
+    rows = table([own, *ending("A", "g", 10, 9)], "sensitivity").data.query("solver == 'G'")
+    assert rows.loc[rows["setting"] == setting, ["least", "most"]].to_numpy().ravel().tolist() == bounds
 
 
 def test_baselines_are_marked_wherever_solvers_are_named():
-    data = dataset(baseline(tournament("ATC", variants=("plain", "interior"))))
-    document = compose(Analysis(data))
-    for table in (table for table in document.tables.values() if "solver" in table.data):
-        names = {text for column in table.columns if column.numbers is None for text in column.texts}
-        assert "T‡" in names and "T" not in names and "‡ A baseline" in " ".join(table.notes), table.name
-        assert list(table.data["baseline"]) == list(table.data["solver"] == "T")
-    assert all("‡ A baseline" in plot.caption for plot in document.plots.values())
-    assert "<td>T‡</td>" in notebook_html(Analysis(data), "")
+    analysis = Analysis(dataset(baseline(tournament("ATC", variants=("plain", "interior")))))
+    for path, each in exhibits(analysis, "tables").items():
+        data = each.content.data
+        if "solver" in data:
+            texts = {text for column in each.content.columns for text in (column.heading, *column.texts)}
+            assert "T‡" in texts and "T" not in texts and "‡ A baseline" in each.notes, path
+            assert list(data["baseline"]) == list(data["solver"] == "T")
+    assert all("‡ A baseline" in each.notes for each in exhibits(analysis, "figures").values())
+    assert ">T‡</td>" in notebook_html(analysis, "")
 
 
 def test_the_report_says_what_was_solved():
     rows = [
         run(formulation="2 * bomze + mine", variant="permuted+rippled(0.5)", draw=draw) for draw in (0, 1)
     ]
-    found = tables(dataset([*rows, run(formulation="mine")]))
-    formulas = found["formulations"].data.set_index("formulation")["formula"]
+    rows.append(run(formulation="mine"))
+    formulas = table(rows, "formulations").data.set_index("formulation")["formula"]
     assert "yᵀ(A + I/2)y" in formulas["bomze"]
     assert "sum or product" in formulas["2 * bomze + mine"] and "user's own" in formulas["mine"]
-    assert shown(found["variants"])[0] == (
+    assert rows_of(table(rows, "variants"))[0] == (
         f"permuted+rippled(0.5) 2 {CHANGES['permuted']} {CHANGES['rippled']} The strength is 0.5."
     )
-    assert found["by-formulation"].columns[-1].group == "mine (1 problem)"
 
 
 def test_runs_that_never_scored_show_their_least_violation():
@@ -169,20 +143,20 @@ def test_runs_that_never_scored_show_their_least_violation():
         run(trace=(), seed=1, violation=0.02),
         run(seed=2, violation=0),
     ]
-    assert shown(tables(dataset(rows))["infeasible"]) == ["A g (mis-quadratic) 2 2.00e−02"]
+    assert rows_of(table(rows, "infeasible")) == ["g (mis-quadratic) A 2 2.00e−02"]
 
 
 def test_an_unfinished_campaign_says_so_first_and_in_every_table():
     assert said([run()], planned=8).startswith("This report is partial: 1 of the 8 runs")
     assert "partial" not in said([run()])
-    assert all("Partial" in table.notes[-1] for table in tables(dataset([run()], planned=8)).values())
+    assert all("Partial" in each.notes for each in exhibits(Analysis(dataset([run()], planned=8))).values())
 
 
 def test_several_versions_of_a_library_are_pointed_out():
     data = dataset([run()])
-    assert list(caveats(Analysis(data))) == []
+    assert Verdict(Analysis(data)).slot("notes") == []
     mixed = replace(data, setups=(*data.setups, replace(data.setups[0], versions={"numpy": ["2.1"]})))
-    assert "several versions of numpy: 2.0 and 2.1" in next(caveats(Analysis(mixed)))
+    assert "several versions of numpy: 2.0 and 2.1" in Verdict(Analysis(mixed)).slot("notes")[0]
 
 
 def test_a_rate_reads_as_none_or_all_only_if_it_is():
@@ -198,18 +172,14 @@ def test_a_rate_reads_as_none_or_all_only_if_it_is():
 def test_best_known_optima_are_marked_in_every_table():
     rows = tournament("ABC", variants=("plain", "interior"))
     rows += [run("A", "x", ((1, 11.0),), record=True), run("A", "y", ((1, 1.0),), status="error")]
-    assert not any(
-        "†" in table.caption + "".join(table.notes) for table in tables(dataset(rows[:-2])).values()
-    )
-    marked = tables(dataset([row | {"certified": False} for row in rows]))
-    del marked["formulations"], marked["variants"]
-    assert len(marked) == 17
-    for table in marked.values():
-        assert "†" in table.caption + "".join(shown(table)) + "".join(
-            column.title for column in table.columns
+    assert not any("†" in each.notes for each in exhibits(Analysis(dataset(rows[:-2])), "tables").values())
+    marked = exhibits(Analysis(dataset([row | {"certified": False} for row in rows])), "tables")
+    assert {"tables/ranking", "tables/records", "tables/failed-runs"} <= marked.keys()
+    for path, each in marked.items():
+        assert "not proven" in each.notes and {"certified", "best_known_optima"} & set(each.content.data), (
+            path
         )
-        assert "not proven" in " ".join(table.notes)
-        assert {"certified", "best_known_optima"} & set(table.data)
+    assert all("†" in name for name in marked["tables/by-problem"].content.columns[0].texts[:-1])
 
 
 @pytest.mark.parametrize(("kind", "source"), [("best known", "A 2004"), ("best found", "")])
@@ -217,24 +187,23 @@ def test_a_record_is_listed_with_its_vertex_set_and_announced_if_it_was_publishe
     facts = {"certified": False, "record": True, "optimum_kind": kind, "optimum_source": source}
     rows = [run(trace=((1, 10.5),), decoded_vertices='["a", ["b", 7]]', **facts)]
     standing = f"{kind} ({source})" if source else kind
-    assert shown(tables(dataset(rows))["records"]) == [f"g (mis-quadratic)† A 10 {standing} 11 a, (b, 7)"]
+    assert rows_of(table(rows, "records")) == [f"g (mis-quadratic)† A 10 {standing} 11 a, (b, 7)"]
     assert ("11 against 10 (A 2004)" in said(rows)) == ("best known" in said(rows)) == bool(source)
 
 
-def test_instance_tables_mark_the_best_and_show_the_never_solved():
+def test_by_problem_marks_the_best_and_has_the_problems_that_are_not_ranked():
     rows = ending("A", "g", 10, 9.9995, 7) + ending("B", "g", 10) + ending("C", "g", 9, None, None)
-    found = tables(dataset(rows + ending("C", "h", 9, formulation="mis-ratio")))
-    assert shown(found["instances-independent-set"]) == [
-        "g 4 3 10 B – *10.0000*",
-        "g 4 3 10 A – *9.9995*",
-        "g 4 3 10 C – none",
-        "h 4 3 10 C 9.0000 –",
+    found = table(rows + ending("C", "h", 9, formulation="mis-ratio"), "by-problem")
+    assert [column.heading for column in found.columns][3:] == ["B", "A", "C"]
+    assert rows_of(found) == [
+        "g (mis-quadratic) 10 10 *0.00* 10.0±17.3 70.0±52.0",
+        "h (mis-ratio) 10 – – – *10.0*",
     ]
-    assert shown(found["running-time-independent-set"]) == [
-        "g B – – 1/1 *10*",
-        "g A – – 2/3 60",
-        "g C – – 0/3 ∞",
-        "h C 0/1 ∞ – –",
+    assert found.data[["solver", "runs", "best", "decoded_value", "ert"]].to_numpy().tolist() == [
+        ["B", 1, 10, 10, 10],
+        ["A", 3, 10, 10, pytest.approx((10 + 10 + 100) / 2)],
+        ["C", 3, 9, 9, np.inf],
+        ["C", 1, 9, 9, np.inf],
     ]
 
 
@@ -260,25 +229,24 @@ def test_the_papers_tables():
         *ending("A", "g1", 7.99999, formulation="mis-product"),
         *ending("A", "G5", 9, formulation="maxcut", task="max-cut"),
     ]
-    found = tables(dataset(rows, published=published))
-    first, second = found["paper-table-1"], found["paper-table-2"]
-    assert [column.title for column in first.columns][3:6] == ["α(G)", "(3) ours", "(3) printed"]
-    assert shown(first) == [
+    analysis = Analysis(dataset(rows, published=published))
+    first, second = (exhibit(analysis, f"tables/paper-table-{number}") for number in (1, 2))
+    headings = [column.heading for column in first.content.columns]
+    assert headings[3:6] == ["Optimum", "mis-ratio ours", "mis-ratio printed"]
+    assert rows_of(first.content) == [
         "g9 4 3 10 2.3333 2.3333 *↑10.0000* 9.0000",
         "lost – – – – 3.0000 – 3.0000",
         "g1 4 3 10 *↓7.9999* 8.0000 8.0000 8.0000",
     ]
-    assert shown(second) == ["G5 4 10 9 9"]
+    assert rows_of(second.content) == ["G5 4 3 10 9 9"]
     assert "2 of 4 cells agree" in first.caption
     assert "Oops." in first.notes
     assert "A gives the value printed in the paper on 3 of 5 functions" in said(rows, published=published)
-    assert "paper-table-1" not in tables(dataset(rows[:1], published=published))
+    assert exhibit(Analysis(dataset(rows[:1], published=published)), "tables/paper-table-1") is None
 
 
-@pytest.mark.parametrize(
-    ("stopped", "gaps", "bold"), [(False, [0, 0.2], [True, False]), (True, [0, 0], [True, True])]
-)
-def test_a_record_decides_gaps_unless_runs_were_stopped_at_the_old_value(stopped, gaps, bold):
+@pytest.mark.parametrize(("stopped", "gaps"), [(False, [0, 0.2]), (True, [0, 0])])
+def test_a_record_decides_gaps_unless_runs_were_stopped_at_the_old_value(stopped, gaps):
     shared = {"certified": False, "stop_at_optimum": stopped}
     analysis = Analysis(
         dataset(ending("Z", "g", 12.5, record=True, **shared) + ending("ties", "g", 10, **shared))
@@ -286,14 +254,16 @@ def test_a_record_decides_gaps_unless_runs_were_stopped_at_the_old_value(stopped
     ranking = analysis.ranking.set_index("solver").loc[["Z", "ties"]]
     assert ranking["mean_gap"].tolist() == pytest.approx(gaps)
     assert ranking["success"].tolist() == [1, 1]
-    assert next(instance_tables(analysis)).columns[-1].marked == bold
+    assert table_of(analysis, "by-problem").data.set_index("solver")["mean_gap"].to_dict() == pytest.approx(
+        dict(zip(["Z", "ties"], gaps, strict=True))
+    )
 
 
 def test_tiny_values_keep_their_digits_and_their_order():
     shared = {"optimum": 1e-5, "decoded_optimum": 1e-5, "decoded_value": 1e-5}
     analysis = Analysis(dataset(ending("A", "g", 9.6e-6, **shared) + ending("B", "g", 8.8e-6, **shared)))
-    values = next(instance_tables(analysis)).columns[-1]
-    assert (values.texts, values.marked) == (["9.600e−6", "8.800e−6"], [True, False])
+    rows = rows_of(table_of(analysis, "by-problem"))
+    assert [row.split()[:3] for row in rows] == [["A", "*4.00*", "9.6e−06"], ["B", "12.0", "8.8e−06"]]
 
 
 def test_a_looser_tolerance_never_admits_less_nor_the_next_best_solution():

@@ -7,13 +7,12 @@ from scipy import stats
 
 import study
 from study_reports.data.selection import against
-from study_reports.document.catalogue import Catalogue
 from study_reports.metrics.analysis import Analysis
+from study_reports.metrics.sensitivity import sensitivity
 from study_reports.render.spreadsheet import write_csv
-from study_reports.render.tex_table import tex_table
+from study_reports.render.tex_table import floats
 from study_reports.statistics.paired import holm
-from study_reports.tables.listings import listings
-from study_reports.tables.standing import head_to_head_table
+from tests.reports.samples import exhibits, table_of
 from tests.reports.synthetic import dataset, ending, on_suite, run
 from tests.reports.tools import mostly_exhaustive
 
@@ -76,20 +75,21 @@ def test_seeds_and_rounding_give_no_advantage_in_rank():
 )
 def test_the_measure_orders_every_table(measure, order):
     traces = {"lucky": (99, 1.0), "close": (50, 9.95), "fast": (1, 9.0)}
+    kinds = [{"variant": "smooth", "dimension": 4}, {"variant": "funnel", "dimension": 5}]
     rows = [
-        run(solver, f"g{k}", ((99, 10.0) if (solver, k) == ("lucky", 0) else end,), variant="smooth")
+        run(solver, f"g{k}", ((99, 10.0) if (solver, k) == ("lucky", 0) else end,), **kinds[k % 2])
         for solver, end in traces.items()
         for k in range(8)
     ]
-    tables = Catalogue(Analysis(dataset(rows), measure)).tables
+    analysis = Analysis(dataset(rows), measure)
     for name in ("ranking", "by-landscape", "by-dimension", "sensitivity", "running-time"):
-        assert tables[name].columns[0].texts == order, name
-    assert tables["differences"].data["solver"].unique().tolist() == order[:2]
+        assert table_of(analysis, name).columns[0].texts == order, name
+    assert analysis.main_tests.pairs["solver"].unique().tolist() == order[:2]
 
 
 def test_head_to_head_agrees_with_scipy_and_fits_one_float_with_five_rivals(tmp_path):
-    values = far_off(80, mine=1e3, a=1e5, b=1e1, c=1e3, d=1e4, e=1e2)
-    table = head_to_head_table(Analysis(beside_rivals(values), "gap"))
+    values = far_off(80, mine=10, a=300, b=0.1, c=10, d=100, e=1)
+    table = table_of(Analysis(beside_rivals(values), "gap"), "head-to-head")
     rows = table.data.set_index(["variant", "dimension", "solver"])
     gaps = (10 - pd.DataFrame(values)) / 10
     p = {}
@@ -103,10 +103,10 @@ def test_head_to_head_agrees_with_scipy_and_fits_one_float_with_five_rivals(tmp_
     assert rows.loc[list(p), "p_holm"].tolist() == approx(holm(np.array(list(p.values()))))
     totals = {column.heading: column.texts[-1] for column in table.columns}
     assert [totals[solver] for solver in "abc"] == ["4/0/0", "0/0/4", "0/4/0"]
-    assert tex_table(table, compact=True).partition("\\else %")[0].count("\\begin{table") == 1
+    assert len(floats(table, 84)) == 1
     write_csv(table.data, tmp_path / "table.csv")
     assert set(pd.read_csv(tmp_path / "table.csv")["mark"].dropna()) == {"+", "=", "-"}
-    few = head_to_head_table(Analysis(against(beside_rivals(values), ["d"]), "gap")).data
+    few = table_of(Analysis(against(beside_rivals(values), ["d"]), "gap"), "head-to-head").data
     assert few["p_holm"].dropna().tolist() == rows.xs("d", level="solver")["p_holm"].tolist()
 
 
@@ -114,7 +114,7 @@ def test_missed_lists_the_worst_function_first_with_the_fastest_rival():
     own = ends({"mine": [9, 10, -50, 5, None]})
     slow = [row | {"evaluations_to_success": 90, "trace": ((90, 10.0),)} for row in ends({"slow": [10] * 3})]
     rivals = slow + ends({"slow": [1] * 5})[3:] + ends({"fast": [1, 10, 10, 2, 10]})
-    table = next(listings(Analysis(on_suite(own, rivals)))).data
+    table = table_of(Analysis(on_suite(own, rivals)), "missed").data
     assert table[["instance", "solved_by", "all_solved_by", "rivals", "run"]].to_numpy().tolist() == [
         ["g4", "fast", "fast", 1, 4],
         ["g2", "fast", "fast; slow", 2, 2],
@@ -141,10 +141,12 @@ def test_the_tables_shown_do_not_grow_with_rounds_or_with_a_sweep():
         rows = [
             row | {"round": 1 + int(row["instance"][1:]) // 8} for row in own + ends({"a": [9] * 8 * rounds})
         ]
-        return Catalogue(Analysis(on_suite(rows[: len(own)], rows[len(own) :]))).tables
+        found = exhibits(Analysis(on_suite(rows[: len(own)], rows[len(own) :])), "tables")
+        return {each.name: each.content for each in found.values()}
 
     small, large = tables(1, 9), tables(2, 12)
-    for name in small.keys() - {"by-option", "missed", "unsolved"}:
+    assert large["by-problem"].is_list
+    for name in small.keys() - {"by-option", "missed", "unsolved", "by-problem", "head-to-head"}:
         assert len(large[name]) == len(small[name]), name
     assert (len(large["ranking"]), len(large["ranking"].data)) == (9, 13)
 
@@ -156,7 +158,8 @@ def test_a_stored_rival_that_plans_by_its_budget_is_never_cut_short():
     assert set(whole.placed) - set(results._sources.analysis(**cut).placed) == {
         name for name in whole.placed if "minion" in name
     }
-    early = whole.sensitivity.query("convention == 'budget'").set_index("solver")["success"]
+    early = sensitivity(whole.comparison, whole.dataset.traces, whole.dataset.planning)
+    early = early.query("convention == 'budget'").set_index("solver")["success"]
     assert early["minion-lshade"].isna().all() and early["mcs"].notna().all()
     for request in ({"measure": "gap"}, {"against": "minion-lshade"}):
         with pytest.raises(study.InputError, match="study compare --budget"):

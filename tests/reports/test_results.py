@@ -74,7 +74,7 @@ def test_tables_are_those_of_the_command_and_failures_name_their_own_folder(fold
     monkeypatch.setattr(
         "study_reports.render.report.save", lambda draw, stem: imsave(stem.with_suffix(".png"), [[0]])
     )
-    options = ["--instance", "g10-1", "--budget", "3 * n", "--tolerance", "0.01", "--out", tmp_path]
+    options = ["--instance", "g10-1", "--budget", "3 * n", "--tolerance", "0.01", "--all", "--out", tmp_path]
     done = CliRunner().invoke(report, list(map(str, [*folders[:2], *options])))
     assert str(done.exception) == "Every run of Brittle failed."
     merged = study.load(*folders[:2])
@@ -91,14 +91,14 @@ def test_tables_are_those_of_the_command_and_failures_name_their_own_folder(fold
 def test_a_figure_has_the_width_and_the_solvers_asked_for(folders):
     figure = study.load(*folders[:2]).figure("ecdf", width=84, solver=["Brittle", LABEL])
     assert figure.get_figwidth() * 25.4 == pytest.approx(84)
-    assert {text.get_text() for text in figure.subfigs[0].legends[0].texts} == {"Brittle", LABEL}
+    assert {text.get_text() for text in figure.legends[0].texts} == {"Brittle", LABEL}
 
 
 @pytest.mark.parametrize(
     ("ask", "reason"),
     [
         (lambda results: results.table("rankings"), "no table 'rankings'. They have: ranking, "),
-        (lambda results: results.figure("corner-bias"), "no figure 'corner-bias'. They have: "),
+        (lambda results: results.figure("corner-bias"), "no figure 'corner-bias'. It would be empty"),
         (lambda results: results.figure("ecdf", width=3.3), "Give millimetres"),
         (lambda results: results.table("ranking", solvers=["mcs"]), "Did you mean 'solver'"),
         (lambda results: results.table("ranking", solver="random"), "no solver 'random'"),
@@ -126,6 +126,6 @@ def test_a_notebook_shows_the_ranking_and_a_figure(folders, tmp_path, monkeypatc
     notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
     nbclient.NotebookClient(notebook, kernel_name="own", timeout=600, startup_timeout=600).execute()
     page, figure = (cell.outputs[-1].data for cell in notebook.cells[1:])
-    assert "<td>&lt;b&gt;$DIRECT$</td>" in page["text/html"] and LABEL not in page["text/html"]
+    assert ">&lt;b&gt;$DIRECT$</td>" in page["text/html"] and LABEL not in page["text/html"]
     assert "Success (%)" in page["text/html"]
     assert figure["image/png"].startswith("iVBORw0KGgo")

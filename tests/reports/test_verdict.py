@@ -9,10 +9,10 @@ from study.cli.screen import summary_lines
 from study_reports.data.dataset import ReportError
 from study_reports.data.rescoring import rescore
 from study_reports.data.selection import against, renamed, select
-from study_reports.document.scope import correction
+from study_reports.document.prose import method
 from study_reports.document.verdict import Verdict
 from study_reports.metrics.analysis import Analysis
-from study_reports.tables.standing import standing_table
+from tests.reports.samples import table_of
 from tests.reports.synthetic import HOSTILE, dataset, ending, on_suite, run
 from tests.reports.tools import mostly_exhaustive
 
@@ -49,33 +49,33 @@ STORED = [*solving("best", 30), *solving("near", 17), *solving("trick", 0, basel
 def test_the_form_is_filled_in():
     """The one test of the wording. The others test the values."""
     verdict = said(on_suite(solving("mine", 15), STORED))
-    # 15 graphs won to none have p = 2⁻¹⁴, and two graphs have p = ½. With two differences of 1 in 30 graphs,
-    # the normal approximation needs ((1.96 √2 + 0.84 √(2 − 4/30)) / 2)² = 3.8 times as many.
+    # 15 graphs won to none have p = 2⁻¹⁴, and two graphs have p = ½.
     assert verdict.part("answer") == [
-        "On s, mine is 3rd of 4 solvers by success rate, with 50.0% (95% interval 31–69).",
-        "Significantly better solvers: best.",
-        "Significantly worse solvers: trick‡.",
+        "Problems: s: 30 problems from 30 graphs.",
+        "Place: mine is 3rd of 4 solvers by success rate, with 50.0% (95% interval 31–69). The success "
+        "rate is the share of runs that reach the optimum.",
+        "Significantly better: best.",
         "Not significantly different: near.",
-        "mine is 6.7 points behind near (corrected p = 0.500; p = 0.500 if chosen in advance). About 3.8 "
-        "times as many graphs would settle a difference of that size.",
+        "Significantly worse: trick‡.",
     ]
     # A gap of 10% reaches three of the eight targets.
-    weakness, strength = verdict.part("advice")
-    assert weakness.startswith(
-        "Weakness: n = 8. The share of targets reached is 37.5% against 100.0% for best"
-    )
-    assert strength == "Strength: n = 4, where it is level with the best rival or ahead."
-    assert verdict.part("problems") == []
+    assert verdict.part("findings") == [
+        "Weakness: n = 8. There mine reaches 37.5% of the target values on the way to the optimum, and best "
+        "100.0%. Their success rates are 0% and 100%."
+    ]
+    assert verdict.part("warnings") == verdict.part("points") == []
 
 
 def test_a_tie_is_a_shared_place_and_an_unbeaten_baseline_is_named():
     verdict = said(on_suite(solving("mine", 0, miss=1), STORED))
     assert verdict.analysis.ranking["place"].tolist() == [1, 2, 3, 3]
-    assert "joint 3rd" in verdict.slot("place")[0] and "trick" in verdict.slot("baselines")[0]
+    assert "joint 3rd" in verdict.slot("place")[0] and "Not significantly different: trick‡." in verdict.slot(
+        "better"
+    )
     assert outcomes(verdict) == [["best", "near"], ["trick"], []]
 
 
-def test_the_rounds_that_would_settle_a_difference_are_in_the_table_and_in_the_verdict():
+def test_the_rounds_that_would_settle_a_difference_are_in_the_table():
     data = on_suite(
         *(
             [row | {"round": 1 + k % 3} for k, row in enumerate(rows)]
@@ -83,8 +83,8 @@ def test_the_rounds_that_would_settle_a_difference_are_in_the_table_and_in_the_v
         )
     )
     verdict = said(replace(data, setups=tuple(replace(setup, has_rounds=True) for setup in data.setups)))
-    rounds = standing_table(verdict.analysis).data.set_index("against")["rounds_to_settle"]
-    assert rounds.dropna().to_dict() == {"near": 12} and "12 rounds" in verdict.slot("differences")[0]
+    rounds = table_of(verdict.analysis, "standing").data.set_index("against")["rounds_to_settle"]
+    assert rounds.dropna().to_dict() == {"near": 12}
 
 
 # Against 0, 20, 22 and 23 solved graphs, a solver of 30 has the p-values 2⁻²⁹, 2⁻⁹, 2⁻⁷ and 2⁻⁶.
@@ -97,7 +97,7 @@ def test_the_users_pairs_are_one_family_and_the_rivals_pairs_another():
     assert holm_p(data) == pytest.approx(CORRECTED)
     # Among the six pairs of rivals, r23 against r0 has the least p-value.
     assert holm_p(data, "r23")["r0"] == pytest.approx(6 * 2**-22)
-    assert "the 4 pairs with mine, and separately for the 6 pairs of other" in correction(Analysis(data))
+    assert "the 4 pairs with mine, and separately for the 6 pairs of other" in method(Analysis(data))
 
 
 @pytest.mark.parametrize(
@@ -135,7 +135,7 @@ def test_outside_a_suite_the_solvers_that_are_not_built_in_are_the_users():
 def test_the_best_version_is_the_subject_and_is_set_against_the_next():
     verdict = said(on_suite(solving("v1", 5) + solving("v2", 15), STORED))
     assert verdict.subject == "v2" and outcomes(verdict) == [["best"], ["near"], ["v1", "trick"]]
-    assert verdict.tests.at["v1", "p"] == 2**-9 and " v1 " in verdict.slot("differences")[0]
+    assert verdict.tests.at["v1", "p"] == 2**-9
 
 
 def sweep():
@@ -213,20 +213,20 @@ def broken(solver, message):
 def test_a_solver_that_never_scores_has_no_place_but_stays_in_the_tables():
     analysis = Analysis(on_suite(broken("bad", "NameError: x") + solving("mine", 15), STORED))
     found = Verdict(analysis)
-    assert found.part("problems") == [
+    assert found.part("warnings") == [
         "bad failed in all 30 runs: NameError: x.\nstudy replay DIR 0 --solver FILE.py:NAME"
     ]
-    assert "bad" not in " ".join([*found.part("answer"), *found.part("advice"), *found.table_solvers])
+    assert "bad" not in " ".join([*found.part("answer"), *found.part("findings"), *found.table_solvers])
     assert analysis.ranking.set_index("solver")["place"].isna().to_dict() == {
         solver: solver == "bad" for solver in ("best", "near", "mine", "trick", "bad")
     }
     alone = said(on_suite(broken("bad", "NameError: x"), STORED))
-    assert (alone.part("answer"), alone.part("advice"), alone.table_solvers) == ([], [], [])
+    assert (alone.part("answer"), alone.part("findings"), alone.table_solvers) == ([], [], [])
 
 
 def test_a_mistake_that_several_solvers_share_is_said_once():
     own = [row for name in "abc" for row in broken(name, "NameError: x")]
-    assert said(on_suite(own, STORED)).part("problems") == [
+    assert said(on_suite(own, STORED)).part("warnings") == [
         "a failed in all 30 runs: NameError: x. b and c have the same problem.\n"
         "study replay DIR 0 --solver FILE.py:NAME"
     ]
@@ -238,8 +238,8 @@ MANY = [row for count in range(1, 29, 2) for row in solving(f"r{count}", count)]
 
 
 def test_the_screen_has_the_users_solver_its_neighbours_the_leaders_and_a_baseline():
-    lines = summary_lines(Analysis(on_suite(solving("mine", 6), MANY)), 25)
-    start = next(number for number, line in enumerate(lines) if line.startswith("  Solver"))
+    lines = summary_lines(Analysis(on_suite(solving("mine", 6), MANY)))
+    start = next(number for number, line in enumerate(lines) if line.startswith("  Solver "))
     rows = [" ".join(line[1:].split()[:2]) for line in lines[start + 1 : start + 8]]
     assert rows == ["r27 1", "r25 2", "r23 3", "r7 11", "mine 12", "r5 13", "trick‡ 16"]
     assert lines[start + 5].startswith("> mine")
@@ -254,13 +254,14 @@ def test_the_screen_has_the_users_solver_its_neighbours_the_leaders_and_a_baseli
     ),
     ids=["sweep", "long labels", "many problems"],
 )
-def test_the_screen_keeps_its_size_and_its_answer(own):
+def test_the_screen_keeps_its_width_and_its_answer(own):
     analysis = Analysis(on_suite(own, MANY))
-    lines, found = summary_lines(analysis, 24), Verdict(analysis)
-    assert len(lines) <= 24 and max(map(cell_len, lines)) <= 80 and "\x1b" not in "".join(lines)
+    lines = summary_lines(analysis)
+    found = Verdict(analysis)
+    assert max(map(cell_len, lines)) <= 80 and "\x1b" not in "".join(lines)
     text = "".join("".join(lines).split())
     assert "".join(found.slot("place")[0].split()) in text
-    if problems := found.slot("problems"):
-        assert lines[0].startswith(problems[0][:20])
-        left_out = len(problems) - text.count("studyreplay")
-        assert (f"describes{left_out}moreproblems" in text) == (left_out > 0)
+    if warnings := found.slot("warnings"):
+        assert lines[0].startswith(warnings[0][:20])
+        left_out = len(warnings) - text.count("studyreplay")
+        assert text.count("studyreplay") <= 4 and (f"has{left_out}morewarnings" in text) == (left_out > 0)

@@ -56,8 +56,8 @@ class RaceCatalogue(Catalogue):
             paragraphs.append(f"Solvers: {listed(codes, _MOST_NAMED)}. The set-up below has their options.")
         method = (
             f"We raced {listed(solvers, _MOST_NAMED)} with the package graph-solver-study {__version__}. "
-            f"{how_to_win(race)} The intervals are confidence sequences{CITE}waudbysmith2024{CITE}. They hold "
-            "together with 95% confidence, although the race was checked after every batch. "
+            f"{how_to_win(race)} The intervals are confidence sequences{CITE}waudbysmith2024{CITE}. They "
+            "hold together with 95% confidence, although the race was checked after every batch. "
             f"{settings(race)}"
         )
         exhibits = list(filter(None, map(self.exhibit, self.paths)))

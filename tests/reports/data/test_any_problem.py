@@ -15,11 +15,12 @@ from study_reports.data.merging import merge
 from study_reports.data.rescoring import rescore
 from study_reports.data.scoring import scored
 from study_reports.data.thinning import thinned
-from study_reports.document.catalogue import Catalogue
+from study_reports.document.catalogue import ComparisonCatalogue
 from study_reports.export.formats import export
 from study_reports.metrics.analysis import Analysis
 from study_reports.render.report import write_report
-from tests.reports.tools import latex_complaints, mostly_exhaustive
+from tests.reports.samples import rows_of, table_of
+from tests.reports.tools import latex_complaints
 
 GROUPS = {"f1": "separable", "f2": "separable", "f3": "multimodal"}
 #: The last error of each solver on each function.
@@ -37,6 +38,7 @@ def runs_of(solver, **changes):
         problem |= {"dimension": n, "block": f"{name}-{n}-{number}", "function_id": f"{name}-{n}-{number}"}
         problem |= {
             "optimum": optimum,
+            "has_optimum": True,
             "certified": True,
             "tolerance": 1e-8,
             "scale": 1.0,
@@ -82,36 +84,29 @@ def test_one_name_for_two_functions_is_refused():
 def test_a_value_beyond_the_optimum_is_a_record_or_a_contradiction():
     beyond = {"best": -1.0, "optimum": -2.0}
     assert runs_of("mine", **beyond).runs["message"][0].endswith("it reached -1 against -2.")
-    records = Catalogue(Analysis(runs_of("mine", **beyond, certified=False))).tables["records"]
-    assert [column.texts[0] for column in records.columns] == [
-        "f1 (separable), n = 2, round 1†",
-        "mine",
-        "−2",
-        "",
-        "−1",
-    ]
+    records = table_of(Analysis(runs_of("mine", **beyond, certified=False)), "records")
+    assert rows_of(records)[0] == "f1, n = 2, round 1† mine −2 −1"
 
 
 def words_of(text):
     return set(re.findall(r"[a-z]+", text.lower()))
 
 
-@pytest.mark.parametrize("measure", mostly_exhaustive("success", "gap"))
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("measure", ["success", "gap"])
 def test_a_whole_report_never_speaks_of_graphs(merged, measure, tmp_path):
     failing = runs_of("mine", status="error", message="Oops.")
     failing = replace(failing, runs=failing.runs.head(1).assign(seed=1))
     analysis = Analysis(merge([merged, failing]), measure)
-    write_report(analysis, tmp_path)
+    write_report(ComparisonCatalogue(analysis), tmp_path)
     page = re.sub(
         r"<(script|style)\b.*?</\1>|<[^>]*>", " ", (tmp_path / "index.html").read_text(), flags=re.S
     )
-    text = " ".join([page, *summary_lines(analysis, 99), (tmp_path / "report.tex").read_text()])
+    text = " ".join([page, *summary_lines(analysis), (tmp_path / "report.tex").read_text()])
     words = words_of(text.replace("graph-solver-study", ""))
     assert not words & {"graph", "graphs", "formulation", "formulations", "vertex", "decoded", "nan"}
-    assert "On 18 problems, mine is 2nd of 3 solvers" in page and "f3 (multimodal), n = 5, round 2" in page
-    assert {"by-variant", "instances-functions-0-multimodal"} <= {
-        path.stem for path in tmp_path.glob("*/*.csv")
-    }
+    assert "3 functions, 3 runs each" in page and "mine is 2nd of 3 solvers" in page and "f3, n = 5" in page
+    assert {"by-variant", "by-problem"} <= {path.stem for path in tmp_path.glob("*/*.csv")}
     assert latex_complaints(tmp_path, passes=1) == []
 
 

@@ -8,7 +8,7 @@ import pytest
 from matplotlib.image import imsave
 
 from study.results.folders import Part
-from study.results.reporting import Sources, write
+from study.results.reporting import Sources, comparison_catalogue, write
 from study_reports.data.dataset import SolverFacts, replay_command
 from study_reports.data.merging import merge
 from study_reports.document.verdict import Verdict
@@ -102,12 +102,12 @@ def test_only_the_terminal_shows_a_folder(home, monkeypatch):
     parts = [stored_in(home, name) for name in "ab"]
     analysis = Sources(home, [Part(part, home, {}) for part in parts]).analysis()
     assert len(analysis.ranking) == len(analysis.option_effects) == 2
-    command = Verdict(analysis, whole_paths=True).slot("problems")[0].partition("\n")[2]
+    command = Verdict(analysis, whole_paths=True).slot("warnings")[0].partition("\n")[2]
     code = ["--solver", "mine.py:f", "--formulation", "…/own.py:f"]
     assert shlex.split(command) == ["study", "replay", f"{home}/a", "1", *code]
 
     out = home / "b" / "out"
-    write(analysis, out / "report")
+    write(comparison_catalogue(analysis), out / "report", everything=True)
     for format in ("csv", "ioh", "parquet"):
         export(merge(parts), format, out / format)
     files = [path for path in out.rglob("*") if path.is_file()]

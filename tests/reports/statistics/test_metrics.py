@@ -7,6 +7,7 @@ from scipy import stats
 from study_reports.data.rescoring import rescore
 from study_reports.metrics import anytime, rates
 from study_reports.metrics.comparison import compare
+from study_reports.metrics.progress import Progress
 from study_reports.metrics.sensitivity import sensitivity
 from study_reports.statistics.estimates import rate_intervals, weighted_quantiles
 from tests.reports.synthetic import dataset, ending, run, tournament
@@ -197,11 +198,11 @@ def test_performance_profile(race):
 
 def test_the_anytime_score_is_the_area_under_the_ecdf(race):
     comparison = compare(race)
-    ecdf = anytime.target_ecdf(comparison, race.traces)
-    evaluations = np.geomspace(1, 100, 20_001)
+    progress = Progress(comparison, race.traces)
+    progress.costs = np.geomspace(1, 100, 20_001) / 4
+    ecdf = progress.targets(comparison.ranked.index)
     for solver, score in rates.ranking(comparison)[["solver", "anytime"]].to_numpy():
-        curve = anytime.share_within(ecdf[ecdf["solver"] == solver], evaluations / 4)
-        assert score == approx(curve.mean(), abs=1e-4)
+        assert score == approx(ecdf[solver].mean(), abs=1e-4)
     # All targets at evaluation 10 of 100; four of the eight at once; nothing.
     rows = [*ending("A", "g", 10), run("B", trace=((1, 9.6),)), *ending("C", "g", None)]
     assert list(ranking(rows)["anytime"]) == approx([0.5, 0.5, 0])
@@ -272,16 +273,17 @@ def test_ecdf_over_the_ladder_of_targets(race):
     # Eight targets. At evaluation 4 a run on g has one (gap 0.4) and that on h four (gap 0.04);
     # the first run on g gains two at evaluation 8 and six at 20, the second all eight at 40.
     gains = np.array([1 / 8 + 4 / 2, 2 / 8, 6 / 8, 8 / 8]) / 8
-    expected = np.column_stack([[1, 2, 5, 10], np.cumsum(gains)])
-    assert steps(anytime.target_ecdf(compare(race), race.traces), "A") == approx(expected)
+    comparison = compare(race)
+    curve = Progress(comparison, race.traces).targets(comparison.ranked.index)["A"]
+    assert curve.drop_duplicates().to_dict() == approx(
+        dict(zip([1, 2, 5, 10], np.cumsum(gains), strict=True))
+    )
 
 
 def test_convergence_quartiles(race):
-    curve = anytime.convergence(compare(race), race.traces).query("solver == 'A'")
-    quartiles = ["lower", "median", "upper"]
-    assert (curve["cost"].iloc[0], curve["cost"].iloc[-1]) == approx((1 / 4, 25))
-    assert list(curve.iloc[0][quartiles]) == [1, 1, 1]
-    # In the end: weight 2/8 at 0, 4/8 at 0.04, 1/8 at 0.4 and 1/8 at 1.
-    assert list(curve.iloc[-1][quartiles]) == approx([0.02, 0.04, 0.22])
+    comparison = compare(race)
+    quartiles = Progress(comparison, race.traces).gaps(comparison.ranked.index, ["A"])
+    # In the end: weight 2/8 at the tolerance, 4/8 at 0.04, 1/8 at 0.4 and 1/8 at 1.
+    assert [table.at[25, "A"] for table in quartiles] == approx([0.04, (1e-4 + 0.04) / 2, 0.22])
     # From evaluation 8 to 19: 4/8 at 0.04, 1/8 at 0.15, 1/8 at 0.4 and 2/8 at 1.
-    assert list(curve[curve["cost"] < 5].iloc[-1][quartiles]) == approx([0.04, 0.095, 0.7])
+    assert [table.at[4, "A"] for table in quartiles] == approx([0.095, 0.04, 0.7])

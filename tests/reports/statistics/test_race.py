@@ -14,7 +14,7 @@ from study_reports.race.analysis import Race
 from study_reports.race.answer import answer
 from study_reports.race.games import Plays, points
 from study_reports.race.referee import Referee
-from study_reports.race.report import RaceReport
+from study_reports.race.report import RaceCatalogue
 from tests.reports.synthetic import dataset, run
 
 
@@ -112,11 +112,11 @@ def test_solvers_that_beat_each_other_in_a_cycle_have_no_winner():
     decision = answer(race)[0]
     assert decision.startswith("None of the 4 solvers is the best")
     assert all(win in decision for win in ("a beats b", "b beats c", "c beats a"))
-    report = RaceReport(race)
-    table = report.tables["race"].data.set_index("solver")
+    standings, plot = map(RaceCatalogue(race).exhibit, ("tables/race", "figures/race"))
+    table = standings.content.data.set_index("solver")
     assert table["against"].drop("d").to_dict() == {"a": "c", "b": "a", "c": "b"}
-    assert set(table["decision"]) == {"worse"} and "without a winner" in report.tables["race"].caption
-    legend = drawn(report.plots["race"].draw).legends[0]
+    assert set(table["decision"]) == {"worse"} and "without a winner" in standings.caption
+    legend = drawn(plot.content.draw).legends[0]
     assert {text.get_text() for text in legend.texts} == {"a against c", "b against a", "c against b"}
 
 

@@ -1,47 +1,52 @@
 """Whole reports, read by the programs that users read them with."""
 
 import io
-import multiprocessing
 import os
 import re
 import shutil
 import subprocess
 import sys
-from contextlib import nullcontext
-from functools import partial
+from concurrent.futures import BrokenExecutor
+from dataclasses import replace
+from fnmatch import filter as matching
 
 import matplotlib
+import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import study
 from study_adapters.registry import BASELINES, BUILT_IN
-from study_reports.data.dataset import ReportError
+from study_reports.data.dataset import ReportError, log_table
 from study_reports.data.selection import against, renamed, select
 from study_reports.data.success_rule import LADDER, TOLERANCE
-from study_reports.document.catalogue import Catalogue
-from study_reports.document.prose import settings
+from study_reports.document.catalogue import ComparisonCatalogue
+from study_reports.document.prose import method, settings
 from study_reports.files import label_prefix, replacing
 from study_reports.metrics.analysis import Analysis
 from study_reports.plots.style import drawn, save
 from study_reports.plots.theme import Theme
-from study_reports.render.forking import do_all
-from study_reports.render.report import write_report
-from study_reports.render.tex_table import tex_table
-from study_reports.tables.overview import ranking_table
+from study_reports.render.report import tex_table, write_report
+from study_reports.render.tex_table import floats
 from tests.reports.samples import (
     LABELS,
     RIVALS,
     SWEEP,
     awkward,
     awkward_analysis,
-    landscapes_catalogue,
+    exhibit,
+    figure_of,
+    landscapes_analysis,
+    minimised,
     on_landscapes,
+    table_of,
 )
 from tests.reports.synthetic import HOSTILE, dataset, ending, run, tournament
 from tests.reports.tools import latex_complaints, module, mostly_exhaustive, program
+from tests.support import ROOT
 
+PHONE = {"width": 360, "height": 700, "deviceScaleFactor": 1, "mobile": True}
 RENAMED = {"mine": HOSTILE, "cma-bipop": "</script><b>BIPOP"}
 
 
@@ -56,7 +61,7 @@ def check_layout(figure, width):
     assert page.width == pytest.approx(width / 25.4 + 0.02)
 
 
-def written(analysis, folder, width):
+def written(analysis, folder, width, everything=True):
     """A report in which no text of a figure is clipped or overlaps another."""
 
     def checked(draw, stem):
@@ -67,7 +72,7 @@ def written(analysis, folder, width):
     own_settings = matplotlib.rc_context({"text.usetex": True, "pdf.fonttype": 3})
     with own_settings, pytest.MonkeyPatch.context() as patch:
         patch.setattr("study_reports.render.report.save", checked)
-        write_report(analysis, folder, processes=2, width=width)
+        write_report(ComparisonCatalogue(analysis, width), folder, 2, everything)
     return folder
 
 
@@ -82,6 +87,14 @@ def comparison(tmp_path_factory):
     return written(Analysis(renamed(on_landscapes(), RENAMED)), tmp_path_factory.mktemp("comparison"), 84)
 
 
+@pytest.fixture(scope="module")
+def competition(tmp_path_factory):
+    """A default report on 29 minimised functions, for one column."""
+    rng = np.random.default_rng(0)
+    errors = {name: 10 ** rng.normal(k, 3, (29, 6)) for k, name in enumerate(["mine", *RIVALS[:6]])}
+    return written(Analysis(minimised(errors), "gap"), tmp_path_factory.mktemp("competition"), 84, False)
+
+
 def pages_of(path):
     return subprocess.check_output([program("pdftotext"), path, "-"]).decode().split("\f")[:-1]
 
@@ -93,14 +106,14 @@ def test_each_table_has_its_csv_and_each_figure_its_png(report):
 
     assert stems("tables/*.tex") == stems("tables/*.csv") >= {"ranking", "by-family", "friedman", "records"}
     assert stems("figures/*.pdf") == stems("figures/*.png")
-    assert len(stems("figures/*.pdf")) == 10
+    assert len(stems("figures/*.pdf")) == 11
     assert not any(b"/Type3" in path.read_bytes() for path in report.glob("figures/*.pdf"))
     assert f"'{HOSTILE}" in set(pd.read_csv(report / "tables/ranking.csv")["solver"])
     assert len(pd.read_csv(report / "tables/failed-runs.csv")) == 45
 
 
 def test_figures_embed_truetype_fonts_also_when_the_user_saves_them(tmp_path):
-    draw = Catalogue(Analysis(dataset([run()]))).plots["ecdf"].draw
+    draw = exhibit(Analysis(dataset([run()])), "figures/ecdf").content.draw
     save(draw, tmp_path / "ecdf")
     files = [(tmp_path / "ecdf.pdf").read_bytes()]
     figure = drawn(draw)
@@ -114,27 +127,62 @@ def test_figures_embed_truetype_fonts_also_when_the_user_saves_them(tmp_path):
 
 
 @pytest.mark.exhaustive
-def test_the_paper_and_its_appendix_compile_and_show_everything_once(report, tmp_path):
+def test_the_full_paper_compiles_and_shows_everything_once(report, tmp_path):
     shutil.copytree(report, tmp_path, dirs_exist_ok=True)
-    assert latex_complaints(tmp_path) == latex_complaints(tmp_path, "appendix.tex") == []
-    paper, appendix = pages_of(tmp_path / "report.pdf"), "".join(pages_of(tmp_path / "appendix.pdf"))
-    assert len(paper) <= 8
-    assert HOSTILE in paper[0] and "in order of success rate" in "".join(paper)
-    assert "We left out 2 problems that" in " ".join(paper[0].split())
-    assert "11499" in appendix and "(continued)" in appendix
-    assert all(f"graph-solver-study {study.__version__}" in text for text in (paper[0], appendix))
-    source = (report / "report.tex").read_text() + (report / "appendix.tex").read_text()
+    assert latex_complaints(tmp_path) == []
+    pages = pages_of(tmp_path / "report.pdf")
+    text = " ".join("".join(pages).split())
+    assert HOSTILE in pages[0] and f"graph-solver-study {study.__version__}" in pages[0]
+    facts = ["in order of success rate", "We left out 2 problems that", "11499", "(continued)"]
+    assert [fact for fact in facts if fact not in text] == []
     files = [*report.glob("tables/*.tex"), *report.glob("figures/*.pdf")]
-    included = re.findall(r"\{((?:tables|figures)/[\w-]+)", source)
+    included = re.findall(r"\{((?:tables|figures)/[\w-]+)", (report / "report.tex").read_text())
     assert sorted(included) == sorted(f"{path.parent.name}/{path.stem}" for path in files)
 
 
+def test_the_default_report_has_at_most_40_files_even_if_everything_happens():
+    data = on_landscapes()
+    runs = data.runs.assign(round=1 + data.runs["instance"].isin(["g0", "g1"]))
+    runs.loc[0, ["record", "certified"]] = True, False
+    runs.loc[1, "status"] = "error"
+    runs.loc[2, ["best", "violation"]] = np.nan, 0.5
+    runs.loc[3, "status"] = "skipped"
+    data = replace(data, runs=runs, logs=log_table([(0, 1, "F", 0.5)]))
+    exhibits = ComparisonCatalogue(Analysis(data)).document().exhibits
+    names = {each.name for each in exhibits}
+    assert {"records", "failed-runs", "infeasible", "skipped", "logged", "scatter", "head-to-head"} <= names
+    # A list is one file, and any other exhibit two. Four files are always there.
+    assert 4 + sum(1 if getattr(each.content, "is_list", False) else 2 for each in exhibits) <= 40
+
+
+def test_the_manual_documents_exactly_the_tables_and_figures_that_there_are():
+    page = (ROOT / "docs/reports.md").read_text()
+    documented = set()
+    for kind in ("table", "figure"):
+        for rows in re.findall(rf"^\| {kind} \|.*?\n\n", page, re.M | re.S):
+            cells = [line.split("|")[1] for line in rows.strip().splitlines()]
+            documented |= {f"{kind}s/{name}" for name in re.findall(r"`([\w-]+)`", " ".join(cells))}
+    assert documented == set(ComparisonCatalogue.paths)
+
+
+def test_the_method_names_each_departure_of_the_rivals_that_are_shown():
+    text = method(
+        Analysis(renamed(select(on_landscapes(), ["minion-lshade", "scipy-de"]), {"minion-lshade": "LS"}))
+    )
+    assert "In LS, a variable that leaves the box is redrawn" in text and "In scipy-de, a search ends" in text
+    assert "cma-bipop" not in text and "after each generation" not in text
+    # The manual's table of departures names no solver that the paragraph would pass over.
+    table = (ROOT / "docs/solvers.md").read_text().partition("## Where we depart")[2].partition("\n## ")[0]
+    named = {name for row in re.findall(r"^\|(.*?)\|", table, re.M) for name in re.findall(r"`(.*?)`", row)}
+    patterns = [pattern for each in settings("rivals")["departures"] for pattern in each["solvers"]]
+    assert len(named) > 15 and named <= {name for pattern in patterns for name in matching(BUILT_IN, pattern)}
+
+
 @pytest.mark.exhaustive
-def test_a_comparison_of_all_solvers_has_eight_pages_and_a_method_to_paste(comparison, tmp_path):
+def test_a_comparison_of_all_solvers_has_a_method_to_paste(comparison, tmp_path):
     shutil.copytree(comparison, tmp_path, dirs_exist_ok=True)
     assert latex_complaints(tmp_path) == []
     source = (tmp_path / "report.tex").read_text()
-    assert len(pages_of(tmp_path / "report.pdf")) <= 8
     assert all(name in source for name in ("tables/ranking", "figures/by-landscape", "landscape-curves"))
 
     method = source.partition("% You can paste")[2].partition("\n")[2].partition("% End of")[0]
@@ -155,50 +203,54 @@ def test_a_comparison_of_all_solvers_has_eight_pages_and_a_method_to_paste(compa
     assert not re.search(r"[a-z]\.[A-Z]| [,.]", method)
 
 
-@pytest.mark.parametrize("options", ["", "twocolumn,a4paper", "11pt,twocolumn"])
+@pytest.mark.parametrize("options", ["twocolumn,a4paper", "11pt,twocolumn"])
 @pytest.mark.exhaustive
-def test_tables_and_figures_fit_an_article_in_seven_points_or_more(report, comparison, options, tmp_path):
-    """Plain \\input of everything, with nothing between. One report is for a page, and one for a column."""
+def test_two_reports_fit_an_article_of_two_columns_in_legible_type(
+    comparison, competition, options, tmp_path
+):
+    """Plain \\input of everything, with nothing between."""
     inputs = []
-    for folder, kind, line in ((report, "figure*", "textwidth"), (comparison, "figure", "columnwidth")):
+    for folder in (comparison, competition):
         shutil.copytree(folder, tmp_path / folder.name)
-        # The tables by instance are alike, and slow to set.
-        alike = re.compile(r".*-set-[1-5]-")
-        tables = [path for path in sorted(folder.glob("tables/*.tex")) if not alike.match(path.name)]
-        inputs += [f"\\input{{{folder.name}/tables/{path.stem}}}" for path in tables]
-        for path in folder.glob("figures/*.pdf") if options or line == "textwidth" else ():
-            image = f"\\includegraphics[width=\\{line}]{{{folder.name}/figures/{path.name}}}"
-            inputs.append(f"\\begin{{{kind}}}{image}\\caption{{A figure.}}\\end{{{kind}}}")
+        inputs += [
+            f"\\input{{{folder.name}/tables/{path.stem}}}" for path in sorted(folder.glob("tables/*.tex"))
+        ]
+        for path in folder.glob("figures/*.pdf"):
+            size = "width=\\columnwidth,height=.92\\textheight,keepaspectratio"
+            image = f"\\includegraphics[{size}]{{{folder.name}/figures/{path.name}}}"
+            inputs.append(f"\\begin{{figure}}{image}\\caption{{A figure.}}\\end{{figure}}")
         inputs.append("\\clearpage")
     preamble = (
         f"\\documentclass[{options}]{{article}}\\usepackage{{booktabs,graphicx}}\\makeatletter"
-        "\\AddToHook{env/tabular/begin}{\\typeout{Size \\f@size}}\\makeatother"
+        "\\def\\resizebox#1#2#3{\\typeout{Shrunk \\f@size\\space\\strip@pt\\linewidth\\space\\strip@pt\\wd0}}"
+        "\\makeatother"
     )
     (tmp_path / "mine.tex").write_text("\n".join([preamble, "\\begin{document}", *inputs, "\\end{document}"]))
     assert latex_complaints(tmp_path, "mine.tex", passes=1) == []
-    assert min(map(float, re.findall(r"^Size (.*)", (tmp_path / "mine.log").read_text("latin-1"), re.M))) >= 7
+    shrunk = re.findall(r"^Shrunk (.*) (.*) (.*)", (tmp_path / "mine.log").read_text("latin-1"), re.M)
+    assert min(float(size) * float(line) / float(width) for size, line, width in shrunk) >= 6.5
 
 
-@pytest.mark.exhaustive
-def test_compact_tables_take_one_column_and_no_table_prints_the_missing_times(comparison):
-    for name in ("ranking", "standing", "weak-spots", "by-landscape", "by-dimension", "by-option"):
-        assert "table*" not in (comparison / f"tables/{name}.tex").read_text(), name
-        assert name == "by-dimension" or "Part 1" not in (comparison / f"tables/{name}.tex").read_text(), name
-    ranking = landscapes_catalogue().tables["ranking"]
-    assert "Time" not in tex_table(ranking) and "median" in tex_table(ranking)
-    assert list(pd.read_csv(comparison / "tables/ranking.csv")) == list(ranking.data)
-    assert "Time" in tex_table(Catalogue(Analysis(select(on_landscapes(), ["mine"]))).tables["ranking"])
-
-
-@pytest.mark.exhaustive
-def test_a_long_table_loses_no_row_and_names_its_block_on_each_page():
-    table = landscapes_catalogue().tables["pairwise"]
-    floats = tex_table(table, compact=True).split("\\midrule\n")[1:]
-    assert len(floats) > 5 and all(body.startswith("\\multicolumn") for body in floats)
-    rows = [
-        line for body in floats for line in body.partition("\\bottomrule")[0].splitlines() if " & " in line
+def test_the_ranking_takes_one_column_and_prints_no_missing_times():
+    ranking = table_of(landscapes_analysis(), "ranking")
+    assert "Time (s)" not in [column.heading for column in ranking.columns] and "seconds" in ranking.data
+    ranking = table_of(Analysis(select(on_landscapes(), RIVALS)), "ranking")
+    assert [[each.spans_columns for each in floats(ranking, width)] for width in (84, 160)] == [
+        [False],
+        [True],
     ]
-    assert [row.split(" & ")[1].replace("$-$", "−") for row in rows] == table.columns[-3].texts
+
+
+def test_a_long_or_wide_table_loses_no_cell():
+    errors = {name: np.arange(50.0)[:, None] + k / 100 for k, name in enumerate(["mine", *RIVALS[:14]])}
+    table = table_of(Analysis(minimised(errors), "gap"), "by-problem")
+    printed = {}
+    for each in floats(table):
+        for name, *cells in each.rows:
+            printed.setdefault(" ".join(name.lines), []).extend(cell.lines[0] for cell in cells)
+    assert len(floats(table)) == 4
+    names, *columns = (column.texts for column in table.columns)
+    assert printed == {name: [column[row] for column in columns] for row, name in enumerate(names)}
 
 
 @pytest.mark.exhaustive
@@ -238,129 +290,104 @@ def test_the_page_stands_alone_shows_labels_as_text_and_sorts(report, browser, t
         script = "return [...document.querySelectorAll(arguments[0])].map(cell => cell.textContent)"
         return browser.execute_script(script, f"#table-{table} td:nth-child({place + 1})")
 
-    def click(table, place):
-        browser.execute_script("for (const part of document.querySelectorAll('details')) part.open = true")
-        browser.find_elements("css selector", f"#table-{table} th")[place].click()
-
     shutil.copy(report / "index.html", tmp_path)
     browser.get((tmp_path / "index.html").as_uri())
     assert sorted(text.removesuffix("‡") for text in column("ranking", 0)) == sorted(LABELS)
-    assert (
-        browser.execute_script("return [...document.images].map(image => image.naturalWidth)") == [1259] * 10
-    )
-    assert column("failed-runs", 4)[0].startswith("ValueError: <img src=x>")
+    assert browser.execute_script("return [...document.images].map(each => each.naturalWidth)") == [1259] * 11
+    assert column("failed-runs", 3)[0].startswith("ValueError: <img src=x>")
 
     for table, place in (("ranking", 2), ("running-time", 5)):
         before = [float(text.replace(",", "").replace("∞", "inf")) for text in column(table, place)]
         for descending in (False, True):
-            click(table, place)
+            browser.find_elements("css selector", f"#table-{table} th")[place].click()
             after = [float(text.replace(",", "").replace("∞", "inf")) for text in column(table, place)]
             assert after == sorted(before, reverse=descending) != sorted(before, reverse=not descending)
+    figure = "figure:has(#table-by-problem)"
+    browser.find_element("css selector", f"{figure} input").send_keys("g10 INTERIOR")
+    rows = browser.find_elements("css selector", f"{figure} tbody tr:not([hidden])")
+    assert len(rows) == 4 and all(row.text.startswith("g10 (") for row in rows)
     assert browser.get_log("browser") == []
 
-    links = browser.execute_script("return [...document.links].map(link => link.getAttribute('href'))")
+    links = dict(
+        browser.execute_script("return [...document.links].map(a => [a.getAttribute('href'), a.target])")
+    )
     files = {path.relative_to(report).as_posix() for path in report.glob("*/*")}
-    assert {link for link in links if not link.startswith("#")} == {
-        *files,
-        "report.tex",
-        "appendix.tex",
-        "report.bib",
-    }
-    phone = {"width": 375, "height": 700, "deviceScaleFactor": 1, "mobile": True}
-    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
-    assert browser.execute_script("return document.documentElement.scrollWidth") == 375
+    assert links == dict.fromkeys([*files, "report.tex", "report.bib"], "_blank")
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", PHONE)
+    browser.refresh()
+    assert browser.execute_script("return document.documentElement.scrollWidth") == PHONE["width"]
+    assert "sideways" in browser.find_element("css selector", f"{figure} .hint").text
 
 
 @pytest.mark.exhaustive
-def test_the_page_opens_on_the_verdict_and_a_curve_that_can_be_read(comparison, browser):
+def test_the_curve_can_be_read_linked_and_saved(comparison, browser, tmp_path):
     def find(selector):
         return browser.find_element("css selector", selector)
 
     def choose(menu, text):
         module("selenium.webdriver.support.select").Select(find(f"#{menu}")).select_by_visible_text(text)
 
-    def displayed():
-        return [line.value_of_css_property("display") != "none" for line in lines]
+    def lines():
+        return [each.get_attribute("points") for each in browser.find_elements("css selector", "polyline")]
 
-    def legend():
-        script = (
-            "return [...document.querySelectorAll('.legend label')].map(label => label.textContent.trim())"
-        )
-        return dict(text.rsplit("\n", 1) for text in browser.execute_script(script))
+    def reading():
+        labels = browser.find_elements("css selector", "#solvers label")
+        return float(dict(label.text.rsplit("\n", 1) for label in labels)[RENAMED["cma-bipop"]])
 
+    keys = module("selenium.webdriver").Keys
     browser.set_window_size(1280, 900)
     browser.get((comparison / "index.html").as_uri())
-    assert (
-        find("#answer").rect["y"] < find("#chart").rect["y"] < find("#figure-by-landscape").rect["y"] < 1800
-    )
-    assert not find("#table-differences").is_displayed() and find("#figure-landscape-curves").is_displayed()
-    assert f"graph-solver-study {study.__version__}" in find("footer").text
-
-    lines = browser.find_elements("css selector", "#chart polyline")
-    before = displayed()
-    assert (sum(before), len(before)) == (8, on_landscapes().runs["solver"].nunique())
-    find(".legend label.own").click()
-    find(".legend summary").click()
-    find(".legend details label").click()
-    assert sum(displayed()) == 8 and sum(a != b for a, b in zip(before, displayed(), strict=True)) == 2
+    assert find("#table-ranking").rect["y"] < find("#explorer").rect["y"] < find("#figure-ecdf").rect["y"]
+    assert len(lines()) == 8
+    find("#solvers label.own").click()
+    assert len(lines()) == 7
 
     # The expected values come from the runs, without the report's metrics.
     runs = on_landscapes().runs.query("solver == 'cma-bipop' and variant == 'aligned'")
-    shape = lines[0].get_attribute("points")
-    choose("landscape", "aligned")
-    assert lines[0].get_attribute("points") != shape
-    assert float(legend()[RENAMED["cma-bipop"]]) == 100 * runs["success"].mean() == 100
-    frame = find("#chart .frame")
-    pointer = module("selenium.webdriver").ActionChains(browser)
-    pointer.move_to_element_with_offset(frame, int(0.44 * frame.rect["width"]), 0).perform()
-    early = runs["evaluations_to_success"] <= float(find("#cost").text) * runs["dimension"]
-    assert 0 < float(legend()[RENAMED["cma-bipop"]]) == 100 * early.mean() < 100
-
-    # A link keeps the menus, the budget and the solvers.
+    choose("part", "aligned")
+    assert reading() == 100 * runs["success"].mean() == 100
     choose("view", "Targets reached (%)")
-    choose("dimension", "n = 20")
-    find("#budget").send_keys(module("selenium.webdriver").Keys.END)
-    own = runs[runs["dimension"] == 20]["gap"].to_numpy()[:, None]
-    assert float(legend()[RENAMED["cma-bipop"]]) == 100 * (own <= [*LADDER, TOLERANCE]).mean()
-    while find("#cost").text != "100":
-        assert float(find("#cost").text) > 100
-        find("#budget").send_keys(module("selenium.webdriver").Keys.LEFT)
-    chosen, link = (legend(), displayed()), browser.current_url
+    assert reading() == 100 * (runs["gap"].to_numpy()[:, None] <= [*LADDER, TOLERANCE]).mean()
+    choose("view", "Success rate (%)")
+    find("#budget").send_keys(keys.LEFT * 4)
+    assert find("#reading").text == "After 1200n evaluations"
+    early = runs["evaluations_to_success"] <= 1200 * runs["dimension"]
+    assert 0 < reading() == 100 * early.mean() < 100
+    module("selenium.webdriver").ActionChains(browser).click(find("#frame")).perform()
+    assert find("#reading").text == "After 1200n evaluations"
+
+    chosen = lines(), reading()
+    link = browser.current_url
     browser.get("about:blank")
     browser.get(link)
-    lines = browser.find_elements("css selector", "#chart polyline")
-    assert (legend(), displayed(), find("#cost").text) == (*chosen, "100")
+    assert (lines(), reading()) == chosen
+
+    browser.execute_cdp_cmd(
+        "Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(tmp_path)}
+    )
+    wait = module("selenium.webdriver.support.wait").WebDriverWait(browser, 120)
+    for kind in ("svg", "csv"):
+        find(f"#save-{kind}").click()
+        wait.until(lambda _, kind=kind: (tmp_path / f"curves.{kind}").exists())
+    assert (tmp_path / "curves.svg").read_text("utf-8").count("<polyline") == 7
+    saved = pd.read_csv(tmp_path / "curves.csv", index_col=0)
+    assert saved.shape[1] == 7 and not any(name.startswith("=") for name in saved)
     assert browser.get_log("browser") == []
 
-    phone = {"width": 360, "height": 700, "deviceScaleFactor": 1, "mobile": True}
-    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
-    cells = "[...document.querySelectorAll(arguments[0])]"
-    pinned = f"return {cells}.filter(cell => getComputedStyle(cell).left == '0px')"
-    for table, heading in (
-        ("ranking", "Solver"),
-        ("standing", "Against"),
-        ("instances-independent-set-0-aligned", "Solver"),
-    ):
-        cells = browser.execute_script(pinned, f"#table-{table} th")
-        assert [cell.get_attribute("textContent") for cell in cells] == [heading]
-    rows = browser.find_elements("css selector", "#table-missed tbody tr")
-    assert len(browser.find_elements("css selector", "#table-missed polyline")) == 2 * len(rows) > 0
-
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", PHONE)
     browser.execute_cdp_cmd("Emulation.setScriptExecutionDisabled", {"value": True})
     browser.get((comparison / "index.html").as_uri())
-    lines = browser.find_elements("css selector", "#chart polyline")
-    assert not find("#budget").is_displayed() and displayed() == before
-    assert float(find(".legend .value").text) > 0 and find("#table-short").is_displayed()
-    assert browser.execute_script("return document.documentElement.scrollWidth") == 360
+    assert not find("#explorer").is_displayed() and find("#figure-ecdf").is_displayed()
+    assert browser.execute_script("return document.documentElement.scrollWidth") == PHONE["width"]
 
 
 @pytest.mark.parametrize(
     "name", mostly_exhaustive("ecdf", "ranking", "success-heat-map", "success-by-dimension")
 )
 def test_long_names_fit_the_figures_for_one_column(name):
-    figure = drawn(Catalogue(awkward_analysis(), 84).plots[name].draw)
+    figure = figure_of(awkward_analysis(), name, 84)
     check_layout(figure, 84)
-    key = "".join(text.get_text() for text in reversed(figure.texts))
+    key = exhibit(awkward_analysis(), f"figures/{name}", 84).notes
     assert LABELS[3] in key and LABELS[4] in key
 
 
@@ -387,7 +414,7 @@ def test_solvers_look_different_and_keep_their_appearance_under_any_selection():
 @pytest.mark.parametrize("name", mostly_exhaustive("critical-difference", "ranking"))
 def test_the_lines_of_the_tests_fit_beside_long_names(name):
     rows = tournament(LABELS[:5], 9, seeds=1, formulations=["mis-ratio"])
-    figure = drawn(Catalogue(Analysis(dataset(rows)), 84).plots[name].draw)
+    figure = figure_of(Analysis(dataset(rows)), name, 84)
     check_layout(figure, 84)
     assert figure.axes[1].lines
 
@@ -409,11 +436,11 @@ def test_every_built_in_solver_has_its_own_colour_and_all_but_the_baselines_a_re
 
 def test_two_reports_in_one_document_keep_their_labels_apart_and_set_a_polish_name(tmp_path):
     name = "Żółć gęślą, Đorđe Ștefan Nguyễn"
-    table = ranking_table(Analysis(dataset([run(name)])))
+    table = exhibit(Analysis(dataset([run(name)])), "tables/ranking")
     tables = "".join(tex_table(table, prefix=label_prefix(tmp_path / each)) for each in ("a/report", "b"))
     numbers = "".join(f"\\getrefnumber{{tab:{each}ranking}}" for each in ("", "a:", "b:"))
     references = f"\\typeout{{Numbers: {numbers}}}"
-    preamble = "\\documentclass[twocolumn]{article}\\usepackage{booktabs,refcount}\\begin{document}"
+    preamble = "\\documentclass[twocolumn]{article}\\usepackage{booktabs,graphicx,refcount}\\begin{document}"
     (tmp_path / "mine.tex").write_text(f"{preamble}{references}{tables}\\end{{document}}")
     assert latex_complaints(tmp_path, "mine.tex") == [] and "U+" not in tables
     log = (tmp_path / "mine.log").read_text("latin-1")
@@ -422,7 +449,7 @@ def test_two_reports_in_one_document_keep_their_labels_apart_and_set_a_polish_na
 
 DEGENERATE = {
     "nothing in common": ([run("A", "g"), run("B", "h")], "Nothing is ranked"),
-    "no success": (ending("A", "g", 9) + ending("B", "g", -50), "joint 1st"),
+    "no success": (ending("A", "g", 9) + ending("B", "g", -50), "No run succeeded"),
     "one run": ([run()], "with 100.0%"),
     "only failures": ([run(trace=(), status="crashed", evaluations=0, message="SIGSEGV")], "SIGSEGV"),
     "only skipped": ([run(trace=(), status="skipped", message="too large")], "too large"),
@@ -434,13 +461,13 @@ DEGENERATE = {
 @pytest.mark.parametrize("case", mostly_exhaustive(*DEGENERATE))
 def test_degenerate_reports_are_sensible(case, tmp_path):
     rows, expected = DEGENERATE[case]
-    write_report(Analysis(dataset(rows, planned=len(rows) or 5)), tmp_path)
+    write_report(ComparisonCatalogue(Analysis(dataset(rows, planned=len(rows) or 5))), tmp_path, 1, True)
     page = re.sub(
-        r"<script>.*</script>|<[^>]*>", " ", (tmp_path / "index.html").read_text("utf-8"), flags=re.S
+        r"<script.*?</script>|<[^>]*>", " ", (tmp_path / "index.html").read_text("utf-8"), flags=re.S
     )
     assert expected in page
     assert not re.search(r"\b(nan|inf|NA)\b", page)
-    assert latex_complaints(tmp_path, passes=1) == latex_complaints(tmp_path, "appendix.tex", passes=1) == []
+    assert latex_complaints(tmp_path, passes=1) == []
 
 
 def test_a_report_replaces_its_own_files_and_no_others(tmp_path):
@@ -450,16 +477,16 @@ def test_a_report_replaces_its_own_files_and_no_others(tmp_path):
             (draft / name).write_text("of an earlier report")
     for name in ("figures/mine.pdf", "notes.txt"):
         (tmp_path / name).write_text("mine")
-    write_report(Analysis(dataset([])), tmp_path)
+    write_report(ComparisonCatalogue(Analysis(dataset([]))), tmp_path)
     left = {path.relative_to(tmp_path).as_posix() for path in tmp_path.rglob("*")}
-    documents = {"index.html", "report.tex", "appendix.tex", "report.bib"}
+    documents = {"index.html", "report.tex", "report.bib"}
     assert left == {".report-files", *documents, "figures", "figures/mine.pdf", "notes.txt"}
 
 
 def test_a_report_does_not_overwrite_a_users_file(tmp_path):
     (tmp_path / "report.tex").write_text("my paper")
     with pytest.raises(ReportError, match=r"would overwrite report\.tex"):
-        write_report(Analysis(dataset([])), tmp_path)
+        write_report(ComparisonCatalogue(Analysis(dataset([]))), tmp_path)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["my paper"]
 
 
@@ -467,26 +494,19 @@ def test_a_damaged_list_of_files_deletes_nothing_outside(tmp_path):
     (tmp_path / "report").mkdir()
     (tmp_path / "mine.txt").touch()
     (tmp_path / "report/.report-files").write_text(f"../mine.txt\n{tmp_path / 'mine.txt'}")
-    write_report(Analysis(dataset([])), tmp_path / "report")
+    write_report(ComparisonCatalogue(Analysis(dataset([]))), tmp_path / "report")
     assert (tmp_path / "mine.txt").exists()
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="processes are forked on Linux only")
-@pytest.mark.parametrize("fate", ["lives", "is killed", "raises"])
-def test_a_forked_process_shares_the_work_and_hides_no_failure(tmp_path, fate):
-    parent, both_busy = os.getpid(), multiprocessing.get_context("fork").Barrier(2)
-    met = []
-
-    def note(name):
-        if not met:
-            met.append(both_busy.wait(600))
-        elif fate == "raises":
+@pytest.mark.parametrize(("fate", "error"), [("raises", OSError), ("is killed", BrokenExecutor)])
+def test_a_failure_in_a_forked_process_is_not_hidden_and_leaves_no_report(tmp_path, monkeypatch, fate, error):
+    def fail(draw, stem):
+        if fate == "raises":
             raise OSError("disk full")
-        if os.getpid() != parent and fate != "lives":
-            os.kill(os.getpid(), 9) if fate == "is killed" else 1 / 0
-        (tmp_path / name).write_text(str(os.getpid()))
+        os.kill(os.getpid(), 9)
 
-    with pytest.raises(OSError, match="disk full") if fate == "raises" else nullcontext():
-        do_all([partial(note, "one"), partial(note, "other")], 2)
-    here = sorted(path.read_text() == str(parent) for path in tmp_path.iterdir())
-    assert here == {"lives": [False, True], "is killed": [True, True], "raises": [True]}[fate]
+    monkeypatch.setattr("study_reports.render.report.save", fail)
+    with pytest.raises(error):
+        write_report(ComparisonCatalogue(Analysis(dataset([run()]))), tmp_path, 2, True)
+    assert list(tmp_path.iterdir()) == []

@@ -1,17 +1,24 @@
-"""The figures and tables that compare versions of a solver, and those by landscape."""
+"""What the figures draw, and the tables that compare versions of a solver."""
 
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from study_reports.data.dataset import log_table
 from study_reports.data.selection import select
-from study_reports.document.catalogue import Catalogue
 from study_reports.metrics.analysis import Analysis
 from study_reports.metrics.options import effects
 from study_reports.plots.lettering import printable
-from study_reports.plots.style import drawn
-from tests.reports.samples import LANDSCAPES, landscapes_catalogue, on_landscapes
+from tests.reports.samples import (
+    LANDSCAPES,
+    exhibit,
+    figure_of,
+    landscapes_analysis,
+    minimised,
+    on_landscapes,
+    table_of,
+)
 from tests.reports.synthetic import dataset, ending, run
 
 #: How many of four seeds succeed, by the options a and b.
@@ -42,7 +49,7 @@ def test_an_incomplete_grid_compares_only_like_with_like():
     kept = ["S (a=2, b=x)", "S (a=2, b=y)", "S (a=10, b=y)"]
     table = effects(Analysis(select(swept(), kept)).comparison)
     assert table["success"].tolist() == [1, 2 / 4, 1 / 4, 1]
-    assert "by-option" not in Catalogue(Analysis(select(swept(), [kept[0], kept[2]]))).tables
+    assert exhibit(Analysis(select(swept(), [kept[0], kept[2]])), "tables/by-option") is None
 
 
 def test_a_sweeps_long_labels_keep_their_values():
@@ -59,11 +66,11 @@ def test_the_scatter_plot_has_a_point_a_problem_and_counts_the_wins():
     ]
     data = dataset(rows)
     data = replace(data, setups=(replace(data.setups[0], suite="s"),))
-    time, gap = drawn(Catalogue(Analysis(data)).plots["scatter"].draw).axes
-    never = time.get_xticks()[-1]
-    expected = [[1, np.log10(20)], [2, never], [never, never]]
+    gap, time = figure_of(Analysis(data), "scatter").axes
+    never = time.get_xlim()[1]
+    expected = [[10, 20], [100, never], [never, never]]
     np.testing.assert_allclose(time.collections[0].get_offsets(), expected)
-    np.testing.assert_allclose(gap.collections[0].get_offsets(), [[0, 0], [0, 20], [5, 1]])
+    np.testing.assert_allclose(gap.collections[0].get_offsets(), [[0.01, 0.01], [0.01, 20], [5, 1]])
     assert (time.get_xlabel(), time.get_ylabel()) == ("new\nbetter on 2", "old\nbetter on 0")
     assert (gap.get_xlabel(), gap.get_ylabel()) == ("new\nbetter on 1", "old\nbetter on 1")
 
@@ -71,18 +78,46 @@ def test_the_scatter_plot_has_a_point_a_problem_and_counts_the_wins():
 @pytest.mark.exhaustive
 def test_each_landscape_has_a_panel_that_ends_at_its_share_of_targets():
     data = on_landscapes()
-    catalogue = landscapes_catalogue()
-    figure = drawn(catalogue.plots["landscape-curves"].draw)
+    figure = figure_of(landscapes_analysis(), "landscape-curves")
     assert [panel.get_title() for panel in figure.axes] == LANDSCAPES
     named = [text.get_text().removesuffix("‡") for text in figure.legends[0].texts]
     rates = data.runs.groupby(["variant", "solver"])["success"].mean()
     for landscape, panel in zip(LANDSCAPES, figure.axes, strict=True):
-        for solver, line in zip(named, panel.lines, strict=True):
+        for solver, line in zip(named, panel.lines[-len(named) :], strict=True):
             gaps = data.runs.groupby(["variant", "solver"])["gap"].get_group((landscape, solver)).to_numpy()
             targets = np.array([0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.001, 0.0001])
             assert line.get_ydata()[-1] == pytest.approx(100 * (gaps[:, None] <= targets).mean())
         rivals = rates[landscape].filter(regex="^(?!mine)")
         assert rivals.filter(named).max() == rivals.max()
-    table = catalogue.tables["by-landscape"].data.set_index(["landscape", "solver"])
+    table = table_of(landscapes_analysis(), "by-landscape").data.set_index(["landscape", "solver"])
     assert table["success"].to_dict() == pytest.approx(rates.to_dict())
-    assert "corner-bias" not in {*catalogue.tables, *catalogue.plots}
+    assert exhibit(landscapes_analysis(), "figures/corner-bias") is None
+
+
+def test_by_problem_has_a_panel_for_each_function_with_the_median_errors_laid_over_each_other():
+    data = minimised({"mine": [[1, 2, 30], [0, 0, 5]], "a": [[4, 500, 600], [7, 8, 9]]})
+    panels = figure_of(Analysis(data, "gap"), "by-problem").axes
+    assert [(panel.get_title(), panel.get_yscale()) for panel in panels] == [("f1", "log"), ("f2", "log")]
+    ends = [[line.get_ydata()[-1] for line in panel.lines] for panel in panels]
+    assert ends == [pytest.approx([2, 500]), pytest.approx([1e-8, 8])]
+    assert all(len(panel.collections) == 2 for panel in panels)
+    (chosen,) = figure_of(Analysis(select(data, instances=["f2"]), "gap"), "by-problem").axes
+    assert chosen.get_title() == "f2"
+
+
+def test_logged_has_a_panel_for_each_name_and_a_run_counts_until_it_ends():
+    rows = [
+        run(seed=0, trace=((40, 10.0),)),
+        *(run(seed=seed, trace=((9, 9.0),)) for seed in (1, 2)),
+        run("B"),
+    ]
+    entries = [(0, 4, "F", 0.1), (1, 4, "F", 0.5), (1, 80, "F", 0.7), (2, 4, "F", 0.9), (2, 4, "CR", 3.0)]
+    data = replace(dataset(rows), logs=log_table([*entries, (99, 1, "of a hidden run", 1.0)]))
+    first, second = figure_of(Analysis(data), "logged").axes
+    assert (first.get_title(), second.get_title()) == ("F", "CR")
+    (line,) = first.lines
+    medians = dict(zip(np.rint(4 * line.get_xdata()), line.get_ydata(), strict=True))
+    assert np.isnan(medians[3]) and [medians[k] for k in (4, 40, 41, 80)] == pytest.approx(
+        [0.5, 0.5, 0.7, 0.8]
+    )
+    assert exhibit(Analysis(select(data, ["B"])), "figures/logged") is None
