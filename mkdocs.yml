@@ -6,7 +6,7 @@ validation:
   absolute_links: warn
   unrecognized_links: warn
   anchors: warn
-hooks: [docs/site/hooks.py]
+hooks: [docs/site/hooks.py, docs/site/generated.py]
 exclude_docs: |
   /site/*.py
   __pycache__/
@@ -16,6 +16,7 @@ nav:
   - Tutorial: tutorial.md
   - How-to guides:
       - compare.md
+      - own-functions.md
       - improving.md
       - adding-a-solver.md
       - libraries.md
@@ -51,7 +52,7 @@ theme:
 extra_css: [site/style.css]
 extra:
   # Without a script of this name, the plugin `offline` would load one from the network.
-  polyfills: [site/iframe-worker.js, site/flags.js]
+  polyfills: [site/iframe-worker.js]
 
 plugins:
   - search:

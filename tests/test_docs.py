@@ -13,7 +13,7 @@ from tests.support import ROOT, sampled
 
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 #: These pages make many runs or write several reports. The tutorial is the quick sample of the same commands.
-SLOW = {"adding-a-solver.md", "campaigns.md", "compare.md", "improving.md", "reports.md", "suites.md"}
+SLOW = {"adding-a-solver.md", "campaigns.md", "compare.md", "libraries.md", "reports.md", "suites.md"}
 
 
 def steps(page):

@@ -1,4 +1,4 @@
-"""Each public name has a docstring whose example runs, and an entry in the reference."""
+"""Each public name has a docstring whose example runs, and the generated reference is complete."""
 
 import doctest
 import inspect
@@ -8,11 +8,11 @@ from importlib import metadata
 import pytest
 
 import study
+from docs.site.generated import on_page_markdown
 from study.cli import app
+from study_adapters.registry import BUILT_IN
 from tests.campaign.helpers import cli
 from tests.support import ROOT
-
-REFERENCE = (ROOT / "docs" / "reference.md").read_text()
 
 
 @pytest.mark.parametrize("name", study.__all__)
@@ -31,20 +31,21 @@ def test_the_docstring_names_every_parameter_and_its_example_runs(name, tmp_path
     assert attempted and not failed
 
 
-def test_the_reference_lists_exactly_the_public_names_with_their_parameters():
-    listed = dict(re.findall(r"(?m)^\| `study\.(\w+)(.*?)`", REFERENCE))
-    assert sorted(listed) == sorted(study.__all__)
-    for name, call in listed.items():
-        if inspect.isfunction(thing := getattr(study, name)):
-            assert re.findall(r"\w+", call) == list(inspect.signature(thing).parameters)
-
-
-def test_the_reference_lists_exactly_the_commands_with_their_flags():
-    listed = dict(re.findall(r"(?m)^\| `study ([a-z][\w-]+)(.*)", REFERENCE))
-    assert sorted(listed) == sorted(app.commands)
-    for name, row in listed.items():
+def test_the_reference_gives_the_meaning_of_every_flag():
+    page = on_page_markdown((ROOT / "docs" / "reference.md").read_text())
+    sections = dict(re.findall(r"(?ms)^## study ([\w-]+)$(.*?)(?=^## )", page))
+    assert list(sections) == list(app.commands)
+    for name, section in sections.items():
+        explained = " ".join(re.findall(r"(?m)^\| `(-.*?)` \| \w.* \|$", section))
         flags = {flag for parameter in app.commands[name].params for flag in parameter.opts if flag[0] == "-"}
-        assert set(re.findall(r"`(-[\w-]+)", row)) == flags
+        assert set(re.findall(r"(?<!\S)-[\w-]+", explained)) == flags, name
+
+
+def test_the_page_of_solvers_has_each_built_in_solver_with_its_defaults():
+    page = on_page_markdown((ROOT / "docs" / "solvers.md").read_text())
+    rows = dict(re.findall(r"(?m)^\| `([\w-]+)` \| (.*)", page))
+    assert list(rows) == list(BUILT_IN)
+    assert '`strategy="best1bin"`, `popsize=15`' in rows["scipy-de"]
 
 
 def test_the_version_is_that_of_the_package_and_the_citation():

@@ -1,4 +1,4 @@
-"""MkDocs hooks: the README and the changelog as pages, links to files outside docs/, and typeset formulas."""
+"""MkDocs hooks: the version, the README and the changelog, links to files outside docs/, and formulas."""
 
 import html
 import posixpath
@@ -11,12 +11,19 @@ from latex2mathml.converter import convert
 from mkdocs.exceptions import PluginError
 from mkdocs.structure.files import File, Files
 
+from study import __version__
+
 _ROOT = Path(__file__).parents[2]
 _PAGES_AT_THE_TOP = {"README.md": "index.md", "CHANGELOG.md": "changelog.md"}
 _LINK = re.compile(r"(?<=\]\()(?!https?:|#)[^)#\s]+")
 _FORMULA = re.compile(r'<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>', re.DOTALL)
 _CODE = re.compile(r"<code.*?</code>", re.DOTALL)
 _FONT = "STIXTwoMath-Regular.ttf"
+
+
+def on_config(config: Any) -> None:
+    """Show the version in the header of every page."""
+    config.site_name += f" {__version__}"
 
 
 def on_files(files: Files, config: Any) -> Files:

@@ -32,7 +32,11 @@ _complement = click.option("--complement", is_flag=True, help="Use the graph's c
 @_format
 @_complement
 @click.option(
-    "--time-limit", default=60.0, metavar="SECONDS", show_default=True, help="For the exact search."
+    "--time-limit",
+    default=60.0,
+    metavar="SECONDS",
+    show_default=True,
+    help="End the search for the optimum after this time.",
 )
 def info(
     graph: str, solve: str | None, as_json: bool, format: str | None, complement: bool, time_limit: float
@@ -91,7 +95,12 @@ def info(
 @click.argument("graph")
 @click.argument("formulation")
 @click.option("--variant", default="plain", metavar="NAME", help="A variant, or a chain of them.")
-@click.option("--out", type=click.Path(path_type=Path), metavar="FILE", help="[default: a PNG in results/]")
+@click.option(
+    "--out",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="The PNG, PDF or SVG file to write [default: a PNG in results/].",
+)
 @force_flag
 @_format
 @_complement
@@ -104,7 +113,11 @@ def show(
     format: str | None,
     complement: bool,
 ) -> None:
-    """Draw a graph's optimal solution beside a slice of the function."""
+    """Draw a graph's optimal solution beside a slice of the function.
+
+    The slice is a plane through the maximiser and another solution. One axis takes vertices out of the
+    solution, and the other brings vertices in.
+    """
     from study.problems.graph.pictures.landscape import draw
     from study.problems.graph.problem import problem
 

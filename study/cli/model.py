@@ -18,7 +18,7 @@ from study.errors import InputError
     required=True,
     type=click.Path(path_type=Path, readable=False),
     metavar="FILE",
-    help="What to write.",
+    help="The file to write.",
 )
 @click.option("--variant", default="plain", metavar="NAME", help="Only plain functions can be written.")
 @force_flag

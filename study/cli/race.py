@@ -20,10 +20,15 @@ from study.errors import InputError, StudyError, suggestion
     "--landscape", multiple=True, metavar="NAME", help="Only this landscape or group. May be repeated."
 )
 @click.option("--budget", metavar="EXPR", help="The evaluations of a run [default: the suite's own].")
-@click.option("--measure", default="wins", metavar="NAME", help="wins [default], success or anytime.")
+@click.option(
+    "--measure",
+    default="wins",
+    metavar="NAME",
+    help="What the score is based on: wins [default], success or anytime.",
+)
 @click.option("--margin", default=0.05, show_default=True, help="A smaller difference counts as equivalent.")
 @click.option("--max-rounds", default=20, show_default=True, help="Stop after this many times 108 functions.")
-@click.option("--seed", default=0, show_default=True, help="Chooses the stream of functions.")
+@click.option("--seed", default=0, show_default=True, help="Choose other functions with another seed.")
 @click.option("--require", metavar="LABEL", help="Exit with status 1 unless this solver is found best.")
 @click.option("--json", "as_json", is_flag=True, help="Print only the table `race`, as JSON.")
 @run_options("results/race")

@@ -21,8 +21,8 @@ dimension_option = partial(click.option, "--dimension", type=int, multiple=True,
 
 def suite_option(names: str) -> Callable[[Command], Command]:
     """Return the option `--suite`, whose help lists these names."""
-    own = "or your own study.Function, or a list of them, as FILE.py:NAME"
-    return click.option("--suite", default="landscapes", metavar="SUITE", help=f"{names}; {own}.")
+    own = "FILE.py:NAME names your own study.Function, or a list of them."
+    return click.option("--suite", default="landscapes", metavar="SUITE", help=f"The suite: {names}. {own}")
 
 
 def run_options(default_folder: str) -> Callable[[Command], Command]:
@@ -35,7 +35,11 @@ def run_options(default_folder: str) -> Callable[[Command], Command]:
             help=f"The results folder [default: {default_folder}].",
         ),
         click.option(
-            "-j", "--jobs", type=click.IntRange(1), metavar="N", help="Worker processes [default: all cores]."
+            "-j",
+            "--jobs",
+            type=click.IntRange(1),
+            metavar="N",
+            help="The number of worker processes [default: all cores].",
         ),
         click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler."),
         click.option("--time-limit", type=float, metavar="SECONDS", help="End a run after this time."),

@@ -28,7 +28,7 @@ _SECONDS_BETWEEN_LINES = 5
     help="Time without an evaluation that counts as a hang.",
 )
 def check_solver(words: tuple[str, ...], patience: float) -> None:
-    """Run the conformance suite on a solver.
+    """Check a solver for common mistakes, in a few short runs.
 
     SOLVER is a registered name, file.py:name, a program with its arguments as in `./mine --fast`, or a
     campaign's entry as in '{ use = "mine.py:solve", options = { step = 0.5 } }'. It may begin with LABEL=.

@@ -47,13 +47,16 @@ def mcs(
 ) -> OptimizeResult:
     """Find the global minimum of a function over a box by Multilevel Coordinate Search.
 
+    No point outside the box is evaluated. Memory grows with the evaluations, because every box is kept.
+
     Parameters
     ----------
     fun
         `fun(x, *args)` returns a number. NaN counts as +inf.
     bounds
         A `scipy.optimize.Bounds`, or a (lower, upper) pair for each variable. None or an infinity leaves
-        a side open. Equal bounds fix a variable, and n below counts the others.
+        a side open, which is then searched up to 1e100. Equal bounds fix a variable, and n below counts
+        the others.
     max_evals
         The maximum number of evaluations; 50n² by default.
     local_steps
@@ -67,8 +70,10 @@ def mcs(
     x0
         The first point to evaluate. Its coordinates join the initialisation list.
     init
-        Where each coordinate is first split: "boundary" (the default), "off-boundary", "safeguarded"
-        (the default if a bound is infinite), or three or more increasing positions for each variable.
+        The initialisation list, which says where each coordinate is first split. "boundary", the default,
+        takes the bounds and the middle. "off-boundary" takes a sixth, a half and five sixths of the way.
+        "safeguarded" takes positions of moderate size, and is the default if a bound is infinite. You may
+        also give three or more increasing positions for each variable.
     levels
         The level at which a box is too small to split; 5n + 10 by default.
     stall_sweeps
@@ -86,6 +91,9 @@ def mcs(
     scipy.optimize.OptimizeResult
         `x`, `fun`, `success`, `status`, `message`, `nfev`, `nit` (sweeps), `nlfev` (evaluations in local
         searches), and `xl` and `funl`: the local minimisers found and their values, best first.
+        The status is 0 for no progress, 1 for the target, 2 if every box is at the top level, 3 for
+        `max_evals`, 4 for the callback, and 5 if `fun` returned -inf. The first three count as a success,
+        which does not prove that the minimum is global.
 
     Examples
     --------
