@@ -36,7 +36,7 @@ def test_the_reference_gives_the_meaning_of_every_flag():
     sections = dict(re.findall(r"(?ms)^## study ([\w-]+)$(.*?)(?=^## )", page))
     assert list(sections) == list(app.commands)
     for name, section in sections.items():
-        explained = " ".join(re.findall(r"(?m)^\| `(-.*?)` \| \w.* \|$", section))
+        explained = " ".join(re.findall(r"(?m)^\| `(-.*?)` \| \S.* \|$", section))
         flags = {flag for parameter in app.commands[name].params for flag in parameter.opts if flag[0] == "-"}
         assert set(re.findall(r"(?<!\S)-[\w-]+", explained)) == flags, name
 
