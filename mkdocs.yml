@@ -52,7 +52,7 @@ theme:
 extra_css: [site/style.css]
 extra:
   # Without a script of this name, the plugin `offline` would load one from the network.
-  polyfills: [site/iframe-worker.js]
+  polyfills: [site/iframe-worker.js, site/query.js]
 
 plugins:
   - search:
@@ -68,7 +68,7 @@ plugins:
             docstring_section_style: list
             extensions: [docs/site/docstrings.py]
             preload_modules: [study_adapters]
-            filters: ["!^_"]
+            filters: ["!^_", "^__call__$"]
             members_order: source
             separate_signature: true
             show_bases: false

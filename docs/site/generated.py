@@ -41,7 +41,6 @@ def _solvers() -> Iterator[str]:
             continue
         traits = {
             "It is deterministic.": solver["deterministic"],
-            "It uses the gradient.": solver["uses_gradient"],
             "It is a baseline.": solver["name"] in BASELINES,
         }
         method = " ".join([solver["description"], *(trait for trait, holds in traits.items() if holds)])

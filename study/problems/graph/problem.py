@@ -29,11 +29,17 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Solution:
-    """An independent set, a clique, one side of a cut, or an assignment."""
+    """An independent set, a clique, one side of a cut, or an assignment.
 
-    #: The graph's own labels.
+    Attributes
+    ----------
+    vertices : tuple
+        The graph's own labels.
+    value : float
+        The size or weight of the set or clique, the weight of the cut, or the cost of the assignment.
+    """
+
     vertices: tuple[Hashable, ...]
-    #: The size of the set or clique, the weight of the cut, or the cost of the assignment.
     value: float
 
 
