@@ -246,7 +246,7 @@ class MLSL(Restarting):
 
 @dataclass(frozen=True)
 class AugmentedLagrangian(Constrained):
-    """An augmented Lagrangian with analytic derivatives, from one uniform random point after another."""
+    """An augmented Lagrangian with derivatives, from one uniform random point after another."""
 
     uses_gradient = True
     libraries = (*_LIBRARIES, STANDARD_FORM)

@@ -35,7 +35,7 @@ _MOST_TRIANGULATED = 10
 
 @dataclass(frozen=True)
 class LBFGSB(Restarting):
-    """L-BFGS-B with the analytic gradient, from one uniform random point after another."""
+    """L-BFGS-B with the gradient, from one uniform random point after another."""
 
     uses_gradient = True
     libraries = LIBRARIES
@@ -63,7 +63,7 @@ class LBFGSB(Restarting):
 
 @dataclass(frozen=True)
 class SLSQP(Constrained):
-    """Sequential quadratic programming with analytic derivatives, from one random point after another."""
+    """Sequential quadratic programming with derivatives, from one random point after another."""
 
     uses_gradient = True
     libraries = (*LIBRARIES, STANDARD_FORM)
