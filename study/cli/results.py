@@ -24,10 +24,13 @@ _MOST_DRAWING = 4
 
 _PATH = click.Path(path_type=Path)
 _folders = click.argument("folders", metavar="DIR...", nargs=-1, required=True, type=_PATH)
-_only = partial(click.option, multiple=True, metavar="NAME", help="Keep only this one. May be repeated.")
 all_option = click.option(
     "--all", "everything", is_flag=True, help="Write every table and figure, not only the main ones."
 )
+
+
+def _only(flag: str, what: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    return click.option(flag, multiple=True, metavar="NAME", help=f"Keep only {what}. May be repeated.")
 
 
 def presentation_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -35,7 +38,7 @@ def presentation_options(command: Callable[..., None]) -> Callable[..., None]:
     measure = click.option(
         "--measure",
         type=click.Choice(list(MEASURES)),
-        help="What gives the places and the tests [default: success, or gap if few rivals succeed].",
+        help="What gives the places and the tests [default: the suite's own, or gap if few rivals succeed].",
     )
     against = click.option(
         "--against",
@@ -59,10 +62,10 @@ def presentation_options(command: Callable[..., None]) -> Callable[..., None]:
 @click.command()
 @_folders
 @click.option("--out", type=_PATH, help="The report folder [default: report in the first DIR].")
-@_only("--solver")
-@_only("--formulation")
-@_only("--instance")
-@_only("--variant")
+@_only("--solver", "this solver, or the solvers of this sweep")
+@_only("--formulation", "the problems in this formulation")
+@_only("--instance", "the problems on this graph, or this function")
+@_only("--variant", "this variant, landscape or group of functions")
 @click.option("--budget", metavar="EXPR", help="Re-score at this smaller budget.")
 @click.option("--tolerance", type=float, metavar="GAP", help="Re-score at this tolerance.")
 @presentation_options
@@ -86,7 +89,13 @@ def report(
 
 @click.command()
 @_folders
-@click.option("--format", type=click.Choice(["csv", "parquet", "ioh"]), default="csv", show_default=True)
+@click.option(
+    "--format",
+    type=click.Choice(["csv", "parquet", "ioh"]),
+    default="csv",
+    show_default=True,
+    help="csv has the runs. parquet and ioh (IOHprofiler) also have their traces.",
+)
 @click.option("--to", type=_PATH, required=True, help="The file to write; for ioh, the folder.")
 @force_flag
 def export(folders: tuple[Path, ...], format: str, to: Path, force: bool) -> None:

@@ -269,5 +269,5 @@ def _named(kind: str, name: str, catalogue: Catalogue) -> Any:
         return exhibit.content
     present = [each for each in names if catalogue.exhibit(f"{kind}s/{each}")]
     choices = f"They have: {', '.join(present)}." if present else "They have none."
-    reason = " It would be empty, repeat the ranking, or have no test that could be significant."
+    reason = " It would be empty, or have no test that could be significant."
     raise InputError(f"These results have no {kind} {name!r}.{reason if name in names else ''} {choices}")

@@ -24,7 +24,6 @@ from study.tasks.task import Found, Task
 class Assignment(Task):
     name = "assignment"
     title = "quadratic assignment"
-    symbol = "−cost"
     noun = "assignment"
     weighted = True
     reads_edge_weights = True

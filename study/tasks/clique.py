@@ -10,7 +10,6 @@ from study.tasks.task import Found, Task
 class Clique(Task):
     name = "clique"
     title = "maximum clique"
-    symbol = "ω(G)"
     noun = "clique"
     in_complement = "independent-set"
 

@@ -10,7 +10,6 @@ from study.tasks.task import Found, Task
 class IndependentSet(Task):
     name = "independent-set"
     title = "maximum independent set"
-    symbol = "α(G)"
     noun = "independent set"
     in_complement = "clique"
 

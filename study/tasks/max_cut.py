@@ -19,7 +19,6 @@ _next_best_cuts: dict[tuple[str, float], float | None] = {}
 class MaxCut(Task):
     name = "max-cut"
     title = "MAX-CUT"
-    symbol = "Opt"
     noun = "cut"
     weighted = True
     reads_edge_weights = True

@@ -56,7 +56,6 @@ class Task(ABC):
     name: ClassVar[str]
     #: What reports call the problem, its optimum and a solution.
     title: ClassVar[str]
-    symbol: ClassVar[str]
     noun: ClassVar[str]
     #: Whether the objective value is a sum of weights, and not the number of vertices.
     weighted: ClassVar[bool] = False

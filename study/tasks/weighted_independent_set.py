@@ -17,7 +17,6 @@ from study.tasks.task import Found, Task
 class WeightedIndependentSet(Task):
     name = "weighted-independent-set"
     title = "maximum-weight independent set"
-    symbol = "α(G, w)"
     noun = "independent set"
     weighted = True
     reads_vertex_weights = True

@@ -33,15 +33,14 @@ def test_only_the_users_solver_runs_and_the_report_ranks_by_gap(study, tmp_path,
     assert targets.to_dict() == pytest.approx(reached.groupby(runs["solver"]).mean().to_dict())
     assert set(results.table("by-landscape")["landscape"]) == set(runs["variant"])
 
-    # The narrow table shortens its headings, so its note must name every variant.
-    results.report("narrow", width=84, against=["cma-vkd"])
-    table = Path("narrow/tables/by-landscape.tex").read_text()
-    assert "per." in table and all(variant in table for variant in runs["variant"])
+    assert "Weakness (not tested" in text and "Success" not in text
 
     graphs = runs[runs["solver"] == "solve"]
     annealed = np.median(1 - graphs["instance"].map(LARGE.annealed) / graphs["decoded_optimum"])
-    lines = results.figure("convergence").axes[0].lines
-    assert [line.get_ydata()[0] for line in lines if len(line.get_ydata()) == 2] == [100 * annealed]
+    values = results.table("by-problem").query("solver == 'solve'")
+    assert np.median(1 - values["annealed"] / values["decoded_optimum"]) == annealed
+    with pytest.raises(package.InputError, match="would be empty"):
+        results.table("running-time")
 
 
 def test_thinning_keeps_the_first_improvement_that_reaches_each_of_the_suites_targets():

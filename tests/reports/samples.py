@@ -37,10 +37,12 @@ def exhibit(analysis, path, width=160):
 
 
 def exhibits(analysis, kind=""):
-    """All the tables or figures that are not empty, by path."""
-    catalogue = ComparisonCatalogue(analysis)
-    found = (catalogue.exhibit(path) for path in catalogue.paths if path.startswith(kind))
-    return {each.path: each for each in found if each}
+    """The tables or figures of the full report, by path."""
+    return {
+        each.path: each
+        for each in ComparisonCatalogue(analysis).document(True).exhibits
+        if each.path.startswith(kind)
+    }
 
 
 def table_of(analysis, name):

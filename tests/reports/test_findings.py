@@ -89,7 +89,7 @@ def test_without_a_solver_of_the_users_the_leader_is_the_subject():
     assert (verdict.subject, verdict.opponents(1), verdict.opponents(0)) == ("C", ["A"], ["T"])
     problems, place, *_ = verdict.part("answer")
     assert problems == "Problems: 9 problems from 9 graphs." and place.startswith("Place: C is joint 1st")
-    assert "Not significantly different: T‡." in verdict.slot("better")
+    assert "C and T tie exactly: their runs are identical." in verdict.slot("better")
 
 
 @pytest.mark.parametrize(

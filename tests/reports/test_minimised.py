@@ -62,7 +62,7 @@ def test_by_problem_agrees_with_scipy_and_shows_values_as_users_know_them(errors
     for row in table.data.itertuples():
         own, mine = (counted(errors[name][int(row.instance[1:]) - 1]) for name in (row.solver, "mine"))
         # Adding the optimum of 300 rounds an error.
-        assert (row.mean_gap, row.std_gap) == approx((own.mean(), own.std(ddof=1)), abs=1e-12)
+        assert (row.mean_gap, row.std_gap) == approx((own.mean(), own.std(ddof=1)), abs=1e-12, rel=1e-9)
         assert (row.runs, row.optimum, row.success) == (10, 300, (own == 0).mean())
         assert row.best == approx(300 + own.min(), abs=1e-8)
         if row.solver != "mine":

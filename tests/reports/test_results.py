@@ -78,7 +78,7 @@ def test_tables_are_those_of_the_command_and_failures_name_their_own_folder(fold
     done = CliRunner().invoke(report, list(map(str, [*folders[:2], *options])))
     assert str(done.exception) == "Every run of Brittle failed."
     merged = study.load(*folders[:2])
-    for name in ("ranking", "sensitivity", "failed-runs"):
+    for name in ("ranking", "by-problem", "failed-runs"):
         table = merged.table(name, instance="g10-1", budget="3 * n", tolerance=0.01).replace("", np.nan)
         pd.testing.assert_frame_equal(table, pd.read_csv(tmp_path / f"tables/{name}.csv"), check_dtype=False)
     stored = study.load(folders[1]).runs.query("instance == 'g10-1'")["run"]

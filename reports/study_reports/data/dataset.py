@@ -50,7 +50,6 @@ class UnknownNameError(ReportError):
 
 class TaskTerms(NamedTuple):
     title: str
-    symbol: str = "Opt"
     weighted: bool = False
 
 

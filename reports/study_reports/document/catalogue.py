@@ -121,6 +121,7 @@ class ComparisonCatalogue(Catalogue):
         sections = []
         for title, paths in prose.settings("layout").items():
             exhibits = [each for path in paths if path in wanted and (each := self.exhibit(path))]
+            exhibits = [each for each in exhibits if not getattr(each.content, "repeats", False)]
             sections.append(Section(title, texts.get(title, []), exhibits))
         names = listed(dict.fromkeys(setup.suite_title or setup.name for setup in analysis.dataset.setups))
         return Document(

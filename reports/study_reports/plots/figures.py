@@ -62,15 +62,15 @@ def by_landscape(analysis: Analysis, theme: Theme) -> Plot | None:
 
 
 def success_heat_map(analysis: Analysis, theme: Theme) -> Plot | None:
-    if not (analysis.has_success and analysis.groupings):
+    if not analysis.has_success:
         return None
-    by = "formulation" if "formulation" in analysis.groupings else analysis.groupings[0]
+    by = "formulation" if analysis.comparison.on_graphs else [*analysis.groupings, "instance"][0]
     return _heat_map(analysis, theme, by, MEASURES["success"])
 
 
 def _heat_map(analysis: Analysis, theme: Theme, by: str, measure: Measure) -> Plot:
     groups = analysis.groups(by)
-    scores = analysis.breakdowns[by].pivot(index="solver", columns=by, values=measure.column)
+    scores = rates.breakdown(analysis.comparison, by).pivot(index="solver", columns=by, values=measure.column)
     scores = scores[list(_largest(groups))].rename(columns=partial(group_title, by))
     return Plot(partial(rows.heat_map, theme, scores, measure), {"by": by, "cut": len(groups) > _MOST_GROUPS})
 

@@ -1,6 +1,7 @@
 """Draw figures with a row for each solver, or for each value of an option."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -33,7 +34,7 @@ def heat_map(theme: Theme, scores: pd.DataFrame, measure: Measure) -> Figure:
         axes.text(
             column + 0.5, row + 0.55, text, color=ink, size=8, ha="center", va="center", in_layout=False
         )
-    slant = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
+    slant: dict[str, Any] = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
     axes.set_xticks(np.arange(len(groups)) + 0.5, groups, **slant)
     axes.set_yticks(np.arange(len(scores)) + 0.5, list(theme.names.values()))
     axes.set(title=measure.heading, ylim=(len(scores), 0), frame_on=False)

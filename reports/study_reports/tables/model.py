@@ -36,6 +36,8 @@ class Table:
     totals: int = 0
     #: Whether it is for looking things up. Only a full report typesets such a list, and only its start.
     is_list: bool = False
+    #: Whether another table shows the same, so that no report has it.
+    repeats: bool = False
 
     def __len__(self) -> int:
         return len(self.columns[0].texts)

@@ -1,5 +1,7 @@
 """The tables that sum up each solver's results. Each function returns None if it has nothing to show."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from study_reports.metrics import rates
@@ -44,10 +46,13 @@ def ranking(analysis: Analysis) -> Table | None:
 
 
 def breakdown(analysis: Analysis, by: str) -> Table | None:
-    if by not in analysis.groupings or not analysis.can_rank:
+    comparison = analysis.comparison
+    repeats = by not in analysis.groupings
+    if not analysis.can_rank or (repeats and (comparison.ranked[by] == "").all()):
         return None
-    data = for_readers(analysis, analysis.breakdowns[by])
-    return _by_group(analysis, data, [group_title(by, group) for group in data[by]], by)
+    data = for_readers(analysis, rates.breakdown(comparison, by) if repeats else analysis.breakdowns[by])
+    table = _by_group(analysis, data, [group_title(by, group) for group in data[by]], by)
+    return replace(table, repeats=repeats)
 
 
 def by_task_and_dimension(analysis: Analysis) -> Table | None:

@@ -17,7 +17,7 @@ def _variant_description(name: str) -> str:
 
 
 GLOSSARY = Glossary(
-    {name: TaskTerms(task.title, task.symbol, task.weighted) for name, task in TASKS.items()},
+    {name: TaskTerms(task.title, task.weighted) for name, task in TASKS.items()},
     {name: each.equation for name, each in BUILT_IN_FORMULATIONS.items() if each.equation},
     {name: each.description for name, each in BUILT_IN_FORMULATIONS.items()},
     _variant_description,

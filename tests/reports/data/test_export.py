@@ -32,7 +32,7 @@ def test_csv_has_every_run_and_column_in_full_precision(tmp_path):
     data = dataset([run(trace=((1, -1 / 3),)), run(seed=1, trace=())])
     export(replace(data, runs=data.runs.assign(extra=7)), "csv", tmp_path / "new" / "runs.txt")
     table = pd.read_csv(tmp_path / "new" / "runs.txt")
-    assert list(table.columns) == [*data.runs.columns, "extra"]
+    assert list(table.columns) == [*data.runs.columns.drop("has_optimum"), "extra"]
     np.testing.assert_allclose(table["best"], [-1 / 3, np.nan], rtol=1e-15)
 
 
@@ -49,7 +49,8 @@ def test_no_text_in_a_csv_file_is_a_formula(tmp_path, label, kind):
 def test_parquet_keeps_both_tables_as_they_are(tmp_path):
     data = dataset(ROWS)
     export(data, "parquet", tmp_path / "my.study.parquet")
-    pd.testing.assert_frame_equal(pd.read_parquet(tmp_path / "my.study.parquet"), data.runs)
+    runs = data.runs.drop(columns="has_optimum")
+    pd.testing.assert_frame_equal(pd.read_parquet(tmp_path / "my.study.parquet"), runs)
     pd.testing.assert_frame_equal(pd.read_parquet(tmp_path / "my.study.traces.parquet"), data.traces)
 
 

@@ -349,12 +349,12 @@ def test_the_curve_can_be_read_linked_and_saved(comparison, browser, tmp_path):
     choose("view", "Targets reached (%)")
     assert reading() == 100 * (runs["gap"].to_numpy()[:, None] <= [*LADDER, TOLERANCE]).mean()
     choose("view", "Success rate (%)")
-    find("#budget").send_keys(keys.LEFT * 4)
-    assert find("#reading").text == "After 1200n evaluations"
-    early = runs["evaluations_to_success"] <= 1200 * runs["dimension"]
+    find("#budget").send_keys(keys.LEFT * 2)
+    assert find("#reading").text == "After 2000n evaluations"
+    early = runs["evaluations_to_success"] <= 2000 * runs["dimension"]
     assert 0 < reading() == 100 * early.mean() < 100
     module("selenium.webdriver").ActionChains(browser).click(find("#frame")).perform()
-    assert find("#reading").text == "After 1200n evaluations"
+    assert find("#reading").text == "After 2000n evaluations"
 
     chosen = lines(), reading()
     link = browser.current_url
@@ -421,10 +421,15 @@ def test_the_lines_of_the_tests_fit_beside_long_names(name):
 
 def test_a_solver_has_the_same_colour_and_marker_in_another_report():
     one, other = (
-        Theme(Analysis(dataset([run(solver) for solver in ["mine", "mcs", *rest]])))
+        Theme(Analysis(dataset([run("mine"), *(run(solver, built_in=solver) for solver in ["mcs", *rest])])))
         for rest in ([], ["a", "cma-bipop", "zero"])
     )
     assert all(one.marker(solver) == other.marker(solver) for solver in one.solvers)
+
+
+def test_the_versions_of_an_ablation_have_different_colours():
+    theme = Theme(Analysis(dataset([run(solver) for solver in ("JADE", "Fixed", "a", "b")])))
+    assert len(set(map(theme.colour, theme.solvers))) == 4
 
 
 def test_every_built_in_solver_has_its_own_colour_and_all_but_the_baselines_a_reference():

@@ -159,7 +159,7 @@ def test_related_graphs_are_one_block_even_if_a_folder_calls_it_otherwise():
         rows += ending("A", f"g{g}{suffix}", 10, block=f"own {g}{suffix}")
         rows += ending("B", f"g{g}{suffix}", 9, block=f"shared {g}")
     analysis = Analysis(dataset(rows))
-    assert (analysis.instances, analysis.blocks) == (12, 6)
+    assert (analysis.comparison.ranked["instance"].nunique(), analysis.blocks) == (12, 6)
     assert analysis.tests["success"].pairs.at[0, "p"] == analysis.rank_tests.pairs.at[0, "p"] == 2 / 2**6
 
 
