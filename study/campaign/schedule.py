@@ -8,6 +8,7 @@ from datetime import timedelta
 
 from study.execution.jobs import Outcome
 from study.plan import Plan, PlannedRun
+from study.problems.sources import source_named
 from study.solvers.planning import describe_calls
 from study_reports.statuses import FAILED
 from study_reports.wording import plural
@@ -80,16 +81,12 @@ class FixedSchedule(Schedule):
     def announcement(self) -> list[str]:
         plan = self.plan
         missing = self._missing.values()
-        draws = Counter(problem.description.draw for problem in plan.problems)
-        problems = plural(max(draws.values()), "problem")
-        if len(draws) > 1:
-            problems += f" in {len(draws):,} draws"
         to_do = sum(run.key in self._missing for run in plan.runs)
         distinct = f" ({len(missing):,} distinct)" if len(missing) < to_do else ""
         cost = f", at most {sum(run.problem.budget for run in missing):,} evaluations" if missing else ""
         return [
             *describe_calls(dict.fromkeys(run.solver for run in missing)),
-            f"Campaign {plan.name}: {problems}, {plural(len(plan.solvers), 'solver')}, "
+            f"Campaign {plan.name}: {_problems_in_words(plan)}, {plural(len(plan.solvers), 'solver')}, "
             f"{plural(len(plan.runs), 'run')}.",
             f"{len(plan.runs) - to_do:,} stored, {to_do:,} to do{distinct}{cost}.",
         ]
@@ -125,3 +122,12 @@ class FixedSchedule(Schedule):
     @property
     def most_workers(self) -> int:
         return len(self._missing)
+
+
+def _problems_in_words(plan: Plan) -> str:
+    descriptions = [problem.description for problem in plan.problems]
+    rounds = {each.round for each in descriptions}
+    if len(rounds) > 1 and source_named(descriptions[0].source).minimised:
+        return f"{plural(len(descriptions) // len(rounds), 'function')} in {len(rounds):,} rounds"
+    draws = Counter(each.draw for each in descriptions)
+    return plural(max(draws.values()), "problem") + (f" in {len(draws):,} draws" if len(draws) > 1 else "")

@@ -92,9 +92,12 @@ class RaceSchedule(Schedule):
 
     def to_do(self) -> Iterator[PlannedRun]:
         for number in range(self.referee.batches, self._rules.most_batches):
+            # Two labels may stand for one solver, which then runs once.
+            sent = set()
             for run in self._runs(number):
                 survives = self._solvers.index(run.solver) in self.referee.survivors
-                if survives and run.key not in self._stored:
+                if survives and run.key not in self._stored and run.key not in sent:
+                    sent.add(run.key)
                     yield run
 
     def add(self, run: PlannedRun, outcome: Outcome) -> None:

@@ -100,3 +100,9 @@ def test_the_simulation_would_see_a_real_difference():
         return fixed_functions.spread_out(rng, shape) * [1e-8, 1]
 
     assert fixed_functions.false_claims(better, (10, 1, 2), 100)["rank"] > 0.8
+
+
+def test_two_labels_of_one_solver_tie_in_every_game(tmp_path):
+    options = {"dimension": 5, "budget": 20, "max_rounds": 1, "out": tmp_path, "progress": False}
+    table = study.race("a=random-search", "b=random-search", **options).table("race")
+    assert table[["functions", "draws"]].to_numpy().tolist() == [[108, 108]]
