@@ -18,6 +18,17 @@ def cache_folder(tmp_path, monkeypatch):
     return tmp_path / "cache"
 
 
+@pytest.fixture
+def blank_figures(monkeypatch):
+    """Reports with one pixel for each figure, for tests that are about something else."""
+    from matplotlib.image import imsave
+
+    def save(draw, stem):
+        imsave(stem.with_suffix(".png"), [[0]])
+
+    monkeypatch.setattr("study_reports.render.report.save", save)
+
+
 @pytest.fixture(scope="module")
 def prober(tmp_path_factory):
     """One worker, in an empty folder, for all the trials and checks of a file of tests."""

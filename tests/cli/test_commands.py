@@ -143,7 +143,9 @@ def test_folders_merge_only_when_they_are_comparable(study, tmp_path, monkeypatc
     assert "another function" in study("report", "base", "edited")[1]
 
 
-def test_the_papers_experiment_is_set_beside_its_table_and_warnings_reach_the_report(study, tmp_path):
+def test_the_papers_experiment_is_set_beside_its_table_and_warnings_reach_the_report(
+    study, tmp_path, blank_figures
+):
     (tmp_path / "c.toml").write_text(
         'instances = ["G5-1", { name = "G5-2", best_known = { max-cut = 38 } }]\n'
         'formulations = ["maxcut"]\nsolvers = ["mcs"]\nstop_at_optimum = false\n'

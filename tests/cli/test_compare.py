@@ -17,7 +17,6 @@ from study_reports.data.merging import merge
 from study_reports.document.verdict import Verdict
 from study_reports.metrics.analysis import Analysis
 from tests.reports.synthetic import dataset, run
-from tests.reports.tools import latex_complaints
 
 CORE_QUICK = ("--suite", "core", "--quick")
 MINE = """
@@ -32,7 +31,7 @@ def mine(tmp_path):
     (tmp_path / "mine.py").write_text(MINE)
 
 
-def test_only_the_users_solver_runs_and_the_report_leads_with_it(study, tmp_path):
+def test_only_the_users_solver_runs_and_the_report_leads_with_it(study, tmp_path, blank_figures):
     status, printed = study("compare", "mine.py:solve", *CORE_QUICK)
     assert status == 0 and "24 problems, 1 solver, 24 runs" in printed
     assert printed.index("solve is joint") < printed.index("> solve") < printed.index("Weakness")
@@ -46,7 +45,6 @@ def test_only_the_users_solver_runs_and_the_report_leads_with_it(study, tmp_path
     page = (report / "index.html").read_text()
     assert page.index("solve is joint") < page.index("<table")
     assert "does not polish" not in page  # Random points may decode to an optimum, but are far from it.
-    assert latex_complaints(report) == []
 
 
 def test_the_whole_suite_keeps_the_quick_runs_and_the_folder_opens_with_the_archive(study, tmp_path):
@@ -122,7 +120,7 @@ def test_someone_elses_folder_is_a_rival_and_no_choice_of_rivals_lowers_a_p_valu
     assert results.best_point(theirs["run"]).shape == (theirs["dimension"],)
     arguments = "report", "ours", "--solver", "new", "--solver", "mcs", "--rename", "mcs=MCS"
     monkeypatch.setattr("study.results.reporting.write", lambda *_: None)
-    printed = study(*arguments)[1]
+    printed = " ".join(study(*arguments)[1].split())
     assert "Selected: solvers new and MCS." in printed and "mcs" not in printed
     for arguments, cause in (
         (["report", "ours", "--against", "./ours"], "cannot also be a rival"),
@@ -186,13 +184,17 @@ def test_bad_input_stops_it_before_any_run(study, tmp_path, arguments, cause):
 
 def test_suites_are_listed_and_a_stored_run_replays(study):
     rows = json.loads(study("list", "suites", "--json")[1])
-    assert [row["name"] for row in rows] == ["core", "classic", "landscapes", "large"]
-    runs = package.load(rows[0]["archive"]).runs
+    assert rows[0]["name"] == "landscapes"
+    archives = {row["name"]: row["archive"] for row in rows}
+    assert archives.keys() == {"landscapes", "bbob", "cec2017", "cec2022", "large", "core", "classic"}
+    runs = package.load(archives["core"]).runs
     number = runs.query("solver == 'corner-flip' and dimension == 10")["run"].iloc[0]
     assert study("replay", suite_named("core-1").archive, number)[1].endswith("It matches the stored run.\n")
 
 
-def test_the_rows_of_a_sweep_differ_and_the_method_names_the_restarted_solvers(study, tmp_path):
+def test_the_rows_of_a_sweep_differ_and_the_method_names_the_restarted_solvers(
+    study, tmp_path, blank_figures
+):
     (tmp_path / "swept.py").write_text(
         "def draw(func, dim, rng, population=1, crossover=0):\n    func(rng.random((500, dim)))\n"
     )

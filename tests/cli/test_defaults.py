@@ -209,7 +209,7 @@ def test_rounds_that_a_folder_or_the_archive_has_are_not_made_again(study, monke
     command = "compare", "mine.py:centre", "--rounds", 12, "--dimension", 10, "--budget", 10, "--no-report"
     command += "--against", "centre-sampling", "-j", 1
     assert study(*command)[1].startswith("Making 2 rounds")
-    monkeypatch.setattr("study.api.compare.make_round", None)
+    monkeypatch.setattr("study.comparisons.on_suite.make_round", None)
     assert "432 stored, 0 to do" in study(*command)[1]
 
 
@@ -233,6 +233,6 @@ def test_a_campaign_past_a_limit_is_refused_before_its_problems_are_made(study, 
 
 
 def test_a_comparison_past_a_limit_is_refused_before_any_round_is_made(study, monkeypatch):
-    monkeypatch.setattr("study.api.compare.make_round", None)
+    monkeypatch.setattr("study.comparisons.on_suite.make_round", None)
     status, printed = study("compare", "mine.py:centre", "--rounds", 10_000)
     assert status == 2 and "the limit is 10,000,000" in printed

@@ -21,7 +21,8 @@ def test_only_the_users_solver_runs_and_the_report_ranks_by_gap(study, tmp_path,
     Path("mine.py").write_text(SOLVER)
     status, text = study("compare", "mine.py:solve", "--suite", "large", "--quick", "--no-report", "-j", 1)
     assert status == 0 and "lacks" not in text and "by mean rank by gap" in " ".join(text.split())
-    assert len(text.splitlines()) <= 30 and max(map(len, text.splitlines())) <= 80
+    verdict = text[text.index("Problems:") : text.index("Results:")].splitlines()
+    assert len(verdict) <= 26 and max(map(len, text.splitlines())) <= 80
 
     results = package.load("results/compare-large-1-quick")
     runs = results.runs

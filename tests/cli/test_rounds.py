@@ -90,7 +90,7 @@ def test_a_store_can_name_any_part_of_a_suite():
         (("--rounds", 0), "rounds must be"),
         (("--suite", "core", "--rounds", 2), "has no rounds"),
         (("--suite", "landscapes", "--rounds", 2, "--quick"), "not both"),
-        (("--dimension", 30), "10, 20, 40"),
+        (("--suite", "bbob", "--dimension", 30), "no function with 30"),
         (("--quick", "--dimension", 40), "no function with 40"),
         (("--budget", "100n"), "not arithmetic"),
         (("--budget", ""), "not arithmetic"),

@@ -1,5 +1,6 @@
 """The verdicts on awkward solvers, from the real commands and workers."""
 
+import re
 import subprocess
 import sys
 
@@ -65,3 +66,26 @@ def test_no_solver_of_a_cycle_meets_require(study):
         required = f"rotating (turn={turn})"
         status, text = study("race", solvers, "--dimension", "6", "--budget", "300", "--require", required)
         assert status == 1 and "None of the 3 solvers is the best" in text
+
+
+def test_a_function_that_raises_is_blamed_with_its_line(study, tmp_path):
+    (tmp_path / "fit.py").write_text(
+        "import study\ndef loss(x):\n    return missing\nfit = study.Function(loss, bounds=[(0, 1)])\n"
+    )
+    rivals = ["--against", "mcs", "--against", "scipy-de", "--rounds", "2"]
+    status, text = study("compare", "--suite", "fit.py:fit", *rivals)
+    assert status == 1 and "The function loss failed in all 4 runs: NameError" in text
+    assert "fit.py, line 3" in text and "mcs" not in text and "Place" not in text
+
+
+def test_the_verdict_on_a_function_ends_with_its_best_point(study, tmp_path):
+    (tmp_path / "fit.py").write_text(
+        "import study\nfit = study.Function(lambda x: 7 + (x[0] - 3) ** 2, bounds=[(2, 10)], name='bowl')\n"
+    )
+    rivals = ["--against", "scipy-lbfgsb", "--against", "random-search", "--budget", "60"]
+    status, text = study("compare", "--suite", "fit.py:fit", *rivals)
+    assert status == 0 and "Best solvers: scipy-lbfgsb." in text
+    point = re.search(r"Best value of bowl: 7, found by scipy-lbfgsb, at the point \[(.*?)\] Results:", text)[
+        1
+    ]
+    assert float(point) == pytest.approx(3, abs=1e-5)

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
-from matplotlib.image import imsave
 
 import study
 from study.cli.results import report
@@ -70,10 +69,7 @@ def test_unlike_budgets_merge_at_a_smaller_one(folders):
         merged.best_point(later["run"].iloc[0])
 
 
-def test_tables_are_those_of_the_command_and_failures_name_their_own_folder(folders, tmp_path, monkeypatch):
-    monkeypatch.setattr(
-        "study_reports.render.report.save", lambda draw, stem: imsave(stem.with_suffix(".png"), [[0]])
-    )
+def test_tables_are_those_of_the_command_and_failures_name_their_own_folder(folders, tmp_path, blank_figures):
     options = ["--instance", "g10-1", "--budget", "3 * n", "--tolerance", "0.01", "--all", "--out", tmp_path]
     done = CliRunner().invoke(report, list(map(str, [*folders[:2], *options])))
     assert str(done.exception) == "Every run of Brittle failed."

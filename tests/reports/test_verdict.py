@@ -55,8 +55,7 @@ def test_the_form_is_filled_in():
         "Place: mine is 3rd of 4 solvers by success rate, with 50.0% (95% interval 31–69). The success "
         "rate is the share of runs that reach the optimum.",
         "Significantly better: best.",
-        "Not significantly different: near.",
-        "Significantly worse: trick‡.",
+        "Not significantly different: near. Significantly worse: trick‡.",
     ]
     # A gap of 10% reaches three of the eight targets.
     assert verdict.part("findings") == [
@@ -69,9 +68,8 @@ def test_the_form_is_filled_in():
 def test_a_tie_is_a_shared_place_and_an_unbeaten_baseline_is_named():
     verdict = said(on_suite(solving("mine", 0, miss=1), STORED))
     assert verdict.analysis.ranking["place"].tolist() == [1, 2, 3, 3]
-    assert "joint 3rd" in verdict.slot("place")[0] and "Not significantly different: trick‡." in verdict.slot(
-        "better"
-    )
+    assert "joint 3rd" in verdict.slot("place")[0]
+    assert verdict.slot("better")[1].startswith("Not significantly different: trick‡.")
     assert outcomes(verdict) == [["best", "near"], ["trick"], []]
 
 

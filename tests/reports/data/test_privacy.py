@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import pandas as pd
 import pytest
-from matplotlib.image import imsave
 
 from study.results.folders import Part
 from study.results.reporting import Sources, comparison_catalogue, write
@@ -95,10 +94,7 @@ def stored_in(home, name):
     return replace(data, setups=(setup,))
 
 
-def test_only_the_terminal_shows_a_folder(home, monkeypatch):
-    monkeypatch.setattr(
-        "study_reports.render.report.save", lambda draw, stem: imsave(stem.with_suffix(".png"), [[0]])
-    )
+def test_only_the_terminal_shows_a_folder(home, blank_figures):
     parts = [stored_in(home, name) for name in "ab"]
     analysis = Sources(home, [Part(part, home, {}) for part in parts]).analysis()
     assert len(analysis.ranking) == len(analysis.option_effects) == 2
