@@ -31,14 +31,14 @@ def rescore(
             runs = cut_short(runs, Traces(traces, runs["run"]), budgets)
             dataset = dataset.noting(
                 f"Re-scored from the traces at a smaller budget, {budget_range(runs)}.",
-                "Times and success after decoding are unknown at a smaller budget, and a solver that plans "
-                "by its budget might have spent it differently.",
+                "A solver that plans by its budget might have spent the smaller budget differently.",
             )
     if tolerance is not None:
+        caveat = "The tolerance is tightened wherever it would admit the next-best discrete solution."
         runs["tolerance"] = success_rule.tightened(tolerance, runs["next_best_gap"].to_numpy())
         dataset = dataset.noting(
             f"Re-scored from the traces with a tolerance of {tolerance:g}.",
-            "The tolerance is tightened wherever it would admit the next-best discrete solution.",
+            "" if dataset.glossary.minimised else caveat,
         )
     runs = judged(runs, traces)
     if (run := first_stopped_short(runs)) is not None:

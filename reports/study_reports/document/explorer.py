@@ -55,5 +55,5 @@ def _parts(analysis: Analysis) -> dict[str, pd.Index]:
 
 def _lists(curves: pd.DataFrame) -> list[list[float | None]]:
     """Return a rounded list for each column, with None for what JSON cannot hold."""
-    values = curves.to_numpy().T.round(3)
+    values = curves.to_numpy().T.round(5)
     return [[value if value < np.inf else None for value in curve] for curve in values.tolist()]

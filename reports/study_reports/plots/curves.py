@@ -18,6 +18,8 @@ from study_reports.plots.theme import MARKERS, Theme
 
 #: "percent" and "log" have a logarithmic x-axis, and "linear" has two linear axes.
 Scale = Literal["percent", "log", "linear"]
+#: A curve with at most this many points has a marker and a tick at each.
+_FEW_POINTS = 6
 _FAINT = "#d4d4d4"
 #: For groups of problems, so not the solvers' colours: Paul Tol's muted palette.
 _GROUP_COLOURS = ("#332288", "#44AA99", "#CC6677", "#999933", "#AA4499", "#117733", "#555555")
@@ -54,6 +56,8 @@ def curves(
             panel.xaxis.set_major_locator(MaxNLocator(int(room // 45) + 1))
         else:
             logarithmic(panel.xaxis, x[0], x[-1], int(room // 21))
+            if len(x) <= _FEW_POINTS:
+                panel.set_xticks(x)
         if scale == "log":
             drawn = pd.concat([table.filter(named) for table in each if table is not None])
             logarithmic(panel.yaxis, *decades(drawn), 3 if is_crowded else 6)
@@ -99,7 +103,7 @@ def _lines(theme: Theme, panel: Axes, curves: Curves, named: list[str], thicknes
         if solver not in curves.middle:
             continue
         # The markers are staggered, so that those of coinciding curves do not hide each other.
-        marks = [round((len(x) - 1) * (1 - (place + 0.5) / len(named) / 2))] if len(x) > 9 else None
+        marks = [round((len(x) - 1) * (1 - (place + 0.5) / len(named) / 2))] if len(x) > _FEW_POINTS else None
         (line,) = panel.plot(x, curves.middle[solver].to_numpy(), markevery=marks, **theme.line(solver))
         line.set(linewidth=thickness * line.get_linewidth(), markersize=thickness * line.get_markersize())
         if curves.lower is not None and curves.upper is not None:
@@ -128,7 +132,8 @@ def scatter(
             logarithmic(axis, low, high, 4)
             wins = (~np.isclose(pair[own], pair[other], rtol=1e-6, atol=0) & (pair[own] < pair[other])).sum()
             axis.set_label_text(f"{names[own]}\nbetter on {wins}")
-        panel.set(title=title, box_aspect=1)
+        panel.set_box_aspect(1)
+        panel.set_title(title, pad=6)
         panel.grid()
     if len(groups) > 1:
         labels = printable(groups, 70).values()
