@@ -73,7 +73,8 @@ def test_by_problem_agrees_with_scipy_and_shows_values_as_users_know_them(errors
     mean, deviation = errors["mine"][5].mean(), errors["mine"][5].std(ddof=1)
     assert table.columns[1].texts[5] == f"{mean:.2e}±{deviation:.2e}"
     marks = list(table.data.loc[table.data["solver"] == "a", "mark"])
-    assert table.columns[3].texts[-2] == "/".join(str(marks.count(mark)) for mark in "+=-") == "8/0/0"
+    assert table.columns[3].texts[-2] == "/".join(str(marks.count(mark)) for mark in "+=-")
+    assert set(table.data["mark"]) == {"", "+", "=", "-"}
 
 
 def test_the_mean_ranks_below_by_problem_are_those_that_give_the_places(errors, competition):

@@ -63,7 +63,12 @@ def method(analysis: Analysis) -> str:
         }
 
     works = [(key, work, matching(work)) for key, work in settings("references").items()]
-    departures = [(each["text"], matching(each)) for each in settings("rivals")["departures"]]
+    has_constraints = analysis.comparison.runs["violation"].notna().any()
+    departures = [
+        (each["text"], matching(each))
+        for each in settings("rivals")["departures"]
+        if has_constraints or not each.get("only_with_constraints")
+    ]
     blocks = ("opening", "problems", "solvers", "runs", "statistics")
     return " ".join(
         filter(None, (text("method", each, analysis, works=works, departures=departures) for each in blocks))

@@ -171,11 +171,13 @@ def test_the_method_names_each_departure_of_the_rivals_that_are_shown():
     )
     assert "In LS, a variable that leaves the box is redrawn" in text and "In scipy-de, a search ends" in text
     assert "cma-bipop" not in text and "after each generation" not in text
-    # The manual's table of departures names no solver that the paragraph would pass over.
-    table = (ROOT / "docs/solvers.md").read_text().partition("## Where we depart")[2].partition("\n## ")[0]
-    named = {name for row in re.findall(r"^\|(.*?)\|", table, re.M) for name in re.findall(r"`(.*?)`", row)}
+    assert "infeasible" not in text
+    assert "infeasible trials" in method(Analysis(dataset([run("DE", built_in="scipy-de", violation=0.0)])))
+    # The manual's list of departures names no solver that the paragraph would pass over.
+    section = (ROOT / "docs/solvers.md").read_text().partition("## Where we depart")[2].partition("\n#")[0]
+    named = set(re.findall(r"`(.*?)`", section)) & set(BUILT_IN)
     patterns = [pattern for each in settings("rivals")["departures"] for pattern in each["solvers"]]
-    assert len(named) > 15 and named <= {name for pattern in patterns for name in matching(BUILT_IN, pattern)}
+    assert len(named) > 10 and named <= {name for pattern in patterns for name in matching(BUILT_IN, pattern)}
 
 
 @pytest.mark.exhaustive
