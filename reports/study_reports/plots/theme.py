@@ -52,7 +52,7 @@ class Theme:
             label: name + BASELINE * (label in comparison.baselines) for label, name in short.items()
         }
         #: The names that are shortened, with the labels that they stand for.
-        self.key = {name: label for label, name in short.items() if "…" in name and name != label}
+        self.key = {name: label for label, name in short.items() if name != label}
 
     def colour(self, solver: str) -> str:
         return self._styles[solver][0]
