@@ -14,6 +14,7 @@ from tests.support import ROOT, sampled
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 #: These pages make many runs or write several reports. The tutorial is the quick sample of the same commands.
 SLOW = {"adding-a-solver.md", "campaigns.md", "compare.md", "libraries.md", "reports.md", "suites.md"}
+SLOW |= {"own-functions.md"}
 
 
 def steps(page):

@@ -1,4 +1,4 @@
-"""Write a report: index.html, report.tex, report.bib, tables/ and figures/."""
+"""Write a report: index.html, report.tex, method.tex, report.bib, tables/ and figures/."""
 
 import base64
 import multiprocessing
@@ -40,11 +40,9 @@ def write_report(catalogue: Catalogue, folder: Path, processes: int = 1, everyth
             for exhibit in exhibits:
                 if isinstance(exhibit.content, Table):
                     write_csv(exhibit.content.data, draft / f"{exhibit.path}.csv")
-                    if exhibit in typeset:
-                        (draft / f"{exhibit.path}.tex").write_text(
-                            tex_table(exhibit, catalogue.width, prefix), "ascii"
-                        )
-            for name in ("report.tex", "report.bib"):
+            for exhibit in typeset:
+                (draft / f"{exhibit.path}.tex").write_text(as_tex(exhibit, catalogue.width, prefix), "ascii")
+            for name in ("report.tex", "report.bib", *(["method.tex"] if document.method else [])):
                 (draft / name).write_text(render(name, prefix=prefix, **values), "ascii")
             explorer = document.explorer()
         images = {
@@ -55,9 +53,10 @@ def write_report(catalogue: Catalogue, folder: Path, processes: int = 1, everyth
         )
 
 
-def tex_table(exhibit: Exhibit, width: float = WIDTH, prefix: str = "") -> str:
-    """Return a table's file. The `prefix` makes its label differ from that in another report."""
-    assert isinstance(exhibit.content, Table)
+def as_tex(exhibit: Exhibit, width: float = WIDTH, prefix: str = "") -> str:
+    """Return an exhibit's float. The `prefix` makes its label differ from that in another report."""
+    if not isinstance(exhibit.content, Table):
+        return render("figure.tex", exhibit=exhibit, width=width, prefix=prefix)
     return render(
         "table.tex",
         exhibit=exhibit,

@@ -27,7 +27,7 @@ from study_reports.files import label_prefix, replacing
 from study_reports.metrics.analysis import Analysis
 from study_reports.plots.style import drawn, save
 from study_reports.plots.theme import Theme
-from study_reports.render.report import tex_table, write_report
+from study_reports.render.report import as_tex, write_report
 from study_reports.render.tex_table import floats
 from tests.reports.samples import (
     LABELS,
@@ -105,7 +105,7 @@ def test_each_table_has_its_csv_and_each_figure_its_png(report):
         return {path.stem for path in report.glob(pattern)}
 
     assert stems("tables/*.tex") == stems("tables/*.csv") >= {"ranking", "by-family", "friedman", "records"}
-    assert stems("figures/*.pdf") == stems("figures/*.png")
+    assert stems("figures/*.pdf") == stems("figures/*.png") == stems("figures/*.tex")
     assert len(stems("figures/*.pdf")) == 11
     assert not any(b"/Type3" in path.read_bytes() for path in report.glob("figures/*.pdf"))
     assert f"'{HOSTILE}" in set(pd.read_csv(report / "tables/ranking.csv")["solver"])
@@ -187,7 +187,7 @@ def test_a_comparison_of_all_solvers_has_a_method_to_paste(comparison, tmp_path)
     source = (tmp_path / "report.tex").read_text()
     assert all(name in source for name in ("tables/ranking", "figures/by-landscape", "landscape-curves"))
 
-    method = source.partition("% You can paste")[2].partition("\n")[2].partition("% End of")[0]
+    method = (tmp_path / "method.tex").read_text().partition("\n")[2]
     body = f"\\begin{{document}}{method}\\bibliographystyle{{plain}}\\bibliography{{report}}\\end{{document}}"
     (tmp_path / "mine.tex").write_text(f"\\documentclass{{article}}\\sloppy{body}")
     latex_complaints(tmp_path, "mine.tex", passes=1)
@@ -214,13 +214,8 @@ def test_two_reports_fit_an_article_of_two_columns_in_legible_type(
     inputs = []
     for folder in (comparison, competition):
         shutil.copytree(folder, tmp_path / folder.name)
-        inputs += [
-            f"\\input{{{folder.name}/tables/{path.stem}}}" for path in sorted(folder.glob("tables/*.tex"))
-        ]
-        for path in folder.glob("figures/*.pdf"):
-            size = "width=\\columnwidth,height=.92\\textheight,keepaspectratio"
-            image = f"\\includegraphics[{size}]{{{folder.name}/figures/{path.name}}}"
-            inputs.append(f"\\begin{{figure}}{image}\\caption{{A figure.}}\\end{{figure}}")
+        files = sorted(path.relative_to(folder.parent) for path in folder.glob("*/*.tex"))
+        inputs += [f"\\input{{{file.as_posix()}}}" for file in files]
         inputs.append("\\clearpage")
     preamble = (
         f"\\documentclass[{options}]{{article}}\\usepackage{{booktabs,graphicx}}\\makeatletter"
@@ -444,7 +439,7 @@ def test_every_built_in_solver_has_its_own_colour_and_all_but_the_baselines_a_re
 def test_two_reports_in_one_document_keep_their_labels_apart_and_set_a_polish_name(tmp_path):
     name = "Żółć gęślą, Đorđe Ștefan Nguyễn"
     table = exhibit(Analysis(dataset([run(name)])), "tables/ranking")
-    tables = "".join(tex_table(table, prefix=label_prefix(tmp_path / each)) for each in ("a/report", "b"))
+    tables = "".join(as_tex(table, prefix=label_prefix(tmp_path / each)) for each in ("a/report", "b"))
     numbers = "".join(f"\\getrefnumber{{tab:{each}ranking}}" for each in ("", "a:", "b:"))
     references = f"\\typeout{{Numbers: {numbers}}}"
     preamble = "\\documentclass[twocolumn]{article}\\usepackage{booktabs,graphicx,refcount}\\begin{document}"
