@@ -1,8 +1,11 @@
 """Comparisons and races on the standard suites, and on `landscapes` at other sizes."""
 
 import json
+from pathlib import Path
 
 import ioh
+import numpy as np
+import pandas as pd
 import pytest
 
 import study
@@ -106,3 +109,18 @@ def test_two_labels_of_one_solver_tie_in_every_game(tmp_path):
     options = {"dimension": 5, "budget": 20, "max_rounds": 1, "out": tmp_path, "progress": False}
     table = study.race("a=random-search", "b=random-search", **options).table("race")
     assert table[["functions", "draws"]].to_numpy().tolist() == [[108, 108]]
+
+
+def test_our_stored_jso_agrees_with_the_competitions_results_except_on_f20():
+    """The file has the mean error and deviation of Brest, Maučec and Bošković's 51 runs in CEC 2017.
+
+    The runs are from the R package rNPBST. docs/suites.md explains the difference on F20.
+    """
+    theirs = pd.read_csv(Path(__file__).with_name("jso-cec2017.csv")).query("dimension == 10")
+    runs = study.load(select("cec2017").suite.archive / "n10-minion-jso").runs.query("solver == 'minion-jso'")
+    errors = runs["gap"].mask(runs["success"], 0).groupby(runs["instance"]).agg(["mean", "std"])
+    both = theirs.join(errors, on="instance", rsuffix="_ours").set_index("instance")
+    # Errors that are the same in every run differ only by the rounding of the published ones.
+    standard_error = np.hypot(both["std"], both["std_ours"]) / np.sqrt(51) + 1e-6
+    differs = (both["mean"] - both["mean_ours"]).abs() > 3.2 * standard_error
+    assert len(both) == 29 and both.index[differs].tolist() == ["f20"]
