@@ -100,6 +100,7 @@ def test_every_library_that_is_imported_is_declared():
     assert [name for name in libraries if not declared & {*map(str.lower, homes.get(name, [name]))}] == []
 
 
+@pytest.mark.exhaustive
 def test_the_wheel_works_in_a_project_with_its_own_adapters_reports_and_experiments(tmp_path):
     def python(*arguments, **options):
         done = subprocess.run([sys.executable, *arguments], capture_output=True, text=True, **options)

@@ -16,6 +16,7 @@ from tests.support import ROOT
 
 
 @pytest.mark.parametrize("name", study.__all__)
+@pytest.mark.exhaustive
 def test_the_docstring_names_every_parameter_and_its_example_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     thing = getattr(study, name)

@@ -5,6 +5,7 @@ import signal
 import time
 
 import psutil
+import pytest
 
 import study
 from tests.campaign.helpers import SOLVERS, assert_same_results, cli, give_tickets, start, stored, wait_until
@@ -21,6 +22,7 @@ seeds = 50
 """
 
 
+@pytest.mark.exhaustive
 def test_a_campaign_killed_at_random_moments_equals_an_undisturbed_one(tmp_path):
     path, out = tmp_path / "c.toml", tmp_path / "out"
     tickets = tmp_path / "tickets"

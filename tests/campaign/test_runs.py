@@ -14,6 +14,7 @@ from study_adapters.registry import BUILT_IN
 from tests.campaign.helpers import SOLVERS, assert_same_results, campaign, odd, stored
 
 
+@pytest.mark.exhaustive
 def test_every_solver_keeps_its_budget_and_repeats_for_any_jobs_or_order(tmp_path):
     solvers = [*(name for name in BUILT_IN if name != "pypop7-lmmaes"), odd("Sloppy")]  # It skips small n.
     keys = campaign(

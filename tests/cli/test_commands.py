@@ -82,6 +82,7 @@ def test_check_solver_fails_with_1(study, tmp_path):
     ) == (1, True), printed
 
 
+@pytest.mark.exhaustive
 def test_from_templates_to_report_and_export(study, tmp_path):
     assert study("new", "solver", "mine.py")[0] == study("new", "campaign", "c.toml")[0] == 0
     text = (tmp_path / "c.toml").read_text()

@@ -47,6 +47,7 @@ def test_only_the_users_solver_runs_and_the_report_leads_with_it(study, tmp_path
     assert "does not polish" not in page  # Random points may decode to an optimum, but are far from it.
 
 
+@pytest.mark.exhaustive
 def test_the_whole_suite_keeps_the_quick_runs_and_the_folder_opens_with_the_archive(study, tmp_path):
     study("compare", "mine.py:solve", *CORE_QUICK, "--no-report", "--out", "out")
     assert (
@@ -203,5 +204,5 @@ def test_the_rows_of_a_sweep_differ_and_the_method_names_the_restarted_solvers(
     printed = study("compare", entry, *CORE_QUICK, "--out", "out", *rivals)[1]
     rows = [line for line in printed.splitlines() if line.startswith("> ")]
     assert len({row.partition(")")[0] for row in rows}) == len(rows) == 4 and max(map(len, rows)) <= 80
-    (restarted,) = re.findall(r"We restarted (.*) whenever", (tmp_path / "out/report/report.tex").read_text())
+    (restarted,) = re.findall(r"We restarted (.*) whenever", (tmp_path / "out/report/method.tex").read_text())
     assert "BOBYQA" in restarted and restarted.count("draw") == 4 and "mcs" not in restarted

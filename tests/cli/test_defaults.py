@@ -127,6 +127,7 @@ def test_a_stuck_run_is_named(monkeypatch):
     assert re.match(r"The run of hangs on race0-1-\S+, \S+, \S+, seed 0 has .* --time-limit", named)
 
 
+@pytest.mark.exhaustive
 def test_a_time_limit_ends_stuck_runs_which_are_repeated_without_the_limit(study, monkeypatch):
     monkeypatch.setenv("HANGING", "1")
     command = "compare", "mine.py:hangs", "--quick", "--dimension", 10, "--no-report", "-j", 2
@@ -205,6 +206,7 @@ def test_no_store_or_report_names_a_folder_of_this_machine(study, tmp_path, monk
     assert [path.name for path in files if tmp_path.name.encode() in path.read_bytes()] == []
 
 
+@pytest.mark.exhaustive
 def test_rounds_that_a_folder_or_the_archive_has_are_not_made_again(study, monkeypatch, cache_folder):
     command = "compare", "mine.py:centre", "--rounds", 12, "--dimension", 10, "--budget", 10, "--no-report"
     command += "--against", "centre-sampling", "-j", 1

@@ -85,6 +85,7 @@ def test_json_is_alone_on_standard_output_and_require_fails_for_the_loser():
     assert table()["decision"].tolist() == ["worse"]
 
 
+@pytest.mark.exhaustive
 def test_the_decision_survives_a_kill_and_does_not_depend_on_the_workers(study):
     slow = 'A={ use = "new.py:solve", options = { pause = 0.01, shrink = 0.9 } }'
     command = ["race", slow, "B=new.py:solve", *map(str, SMALL), "--max-rounds", "1", "--no-report"]

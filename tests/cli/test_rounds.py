@@ -39,6 +39,7 @@ def test_a_rival_runs_once_at_the_budget_as_in_a_campaign_and_the_folder_keeps_i
     assert study("replay", last["folder"], last["folder_run"])[0] == 0
 
 
+@pytest.mark.exhaustive
 def test_raising_the_rounds_runs_only_the_new_ones_and_a_folder_serves_for_fewer(study):
     folder = "results/compare-landscapes-1-budget20n"
     assert study(*SHORT)[0] == 0

@@ -59,6 +59,7 @@ def cluster(tmp_path):
             process.wait()
 
 
+@pytest.mark.exhaustive
 def test_a_cluster_that_loses_a_worker_equals_the_local_result(cluster, tmp_path):
     client, (doomed, survivor) = cluster
     home = tmp_path / "home"
@@ -146,6 +147,7 @@ def solving(dask_worker):
     return any(child.children() for child in dask_worker.children())
 
 
+@pytest.mark.exhaustive
 def test_an_unreachable_scheduler_is_one_message(tmp_path):
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
@@ -165,6 +167,7 @@ def test_compare_runs_on_a_cluster(tmp_path):
     assert best["again"] == best["random-corners"]
 
 
+@pytest.mark.exhaustive
 def test_a_race_and_the_rivals_of_a_round_on_a_cluster_equal_the_local_results(
     cluster, tmp_path, cache_folder
 ):
@@ -178,3 +181,14 @@ def test_a_race_and_the_rivals_of_a_round_on_a_cluster_equal_the_local_results(
     shutil.rmtree(cache_folder)
     here = study.compare(solvers[0], out=tmp_path / "b", jobs=1, **options)
     assert len(here.runs) == 144 and there.runs["best"].equals(here.runs["best"])
+
+
+@pytest.mark.exhaustive
+def test_a_users_function_and_a_standard_suite_on_a_cluster_equal_the_local_results(cluster, tmp_path):
+    (tmp_path / "fit.py").write_text("import study\nfit = study.Function(lambda x: x @ x, [(-1, 2)] * 3)\n")
+    solver = "mine=centre-sampling"
+    for number, suite in enumerate([f"{tmp_path}/fit.py:fit", "bbob"]):
+        options = {"suite": suite, "quick": True, "against": "random-search", "progress": False}
+        there = study.compare(solver, out=tmp_path / f"there{number}", scheduler=cluster[0], **options)
+        here = study.compare(solver, out=tmp_path / f"here{number}", jobs=1, **options)
+        assert there.runs["best"].notna().all() and there.runs["best"].equals(here.runs["best"])

@@ -117,11 +117,11 @@ def test_a_notebook_shows_the_ranking_and_a_figure(folders, tmp_path, monkeypatc
     cells = [
         f"import study, sys; assert sys.prefix == {sys.prefix!r}; results = study.load({str(folders[0])!r})",
         "results",
-        "results.figure('data-profile', width=84)",
+        "results.figure('convergence', width=84)",
     ]
     notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
     nbclient.NotebookClient(notebook, kernel_name="own", timeout=600, startup_timeout=600).execute()
     page, figure = (cell.outputs[-1].data for cell in notebook.cells[1:])
     assert ">&lt;b&gt;$DIRECT$</td>" in page["text/html"] and LABEL not in page["text/html"]
-    assert "Success (%)" in page["text/html"]
+    assert "Median" in page["text/html"] and "Success" not in page["text/html"]  # No run succeeds.
     assert figure["image/png"].startswith("iVBORw0KGgo")

@@ -111,6 +111,7 @@ def kind(request, tmp_path):
     return shutil.copytree(STORES / f"format-2-{request.param}", tmp_path / request.param)
 
 
+@pytest.mark.exhaustive
 def test_every_kind_of_store_opens_whole_verifies_and_reports(kind):
     results = study.load(kind)
     own = results.runs[results.runs["seconds"].notna()]

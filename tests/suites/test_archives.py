@@ -35,6 +35,9 @@ FROZEN = {
     "classic-1": (118, "9c49aecf4c2ee679624b674492cfc6b2"),
     "landscapes-1": (108, "e6cd007dfad109a818b5a20f0093bd63"),
     "large-1": (56, "ab7532e35675652a0b9206f070a2af68"),
+    "bbob-1": (24, "09634f7e74b7a37be91d0dc87e54f3d1"),
+    "cec2017-1": (29, "5fbf04fcc1da5c9d21e66fd0d95a095e"),
+    "cec2022-1": (12, "e154e0088143454bbf3957b898f354f3"),
 }
 #: No rival leaves a released suite.
 RELEASED_RIVALS = {"core-1": 27, "classic-1": 27, "landscapes-1": 29, "large-1": 16}

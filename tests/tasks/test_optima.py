@@ -107,6 +107,7 @@ def test_large_easy_graphs_are_certified():
 
 
 @needs_shared
+@pytest.mark.exhaustive
 def test_published_values_of_public_files_are_reached():
     for row in csv.DictReader((SHARED / "graphs" / "expected.csv").read_text().splitlines()):
         if row["best_known"]:

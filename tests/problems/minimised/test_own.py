@@ -147,6 +147,7 @@ def test_the_example_of_the_manual_runs_the_real_world_problems_of_cec_2011():
     assert minionpy.CEC2011(1)([point.tolist()]) == [pytest.approx(results.runs.best[0])]
 
 
+@pytest.mark.exhaustive
 def test_the_users_solver_leads_and_bobyqa_joins_the_rivals_at_a_small_budget():
     fit = study.Function(bowl, [(0, 5), (-30, 10)])
     results = study.compare("mine=nlopt-esch", suite=fit, budget=20, quick=True, progress=False)
@@ -155,12 +156,14 @@ def test_the_users_solver_leads_and_bobyqa_joins_the_rivals_at_a_small_budget():
     assert results.runs.set_index("solver").best["nlopt-bobyqa"] == pytest.approx(7)
 
 
+@pytest.mark.exhaustive
 def test_a_race_on_one_function_reaches_a_decision():
     fit = study.Function(bowl, [(0, 5), (-30, 10)])
     table = study.race("scipy-lbfgsb", "random-search", suite=fit, budget=60, progress=False).table("race")
     assert table[["functions", "wins", "decision"]].to_numpy().tolist() == [[18, 18, "better"]]
 
 
+@pytest.mark.exhaustive
 def test_exports_have_the_users_own_values():
     from study.results.exporting import export_folders
 
