@@ -19,7 +19,9 @@ from study.problems.sources import build, source_named
 from study.suites.planning import make_round, suite_campaign
 from study.suites.selection import select
 
-VALUES = pd.read_csv(Path(__file__).with_name("cec-values.csv"), index_col=["suite", "dimension", "instance"])
+VALUES = pd.read_csv(
+    Path(__file__).with_name("cec-values.csv"), index_col=["suite", "dimension", "instance"]
+).sort_index()
 
 
 @pytest.mark.parametrize(("suite", "n"), VALUES.index.droplevel("instance").unique())
