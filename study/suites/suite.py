@@ -8,7 +8,6 @@ from typing import Any
 
 from study.campaign import bundled
 from study.errors import InputError, suggestion
-from study.problems.sources import DEFAULT_SOURCE, source_named
 
 DEFAULT_SUITE = "landscapes"
 
@@ -55,6 +54,8 @@ class Suite:
 
     @property
     def is_minimised(self) -> bool:
+        from study.problems.sources import source_named  # Late, since listing the suites needs no NumPy.
+
         return source_named(self.source).minimised
 
     @property
@@ -68,7 +69,7 @@ def _read(folder: Path) -> Suite:
     keys.setdefault("main_rivals", campaign["solvers"])
     return Suite(
         folder=folder,
-        source=campaign.get("source", DEFAULT_SOURCE),
+        source=campaign.get("source", "graph"),
         draws=campaign["draws"],
         budget=campaign["budget"],
         rivals=campaign["solvers"],
