@@ -83,6 +83,6 @@ if __name__ == "__main__":
     print("Of 2,000 comparisons, the share that claims a difference:")
     for name, (model, size) in SCENARIOS.items():
         print(f"{name:<50}", false_claims(model, size, 2000), flush=True)
-    print("Of 500 races, the share that names a winner:")
+    print("Of 200 races, the share that names a winner:")
     for model in (spread_out, often_solved, first_is_deterministic, suited_to_half):
-        print(f"{model.__name__:<50}", false_decisions(model, 500), flush=True)
+        print(f"{model.__name__:<50}", false_decisions(model, 200), flush=True)
