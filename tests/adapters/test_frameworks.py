@@ -338,7 +338,7 @@ if ALL:
             assert reached.tolist() == [0.25, 0.5, 0.75, 1]
 
     def test_xnes_does_not_diverge_at_the_bounds():
-        solver = plan_solver("cmaes:XNES", Path()).loaded.solver
+        solver = plan_solver("cmaes:XNES", Path()).solver
         assert Probe(lambda x: (x.sum(axis=-1), None), N, 3000).run(solver).best < 1e-8
 
     def test_the_members_for_a_solver_agree_with_coco():
