@@ -202,7 +202,8 @@ def select(
     if absent := [n for n in wanted if n not in present]:
         raise InputError(
             f"The suite {selection.title} has no function with {absent[0]} variables. Its dimensions are "
-            f"{', '.join(map(str, selection.all_dimensions))}. The whole of landscapes has any size."
+            f"{', '.join(map(str, selection.all_dimensions))}. "
+            "The suite landscapes takes any dimension, except with --quick."
         )
     source_named(suite.source).check_dimensions(wanted)
     selection = selection.at_dimensions(wanted)

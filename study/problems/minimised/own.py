@@ -87,7 +87,7 @@ def _received(payload: bytes, name: str, code: Code) -> OwnFunction:
 
 
 class _InModule:
-    """Is unpickled as the function at this place in a module."""
+    """A reference to a `Function` in a module. Unpickling the reference gives that function."""
 
     def __init__(self, module: str, attribute: str, index: int) -> None:
         self._place = module, attribute, index
