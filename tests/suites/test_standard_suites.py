@@ -1,6 +1,7 @@
 """Comparisons and races on the standard suites, and on `landscapes` at other sizes."""
 
 import json
+import math
 from pathlib import Path
 
 import ioh
@@ -16,6 +17,7 @@ from study.results.replay import replay
 from study.results.verify import verify_with_rivals
 from study.suites.planning import make_round
 from study.suites.selection import select
+from study_reports.statistics.paired import mean_test
 from tests.support import sampled
 
 QUIET = {"jobs": 1, "progress": False}
@@ -96,6 +98,17 @@ def test_another_size_leaves_the_usual_functions_as_they_are():
 )
 def test_the_tests_keep_their_level_on_fixed_functions(name):
     assert max(fixed_functions.false_claims(*fixed_functions.SCENARIOS[name], 400).values()) <= 0.065
+
+
+@pytest.mark.parametrize("rounds", [6, 10, 17, 30, 50, 51])
+def test_the_exact_level_of_two_solvers_on_one_function_is_within_five_percent(rounds):
+    """Between equal solvers, the number of rounds that the first wins has the binomial distribution."""
+    level = 0
+    for wins in range(rounds + 1):
+        differences = np.where(np.arange(rounds) < wins, 1.0, -1.0)
+        _, p = mean_test(differences, np.full(rounds, 1 / rounds), np.zeros(rounds, int))
+        level += (p < 0.05) * math.comb(rounds, wins) / 2**rounds
+    assert 0.02 < level <= 0.05
 
 
 def test_the_simulation_would_see_a_real_difference():

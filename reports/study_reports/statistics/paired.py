@@ -45,7 +45,8 @@ def _stratified_p(
 
     Every round has the same strata, so the differences between strata are no sampling error. Two guards keep
     the level when few blocks differ: the variance gets one more block, as large as the largest difference,
-    and only untied blocks add degrees of freedom.
+    and only untied blocks add degrees of freedom. A correction for continuity keeps it when the differences
+    take few values, as wins and losses do.
     """
     from scipy.special import stdtr  # Slow to import, and one round does not need it.
 
@@ -56,7 +57,8 @@ def _stratified_p(
     errors = sizes * deviations(differences[:, None], sizes, strata).ravel()
     counts = np.bincount(strata)[strata[untied]]
     freedom = (np.maximum(counts - 1, 1) / counts).sum()
-    return float(2 * stdtr(freedom, -abs(terms.sum()) / np.sqrt(errors @ errors + (terms**2).max())))
+    excess = max(abs(terms.sum()) - np.abs(terms[untied]).min(), 0.0)
+    return float(2 * stdtr(freedom, -excess / np.sqrt(errors @ errors + (terms**2).max())))
 
 
 def _sign_flip_p(differences: NDArray[np.float64], sizes: NDArray[np.float64]) -> float:
