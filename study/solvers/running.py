@@ -6,22 +6,19 @@ import copy
 from collections.abc import Mapping
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
 from study.solvers.pinned_files import PinnedFile
+from study.solvers.view import UNIT_BOX, View, needs_map
 from study.usercode.arithmetic import computed_value
 from study.usercode.code import Code
 from study_adapters.calling.forms import Form
 from study_adapters.calling.wrapper import budget_left, declarations
 from study_adapters.contract import Objective, ProgramEnded, Solver
 from study_adapters.evidence import returned_point
-from study_adapters.frameworks.platforms import PlatformProblem
 
-UNIT_BOX = (0.0, 1.0)
 _DEFAULT_KEYS = {"box": UNIT_BOX, "restart": False, "clip": False, "computed": {}}
 
 
@@ -46,6 +43,8 @@ class EntrySolver(Solver):
     def __post_init__(self) -> None:
         declared = declarations(self.solver)
         del declared["skip"]
+        if needs_map(self.box, self.clip):
+            declared["libraries"] = (*declared["libraries"], "study.solvers.box_map")
         vars(self).update(declared)
 
     def changed_keys(self) -> dict[str, Any]:
@@ -102,7 +101,7 @@ class EntrySolver(Solver):
             # A solver that evaluates nothing would be restarted for ever.
             if not self.restart or objective.evaluations in (spent, objective.budget):
                 return None
-            evidence.endings[objective.evaluations - spent, view.latest[0].tobytes()] += 1
+            evidence.endings[objective.evaluations - spent, view._visits.latest[0].tobytes()] += 1
 
     def _with_computed(self, solver: Solver, dimension: int, budget: int) -> Solver:
         values = {name: computed_value(text, dimension, budget) for name, text in self.computed.items()}
@@ -111,61 +110,3 @@ class EntrySolver(Solver):
         if isinstance(solver, Form):
             return replace(solver, options=solver.options | values)
         return replace(solver, **values)
-
-
-class View(PlatformProblem):
-    """The objective on another box, through an affine map."""
-
-    def __init__(self, objective: Objective, box: tuple[float, float], clip: bool) -> None:
-        self._objective = objective
-        self._evidence = objective._evidence
-        self._low = box[0]
-        self._width = box[1] - box[0]
-        self._moved = box != UNIT_BOX
-        self._clip = clip
-        n = self.dimension = objective.dimension
-        self.budget = objective.budget
-        self.constraints_bind = objective.constraints_bind
-        self.lower = np.full(n, box[0])
-        self.upper = np.full(n, box[1])
-        #: The shape of a point in code that follows MATLAB's convention.
-        self._column = (n, 1) if n > 1 else None
-        self._evidence.watch_box(box, clip)
-        super().__init__()
-
-    @property
-    def stopped(self) -> bool:
-        return self._objective.stopped
-
-    @cached_property
-    def constraints(self) -> list[Any]:  # type: ignore[override]
-        return list(map(self._on_our_box, self._objective.constraints))
-
-    def in_unit_box(self, x: ArrayLike) -> NDArray[np.float64]:
-        """Map a point or a batch from the solver's box to [0, 1], and clip it if that was asked for."""
-        points = np.asarray(x, np.float64)
-        if self._moved:
-            points = (points - self._low) / self._width
-        return np.minimum(np.maximum(points, 0.0), 1.0) if self._clip else points
-
-    def __call__(self, x: ArrayLike) -> Any:
-        points = np.array(x, np.float64)
-        if points.shape == self._column:
-            points = points.ravel()
-        if self._evidence.wants_points:
-            self._evidence.asked_for(points)
-        return self._remember(points, self._objective(self.in_unit_box(points)))
-
-    def gradient(self, x: ArrayLike) -> NDArray[np.float64]:
-        return self._objective.gradient(self.in_unit_box(x)) / self._width
-
-    def _on_our_box(self, constraint: Any) -> Any:
-        if hasattr(constraint, "A"):
-            shift = constraint.A @ self.lower / self._width
-            return type(constraint)(constraint.A / self._width, constraint.lb + shift, constraint.ub + shift)
-        return type(constraint)(
-            lambda x: constraint.fun(self.in_unit_box(x)),
-            constraint.lb,
-            constraint.ub,
-            lambda x: constraint.jac(self.in_unit_box(x)) / self._width,
-        )

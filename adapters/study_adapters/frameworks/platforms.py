@@ -44,13 +44,37 @@ class _State(_Record):
     final_target_found = optimum_found = False
 
     evaluations = property(lambda self: self._problem.evaluations)
-    current = property(lambda self: _solution(*self._problem.latest))
-    current_best = property(lambda self: _solution(*self._problem._best))
-    has_improved = property(lambda self: self._problem.latest is self._problem._best)
+    current = property(lambda self: _solution(*self._problem._visits.latest))
+    current_best = property(lambda self: _solution(*self._problem._visits.best))
+    has_improved = property(lambda self: self._problem._visits.latest is self._problem._visits.best)
 
 
 def _solution(x: NDArray[np.float64], y: float) -> _Record:
-    return _Record(x=x.copy(), y=y)
+    return _Record(x=x.flatten(), y=y)
+
+
+class Visits:
+    """The latest point that a solver has evaluated, and the best one. Each is a pair with its value."""
+
+    def __init__(self, dimension: int) -> None:
+        self._none = np.full(dimension, np.nan), math.inf
+        self.clear()
+
+    def clear(self) -> None:
+        self.latest = self.best = self._none
+
+    def add(self, points: NDArray[np.float64], values: Any) -> None:
+        """Take note of a call with a point or a batch."""
+        if points.ndim < 2:
+            self.latest = best = points, values
+        elif len(values):
+            self.latest = points[-1], float(values[-1])
+            row = int(values.argmin())
+            best = self.latest if row == len(values) - 1 else (points[row], float(values[row]))
+        else:
+            return
+        if best[1] < self.best[1]:
+            self.best = best
 
 
 class PlatformProblem(BaseObjective):
@@ -60,8 +84,7 @@ class PlatformProblem(BaseObjective):
 
     def __init__(self) -> None:
         self._start = 0
-        #: The latest point with its value, and the best.
-        self.latest = self._best = np.full(self.dimension, np.nan), math.inf
+        self._visits = Visits(self.dimension)
         self._proposals = 0
         self._constants = {
             "lower_bounds": self.lower.copy(),
@@ -90,20 +113,7 @@ class PlatformProblem(BaseObjective):
     def reset(self) -> None:
         """Start the count and the best point anew. The evaluations that were spent remain spent."""
         self._start = self._objective.evaluations
-        self.latest = self._best = np.full(self.dimension, np.nan), math.inf
-
-    def _remember(self, points: NDArray[np.float64], values: Any) -> Any:
-        """Update the latest and the best point after a call, and return its values."""
-        if points.ndim < 2:
-            self.latest = best = points.reshape(-1), values
-        elif len(values):
-            self.latest, row = (points[-1], float(values[-1])), int(values.argmin())
-            best = self.latest if row == len(values) - 1 else (points[row], float(values[row]))
-        else:
-            return values
-        if best[1] < self._best[1]:
-            self._best = best
-        return values
+        self._visits.clear()
 
     def _proposal(self, restart_number: int | None = None) -> NDArray[np.float64]:
         """Return COCO's next start: first the centre, and then the mean of two uniform points."""
@@ -127,7 +137,7 @@ class PlatformProblem(BaseObjective):
             case "initial_solution_proposal":
                 value = self._proposal
             case "best_observed_fvalue1":
-                value = min(self._best[1], sys.float_info.max)
+                value = min(self._visits.best[1], sys.float_info.max)
             case _ if name in vars(self).get("_constants", ()):
                 value = vars(self)[name] = self._constants[name]
             case _:

@@ -13,12 +13,13 @@ from pathlib import Path
 from study_reports import __version__
 
 _ALWAYS = ("numpy", "scipy", "numba")
+_OURS = {"study", "study_adapters"}
 
 
 @cache
 def describe(libraries: tuple[str, ...]) -> str:
     """Return as JSON the machine and the versions of the libraries."""
-    names = {*_ALWAYS, *(library.partition(".")[0] for library in libraries)} - {"study_adapters"}
+    names = {*_ALWAYS, *(library.partition(".")[0] for library in libraries)} - _OURS
     versions = {name: version for name in names if (version := _version(name))}
     versions |= {"python": platform.python_version(), "graph-solver-study": __version__}
     return json.dumps({"machine": _machine(), "versions": versions}, sort_keys=True)
