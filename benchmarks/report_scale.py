@@ -32,22 +32,25 @@ def measure(*arguments: object) -> tuple[float, float]:
     return time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
-def quick_against_imports() -> None:
-    """They take turns, so that a slow spell touches both."""
+def against_imports(title: str, *command: str) -> None:
+    """Time the report on this command's results, in turn with the imports."""
     imports, reports = [], []
     with TemporaryDirectory() as out:
-        measure("run", "quick", "--out", out)
+        measure(*command, "--out", out, "--no-report")
         for _ in range(5):
             start = time.perf_counter()
             subprocess.run([sys.executable, "-c", "import numpy, scipy.stats, pandas, seaborn"], check=True)
             imports.append(time.perf_counter() - start)
             reports.append(measure("report", out)[0])
     least, whole = statistics.median(imports), statistics.median(reports)
-    print(f"Report of quick: {whole:.1f} s, {whole / least:.2f} × importing NumPy, SciPy, pandas and seaborn")
+    print(
+        f"Report of {title}: {whole:.1f} s, {whole / least:.2f} × importing NumPy, SciPy, pandas and seaborn"
+    )
 
 
 def main() -> None:
-    quick_against_imports()
+    against_imports("quick", "run", "quick")
+    against_imports("a default comparison", "compare", "mine=centre-sampling")
     # Small populations of the cheapest real solver: they improve often, which makes long traces.
     solvers = ", ".join(
         f'{{ use = "nlopt-esch", label = "ESCH {size}", options.population = {size} }}'

@@ -1,9 +1,10 @@
 """A table, independent of how it is rendered. All its strings are plain text."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 
@@ -55,10 +56,10 @@ def number_column(
     return Column(heading, list(map(show, numbers)), numbers, best_of(numbers, show, best), detail)
 
 
-def best_of(numbers: Iterable[float], show: Callable[[float], str], sign: int) -> list[bool]:
+def best_of(numbers: Sequence[float], show: Callable[[float], str], sign: int) -> list[bool]:
     """Return which numbers print like the best one. If all print alike, none is the best."""
     texts = list(map(show, numbers))
     if not sign or len(set(texts)) < 2:
         return [False] * len(texts)
-    winner = show(sign * (sign * pd.Series(numbers)).max())
+    winner = show(sign * np.fmax.reduce(sign * np.array(numbers, float)))
     return [text == winner for text in texts]
