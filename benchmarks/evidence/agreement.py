@@ -16,7 +16,7 @@ import study
 from study.suites.suite import suite_named
 
 RIVALS = list(suite_named("landscapes").main_rivals)
-ROUNDS = 3
+ROUNDS = 1
 RESAMPLES = 4000
 FOLDER = Path("results", "agreement")
 REAL_WORLD = """

@@ -20,7 +20,7 @@ from study_reports.wording import BASELINE, WIDTH, is_narrow
 _TALLEST = 490
 _BUILT_IN = tomllib.loads((files(__package__) / "colours.toml").read_text("utf-8"))
 #: The colours of the user's solvers.
-_REDS = ("#E4002B", "#B000B5", "#7A0019", "#FF7FB0")
+_REDS = ("#E4002B", "#B000B5", "#7A0019", "#F7559C")
 _MOST_EMPHASISED = 4
 #: Dash patterns, as the lengths of dashes and spaces in line widths.
 _DASHES = ((), (4, 1.5), (1, 1.2), (5, 1.2, 1, 1.2))

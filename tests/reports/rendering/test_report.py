@@ -314,6 +314,9 @@ def test_the_page_stands_alone_shows_labels_as_text_and_sorts(report, browser, t
     browser.refresh()
     assert browser.execute_script("return document.documentElement.scrollWidth") == PHONE["width"]
     assert "sideways" in browser.find_element("css selector", f"{figure} .hint").text
+    # A curve's result is at its right end, so no figure may be cut off.
+    widths = browser.execute_script("return [...document.images].map(image => image.width)")
+    assert 0 < min(widths) <= max(widths) <= PHONE["width"]
 
 
 @pytest.mark.exhaustive

@@ -30,7 +30,7 @@ for (const search of document.querySelectorAll("input[type=search]")) {
   });
 }
 
-// Say so wherever a part of a table or figure is out of sight.
+// Say so wherever a part of a table is out of sight.
 const watcher = new ResizeObserver((changes) => {
   for (const { target } of changes) {
     const frame = target.closest(".scroll");
