@@ -13,6 +13,10 @@ from numpy.typing import NDArray
 from scipy.stats import rankdata
 
 import study
+from study.problems.protocol import Description
+from study.problems.sources import build
+from study.suites.planning import make_round
+from study.suites.selection import select
 from study.suites.suite import suite_named
 
 RIVALS = list(suite_named("landscapes").main_rivals)
@@ -62,7 +66,22 @@ def agreement(first: pd.DataFrame, second: pd.DataFrame) -> str:
     return f"{found[0]:.2f} ({low:.2f} to {high:.2f})"
 
 
+def share_of_the_bowl(problem: Description) -> float:
+    """Return the share of the variance of uniform samples that the best shifted sphere explains."""
+    points = np.random.default_rng(0).random((5000, problem.dimension))
+    values = np.array(list(map(build(problem).value, points)))
+    terms = np.column_stack([np.ones(len(points)), points, (points**2).sum(axis=1)])
+    return float(1 - np.linalg.lstsq(terms, values)[1][0] / len(points) / values.var())
+
+
+def bowls() -> None:
+    problems = make_round(select("landscapes"), 1)
+    shares = pd.Series(map(share_of_the_bowl, problems), [each.variant for each in problems])
+    print(shares.groupby(level=0).agg(["min", "median", "max"]).round(3))
+
+
 def main() -> None:
+    bowls()
     FOLDER.mkdir(parents=True, exist_ok=True)
     (FOLDER / "real.py").write_text(REAL_WORLD)
 
@@ -80,8 +99,13 @@ def main() -> None:
     }
     others["real"] = ranks("real", f"{FOLDER / 'real.py'}:problems", **local)
     rows = ours | others
-    table = {name: {row: agreement(rows[row], others[name]) for row in rows} for name in others}
-    print(pd.DataFrame(table).to_string())
+    # The two baselines that only sample are last everywhere, which raises every correlation.
+    for left_out in ([], ["random-search", "centre-sampling"]):
+        table = {
+            name: {row: agreement(rows[row].drop(columns=left_out), other) for row in rows if row != name}
+            for name, other in others.items()
+        }
+        print(f"Without {left_out}:\n{pd.DataFrame(table).to_string()}")
     print(pd.DataFrame({name: each.mean().rank() for name, each in rows.items()}).sort_values("landscapes"))
 
 

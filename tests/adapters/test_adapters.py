@@ -10,9 +10,10 @@ from study.solvers.checking.checks import cases, judge
 from study_adapters.registry import BASELINES, BUILT_IN
 from tests.adapters.helpers import ADAPTERS, python, solver
 from tests.adapters.probe import Probe, bowl, dome
+from tests.support import sampled
 
 
-@pytest.mark.parametrize("name", BUILT_IN)
+@pytest.mark.parametrize("name", sampled(BUILT_IN, ["mcs", "scipy-lbfgsb", "nlopt-crs2", "minion-jso"]))
 def test_conformance(name, prober):
     built = solver(name)
     done = [prober.observe(built, case) for case in cases(built)]
@@ -34,6 +35,7 @@ def test_it_minimises_better_than_chance(name):
     assert Probe(bowl, dimension, budget).run(solver(name)).best < 0.006
 
 
+@pytest.mark.exhaustive
 def test_a_run_imports_nothing_and_ignores_what_ran_before(tmp_path):
     code = """
         import importlib, json, sys

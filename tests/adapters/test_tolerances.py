@@ -6,6 +6,7 @@ import pytest
 from study_adapters.registry import BUILT_IN
 from tests.adapters.helpers import solver
 from tests.adapters.probe import Probe
+from tests.support import sampled
 
 TARGET = 1e-8
 OFFSET = 3000
@@ -32,7 +33,7 @@ def error(name, offset):
     return Probe(shifted, N, 2500).run(solver(name, **once)).best - offset
 
 
-@pytest.mark.parametrize("name", SOLVERS)
+@pytest.mark.parametrize("name", sampled(SOLVERS, ["scipy-de", "scipy-lbfgsb", "minion-jso"]))
 def test_an_offset_does_not_change_the_quality(name):
     assert error(name, OFFSET) <= max(10 * error(name, 0), TARGET)
 

@@ -152,6 +152,7 @@ def valley(points):
 @pytest.mark.parametrize(
     ("name", "options"), [("scipy-de", {"popsize": 1, "tol": 1e9}), ("scipy-dual-annealing", {})]
 )
+@pytest.mark.exhaustive
 def test_a_local_search_on_finite_differences_outlasts_15000_evaluations(name, options):
     # An iteration is 400 tiny steps and a jump. An end of the local search would bring 400 jumps or more.
     points = np.array(Probe(valley, 400, 17_500).run(solver(name, **options)).points[1000:])

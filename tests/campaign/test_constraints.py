@@ -148,6 +148,7 @@ class Lost(Visits):
         objective([0.5, 0, 0])
 
 
+@pytest.mark.exhaustive
 def test_in_a_campaign(tmp_path):
     formulations = ["mwis-shor", Packing, "bomze"]
     keys = campaign(

@@ -93,6 +93,7 @@ def test_an_answer_that_was_only_returned_does_not_score(dataset):
 
 
 @pytest.mark.parametrize("suite", ["core", "classic", "landscapes"])
+@pytest.mark.exhaustive
 def test_built_in_solvers_raise_no_alarm(suite):
     stored = read_store(suite_named(suite).archive).dataset
     assert diagnoses(stored) == []
@@ -103,6 +104,7 @@ def test_built_in_solvers_raise_no_alarm(suite):
     assert "random-search" not in {each.solver for each in as_users}
 
 
+@pytest.mark.exhaustive
 def test_polishing_is_not_advised_where_a_local_search_stops_too(dataset):
     def advised(variant):
         changed = replace(dataset, runs=dataset.runs.assign(variant=variant))
@@ -112,6 +114,7 @@ def test_polishing_is_not_advised_where_a_local_search_stops_too(dataset):
     assert not any(map(advised, ["funnel", "aligned", "rugged", "plateaus", "permuted+rippled(0.5)"]))
 
 
+@pytest.mark.exhaustive
 def test_other_processes_a_slow_start_and_another_box_get_their_true_causes(tmp_path):
     def message(name, box=(0, 1), **keys):
         study.run(campaign(solvers=[entry(name, box=box)], **keys), tmp_path / name, jobs=1, progress=False)

@@ -124,6 +124,7 @@ def test_from_templates_to_report_and_export(study, tmp_path):
     }
 
 
+@pytest.mark.exhaustive
 def test_folders_merge_only_when_they_are_comparable(study, tmp_path, monkeypatch):
     monkeypatch.setattr("study.results.reporting.write", lambda analysis, folder, *_: folder)
 

@@ -69,6 +69,7 @@ def test_the_whole_suite_keeps_the_quick_runs_and_the_folder_opens_with_the_arch
     pd.testing.assert_frame_equal(beside.loc[alone.index], alone)
 
 
+@pytest.mark.exhaustive
 def test_a_stored_solver_run_again_meets_the_very_same_functions_and_streams(tmp_path):
     again = {"use": "corner-flip", "label": "again"}
     runs = package.compare(again, suite="classic", quick=True, out=tmp_path, progress=False).runs
@@ -78,6 +79,7 @@ def test_a_stored_solver_run_again_meets_the_very_same_functions_and_streams(tmp
     assert len(ours) == 62 and ours.to_numpy().tolist() == stored.to_numpy().tolist()
 
 
+@pytest.mark.exhaustive
 def test_a_twin_of_a_stored_solver_ties_with_it_however_the_runs_are_scored(tmp_path):
     both = ["twin", "random-search"]
     results = package.compare(
@@ -100,6 +102,7 @@ def test_a_solver_that_raises_gets_its_exception_and_no_place(study, tmp_path):
     assert not any(words in text for words in ("joint", "of 28", "Success", "landscapes"))
 
 
+@pytest.mark.exhaustive
 def test_someone_elses_folder_is_a_rival_and_no_choice_of_rivals_lowers_a_p_value(study, monkeypatch):
     for folder, use in (("ours", "corner-flip"), ("theirs", "corner-greedy")):
         package.compare(
@@ -193,6 +196,7 @@ def test_suites_are_listed_and_a_stored_run_replays(study):
     assert study("replay", suite_named("core-1").archive, number)[1].endswith("It matches the stored run.\n")
 
 
+@pytest.mark.exhaustive
 def test_the_rows_of_a_sweep_differ_and_the_method_names_the_restarted_solvers(
     study, tmp_path, blank_figures
 ):

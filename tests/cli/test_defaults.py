@@ -12,6 +12,7 @@ import pytest
 import study as package
 from study.suites.suite import VERSIONS
 from tests.campaign.helpers import start, stored, wait_until
+from tests.support import sampled
 
 SOLVERS = """
 import json, os, time
@@ -98,6 +99,7 @@ def test_an_edit_to_a_data_file_in_another_folder_repeats_the_runs(study, tmp_pa
     assert str(settings.parent).encode() not in Path("results/race/results.sqlite").read_bytes()
 
 
+@pytest.mark.exhaustive
 def test_runs_that_ended_in_an_error_are_tried_again(study, monkeypatch):
     command = "race", "mine.py:licensed", "random-search", *SMALL, "--no-report"
     with monkeypatch.context() as patch:
@@ -108,6 +110,7 @@ def test_runs_that_ended_in_an_error_are_tried_again(study, monkeypatch):
     pd.testing.assert_frame_equal(race_table(), race_table("new"))
 
 
+@pytest.mark.exhaustive
 def test_a_race_takes_rerun(study):
     command = "race", "mine.py:climb", "random-search", *SMALL, "--no-report"
     study(*command)
@@ -117,6 +120,7 @@ def test_a_race_takes_rerun(study):
     assert ((after["seconds"] != before["seconds"]) == (after["solver"] == "climb")).all()
 
 
+@pytest.mark.exhaustive
 def test_a_stuck_run_is_named(monkeypatch):
     monkeypatch.setenv("HANGING", "1")
     code = "import study.campaign.runner as r; r.PATIENCE = 0.2; from study.cli import main; main()"
@@ -141,7 +145,7 @@ def test_a_time_limit_ends_stuck_runs_which_are_repeated_without_the_limit(study
     assert "6 stored, 0 to do" in study(*command, "--time-limit", 1e6)[1]
 
 
-@pytest.mark.parametrize("dimension", [3, 4, 5])
+@pytest.mark.parametrize("dimension", sampled([3, 4, 5], [3]))
 def test_a_race_on_few_variables_decides_and_a_recurring_function_is_new_evidence(study, dimension):
     sweep = '{ use = "mine.py:centre", sweep = { tag = [1, 2] } }'
     arguments = "--dimension", dimension, "--budget", 50, "--max-rounds", 2, "--margin", 0.1
@@ -152,6 +156,7 @@ def test_a_race_on_few_variables_decides_and_a_recurring_function_is_new_evidenc
     assert dimension > 3 or runs["seed"].max() > 0
 
 
+@pytest.mark.exhaustive
 def test_export_and_verify_count_the_runs_of_a_killed_race_that_they_leave_out(study):
     sweep = '{ use = "mine.py:climb", sweep = { step = [0.1, 0.10001] } }'
     with start("race", sweep, "--dimension", 10, "--budget", 200, "--margin", 0, "-j", 1) as race:
@@ -164,6 +169,7 @@ def test_export_and_verify_count_the_runs_of_a_killed_race_that_they_leave_out(s
         assert sum(map(int, counts)) == finished
 
 
+@pytest.mark.exhaustive
 def test_an_export_of_several_folders_says_where_each_run_is_stored(study):
     for name in ("climb", "centre"):
         Path(f"{name}.toml").write_text(CAMPAIGN.format(name))

@@ -26,6 +26,7 @@ def own_runs(folder):
     return runs[runs["solver"] == "mine"]
 
 
+@pytest.mark.exhaustive
 def test_each_seed_gives_other_functions_of_the_same_problems(folders):
     tables = [own_runs(folders / name) for name in ("None", "0", "7241")]
     assert [set(runs["draw"]) for runs in tables] == [{0}, {3}, {3 * 7242}]
@@ -84,6 +85,7 @@ def test_fresh_draws_need_a_solver():
         package.compare(fresh=1)
 
 
+@pytest.mark.exhaustive
 def test_other_code_under_one_label_and_an_unfinished_rival_are_said_first(folders, study, tmp_path):
     other = shutil.copytree(folders / "0", tmp_path / "other")
     with closing(sqlite3.connect(other / "results.sqlite")) as store, store:

@@ -76,6 +76,7 @@ def test_a_race_decides_reports_verifies_and_replays(study):
     assert latex_complaints(Path("results/race/report"), "paper.tex", passes=1) == []
 
 
+@pytest.mark.exhaustive
 def test_json_is_alone_on_standard_output_and_require_fails_for_the_loser():
     command = [sys.executable, "-m", "study", "race", "old.py:solve", "new.py:solve", *map(str, SMALL)]
     done = subprocess.run(
@@ -98,6 +99,7 @@ def test_the_decision_survives_a_kill_and_does_not_depend_on_the_workers(study):
     pd.testing.assert_frame_equal(table(), table("alone"))
 
 
+@pytest.mark.exhaustive
 def test_after_an_edit_only_that_solver_runs_again():
     def race():
         runs = package.race(
@@ -111,6 +113,7 @@ def test_after_an_edit_only_that_solver_runs_again():
     assert after["old"] == before["old"] and after["new"] != before["new"]
 
 
+@pytest.mark.exhaustive
 def test_a_sweep_drops_the_weak_and_ends_with_an_entry_that_works(study):
     sweep = '{ use = "new.py:solve", sweep = { shrink = [0.8, 1.5, 0.1] } }'
     status, text = study("race", sweep, *SMALL, "--no-report", "-j", 1)
@@ -125,6 +128,7 @@ def test_a_sweep_drops_the_weak_and_ends_with_an_entry_that_works(study):
     assert set(pasted.runs["solver_id"]) < set(package.load("results/race").runs["solver_id"])
 
 
+@pytest.mark.exhaustive
 def test_failed_runs_lose_and_come_first_and_a_solver_that_always_fails_stops_the_race(study):
     frail = 'frail={ use = "new.py:solve", options = { fails_above = 5 } }'
     status, text = study("race", frail, "old=old.py:solve", *SMALL, "--require", "old", "-j", 1)

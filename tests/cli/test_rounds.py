@@ -23,6 +23,7 @@ def solver(tmp_path, monkeypatch, cache_folder):
     Path("mine.py").write_text(SOLVER)
 
 
+@pytest.mark.exhaustive
 def test_a_rival_runs_once_at_the_budget_as_in_a_campaign_and_the_folder_keeps_its_runs(study, cache_folder):
     status, text = study(*SHORT, "--out", "a")
     assert status == 0 and "The archive lacks 36 runs of 1 rival" in text
@@ -65,6 +66,7 @@ def test_stored_rounds_run_only_the_users_solver_against_the_rivals_that_all_rou
     assert set(runs["solver"]) == {"solve", *VERSIONS["landscapes-1"].main_rivals}
 
 
+@pytest.mark.exhaustive
 def test_without_its_rivals_a_folder_says_so(study):
     study(*SHORT, "--out", "a")
     shutil.rmtree("a/rivals")

@@ -115,6 +115,7 @@ def test_a_cluster_that_loses_a_worker_equals_the_local_result(cluster, tmp_path
     wait_until(lambda: not solving(survivor), 30)
 
 
+@pytest.mark.exhaustive
 def test_a_cluster_that_loses_all_its_workers_says_so_and_goes_on_with_new_ones(tmp_path, capsys):
     tickets, printed = tmp_path / "tickets", []
     give_tickets(tickets, 2)

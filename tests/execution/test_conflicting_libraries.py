@@ -32,6 +32,7 @@ def file(tmp_path):
 
 
 @pytest.mark.parametrize(("crash", "cause"), [(False, "ModuleNotFoundError"), (True, "exited with status 7")])
+@pytest.mark.exhaustive
 def test_a_run_that_fails_after_another_solver_is_repeated_alone(file, tmp_path, crash, cause):
     solvers = [f"{file}:culprit", {"use": f"{file}:victim", "options": {"crash": crash}}]
     runs = study.run(campaign(solvers=solvers), tmp_path / "out", jobs=1).runs

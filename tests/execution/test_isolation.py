@@ -27,6 +27,7 @@ HARM = {
 }
 
 
+@pytest.mark.exhaustive
 def test_each_kind_of_bad_solver_keeps_its_progress_and_the_campaign_goes_on(tmp_path, capfd):
     solvers = [odd("Bad", how, how=how) for how in [*HARM, "swallow"]]
     keys = campaign(solvers=[*solvers, odd("Picky"), "random-search"], memory_limit="700 MB")
@@ -55,6 +56,7 @@ def test_each_kind_of_bad_solver_keeps_its_progress_and_the_campaign_goes_on(tmp
     assert " chatter\n" not in "".join(capfd.readouterr())
 
 
+@pytest.mark.exhaustive
 def test_the_time_limit_stops_a_slow_solver_and_kills_one_that_holds_the_gil(tmp_path):
     solvers = [*(odd("Bad", how, how=how) for how in ("slow", "spin")), odd("Undecided")]
     slow, spin, undecided = study.run(
@@ -77,6 +79,7 @@ def test_what_a_solver_does_to_its_process_does_not_reach_the_next(tmp_path, mon
         assert study.run(campaign(solvers=order), out, jobs=1).runs["status"].tolist() == ["converged"] * 2
 
 
+@pytest.mark.exhaustive
 def test_the_time_limit_holds_while_the_command_is_suspended(tmp_path):
     (tmp_path / "mine.py").write_text(
         "import os, signal, time, study\n"
@@ -95,6 +98,7 @@ def test_the_time_limit_holds_while_the_command_is_suspended(tmp_path):
     assert "1 timeout" in cli("run", "c.toml", "--no-report", cwd=tmp_path).stdout
 
 
+@pytest.mark.exhaustive
 def test_workers_are_reused_until_they_have_leaked(tmp_path, monkeypatch):
     monkeypatch.delenv("OPENBLAS_NUM_THREADS")
     study.run(campaign(solvers=[odd("Witness", leak=300)], seeds=4), tmp_path, jobs=1)
@@ -102,6 +106,7 @@ def test_workers_are_reused_until_they_have_leaked(tmp_path, monkeypatch):
     assert first == second != last
 
 
+@pytest.mark.exhaustive
 def test_memory_that_an_earlier_run_leaked_is_not_held_against_the_next(tmp_path):
     solvers = [odd("Witness", leak=300), odd("Witness", "second", leak=301), odd("Paced", pause=0.3)]
     runs = study.run(campaign(solvers=solvers, memory_limit="700 MB"), tmp_path, jobs=1).runs
@@ -109,6 +114,7 @@ def test_memory_that_an_earlier_run_leaked_is_not_held_against_the_next(tmp_path
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.exhaustive
 def test_no_worker_or_its_child_outlives_the_command(tmp_path, number):
     (tmp_path / "marks").mkdir()
     solver, mark = json.dumps(f"{SOLVERS}:Stuck"), json.dumps(str(tmp_path / "marks"))

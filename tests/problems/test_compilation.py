@@ -80,6 +80,7 @@ def compilations(tmp_path):
         folder.chmod(0o755)
 
 
+@pytest.mark.exhaustive
 def test_kernels_compile_once_where_the_package_is_read_only(compilations):
     assert [compilations(WHOLE_PROBLEM, "cache") for _ in range(2)] == [([2], ""), ([0], "")]
 

@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import pandas as pd
+import pytest
 
 from tests.support import ROOT
 
@@ -66,6 +67,7 @@ assert not [name for name in sys.modules if name.startswith(("study.problems.gra
 """
 
 
+@pytest.mark.exhaustive
 def test_its_problems_run_verify_replay_report_and_export_without_the_graph_source(tmp_path):
     package = shutil.copytree(ROOT / "study", tmp_path / "study")
     (package / "problems/bowls.py").write_text(SOURCE)

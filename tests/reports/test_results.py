@@ -39,6 +39,7 @@ def folders(tmp_path_factory):
     return [root / name for name in campaigns]
 
 
+@pytest.mark.exhaustive
 def test_merged_results_keep_each_runs_trace_and_point(folders):
     merged = study.load(*folders[:2])
     assert merged.folder == study.load(folder=folders[0]).folder

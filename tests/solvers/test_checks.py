@@ -87,6 +87,7 @@ def test_a_fault_fails_its_own_check_only(body, members, name, explanation, tmp_
         ("import os; os._exit(0)", "runs without error", "exited with status 0"),
     ],
 )
+@pytest.mark.exhaustive
 def test_the_suite_survives_a_solver_that_never_comes_back(body, name, explanation, tmp_path, check):
     findings = check(load(tmp_path, body), patience=0.5 if "10**" in body else 60)
     failed = failures(findings)
@@ -95,6 +96,7 @@ def test_the_suite_survives_a_solver_that_never_comes_back(body, name, explanati
     assert explanation in failed[name]
 
 
+@pytest.mark.exhaustive
 def test_slow_imports_and_a_machine_that_gives_it_no_time_are_no_hang(tmp_path, check, capfd):
     """Each delay is twice the patience. A stopped process stands for one that waits for a processor."""
     write(tmp_path, {"heavy.py": "import time\ntime.sleep(1.2)"})

@@ -105,6 +105,7 @@ def test_a_fault_is_named(text, message):
     ("left_out", "message"),
     [("fflush(stdout);", "has sent no point"), ('printf("\\n");', "has not ended its line")],
 )
+@pytest.mark.exhaustive
 def test_a_missing_flush_or_newline_is_named(tmp_path, left_out, message):
     with pytest.raises(ExplainedError, match=f"{message}.*flush standard output"):
         Probe(bowl, 2, 9).run(solver(compiled(CLIMBER.replace(left_out, ""), tmp_path / "mute")))
@@ -154,6 +155,7 @@ def test_no_process_is_left_not_even_an_orphan_in_a_session_of_its_own(tmp_path,
     wait_until(lambda: gone(running(tmp_path)))
 
 
+@pytest.mark.exhaustive
 def test_programs_in_a_campaign_have_its_budget_log_limits_and_identity(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     compiled(CLIMBER, tmp_path / "climber")

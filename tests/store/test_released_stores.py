@@ -64,6 +64,7 @@ def test_a_migrated_store_has_the_schema_of_a_new_one(folder):
         assert columns(migrated) == columns(new)
 
 
+@pytest.mark.exhaustive
 def test_its_campaign_repeats_only_the_runs_of_solvers_that_have_changed(folder):
     with closing(sqlite3.connect(folder / "results.sqlite")) as connection:
         older = format_of(connection) < 3
@@ -151,6 +152,7 @@ def test_the_runs_in_the_log_of_a_killed_command_of_format_2_are_kept(tmp_path):
 
 
 @pytest.mark.parametrize("step", ["from_format_2._convert_results", "from_format_2.create_tables"])
+@pytest.mark.exhaustive
 def test_a_migration_that_is_killed_leaves_the_store_as_it_was(tmp_path, step):
     folder = shutil.copytree(STORES / "format-2", tmp_path / "store")
     before = (folder / "results.sqlite").read_bytes()

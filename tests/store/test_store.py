@@ -93,6 +93,7 @@ def test_no_damaged_page_passes_for_a_smaller_campaign(folder, original):
     assert refusals
 
 
+@pytest.mark.exhaustive
 def test_a_disk_that_fills_loses_nothing_stored(tmp_path):
     (tmp_path / "c.toml").write_text(TOML + "seeds = 2000")
     arguments = ["run", tmp_path / "c.toml", "--out", tmp_path / "out", "--jobs", 1, "--no-report"]

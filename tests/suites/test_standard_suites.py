@@ -47,6 +47,7 @@ def test_on_bbob_only_the_users_solver_runs_and_its_results_are_in_the_functions
     assert entry["best"]["y"] == pytest.approx(gap)
 
 
+@pytest.mark.exhaustive
 def test_at_another_size_the_rivals_run_here_and_are_joined_with_the_stored_ones(
     tmp_path, capsys, cache_folder
 ):

@@ -76,6 +76,7 @@ def test_a_fit_is_found_in_the_users_coordinates_and_follows_its_file_and_its_da
     assert str(Path.cwd()).encode() not in (results.folder / "results.sqlite").read_bytes()
 
 
+@pytest.mark.exhaustive
 def test_a_stated_optimum_ends_a_run_and_a_value_below_it_is_kept():
     box = Bounds([0, -30], [5, 10])
     functions = [study.Function(bowl, box, optimum=7), study.Function(bowl, box, optimum=50, name="wrong")]
@@ -87,6 +88,7 @@ def test_a_stated_optimum_ends_a_run_and_a_value_below_it_is_kept():
     assert (wrong.best < 50).all() and wrong.record.all() and set(wrong.status) == {"optimum"}
 
 
+@pytest.mark.exhaustive
 def test_a_gradient_is_used_in_the_right_coordinates_and_finite_differences_cost_what_they_evaluate():
     def ask(objective, rng):
         point = np.array([0.2, 1.0])
@@ -134,6 +136,7 @@ def test_data_that_each_process_draws_anew_is_refused():
         compare("fit.py:fit")
 
 
+@pytest.mark.exhaustive
 def test_the_example_of_the_manual_runs_the_real_world_problems_of_cec_2011():
     page = (Path(__file__).parents[3] / "docs" / "own-functions.md").read_text()
     (example,) = (block for block in re.findall(r"```python.*?\n(.*?)```", page, re.S) if "CEC2011" in block)
