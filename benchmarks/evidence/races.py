@@ -91,6 +91,7 @@ def simulations(races: int = 2000) -> None:
 
 def climber(objective: study.Objective, rng: Generator, stream: int = 0) -> None:
     """A fast evolution strategy. `stream` changes only its random numbers."""
+    rng = rng.spawn(2)[stream]  # All settings of a solver get the same generator.
     mean, step = np.full(objective.dimension, 0.5), 0.1
     while True:
         points = np.clip(mean + step * rng.normal(size=(40, objective.dimension)), 0, 1)
