@@ -90,9 +90,9 @@ def compare(
 ) -> None:
     """Compare your solvers with strong rivals, on a suite or on your own functions.
 
-    On a suite only your solvers run, because the results of the rivals are stored. Name a SOLVER as in a
-    campaign, such as mine.py:solve or ./program, or give it a label, as in MyDE=mine.py:solve. Without a
-    SOLVER, the rivals are compared alone.
+    On a suite only your solvers run, unless the rivals' archive lacks the rounds, the dimension or the
+    budget. Name a SOLVER as in a campaign, such as mine.py:solve or ./program, or give it a label, as in
+    MyDE=mine.py:solve. Without a SOLVER, the rivals are compared alone.
     """
     with running(flags, needs_workers=bool(solvers) or ":" in suite) as options:
         from study.campaign.runner import REPORT_FOLDER
