@@ -10,6 +10,7 @@ from study.execution.shared_progress import Recorder, SharedProgress
 from study.execution.worker.objective import CountedObjective
 from study.problems.graph.building import built
 from study.problems.graph.instances.resolving import instance
+from study.problems.protocol import BuiltFunction
 
 GRAPH = "1dc64"
 N = 64
@@ -29,10 +30,10 @@ def dense_formulas() -> dict[str, Callable[[np.ndarray], float]]:
 
 
 def counted(problem: Any, budget: int = 10**12) -> CountedObjective:
-    """Return the objective exactly as a worker gives it to a solver."""
-    return CountedObjective(
-        built(problem), Recorder(SharedProgress(), problem.dimension), budget, problem.dimension
-    )
+    """Return the objective that a worker would give a solver for this problem or built function."""
+    function = problem if isinstance(problem, BuiltFunction) else built(problem)
+    recorder = Recorder(SharedProgress(), function.dimension)
+    return CountedObjective(function, recorder, budget, function.dimension)
 
 
 def side_by_side(actions: Mapping[str, Callable[[], Any]], rounds: int = 7) -> dict[str, float]:

@@ -3,7 +3,6 @@
 import tempfile
 from contextlib import suppress
 from pathlib import Path
-from types import SimpleNamespace
 
 import ioh
 import numpy as np
@@ -12,6 +11,7 @@ import optiprofiler
 
 import study
 from benchmarks.common import GRAPH, N, counted, dense_formulas, each, side_by_side
+from study.problems.protocol import BuiltFunction
 from study.solvers.planning import plan_solver
 from study_adapters.contract import StopRun
 
@@ -37,7 +37,7 @@ def wrappers() -> None:
         wrapped.attach_logger(logger)
         seconds = side_by_side(
             {
-                "ours": each(counted(SimpleNamespace(dimension=N, _value=empty)), points),
+                "ours": each(counted(BuiltFunction(dimension=N, value=empty)), points),
                 "IOHexperimenter with its logger": each(wrapped, points),
                 "OptiProfiler": through_optiprofiler,
             }

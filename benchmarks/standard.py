@@ -8,11 +8,9 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 import study
-from benchmarks.common import each, side_by_side
+from benchmarks.common import counted, each, side_by_side
 from benchmarks.startup import seconds
 from study.execution.local import available_cores
-from study.execution.shared_progress import Recorder, SharedProgress
-from study.execution.worker.objective import CountedObjective
 from study.problems.protocol import Description
 from study.problems.sources import build, source_named
 from study.suites.planning import make_round
@@ -74,8 +72,7 @@ def microseconds(problem: Description) -> np.ndarray:
     source = source_named(problem.source)
     unit = np.random.default_rng(0).random((POINTS, problem.dimension))
     own = np.array([source.own_point(problem, point) for point in unit])
-    recorder = Recorder(SharedProgress(), problem.dimension)
-    objective = CountedObjective(build(problem), recorder, 10**12, problem.dimension)
+    objective = counted(build(problem))
     bare = source._problem(problem.dimension, **problem.arguments)  # type: ignore[attr-defined]
     batches = own.reshape(-1, 100, problem.dimension)
     if problem.source == "bbob":
@@ -90,10 +87,8 @@ def microseconds(problem: Description) -> np.ndarray:
 def evaluations() -> None:
     for suite, n in (("bbob", 10), ("cec2017", 30), ("cec2022", 10)):
         times = np.mean([microseconds(each) for each in make_round(select(suite, dimension=n), 1)], axis=0)
-        for kind, (bare, counted) in zip(("single", "batches of 100"), times.reshape(2, 2), strict=True):
-            print(
-                f"{suite}, n = {n}, {kind}: {bare:.2f} µs bare, {counted:.2f} counted, {counted / bare:.2f} ×"
-            )
+        for kind, (bare, ours) in zip(("single", "batches of 100"), times.reshape(2, 2), strict=True):
+            print(f"{suite}, n = {n}, {kind}: {bare:.2f} µs bare, {ours:.2f} counted, {ours / bare:.2f} ×")
 
 
 def beside_coco() -> None:

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from study.errors import InputError
 from study.graphs.graph import Graph
@@ -82,14 +83,16 @@ def graph_of_matrix(request: Request, matrix: Any, labels: Sequence[Hashable] | 
     order = matrix.shape[0]
     dense = isinstance(matrix, np.ndarray)
     check_size(origin, order, max(int(np.count_nonzero(matrix) if dense else matrix.nnz) - order, 0) // 2)
-    if dense:
-        ends = np.argwhere(matrix)
-        values = np.asarray(matrix)[tuple(ends.T)]
-    else:
-        stored = matrix.tocoo(copy=True)
-        stored.sum_duplicates()
-        stored.eliminate_zeros()  # A stored zero is not an edge, as in a dense matrix.
-        ends = np.column_stack([stored.row, stored.col])
-        values = stored.data
-    entries = Listed(request, labels or range(order), ends, values.astype(np.float64))
+    entries = Listed(request, labels or range(order), *_non_zero_entries(matrix))
     return model_graph(entries) if request.format in MODELS else matrix_graph(entries)
+
+
+def _non_zero_entries(matrix: Any) -> tuple[NDArray[Any], NDArray[np.float64]]:
+    """Return the positions and the values of the entries of a NumPy or SciPy matrix."""
+    if isinstance(matrix, np.ndarray):
+        ends = np.argwhere(matrix)
+        return ends, np.asarray(matrix)[tuple(ends.T)].astype(np.float64)
+    stored = matrix.tocoo(copy=True)
+    stored.sum_duplicates()
+    stored.eliminate_zeros()  # A stored zero is not an edge, as in a dense matrix.
+    return np.column_stack([stored.row, stored.col]), stored.data.astype(np.float64)
