@@ -20,8 +20,8 @@ BOX_FORMULATIONS = ["mis-ratio", "mis-product", "mis-quadratic", "mis-fractional
 LONG = {
     "instances": ["paper"],
     "formulations": BOX_FORMULATIONS,
-    "solvers": ["nlopt-esch", "nlopt-crs2"],
-    "seeds": 2,
+    "solvers": ["nlopt-esch"],
+    "seeds": 1,
 }
 TRIVIAL = {
     "instances": ["g10-1"],
@@ -63,7 +63,7 @@ def speed_up(scratch: Path) -> None:
     print(f"A long campaign: one worker {one:.1f} s, two workers {two:.1f} s, ratio {one / two:.2f}")
 
 
-def dispatch(scratch: Path, runs: int = 100_000) -> None:
+def dispatch(scratch: Path, runs: int = 20_000) -> None:
     keys = {**TRIVIAL, "seeds": runs}
     whole = wall_seconds(keys, scratch / "many", 1)
     print(f"{runs:,} runs of one evaluation on one worker: {whole:.1f} s, {1e3 * whole / runs:.2f} ms a run")

@@ -31,9 +31,7 @@ def main() -> None:
             for k in range(3)
         ]
         reports = {count: _report_seconds(scratch, count) for count in (1, _STORED_ROUNDS)}
-        default = statistics.median(
-            seconds(*command[:4], "--out", f"{scratch}/default-{k}") for k in range(3)
-        )
+        default = seconds(*command[:4], "--out", f"{scratch}/default")
         idle = [*command[:3], f"mine={_CHEAP}", "--rounds", _STORED_ROUNDS, "--no-report"]
         again = statistics.median(
             seconds(*idle, "--out", f"{scratch}/rounds-{_STORED_ROUNDS}") for _ in range(3)

@@ -103,19 +103,17 @@ def beside_coco() -> None:
 
 def small_and_large() -> None:
     """Time the command with its report, and Python without one."""
-    cases = [("solvers.py:rand", suite, 1) for suite in ("bbob", "cec2017", "cec2022")]
-    cases += [("", f"functions.py:{name}", 3) for name in ("small", "large")]
-    for solver, suite, rounds in cases:
+    cases = [("solvers.py:rand", suite) for suite in ("bbob", "cec2017", "cec2022")]
+    cases += [("", f"functions.py:{name}") for name in ("small", "large")]
+    for solver, suite in cases:
         solvers = [solver] if solver else []
-        flags = ["--suite", suite, "--rounds", rounds, "--out", f"command-{suite}"]
+        flags = ["--suite", suite, "--rounds", 1, "--out", f"command-{suite}"]
         command = seconds("-m", "study", "compare", *solvers, *flags)
         start = time.perf_counter()
-        runs = study.compare(*solvers, suite=suite, rounds=rounds, out=f"python-{suite}", progress=False).runs
+        runs = study.compare(*solvers, suite=suite, rounds=1, out=f"python-{suite}", progress=False).runs
         python = time.perf_counter() - start
         solving = runs["seconds"].sum() / available_cores()
-        print(
-            f"{suite}, rounds={rounds}: command {command:.1f} s, Python {python:.1f} s, runs {solving:.1f} s"
-        )
+        print(f"{suite}, one round: command {command:.1f} s, Python {python:.1f} s, runs {solving:.1f} s")
 
 
 def main() -> None:

@@ -11,15 +11,15 @@ from numpy.typing import NDArray
 from study.problems.compilation import Kernel, Output, Vector
 
 
-def _fill(coordinates: Vector, frame: Vector, mapped: Output) -> None:
+def _map_in_place(coordinates: Output, frame: Vector) -> None:
     low, width, least, most = frame[0], frame[1], frame[2], frame[3]
     for i in range(len(coordinates)):
         value = (coordinates[i] - low) / width
-        mapped[i] = least if value < least else most if value > most else value  # A NaN stays.
+        coordinates[i] = least if value < least else most if value > most else value  # A NaN stays.
 
 
 # For one point, NumPy's four operations take longer than most of our functions.
-_FILL = Kernel(_fill, allocates=False).unchecked
+_MAP_IN_PLACE = Kernel(_map_in_place, allocates=False).unchecked
 
 
 def box_map(box: tuple[float, float], clip: bool) -> Callable[[NDArray[np.float64]], NDArray[np.float64]]:
@@ -28,8 +28,8 @@ def box_map(box: tuple[float, float], clip: bool) -> Callable[[NDArray[np.float6
     frame = np.array([box[0], box[1] - box[0], *limits], np.float64)
 
     def to_unit_box(points: NDArray[np.float64]) -> NDArray[np.float64]:
-        mapped = np.empty(points.shape)
-        _FILL(points.ravel(), frame, mapped.ravel())
-        return mapped
+        mapped = points.flatten()
+        _MAP_IN_PLACE(mapped, frame)
+        return mapped if points.ndim == 1 else mapped.reshape(points.shape)
 
     return to_unit_box
