@@ -42,6 +42,10 @@ class AmbiguityError(InputError):
     """The input has several readings, and the message names the `format` for each."""
 
 
+class FormatNotNamedError(InputError):
+    """A file looks like a QAPLIB instance, but the user has not said that it is one."""
+
+
 def shown(text: str) -> str:
     """Quote text for a message, shortened to 50 characters."""
     return repr(text if len(text) <= 50 else text[:47] + "...")

@@ -1,4 +1,6 @@
 import codecs
+import subprocess
+import sys
 
 import pytest
 
@@ -153,3 +155,12 @@ def test_bundled_campaigns_plan_with_certified_optima(name):
     problems = make_plan(read_campaign(name)).problems
     assert problems
     assert all(problem.description.certified for problem in problems)
+
+
+def test_planning_on_bundled_graphs_loads_no_library_for_tables():
+    script = (
+        "import sys; from study.campaign import file, planning, runner;"
+        "keys = {'instances': 'g7-1', 'formulations': 'maxcut', 'solvers': 'random-search'};"
+        "planning.make_plan(file.read_campaign(keys)); print({'pyarrow', 'pandas'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"

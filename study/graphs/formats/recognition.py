@@ -5,14 +5,13 @@ import numpy as np
 from study.errors import InputError
 from study.graphs.formats.benchmarks import qubo, rudy
 from study.graphs.formats.benchmarks.metis import read_metis
-from study.graphs.formats.benchmarks.qaplib import FormatNotNamedError
 from study.graphs.formats.columns import WEIGHT
 from study.graphs.formats.tables.adjacency import labelled_square, matrix_entries
 from study.graphs.formats.tables.edge_list import is_konect
 from study.graphs.formats.tables.header import rows_naming_ends, without_titles
 from study.graphs.formats.tables.table import TOP, Table
 from study.graphs.listed_edges import AS_A_MODEL
-from study.graphs.request import AmbiguityError
+from study.graphs.request import AmbiguityError, FormatNotNamedError
 
 _MEANINGS = {
     "metis": "if each row lists the neighbours of a vertex",

@@ -1,14 +1,9 @@
 """QAPLIB's files: the number of facilities n, and then two n by n matrices, whose rows may wrap."""
 
-from study.errors import InputError
 from study.graphs.constructions import assignment_graph
 from study.graphs.formats.tables.table import Table
 from study.graphs.graph import Graph
 from study.graphs.limits import check_size
-
-
-class FormatNotNamedError(InputError):
-    """A file looks like a QAPLIB instance, but the user has not said that it is one."""
 
 
 def read_qaplib(table: Table) -> Graph:

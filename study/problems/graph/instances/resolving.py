@@ -12,10 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from study.errors import InputError, suggestion
-from study.graphs.formats.benchmarks.qaplib import FormatNotNamedError
-from study.graphs.formats.reading import read_graph, short_name
 from study.graphs.graph import Graph
 from study.graphs.objects import graph_of
+from study.graphs.request import FormatNotNamedError
 from study.problems.graph.instances.catalogue import (
     FAMILIES,
     GROUPS,
@@ -186,10 +185,10 @@ def _from_files(pattern: str, base: Path, format: str | None, might_be_name: boo
     expanded = os.path.expanduser(pattern)  # noqa: PTH111
     path = base / expanded
     if pattern and os.path.exists(path):  # noqa: PTH110
-        return [_from_file(path, short_name(path, format), format)]
+        return [_from_file(path, format)]
     for stem, suffixes in splits(expanded):
         if os.path.isfile(base / stem):  # noqa: PTH113
-            return [derived(_from_file(base / stem, short_name(base / stem, format), format), suffixes)]
+            return [derived(_from_file(base / stem, format), suffixes)]
     if "\0" in pattern or not re.search(r"[*?[]", pattern):
         raise _not_found(pattern, path, might_be_name)
     for stem, suffixes in splits(expanded):
@@ -201,16 +200,20 @@ def _from_files(pattern: str, base: Path, format: str | None, might_be_name: boo
 def _from_glob(pattern: str, base: Path, format: str | None) -> list[Instance]:
     matches = glob.glob(pattern, root_dir=base, recursive=True)  # noqa: PTH207 (patterns may be absolute)
     matches = sorted({match for match in matches if (base / match).is_file()}, key=natural_key)
-    names = [short_name(base / match, format) for match in matches]
-    if len(set(names)) < len(names):
-        folder = os.path.commonpath(matches)
-        names = [Path(match).relative_to(folder).as_posix() for match in matches]
-    return [_from_file(base / match, name, format) for match, name in zip(matches, names, strict=True)]
+    found = [_from_file(base / match, format) for match in matches]
+    if len({each.name for each in found}) == len(found):
+        return found
+    folder = os.path.commonpath(matches)
+    names = [Path(match).relative_to(folder).as_posix() for match in matches]
+    return [replace(each, name=name) for each, name in zip(found, names, strict=True)]
 
 
-def _from_file(path: Path, name: str, format: str | None) -> Instance:
+def _from_file(path: Path, format: str | None) -> Instance:
+    # The readers need pyarrow, which takes more memory than all else in a campaign.
+    from study.graphs.formats.reading import read_graph, short_name
+
     letters = re.match(r"\d*[^\W\d]*[^\W\d_]", path.name)
-    return Instance(name, read_graph(path, format), letters[0] if letters else "user")
+    return Instance(short_name(path, format), read_graph(path, format), letters[0] if letters else "user")
 
 
 def _not_found(text: str, path: Path, might_be_name: bool) -> InputError:
