@@ -133,7 +133,7 @@ def test_our_stored_jso_agrees_with_the_competitions_results_except_on_f20():
     theirs = pd.read_csv(Path(__file__).with_name("jso-cec2017.csv")).query("dimension == 10")
     runs = study.load(select("cec2017").suite.archive / "n10-minion-jso").runs.query("solver == 'minion-jso'")
     errors = runs["gap"].mask(runs["success"], 0).groupby(runs["instance"]).agg(["mean", "std"])
-    both = theirs.join(errors, on="instance", rsuffix="_ours").set_index("instance")
+    both = theirs.join(errors.add_suffix("_ours"), on="instance").set_index("instance")
     # Errors that are the same in every run differ only by the rounding of the published ones.
     standard_error = np.hypot(both["std"], both["std_ours"]) / np.sqrt(51) + 1e-6
     differs = (both["mean"] - both["mean_ours"]).abs() > 3.2 * standard_error

@@ -210,7 +210,8 @@ def test_the_stratified_test_agrees_with_the_analysis_of_variance():
     differences += 0.2 - differences.mean()
     within = pd.Series(differences).groupby(strata).var().mean()
     error = np.sqrt(120 * within + abs(differences).max() ** 2) / 120
-    expected = 0.2, 2 * stats.t.sf(0.2 / error, 120 - 30)
+    continuity = abs(differences).min() / 120
+    expected = 0.2, 2 * stats.t.sf((0.2 - continuity) / error, 120 - 30)
     assert mean_test(differences, np.full(120, 1 / 120), strata) == approx(expected)
 
 
