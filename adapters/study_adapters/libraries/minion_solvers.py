@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import starmap
+from struct import Struct
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 from study_adapters.contract import Objective
@@ -21,10 +23,15 @@ def optimise(
     create: Callable[..., Any], objective: Objective, seed: int, options: dict[str, Any], **keywords: Any
 ) -> None:
     """Create one of minionpy's optimisers for the rest of the budget, and run it."""
-    raised: list[BaseException] = []
+    import numpy as np
 
-    def evaluate(points: Any) -> Any:
+    raised: list[BaseException] = []
+    pack = Struct(f"{objective.dimension}d").pack
+
+    def evaluate(lists: list[list[float]]) -> Any:
         try:
+            # This takes a third of the time that NumPy needs to read nested lists.
+            points = np.frombuffer(bytearray().join(starmap(pack, lists))).reshape(-1, objective.dimension)
             return objective(points).tolist()
         except BaseException as error:  # minionpy would turn it into a RuntimeError, even StopRun.
             raised.append(error)
