@@ -125,16 +125,18 @@ def test_two_labels_of_one_solver_tie_in_every_game(tmp_path):
     assert table[["functions", "draws"]].to_numpy().tolist() == [[108, 108]]
 
 
-def test_our_stored_jso_agrees_with_the_competitions_results_except_on_f20():
+@pytest.mark.parametrize(("n", "exception"), [(10, "f20"), (30, "f26")])
+def test_our_stored_jso_agrees_with_the_competitions_results_on_all_functions_but_one(n, exception):
     """The file has the mean error and deviation of Brest, Maučec and Bošković's 51 runs in CEC 2017.
 
-    The runs are from the R package rNPBST. docs/suites.md explains the difference on F20.
+    The runs are from the R package rNPBST. docs/suites.md discusses the exceptions.
     """
-    theirs = pd.read_csv(Path(__file__).with_name("jso-cec2017.csv")).query("dimension == 10")
-    runs = study.load(select("cec2017").suite.archive / "n10-minion-jso").runs.query("solver == 'minion-jso'")
+    theirs = pd.read_csv(Path(__file__).with_name("jso-cec2017.csv")).query(f"dimension == {n}")
+    runs = study.compare(suite="cec2017", dimension=n, against="minion-jso", progress=False).runs
+    runs = runs.query("solver == 'minion-jso'")
     errors = runs["gap"].mask(runs["success"], 0).groupby(runs["instance"]).agg(["mean", "std"])
     both = theirs.join(errors.add_suffix("_ours"), on="instance").set_index("instance")
     # Errors that are the same in every run differ only by the rounding of the published ones.
     standard_error = np.hypot(both["std"], both["std_ours"]) / np.sqrt(51) + 1e-6
     differs = (both["mean"] - both["mean_ours"]).abs() > 3.2 * standard_error
-    assert len(both) == 29 and both.index[differs].tolist() == ["f20"]
+    assert len(both) == 29 and both.index[differs].tolist() == [exception]
