@@ -13,7 +13,7 @@ from study.solvers import wording
 from study.solvers.checking import trial
 from study.solvers.checking.probing import Observation, Prober
 from study.solvers.entry import SolverEntry, as_word
-from study.solvers.running import EntrySolver
+from study.solvers.running.entry_solver import EntrySolver
 from study.usercode.code import Code
 from study.usercode.installation import is_library
 from study_adapters.calling.forms import METHODS, Contract, Form, readings, shapes

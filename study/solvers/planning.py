@@ -19,7 +19,7 @@ from study.solvers.entry import SolverEntry, read_entry
 from study.solvers.entry import as_table as as_table
 from study.solvers.finding import check_declarations, find, is_registered_name, is_solver
 from study.solvers.record import SolverRecord
-from study.solvers.running import EntrySolver
+from study.solvers.running.entry_solver import EntrySolver
 from study.usercode import shipping
 from study.usercode.arithmetic import computed_value
 from study.usercode.code import Code

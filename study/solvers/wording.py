@@ -7,7 +7,7 @@ from inspect import Parameter
 from typing import Any
 
 from study.solvers.entry import SolverEntry
-from study.solvers.running import EntrySolver
+from study.solvers.running.entry_solver import EntrySolver
 from study_adapters.calling.forms import AskTell, Form
 from study_adapters.calling.parameters import ROLES
 from study_adapters.frameworks.base import Adapter

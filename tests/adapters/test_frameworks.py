@@ -16,7 +16,7 @@ import pytest
 
 import study
 from study.solvers.planning import plan_solver
-from study.solvers.view import View
+from study.solvers.running.view import View
 from study_adapters.contract import ExplainedError
 from study_adapters.frameworks import ADAPTERS
 from study_adapters.frameworks.base import adapter_for

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from study.solvers.box_map import box_map
+from study.solvers.running.box_map import box_map
 
 POINTS = np.array([[-7.0, -5.0, 0.1], [5.0, np.inf, np.nan]])
 

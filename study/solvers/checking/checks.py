@@ -13,7 +13,7 @@ import numpy as np
 from study.solvers.checking.cases import Case, bowl, dome, flat
 from study.solvers.checking.observing import Observation
 from study.solvers.checking.probing import STACK, Hang, Prober
-from study.solvers.view import UNIT_BOX
+from study.solvers.running.view import UNIT_BOX
 from study.usercode.failures import explain
 from study_adapters.calling.forms import Form
 from study_adapters.constraints import TOLERANCE

@@ -9,7 +9,7 @@ import numpy as np
 from study.solvers.checking.cases import Case, bowl
 from study.solvers.checking.observing import Observation
 from study.solvers.checking.probing import Prober
-from study.solvers.running import EntrySolver
+from study.solvers.running.entry_solver import EntrySolver
 from study_adapters.calling.parameters import role_of
 
 #: With 14 variables, n pairs differ from two corners, and n differs from the usual sizes of a population.

@@ -29,7 +29,7 @@ class View(PlatformProblem):
         self._width = box[1] - box[0]
         self._map: Callable[[NDArray[np.float64]], NDArray[np.float64]] = np.asarray
         if needs_map(box, clip):
-            from study.solvers.box_map import box_map
+            from study.solvers.running.box_map import box_map
 
             self._map = box_map(box, clip)
         self.dimension = objective.dimension

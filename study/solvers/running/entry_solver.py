@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from study.solvers.pinned_files import PinnedFile
-from study.solvers.view import UNIT_BOX, View, needs_map
+from study.solvers.running.view import UNIT_BOX, View, needs_map
 from study.usercode.arithmetic import computed_value
 from study.usercode.code import Code
 from study_adapters.calling.forms import Form
@@ -44,7 +44,7 @@ class EntrySolver(Solver):
         declared = declarations(self.solver)
         del declared["skip"]
         if needs_map(self.box, self.clip):
-            declared["libraries"] = (*declared["libraries"], "study.solvers.box_map")
+            declared["libraries"] = (*declared["libraries"], "study.solvers.running.box_map")
         vars(self).update(declared)
 
     def changed_keys(self) -> dict[str, Any]:
