@@ -59,7 +59,7 @@ def simulated(model: Gaps, rng: Generator, graphs: NDArray[np.int64] = GRAPHS) -
     while not referee.finished:
         gap = model(rng)[referee.survivors]
         never = np.zeros(gap.shape, bool)
-        referee.add(Plays(never, never, gap, gap, gap), graphs.tolist())
+        referee.add(Plays(never, never, gap, gap, gap, np.zeros(gap.shape)), graphs.tolist())
     return referee
 
 

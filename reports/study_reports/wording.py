@@ -116,6 +116,11 @@ def scientific(value: float) -> str:
     return f"{value:.2e}".replace("inf", "∞").replace("-", "−") if value else "0"
 
 
+def power_of_ten(value: float) -> str:
+    """Return a tolerance with one digit, such as 1e−8."""
+    return re.sub(r"e-0?", "e−", f"{value:.0e}")
+
+
 def percent(share: float, decimals: int = 1) -> str:
     """Return a percentage without its sign. It reads 0 or 100 only if the share is exactly 0 or 1."""
     step = 10.0**-decimals

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from study.campaign.function_checks import check_own_functions
 from study.campaign.options import RunOptions
 from study.plan import Plan
 from study.solvers.record import SolverRecord
@@ -46,6 +47,11 @@ def resumption(store: sqlite3.Connection, plan: Plan, options: RunOptions) -> Re
         reasons.append(f"Runs of {listed(labels)} are repeated, because of a change to {listed(readers)}.")
 
     usable = {key for key, run in stored.items() if _is_usable(run, plan.time_limit, options.retry_failed)}
+    if outdated := check_own_functions(store, plan, usable - retired):
+        retired = retired.union(*outdated.values())
+        reasons.append(
+            f"Runs on {listed(outdated)} are repeated, because a stored point now has another value."
+        )
     return Resumption(usable - retired, retired, reasons)
 
 

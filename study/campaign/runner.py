@@ -1,29 +1,21 @@
 """The one road of every run: from a schedule, through the workers, into the store."""
 
-import math
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import lru_cache, partial
+from functools import lru_cache
 from pathlib import Path
 
-import cloudpickle
-
-from study import identity
+from study.campaign.jobs import job_of, pickled_builder
 from study.campaign.options import RunOptions
 from study.campaign.progress import Display, displaying
-from study.campaign.repeatability import refuse_random_functions
 from study.campaign.resuming import Resumption, resumption
 from study.campaign.schedule import Schedule
 from study.execution.jobs import Job, Outcome
 from study.execution.pool import opened_pool
-from study.plan import Plan, PlannedRun
-from study.problems.protocol import Description
-from study.problems.sources import OWN_SOURCE, build
+from study.plan import PlannedRun
 from study.store.reader import reading_if_present
 from study.store.writer import StoreWriter, writing
 
-#: The progress names a run that has evaluated nothing for so many seconds.
-PATIENCE = 30.0
 REPORT_FOLDER = "report"
 
 
@@ -32,8 +24,6 @@ def execute(schedule: Schedule, folder: Path, options: RunOptions) -> None:
     options.solvers_to_rerun(schedule.plan.solvers)  # Refuse a wrong label before the folder is made.
     with opened_pool(options.jobs, options.scheduler) as pool, writing(folder) as store:
         retired = announce(schedule, folder, options).retired
-        if not schedule.finished:
-            _check_own_functions(schedule.plan)
         if store.adopt(schedule.plan, retired) or not schedule.finished:
             discard_report(folder)
         if schedule.finished:
@@ -41,17 +31,6 @@ def execute(schedule: Schedule, folder: Path, options: RunOptions) -> None:
         with displaying(options.progress) as display, suppress(_Finished):
             coordinator = _Coordinator(schedule, store, display)
             pool.execute(coordinator.jobs(), coordinator, schedule.most_workers)
-
-
-def _check_own_functions(plan: Plan) -> None:
-    problems = ((run.problem.description, run) for run in plan.runs)
-    runs = {each.instance: run for each, run in problems if each.source == OWN_SOURCE}
-    if runs:
-        jobs = {
-            name: job_of(run, plan)._replace(problem=_pickled_builder(run.problem.description))
-            for name, run in runs.items()
-        }
-        refuse_random_functions(jobs)
 
 
 def announce(schedule: Schedule, folder: Path, options: RunOptions) -> Resumption:
@@ -89,7 +68,7 @@ class _Coordinator:
 
     def jobs(self) -> Iterator[Job]:
         plan = self._schedule.plan
-        pickled = lru_cache(maxsize=1)(_pickled_builder)  # Consecutive runs share their problem.
+        pickled = lru_cache(maxsize=1)(pickled_builder)  # Consecutive runs share their problem.
         for run in self._schedule.to_do():
             self._running[run.key] = run
             yield job_of(run, plan)._replace(problem=pickled(run.problem.description))
@@ -113,28 +92,3 @@ class _Coordinator:
 
     def note_workers(self, count: int) -> None:
         self._workers = max(count, 1)
-
-
-def job_of(run: PlannedRun, plan: Plan) -> Job:
-    """Return the job of a run, without its problem."""
-    description = run.problem.description
-    return Job(
-        key=run.key,
-        problem_id=run.problem.id,
-        solver_id=run.solver.id,
-        solver=run.solver.payload,
-        source=description.source,
-        dimension=description.dimension,
-        entropy=identity.entropy(description.stream, run.solver.stream, run.seed),
-        budget=run.problem.budget,
-        gradient_cost=run.problem.gradient_cost,
-        target=description.target if plan.stop_at_optimum else math.inf,
-        time_limit=plan.time_limit,
-        memory_limit=plan.memory_limit,
-        patience=PATIENCE,
-        has_user_code=run.solver.has_user_code or not description.built_in,
-    )
-
-
-def _pickled_builder(description: Description) -> bytes:
-    return bytes(cloudpickle.dumps(partial(build, description)))

@@ -134,7 +134,8 @@ def verify(folder: Path) -> None:
         raise StudyError(
             f"Verification of {folder} failed: {plural(len(found.faults), 'fault')} in {found.runs:,} runs."
         )
-    print(f"Verified {found.runs:,} runs: values, domains, budgets, traces, solutions and optima agree.")
+    values = "" if found.not_evaluated == found.runs else "values, "
+    print(f"Verified {found.runs:,} runs: {values}domains, budgets, traces, solutions and optima agree.")
 
 
 def present(
@@ -187,13 +188,15 @@ def _require_working_solvers(sources: Sources) -> None:
         if part.setup.archived or part.setup.rival:
             continue
         runs = part.dataset.runs
-        broken = failures_of_functions(part.dataset, runs).groupby(runs["instance"], sort=False).all()
+        by_function = failures_of_functions(part.dataset, runs)
+        broken = by_function.groupby(runs["instance"], sort=False).all()
         if broken.any():
             raise StudyError(f"The function {listed(broken.index[broken])} failed in every run.")
         failed = runs["status"].isin(BROKEN) | (runs["status"].isin(FAILED) & runs["best"].isna())
         always = failed.groupby(runs["solver"], sort=False).all()
         if always.any():
-            raise StudyError(f"Every run of {listed(always.index[always])} failed.")
+            cause = ", by the fault of the function" if by_function[failed].all() else ""
+            raise StudyError(f"Every run of {listed(always.index[always])} failed{cause}.")
 
 
 def new_names(options: Iterable[str], labels: Mapping[str, str]) -> dict[str, str]:

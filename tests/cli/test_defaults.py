@@ -123,7 +123,7 @@ def test_a_race_takes_rerun(study):
 @pytest.mark.exhaustive
 def test_a_stuck_run_is_named(monkeypatch):
     monkeypatch.setenv("HANGING", "1")
-    code = "import study.campaign.runner as r; r.PATIENCE = 0.2; from study.cli import main; main()"
+    code = "import study.campaign.jobs as j; j.PATIENCE = 0.2; from study.cli import main; main()"
     command = [sys.executable, "-c", code, "race", "mine.py:hangs", "random-search", *map(str, SMALL)]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         named = next(line for line in process.stderr if "evaluated nothing" in line)

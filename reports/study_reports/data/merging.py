@@ -97,7 +97,8 @@ def merge(datasets: Iterable[Dataset]) -> Dataset:
     rivals = [place for place, part in enumerate(parts) if part.setups[0].archived or part.setups[0].rival]
     _check(runs[~runs[_SOURCE].isin(rivals) | runs["time_limit"].notna()], names, _ONE_TIME_LIMIT)
     runs = _with_one_name_per_graph(runs, history)
-    runs = with_stand_in_optima(runs)
+    first_values = [Traces(part.traces, part.runs["run"]).first_values() for part in parts]
+    runs = with_stand_in_optima(runs, np.concatenate(first_values))
     standards = _standards(runs, history)
 
     repeated = runs.duplicated([*PROBLEM_KEY, "draw", "solver", "seed"])

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from study_reports.data import success_rule
 from study_reports.data.dataset import Glossary
@@ -11,7 +12,7 @@ from study_reports.statuses import BROKEN
 
 def scored(runs: pd.DataFrame, traces: pd.DataFrame, glossary: Glossary) -> pd.DataFrame:
     """Return the stored runs with their gaps, successes and records."""
-    runs = with_stand_in_optima(runs)
+    runs = with_stand_in_optima(runs, Traces(traces, runs["run"]).first_values())
     beyond = beyond_optimum(runs)
     contradicting = beyond & runs["certified"]
     runs = runs.copy()
@@ -22,13 +23,14 @@ def scored(runs: pd.DataFrame, traces: pd.DataFrame, glossary: Glossary) -> pd.D
     )
 
 
-def with_stand_in_optima(runs: pd.DataFrame) -> pd.DataFrame:
+def with_stand_in_optima(runs: pd.DataFrame, first_values: NDArray[np.float64]) -> pd.DataFrame:
     """Return the runs with the best value of any run in place of each function's unknown optimum."""
     if runs["has_optimum"].all():
         return runs
-    best = runs.groupby(["instance", "dimension"])["best"].transform("max").fillna(0.0)
-    # Large values are computed less exactly than the tolerance, and their rounding errors must tie.
-    tolerance = np.maximum(success_rule.ERROR_TOLERANCE, success_rule.ROUNDING * best.abs())
+    function = [runs["instance"], runs["dimension"]]
+    best = runs["best"].groupby(function).transform("max").fillna(0.0)
+    progress = (best - first_values).where(lambda each: each > 0).groupby(function).transform("median")
+    tolerance = success_rule.tie_width(best, progress)
     return runs.assign(
         optimum=runs["optimum"].where(runs["has_optimum"], best),
         tolerance=runs["tolerance"].where(runs["has_optimum"], tolerance),

@@ -9,6 +9,8 @@ TOLERANCE = 1e-4
 LADDER = (0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.001)
 #: Relative differences this small between two sums of floats are rounding.
 ROUNDING = 1e-11
+#: Relative differences this small are in the last digits of a single float.
+_LAST_DIGITS = 1e-15
 #: On a minimised function, the gap is the error, and COCO and CEC count this error as a success.
 ERROR_TOLERANCE = 1e-8
 TARGETS_A_DECADE = 5
@@ -48,3 +50,15 @@ def beats(value: Any, optimum: Any, scale: Any = None) -> Any:
 def relative_scale(optimum: Any) -> Any:
     """Return the scale that makes a gap relative: |optimum|, or 1 where the optimum is 0."""
     return np.where(optimum == 0, 1.0, np.abs(optimum))
+
+
+def tie_width(value: Any, progress: Any) -> Any:
+    """Return the largest difference from `value` that is a tie, on a function without a known optimum.
+
+    It is the usual tolerance, or the rounding of a large value. A function may have small values or a large
+    offset, so it is at most a millionth of the `progress` that a run makes from its first value.
+    """
+    size = np.abs(value)
+    usual = np.maximum(ERROR_TOLERANCE, ROUNDING * size)
+    negligible = 10 ** np.floor(np.log10(np.where(progress > 0, progress, np.inf)) - 6)
+    return np.maximum(np.minimum(usual, negligible), _LAST_DIGITS * size)

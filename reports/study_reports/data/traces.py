@@ -18,6 +18,10 @@ class Traces:
         self.evaluations = traces["evaluations"].to_numpy()
         self.best = traces["best"].to_numpy()
 
+    def first_values(self) -> NDArray[np.float64]:
+        """Return the first value that each run scored, or NaN if it scored nothing."""
+        return _pick(self.best, self.start, self.start < self.stop)
+
     def first_reaching(self, values: Any) -> NDArray[np.float64]:
         """Return the evaluation at which each run first reached its value, or NaN if it never did."""
         rows = self._first_row(self.best, np.asarray(values))

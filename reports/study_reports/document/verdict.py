@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from study_reports.document import prose, ties
-from study_reports.metrics import rates
+from study_reports.metrics import own_functions, rates
 from study_reports.metrics.analysis import Analysis
 from study_reports.metrics.comparison import Comparison
 from study_reports.metrics.diagnosis import Diagnosis
@@ -48,6 +48,8 @@ class Verdict:
         if name == "options":
             return self._options() if self.subject else []
         texts = prose.paragraphs("verdict", name, self.analysis, verdict=self)
+        if name == "warnings":
+            texts += own_functions.warnings(self.analysis.dataset)
         return [*texts, *self.mistakes(of_rivals=name == "notes")] if name in ("warnings", "notes") else texts
 
     def part(self, name: str) -> list[str]:

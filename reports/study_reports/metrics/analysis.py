@@ -11,8 +11,8 @@ import pandas as pd
 
 from study_reports.data.dataset import PROBLEM_KEY, Dataset, Roster
 from study_reports.metrics import options, rates, standing
-from study_reports.metrics.comparison import Comparison, compare
-from study_reports.metrics.diagnosis import Diagnosis, diagnoses
+from study_reports.metrics.comparison import FUNCTION, Comparison, compare
+from study_reports.metrics.diagnosis import Diagnosis, always_the_same, diagnoses
 from study_reports.metrics.progress import Progress
 from study_reports.metrics.published import reproduction
 from study_reports.statistics.sample import Sample
@@ -197,6 +197,14 @@ class Analysis:
         runs = self.comparison.runs
         versions = [*self.comparison.own, *options.swept_settings(runs).index]
         return options.twins(runs[runs["solver"].isin(versions)], self.dataset.traces)
+
+    @cached_property
+    def repeating(self) -> list[str]:
+        """The solvers whose runs on a fixed function are the same in every round."""
+        if not self.minimised or self.rounds < 2:
+            return []
+        runs = dict(list(self.comparison.runs.groupby("solver")))
+        return [each for each in self.placed if always_the_same(runs[each], self.dataset.traces, FUNCTION)]
 
     @cached_property
     def groupings(self) -> list[str]:

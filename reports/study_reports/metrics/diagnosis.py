@@ -22,7 +22,10 @@ _LONGEST_MESSAGE = 200
 #: Decoding alone proves little: even random search's best point decodes to an optimum in half of the runs.
 _CLOSE_GAP = 0.05
 _EVALUATE = "Only points passed to the objective score, so evaluate the answer before returning it."
-_MEND_FUNCTION = "The fault is the function's, not a solver's. It may return NaN where it has no value."
+MEND_FUNCTION = (
+    "The fault is the function's, not a solver's. It ends runs early, so they do not show which solver is "
+    "better. Let the function return NaN where it has no value."
+)
 
 
 @dataclass(frozen=True)
@@ -57,15 +60,15 @@ def diagnoses(dataset: Dataset) -> list[Diagnosis]:
     of_function = failures_of_functions(dataset, runs)
     for solver, own in runs[runs["solver"].isin(suspects)].groupby("solver", sort=False):
         attempted = own[own["status"] != "skipped"]
-        unplaced = bool((attempted["best"].isna() | attempted["status"].isin(BROKEN)).all())
+        by_function = of_function[attempted.index]
+        unplaced = bool((attempted["best"].isna() | (attempted["status"].isin(BROKEN) & ~by_function)).all())
         failed = attempted[attempted["status"].isin(FAILED)]
         sound = attempted.drop(failed.index)
-        if len(blamed := failed[of_function[failed.index]]):
-            function = blamed["instance"].iloc[0]
+        for function in attempted.loc[by_function, "instance"].unique():
             on_it = runs["instance"] == function
             cause = _failed(f"The function {function}", runs[on_it & of_function], on_it.sum(), unplaced)
-            found.append(replace(cause, solver=str(solver), kind="function", remedy=_MEND_FUNCTION))
-        if len(failed := failed.drop(blamed.index)):
+            found.append(replace(cause, solver=str(solver), kind="function", remedy=MEND_FUNCTION))
+        if len(failed := failed[~by_function[failed.index]]):
             found.append(_failed(str(solver), failed, len(attempted), unplaced))
         if built_in[own.index].all():
             continue
@@ -199,7 +202,7 @@ def _mistakes(runs: pd.DataFrame, traces: pd.DataFrame) -> Iterator[_Fault]:
     if (share := _share_with(runs, "unevaluated")) >= 0.2:
         cause = f"returned a better point than any that it evaluated in {percent(share, 0)}% of its runs"
         yield "unevaluated", cause, _EVALUATE
-    if _seeds_agree(runs, traces):
+    if always_the_same(runs, traces, [*PROBLEM_KEY, "draw"]):
         remedy = "Remove its fixed seed, or declare it deterministic if it uses no randomness."
         yield "identical", "gave identical runs for different seeds, so they are not independent", remedy
     elif _share_with(runs, "repeats") >= 0.5:
@@ -214,15 +217,15 @@ def _mistakes(runs: pd.DataFrame, traces: pd.DataFrame) -> Iterator[_Fault]:
         yield "unused", cause, f"{remedy} in its entry."
 
 
-def _seeds_agree(runs: pd.DataFrame, traces: pd.DataFrame) -> bool:
-    """Return whether the seeds gave the same improvements on nearly every function that has several."""
-    runs = runs[runs.duplicated([*PROBLEM_KEY, "draw"], keep=False)]
+def always_the_same(runs: pd.DataFrame, traces: pd.DataFrame, keys: list[str]) -> bool:
+    """Return whether the runs that share the `keys` nearly always have the same improvements."""
+    runs = runs[runs["best"].notna() & runs.duplicated(keys, keep=False)]
     found = Traces(traces, runs["run"])
     runs = runs.assign(
         steps=found.stop - found.start, first=found.best[found.start], last=found.evaluations[found.stop - 1]
     )
     # Different runs may share a fixed first point that none of them improves on.
-    groups = runs[runs["steps"] > 1].groupby([*PROBLEM_KEY, "draw"])
+    groups = runs[runs["steps"] > 1].groupby(keys)
     distinct = groups[["steps", "first", "last", "best", "evaluations"]].nunique().max(axis=1)
     return bool((distinct[groups.size() > 1] == 1).mean() >= 0.9)
 

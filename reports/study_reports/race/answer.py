@@ -3,6 +3,8 @@
 import shlex
 
 from study_reports.document import ties
+from study_reports.metrics import own_functions
+from study_reports.metrics.diagnosis import MEND_FUNCTION, failures_of_functions
 from study_reports.metrics.options import swept_options, twins
 from study_reports.race.analysis import Race
 from study_reports.race.games import MEASURES, Rules
@@ -67,7 +69,13 @@ def answer(race: Race, whole_paths: bool = True) -> list[str]:
     lines += _where(race)
     if len(referee.labels) > 2:
         lines += _next_step(race)
-    return [*failure(race, whole_paths), *lines, settings(race)]
+    return [*warnings(race, whole_paths), *lines, settings(race)]
+
+
+def warnings(race: Race, whole_paths: bool) -> list[str]:
+    """Return the lines that stand before the decision."""
+    mistakes = [] if race.referee.broken else own_functions.warnings(race.dataset)
+    return [*mistakes, *failure(race, whole_paths)]
 
 
 def failure(race: Race, whole_paths: bool = True) -> list[str]:
@@ -85,6 +93,8 @@ def failure(race: Race, whole_paths: bool = True) -> list[str]:
         if broken
         else f"Failed runs lost their games: {counts}."
     )
+    if failures_of_functions(race.dataset, race.runs)[first.name]:
+        cause = f"{cause.rstrip('.')}. {MEND_FUNCTION}"
     return [f"{what} First cause: {cause} Repeat it with: {command}"]
 
 

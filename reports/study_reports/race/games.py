@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from study_reports.data.success_rule import tie_width
+from study_reports.data.traces import Traces
 from study_reports.metrics.targets import anytime_scores, hitting_times
 from study_reports.statuses import FAILED
 
@@ -65,6 +67,8 @@ class Plays(NamedTuple):
     gap: NDArray[np.float64]
     evaluations_to_success: NDArray[np.float64]
     anytime: NDArray[np.float64]
+    #: The largest difference of gaps that is a draw. A game uses the smaller of the two.
+    tie_width: NDArray[np.float64]
 
     def of(self, index: Any) -> Plays:
         return Plays(*(array[index] for array in self))
@@ -78,7 +82,9 @@ def plays(runs: pd.DataFrame, traces: pd.DataFrame, targets: Sequence[float]) ->
     # A game must not depend on the best value of other runs, which stands in for an unknown optimum.
     gap = runs["gap"].where(runs["has_optimum"], -runs["best"]).to_numpy(float)
     evaluations = runs["evaluations_to_success"].to_numpy(float)
-    return Plays(lost, success, gap, evaluations, np.where(lost, 0.0, anytime))
+    progress = runs["best"].to_numpy(float) - Traces(traces, runs["run"]).first_values()
+    width = np.where(runs["has_optimum"], _ROUNDING * np.maximum(abs(gap), 1), tie_width(gap, progress))
+    return Plays(lost, success, gap, evaluations, np.where(lost, 0.0, anytime), width)
 
 
 def points(one: Plays, other: Plays, measure: str) -> NDArray[np.float64]:
@@ -86,7 +92,7 @@ def points(one: Plays, other: Plays, measure: str) -> NDArray[np.float64]:
     if measure != "wins":
         return (1 + getattr(one, measure).astype(float) - getattr(other, measure)) / 2
     with np.errstate(invalid="ignore"):
-        rounding = _ROUNDING * np.maximum(np.minimum(abs(one.gap), abs(other.gap)), 1)
+        rounding = np.minimum(one.tie_width, other.tie_width)
         nearer = (other.gap - one.gap > rounding).astype(float) - (one.gap - other.gap > rounding)
     lead = np.select(
         [one.lost | other.lost, one.success & other.success, one.success | other.success],

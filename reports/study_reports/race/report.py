@@ -13,7 +13,7 @@ from study_reports.plots.figures import Plot
 from study_reports.plots.lettering import printable
 from study_reports.plots.style import new_figure
 from study_reports.race.analysis import Race
-from study_reports.race.answer import answer, failure, how_to_win, score_text, settings
+from study_reports.race.answer import answer, how_to_win, score_text, settings, warnings
 from study_reports.tables.model import Column, Table, number_column, text_column
 from study_reports.wording import WIDTH, listed, percent, whole
 
@@ -40,8 +40,8 @@ class RaceCatalogue(Catalogue):
 
     def document(self, everything: bool = False) -> Document:
         race = self._race
-        warnings = failure(race, whole_paths=False)
-        lines = answer(race, whole_paths=False)[len(warnings) :]
+        warned = warnings(race, whole_paths=False)
+        lines = answer(race, whole_paths=False)[len(warned) :]
         # A command is the second line of its paragraph.
         paragraphs = [
             each.replace("\0", "\n") for each in "\n".join(lines).replace("\n  ", "\0").splitlines()
@@ -62,9 +62,7 @@ class RaceCatalogue(Catalogue):
         )
         exhibits = list(filter(None, map(self.exhibit, self.paths)))
         title = f"Race: {listed(solvers, 3)}"
-        return Document(
-            title, warnings, [Section("Result", paragraphs, exhibits)], method, race.dataset.setups
-        )
+        return Document(title, warned, [Section("Result", paragraphs, exhibits)], method, race.dataset.setups)
 
     def _standings(self) -> Exhibit:
         race = self._race

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 
-from study_reports.data.dataset import PROBLEM, PROBLEM_KEY, Glossary, TaskTerms
+from study_reports.data.dataset import PROBLEM, Glossary, TaskTerms
 from study_reports.metrics import rates, standing
 from study_reports.metrics.analysis import Analysis
 from study_reports.statuses import FAILED
@@ -34,7 +34,7 @@ def records(analysis: Analysis) -> Table | None:
     runs = runs.sort_values(["instance", "decoded_value", "best"], ascending=[True, False, False])
     on_graphs = analysis.comparison.on_graphs
     data = for_readers(analysis, runs[[*_RUN, "optimum", "best", *(_DECODED if on_graphs else [])]])
-    rows = named(analysis, data.drop_duplicates([*PROBLEM_KEY, "solver"]))
+    rows = named(analysis, data.drop_duplicates([*PROBLEM, "dimension", "solver"]))
     if not on_graphs:
         return _listing(analysis, data, rows, "problem_name", "solver", "optimum", "best")
     rows = rows.assign(

@@ -22,7 +22,7 @@ def describe(libraries: tuple[str, ...]) -> str:
     names = {*_ALWAYS, *(library.partition(".")[0] for library in libraries)} - _OURS
     versions = {name: version for name in names if (version := _version(name))}
     versions |= {"python": platform.python_version(), "graph-solver-study": __version__}
-    return json.dumps({"machine": _machine(), "versions": versions}, sort_keys=True)
+    return json.dumps({"machine": this_machine(), "versions": versions}, sort_keys=True)
 
 
 def _version(name: str) -> str | None:
@@ -33,7 +33,7 @@ def _version(name: str) -> str | None:
         return None if version is None else str(version)
 
 
-def _machine() -> str:
+def this_machine() -> str:
     processor = platform.machine()
     with suppress(OSError):
         if model := re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text()):

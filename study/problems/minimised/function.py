@@ -55,6 +55,8 @@ class Function:
             raise InputError(f"A Function needs something to call, but got {shortened(function)}.")
         if gradient is not None and not callable(gradient):
             raise InputError(f"The gradient must be a function, but it is {shortened(gradient)}.")
+        if isinstance(optimum, np.ndarray):
+            optimum = optimum.squeeze()[()]
         is_number = isinstance(optimum, Real) and not isinstance(optimum, bool)
         if optimum is not None and not (is_number and math.isfinite(optimum)):
             raise InputError(
@@ -90,6 +92,8 @@ def _checked_bounds(given: Any) -> list[list[float]]:
         these = f"The bounds of x[{index}] are ({lower:g}, {upper:g})."
         if not math.isfinite(upper - lower):
             raise InputError(f"{these} A global search needs finite bounds.")
-        if lower >= upper:
-            raise InputError(f"{these} The lower bound must come first, and be below the upper one.")
+        if lower == upper:
+            raise InputError(f"{these} To fix a variable, leave it out, and set it inside the function.")
+        if lower > upper:
+            raise InputError(f"{these} The lower bound must come first.")
     return pairs.tolist()

@@ -182,7 +182,7 @@ def test_exports_have_the_users_own_values():
         ({"bounds": [(0, 1), (0, math.inf)]}, r"x\[1\] are \(0, inf\).*finite bounds"),
         ({"bounds": [(0, None)]}, r"x\[0\].*finite bounds"),
         ({"bounds": [(5, 0)]}, "lower bound must come first"),
-        ({"bounds": [(1, 1)]}, "below the upper one"),
+        ({"bounds": [(1, 1)]}, "To fix a variable"),
         ({"bounds": (0, 1)}, "a pair .* for each variable"),
         ({"bounds": []}, "a pair .* for each variable"),
         ({"bounds": [[0, 0, 0], [1, 1, 1]]}, "a pair .* for each variable"),

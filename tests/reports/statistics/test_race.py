@@ -19,7 +19,7 @@ from tests.reports.synthetic import dataset, run
 
 
 def play(gap=0.5, evaluations=math.nan, lost=False, anytime=0.0):
-    values = lost, not math.isnan(evaluations) and not lost, gap, evaluations, anytime
+    values = lost, not math.isnan(evaluations) and not lost, gap, evaluations, anytime, 1e-9
     return Plays(*(np.array([value]) for value in values))
 
 
@@ -99,7 +99,7 @@ def raced(gap, labels="abc", sweeps=None):
                 facts = {"variant": "smooth", "dimension": 10} | (sweeps[solver] if sweeps else {})
                 rows.append(run(labels[solver], name, ((5, 9 - gap[solver, function]),), **facts))
         never = np.zeros(gap.shape, bool)
-        referee.add(Plays(never, never, gap, gap, gap).of(referee.survivors), names)
+        referee.add(Plays(never, never, gap, gap, gap, 0 * gap).of(referee.survivors), names)
     data = dataset(rows)
     race = Race(replace(data, setups=(replace(data.setups[0], race=asdict(SMALL)),)))
     assert (race.referee.finished, race.referee.batches) == (True, referee.batches)
