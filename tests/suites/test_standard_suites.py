@@ -129,7 +129,7 @@ def test_two_labels_of_one_solver_tie_in_every_game(tmp_path):
 def test_our_stored_jso_agrees_with_the_competitions_results_on_all_functions_but_one(n, exception):
     """The file has the mean error and deviation of Brest, Maučec and Bošković's 51 runs in CEC 2017.
 
-    The runs are from the R package rNPBST. docs/suites.md discusses the exceptions.
+    The runs are from the R package rNPBST. docs/suites.md explains the exceptions.
     """
     theirs = pd.read_csv(Path(__file__).with_name("jso-cec2017.csv")).query(f"dimension == {n}")
     runs = study.compare(suite="cec2017", dimension=n, against="minion-jso", progress=False).runs
