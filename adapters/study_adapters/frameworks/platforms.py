@@ -49,15 +49,18 @@ class _State(_Record):
     has_improved = property(lambda self: self._problem._visits.latest is self._problem._visits.best)
 
 
-def _solution(x: NDArray[np.float64], y: float) -> _Record:
-    return _Record(x=x.flatten(), y=y)
+def _solution(x: bytes, y: float) -> _Record:
+    return _Record(x=np.frombuffer(x).copy(), y=y)
 
 
 class Visits:
-    """The latest point that a solver has evaluated, and the best one. Each is a pair with its value."""
+    """The latest point that a solver has evaluated, and the best one. Each is a pair with its value.
+
+    A point is kept as bytes, which is the cheapest copy. The solver may go on to change its array.
+    """
 
     def __init__(self, dimension: int) -> None:
-        self._none = np.full(dimension, np.nan), math.inf
+        self._none = np.full(dimension, np.nan).tobytes(), math.inf
         self.clear()
 
     def clear(self) -> None:
@@ -66,11 +69,11 @@ class Visits:
     def add(self, points: NDArray[np.float64], values: Any) -> None:
         """Take note of a call with a point or a batch."""
         if points.ndim < 2:
-            self.latest = best = points, values
+            self.latest = best = points.tobytes(), values
         elif len(values):
-            self.latest = points[-1], float(values[-1])
+            self.latest = points[-1].tobytes(), float(values[-1])
             row = int(values.argmin())
-            best = self.latest if row == len(values) - 1 else (points[row], float(values[row]))
+            best = self.latest if row == len(values) - 1 else (points[row].tobytes(), float(values[row]))
         else:
             return
         if best[1] < self.best[1]:

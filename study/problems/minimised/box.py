@@ -20,8 +20,9 @@ def _fill(point: Vector, lower: Vector, upper: Vector, placed: Output) -> bool:
     return True
 
 
-def _fill_one(point: Vector, lower: Vector, upper: Vector, placed: Output) -> bool:
-    return _fill(point, lower, upper, placed)
+def _fill_one(point: Vector, rows: OutputMatrix) -> bool:
+    # Passing an array costs more than the arithmetic, so the bounds and the result are rows of one.
+    return _fill(point, rows[0], rows[1], rows[2])
 
 
 def _fill_rows(points: Matrix, lower: Vector, upper: Vector, placed: OutputMatrix, inside: Output) -> None:
@@ -48,12 +49,11 @@ class Box:
     def value(self, function: Callable[[Vector], float]) -> Callable[[Vector], float]:
         """Return the negated function on the unit box. `function` must not keep its argument."""
         fill = _FILL_ONE.unchecked
-        lower = self.lower
-        upper = self.upper
-        placed = np.empty(len(lower))
+        rows = np.array([self.lower, self.upper, self.lower])
+        placed = rows[2]
 
         def value(point: Vector) -> float:
-            return -function(placed) if fill(point, lower, upper, placed) else math.nan
+            return -function(placed) if fill(point, rows) else math.nan
 
         return value
 

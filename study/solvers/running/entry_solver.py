@@ -101,7 +101,7 @@ class EntrySolver(Solver):
             # A solver that evaluates nothing would be restarted for ever.
             if not self.restart or objective.evaluations in (spent, objective.budget):
                 return None
-            evidence.endings[objective.evaluations - spent, view._visits.latest[0].tobytes()] += 1
+            evidence.endings[objective.evaluations - spent, view._visits.latest[0]] += 1
 
     def _with_computed(self, solver: Solver, dimension: int, budget: int) -> Solver:
         values = {name: computed_value(text, dimension, budget) for name, text in self.computed.items()}

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy import array, float64
+from numpy import asarray, float64
 from numpy.typing import ArrayLike, NDArray
 
 from study_adapters.contract import Objective
@@ -27,7 +27,7 @@ class View(PlatformProblem):
         self._objective = objective
         self._evidence = objective._evidence
         self._width = box[1] - box[0]
-        self._map: Callable[[NDArray[np.float64]], NDArray[np.float64]] = np.asarray
+        self._map: Callable[[NDArray[np.float64]], NDArray[np.float64]] = asarray
         if needs_map(box, clip):
             from study.solvers.running.box_map import box_map
 
@@ -51,7 +51,7 @@ class View(PlatformProblem):
 
     def in_unit_box(self, x: ArrayLike) -> NDArray[np.float64]:
         """Map a point or a batch from the solver's box to [0, 1], and clip it if that was asked for."""
-        return self._map(np.asarray(x, float64))
+        return self._map(asarray(x, float64))
 
     def __call__(self, x: ArrayLike) -> Any:
         return self._evaluate(x)
@@ -66,7 +66,7 @@ class View(PlatformProblem):
         column = (self.dimension, 1) if self.dimension > 1 else None
 
         def evaluate(x: ArrayLike) -> Any:
-            points = array(x, float64)
+            points = asarray(x, float64)
             if points.ndim > 1 and points.shape == column:
                 points = points.ravel()
             if evidence.wants_points:
