@@ -201,7 +201,7 @@ class Analysis:
     @cached_property
     def repeating(self) -> list[str]:
         """The solvers whose runs on a fixed function are the same in every round."""
-        if not self.minimised or self.rounds < 2:
+        if not self.minimised or self.dataset.glossary.source == "bbob" or self.rounds < 2:
             return []
         runs = dict(list(self.comparison.runs.groupby("solver")))
         return [each for each in self.placed if always_the_same(runs[each], self.dataset.traces, FUNCTION)]
