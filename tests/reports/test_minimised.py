@@ -152,7 +152,10 @@ def test_the_verdict_on_one_function_names_the_best_solvers_and_ends_with_the_po
     assert verdict.slot("better")[0].startswith("Best solvers: fast, slow and close. They tie")
     ranking = table_of(fit, "ranking").data.set_index("solver")
     assert ranking["median_evaluations"].dropna().to_dict() == {"fast": 10, "slow": 40, "close": 20}
-    assert summary_lines(fit)[-2:] == ["Best value of f1: 300, found by close, at the point", "  [0.25, -3]"]
+    assert summary_lines(fit)[-2:] == [
+        "Best value of f1: 300, found by close, at the point",
+        "  [0.25, -3.0]",
+    ]
     assert table_of(fit, "best-points").data[["best", "point"]].to_numpy().tolist() == [[300, "[0.25, -3.0]"]]
 
 
@@ -168,7 +171,7 @@ def test_without_an_optimum_nothing_is_about_success_and_nothing_repeats_the_ran
 
 def test_a_value_below_the_stated_optimum_is_reported_plainly():
     analysis = Analysis(minimised({"mine": [[-2, 1]], "a": [[1, 1]]}, "function"), "gap")
-    (note,) = Verdict(analysis).slot("notes")
+    (note,) = Verdict(analysis).slot("warnings")
     assert note.startswith("1 run found a value below the optimum that you stated for f1: 298 against 300.")
     assert not re.search(r"published record|proven|†", all_text(analysis))
 
