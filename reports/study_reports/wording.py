@@ -116,9 +116,9 @@ def scientific(value: float) -> str:
     return f"{value:.2e}".replace("inf", "∞").replace("-", "−") if value else "0"
 
 
-def power_of_ten(value: float) -> str:
-    """Return a tolerance with one digit, such as 1e−8."""
-    return re.sub(r"e-0?", "e−", f"{value:.0e}")
+def short_number(value: float) -> str:
+    """Return a tolerance in short, such as 0.5 or 1e−8."""
+    return re.sub(r"e-0?", "e−", f"{value:.3g}")
 
 
 def percent(share: float, decimals: int = 1) -> str:

@@ -1,4 +1,4 @@
-"""Before any run, evaluate each function of the user's at a point or two, in two new processes.
+"""Before any run, evaluate each function of the user's at a few points, in two new processes.
 
 This finds a function that is random, a wrong gradient, and stored runs that belong to other data.
 """
@@ -15,19 +15,22 @@ from typing import NamedTuple
 
 from study.campaign.jobs import job_of, pickled_builder
 from study.errors import InputError
-from study.execution.jobs import Job, unpack_point
+from study.execution.jobs import Job, unpack_point, unpack_trace
 from study.execution.supervisor import Supervisor
 from study.execution.worker.environment import this_machine
 from study.execution.worker.probe import Probe
 from study.plan import Plan, PlannedRun
+from study.problems.protocol import Description
 from study.problems.sources import OWN_SOURCE
+from study_reports.data.success_rule import tie_width
 
 _SCORED_RUNS = """
-SELECT key, details.description, environments.description, best, point
+SELECT key, details.description, environments.description, best, point, trace
 FROM results JOIN details ON result = results.id JOIN environments ON environments.id = environment
 WHERE NOT retired AND best IS NOT NULL ORDER BY results.id
 """
 _AMPLE_BUDGET = 10**9
+_TINY = 1e-12
 #: The values that a probe logged, by name.
 _Log = dict[str, list[float]]
 
@@ -39,10 +42,17 @@ class _Stored(NamedTuple):
     machine: str
     value: float
     point: bytes
+    trace: bytes
+
+    @property
+    def negligible(self) -> float:
+        """A change of its value that an inner iteration of the function may cause."""
+        values = unpack_trace(self.trace)["best"]
+        return 100 * float(tie_width(self.value, values[-1] - values[0]))
 
 
 def check_own_functions(store: sqlite3.Connection, plan: Plan, usable: Set[str]) -> dict[str, set[str]]:
-    """Refuse a faulty function. Return the keys of the runs on each function whose values have changed."""
+    """Refuse a faulty function. For each whose values have changed, return a sentence and its runs' keys."""
     functions: dict[str, list[PlannedRun]] = {}
     for run in plan.runs:
         description = run.problem.description
@@ -57,18 +67,24 @@ def check_own_functions(store: sqlite3.Connection, plan: Plan, usable: Set[str])
 
     outdated: dict[str, set[str]] = {}
     for (title, runs), log, other_log in zip(functions.items(), *logs, strict=True):
-        name = runs[0].problem.description.instance
-        _refuse_faults(name, log, other_log)
-        if _difference(log.get("value", []), [run.value for run in samples[title]]):
-            outdated.setdefault(name, set()).update(run.key for run in stored if run.title.startswith(title))
+        description = runs[0].problem.description
+        sample = samples[title]
+        # A best value may be near 0, where only an absolute difference has a meaning.
+        negligible = max((run.negligible for run in sample), default=_TINY)
+        _refuse_noise(description.instance, log, other_log, negligible)
+        _refuse_wrong_gradient(description, log)
+        if both := _difference([run.value for run in sample], log.get("value", []), negligible):
+            reason = f"Runs on {description.instance} are repeated, because one point has given {both}."
+            outdated[reason] = {run.key for run in stored if run.title.startswith(title)}
     return outdated
 
 
 def _stored_runs(store: sqlite3.Connection) -> Iterator[_Stored]:
-    for key, description, environment, best, point in store.execute(_SCORED_RUNS):
+    for key, description, environment, best, point, trace in store.execute(_SCORED_RUNS):
         about = json.loads(description)
         machine = json.loads(environment).get("machine", "")
-        yield _Stored(key, about.get("function_id", ""), about.get("problem", ""), machine, -best, point)
+        names = about.get("function_id", ""), about.get("problem", "")
+        yield _Stored(key, *names, machine, -best, point, trace)
 
 
 def _oldest_and_newest(stored: Sequence[_Stored], planned: Sequence[PlannedRun]) -> list[_Stored]:
@@ -108,29 +124,35 @@ def _in_two_processes(jobs: Sequence[Job]) -> list[list[_Log]]:
             stopping.set()
 
 
-def _refuse_faults(name: str, log: _Log, other_log: _Log) -> None:
+def _refuse_noise(name: str, log: _Log, other_log: _Log, negligible: float) -> None:
     values = log.get("value", [])
-    if both := _difference(values, log.get("again", [])):
+    if both := _difference(values, log.get("again", []), negligible):
         raise InputError(
             f"The function {name} gave {both} in two calls at the same point. Solvers can be compared only "
             "on a function without noise. Draw any random numbers once, outside the function."
         )
-    if both := _difference(values, other_log.get("value", [])):
+    if both := _difference(values, other_log.get("value", []), negligible):
         raise InputError(
             f"The function {name} gave {both} at the same point in two processes. Solvers can be compared "
             "only on a fixed function. Seed the random numbers of its data, as in default_rng(1)."
         )
-    if "slope" in log:
+
+
+def _refuse_wrong_gradient(description: Description, log: _Log) -> None:
+    if "variable" in log:
+        variable = int(log["variable"][0])
+        lower, upper = description.arguments["bounds"][variable]
+        stated, slope = (log[name][0] / (upper - lower) for name in ("stated", "slope"))
         raise InputError(
-            f"The gradient of {name} does not match the function. Along a random line it gives the slope "
-            f"{log['stated'][0]:.4g}, but the values have the slope {log['slope'][0]:.4g}. Correct the "
+            f"The gradient of {description.instance} does not match the function. At a random point it gives "
+            f"{stated:.4g} for x[{variable}], but the values have the slope {slope:.4g}. Correct the "
             "gradient, or leave it out to use finite differences."
         )
 
 
-def _difference(first: Sequence[float], second: Sequence[float]) -> str:
+def _difference(first: Sequence[float], second: Sequence[float], negligible: float) -> str:
     """Return in words the first two values that differ more than the sums of several threads may, or ""."""
     for one, other in zip(first, second, strict=False):
-        if not math.isclose(one, other, rel_tol=1e-6, abs_tol=1e-12):
+        if not math.isclose(one, other, rel_tol=1e-6, abs_tol=negligible):
             return f"{one:.9g} and {other:.9g}"
     return ""

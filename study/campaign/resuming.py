@@ -47,11 +47,9 @@ def resumption(store: sqlite3.Connection, plan: Plan, options: RunOptions) -> Re
         reasons.append(f"Runs of {listed(labels)} are repeated, because of a change to {listed(readers)}.")
 
     usable = {key for key, run in stored.items() if _is_usable(run, plan.time_limit, options.retry_failed)}
-    if outdated := check_own_functions(store, plan, usable - retired):
-        retired = retired.union(*outdated.values())
-        reasons.append(
-            f"Runs on {listed(outdated)} are repeated, because a stored point now has another value."
-        )
+    for reason, outdated in check_own_functions(store, plan, usable - retired).items():
+        retired |= outdated
+        reasons.append(reason)
     return Resumption(usable - retired, retired, reasons)
 
 

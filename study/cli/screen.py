@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from study_reports.statuses import FAILED
+from study_reports.statuses import BROKEN, FAILED
 from study_reports.wording import plural
 
 if TYPE_CHECKING:
@@ -61,8 +61,10 @@ def _statuses(analysis: Analysis) -> list[str]:
         return []
     counts = ", ".join(f"{count:,} {status}" for status, count in runs["status"].value_counts().items())
     sentences = [f"{plural(len(runs), 'run')}, {failed:,} failed. By status: {counts}."]
-    if failed:
+    if runs["status"].isin(BROKEN).any():
         sentences.append("solvers.log has the solvers' output, and the next command tries errors again.")
+    if (runs["status"] == "timeout").any():
+        sentences.append("--retry-failed repeats the runs that reached the time limit.")
     return sentences
 
 

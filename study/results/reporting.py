@@ -272,7 +272,7 @@ def _fair_at(budget: int | str | None, dataset: Dataset, wanted: Sequence[str]) 
             f"{_RUN_AGAIN}."
         )
     return selection.without(dataset, planning).noting(
-        f"Left out, as they plan by their budget: {listed(planning, 9)}. For them, {_RUN_AGAIN}."
+        f"Left out, as they plan by their budget: {listed(planning, 9)}.", f"For them, {_RUN_AGAIN}."
     )
 
 

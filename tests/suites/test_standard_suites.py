@@ -140,3 +140,14 @@ def test_our_stored_jso_agrees_with_the_competitions_results_on_all_functions_bu
     standard_error = np.hypot(both["std"], both["std_ours"]) / np.sqrt(51) + 1e-6
     differs = (both["mean"] - both["mean_ours"]).abs() > 3.2 * standard_error
     assert len(both) == 29 and both.index[differs].tolist() == [exception]
+
+
+@pytest.mark.parametrize(("tolerance", "count"), [(0.1, 16), (10, 6)])
+def test_under_a_wider_tolerance_the_targets_end_at_that_tolerance(tolerance, count):
+    results = study.compare(suite="bbob", quick=True, progress=False)
+    table = results.table("ranking", tolerance=tolerance).set_index("solver")
+    targets = np.logspace(2, np.log10(tolerance), count)
+    shares = (
+        results.runs["gap"].map(lambda gap: (gap <= targets).mean()).groupby(results.runs["solver"]).mean()
+    )
+    assert table["targets"].to_dict() == pytest.approx(shares.to_dict())

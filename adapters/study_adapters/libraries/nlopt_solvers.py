@@ -190,7 +190,7 @@ class BOBYQA(Restarting):
         return _model_too_large(dimension)
 
     def _search(self, objective: Objective, rng: Generator) -> None:
-        run(_bobyqa(objective, self.xtol_rel), objective, rng)
+        run(_bobyqa(objective, self.xtol_rel), objective, rng, lambda x, _: finite(objective(x)))
 
 
 @dataclass(frozen=True)
@@ -237,7 +237,7 @@ class MLSL(Restarting):
             nonlocal lowest
             if (value := objective(point)) < lowest:
                 best[:], lowest = point, value
-            return value
+            return finite(value)
 
         run_from(_bobyqa(objective, self.xtol_rel), keeping_the_best, x.copy())
         ctypes.memmove(x.ctypes.data, best.ctypes.data, x.nbytes)  # NLopt passes a read-only array.

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-from study_adapters.libraries.common import LARGEST_C_INT, NEGLIGIBLE, Unsuitable, require_room
+from study_adapters.libraries.common import LARGEST_C_INT, NEGLIGIBLE, Unsuitable, finite, require_room
 
 if TYPE_CHECKING:
     from study_adapters.contract import Objective
@@ -69,10 +69,10 @@ def lbfgsb(
         previous = intermediate_result.fun
 
     result = minimize(
-        function,
+        _without_infinity(function),
         start,
         method="L-BFGS-B",
-        jac=jac,
+        jac=jac and _flat_where_undefined(jac),
         bounds=bounds,
         callback=stop_without_gain,
         options={"ftol": 0, "gtol": gtol, "maxcor": maxcor, "maxiter": maxiter, "maxfun": LARGEST_C_INT},
@@ -80,6 +80,30 @@ def lbfgsb(
     # Basin hopping rejects the result of a search that did not succeed.
     result.success |= result.status == _STOPPED_BY_CALLBACK
     return result
+
+
+def _without_infinity(function: Callable[[Any], float]) -> Callable[[Any], float]:
+    """Return the function with a value just above its first one in place of infinity.
+
+    A line search then backs away from such a point. A huge value would shrink its step to nothing.
+    """
+    ceiling = None
+
+    def bounded(x: Any) -> float:
+        nonlocal ceiling
+        value = function(x)
+        if ceiling is None:
+            ceiling = finite(value + abs(value) + 1)
+        return ceiling if value == math.inf else value
+
+    return bounded
+
+
+def _flat_where_undefined(gradient: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """Return the gradient with zeros for its parts that are not finite, which would lead to NaN points."""
+    import numpy as np
+
+    return lambda x: np.where(np.isfinite(slopes := gradient(x)), slopes, 0.0)
 
 
 class Idle(Exception):

@@ -12,7 +12,6 @@ from study_adapters.libraries.common import (
     STANDARD_FORM,
     Constrained,
     Restarting,
-    finite,
     require,
     too_large,
 )
@@ -104,7 +103,7 @@ class BasinHopping(Solver):
         while True:
             run(
                 basinhopping,
-                lambda x: finite(objective(x)),
+                objective,
                 rng.uniform(objective.lower, objective.upper),
                 niter=_MOST_HOPS,
                 T=self.T,

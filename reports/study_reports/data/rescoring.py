@@ -18,8 +18,8 @@ def rescore(
     dataset: Dataset, budget: Callable[[int], int] | None = None, tolerance: float | None = None
 ) -> Dataset:
     """Return the runs as they stood after `budget(dimension)` evaluations, scored with `tolerance`."""
-    if tolerance is not None and not (isinstance(tolerance, int | float | np.number) and 0 <= tolerance < 1):
-        raise ReportError(f"The tolerance is {tolerance!r}. Give a relative gap from 0 to below 1, as 1e-3.")
+    if tolerance is not None:
+        _check_tolerance(tolerance, dataset.glossary.minimised)
     if (budget is None and tolerance is None) or dataset.runs.empty:
         return dataset
     runs = dataset.typed_runs().sort_values("run", ignore_index=True)
@@ -36,7 +36,7 @@ def rescore(
     if tolerance is not None:
         caveat = "The tolerance is tightened wherever it would admit the next-best discrete solution."
         runs["tolerance"] = success_rule.tightened(tolerance, runs["next_best_gap"].to_numpy())
-        dataset = dataset.noting(
+        dataset = _with_targets_above(dataset, tolerance).noting(
             f"Re-scored from the traces with a tolerance of {tolerance:g}.",
             "" if dataset.glossary.minimised else caveat,
         )
@@ -52,6 +52,18 @@ def rescore(
     with suppress(ReportError):
         all_solvers = dataset.all_solvers and rescore(dataset.all_solvers, budget, tolerance)
     return replace(dataset, runs=runs, traces=traces, all_solvers=all_solvers)
+
+
+def _check_tolerance(tolerance: float, minimised: bool) -> None:
+    if not (isinstance(tolerance, int | float | np.number) and 0 <= tolerance < (np.inf if minimised else 1)):
+        wanted = "an error of at least 0" if minimised else "a relative gap from 0 to below 1"
+        raise ReportError(f"The tolerance is {tolerance!r}. Give {wanted}, as 1e-3.")
+
+
+def _with_targets_above(dataset: Dataset, tolerance: float) -> Dataset:
+    """Return the dataset without the targets that a success includes, which would count it several times."""
+    targets = tuple(gap for gap in dataset.targets if gap > tolerance * (1 + success_rule.ROUNDING))
+    return replace(dataset, setups=tuple(replace(setup, targets=targets) for setup in dataset.setups))
 
 
 def first_stopped_short(runs: pd.DataFrame) -> pd.Series | None:

@@ -29,7 +29,9 @@ def with_stand_in_optima(runs: pd.DataFrame, first_values: NDArray[np.float64]) 
         return runs
     function = [runs["instance"], runs["dimension"]]
     best = runs["best"].groupby(function).transform("max").fillna(0.0)
-    progress = (best - first_values).where(lambda each: each > 0).groupby(function).transform("median")
+    distances = (best - first_values).where(lambda each: each > 0).groupby(function)
+    # Many runs may begin on one penalty, so each value counts once.
+    progress = distances.transform(lambda own: own.drop_duplicates().quantile(interpolation="lower"))
     tolerance = success_rule.tie_width(best, progress)
     return runs.assign(
         optimum=runs["optimum"].where(runs["has_optimum"], best),

@@ -11,7 +11,7 @@ from study_reports.document import prose, ties
 from study_reports.metrics import own_functions, rates
 from study_reports.metrics.analysis import Analysis
 from study_reports.metrics.comparison import Comparison
-from study_reports.metrics.diagnosis import Diagnosis
+from study_reports.metrics.diagnosis import Diagnosis, repeated_runs
 from study_reports.metrics.options import swept_options
 from study_reports.metrics.standing import featured, group_title
 from study_reports.statistics.ranks import RESOLUTION
@@ -50,6 +50,8 @@ class Verdict:
         texts = prose.paragraphs("verdict", name, self.analysis, verdict=self)
         if name == "warnings":
             texts += own_functions.warnings(self.analysis.dataset)
+        if name == "notes" and self.analysis.repeating:
+            texts.append(repeated_runs(self.analysis.repeating))
         return [*texts, *self.mistakes(of_rivals=name == "notes")] if name in ("warnings", "notes") else texts
 
     def part(self, name: str) -> list[str]:

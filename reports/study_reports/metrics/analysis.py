@@ -11,8 +11,8 @@ import pandas as pd
 
 from study_reports.data.dataset import PROBLEM_KEY, Dataset, Roster
 from study_reports.metrics import options, rates, standing
-from study_reports.metrics.comparison import FUNCTION, Comparison, compare
-from study_reports.metrics.diagnosis import Diagnosis, always_the_same, diagnoses
+from study_reports.metrics.comparison import Comparison, compare
+from study_reports.metrics.diagnosis import Diagnosis, diagnoses, repeating
 from study_reports.metrics.progress import Progress
 from study_reports.metrics.published import reproduction
 from study_reports.statistics.sample import Sample
@@ -200,11 +200,7 @@ class Analysis:
 
     @cached_property
     def repeating(self) -> list[str]:
-        """The solvers whose runs on a fixed function are the same in every round."""
-        if not self.minimised or self.dataset.glossary.source == "bbob" or self.rounds < 2:
-            return []
-        runs = dict(list(self.comparison.runs.groupby("solver")))
-        return [each for each in self.placed if always_the_same(runs[each], self.dataset.traces, FUNCTION)]
+        return repeating(self.dataset, self.comparison.runs)
 
     @cached_property
     def groupings(self) -> list[str]:

@@ -9,7 +9,7 @@ import pandas as pd
 from study_reports.data.dataset import PROBLEM_KEY, Dataset
 from study_reports.data.traces import Traces
 from study_reports.statuses import BROKEN, FAILED
-from study_reports.wording import percent, plural, shortened
+from study_reports.wording import listed, percent, plural, shortened
 
 #: The kinds of diagnosis, the most serious first.
 KINDS = (
@@ -202,7 +202,7 @@ def _mistakes(runs: pd.DataFrame, traces: pd.DataFrame) -> Iterator[_Fault]:
     if (share := _share_with(runs, "unevaluated")) >= 0.2:
         cause = f"returned a better point than any that it evaluated in {percent(share, 0)}% of its runs"
         yield "unevaluated", cause, _EVALUATE
-    if always_the_same(runs, traces, [*PROBLEM_KEY, "draw"]):
+    if _always_the_same(runs, traces, [*PROBLEM_KEY, "draw"]):
         remedy = "Remove its fixed seed, or declare it deterministic if it uses no randomness."
         yield "identical", "gave identical runs for different seeds, so they are not independent", remedy
     elif _share_with(runs, "repeats") >= 0.5:
@@ -217,7 +217,24 @@ def _mistakes(runs: pd.DataFrame, traces: pd.DataFrame) -> Iterator[_Fault]:
         yield "unused", cause, f"{remedy} in its entry."
 
 
-def always_the_same(runs: pd.DataFrame, traces: pd.DataFrame, keys: list[str]) -> bool:
+def repeating(dataset: Dataset, runs: pd.DataFrame) -> list[str]:
+    """Return the solvers whose runs on a fixed function are the same in every round."""
+    if not dataset.glossary.minimised or dataset.glossary.source == "bbob":
+        return []
+    solvers = runs.groupby("solver", sort=False)
+    return [
+        str(name) for name, own in solvers if _always_the_same(own, dataset.traces, ["instance", "dimension"])
+    ]
+
+
+def repeated_runs(solvers: list[str]) -> str:
+    return (
+        f"{listed(solvers, 4)} gave the same run in every round, which is only one result for each function. "
+        "Unless a method is deterministic, remove its fixed seed."
+    )
+
+
+def _always_the_same(runs: pd.DataFrame, traces: pd.DataFrame, keys: list[str]) -> bool:
     """Return whether the runs that share the `keys` nearly always have the same improvements."""
     runs = runs[runs["best"].notna() & runs.duplicated(keys, keep=False)]
     found = Traces(traces, runs["run"])

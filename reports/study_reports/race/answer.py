@@ -4,7 +4,7 @@ import shlex
 
 from study_reports.document import ties
 from study_reports.metrics import own_functions
-from study_reports.metrics.diagnosis import MEND_FUNCTION, failures_of_functions
+from study_reports.metrics.diagnosis import MEND_FUNCTION, failures_of_functions, repeated_runs, repeating
 from study_reports.metrics.options import swept_options, twins
 from study_reports.race.analysis import Race
 from study_reports.race.games import MEASURES, Rules
@@ -74,8 +74,12 @@ def answer(race: Race, whole_paths: bool = True) -> list[str]:
 
 def warnings(race: Race, whole_paths: bool) -> list[str]:
     """Return the lines that stand before the decision."""
-    mistakes = [] if race.referee.broken else own_functions.warnings(race.dataset)
-    return [*mistakes, *failure(race, whole_paths)]
+    lines = []
+    if not race.referee.broken:
+        lines += own_functions.warnings(race.dataset)
+        if solvers := repeating(race.dataset, race.runs):
+            lines.append(repeated_runs(solvers))
+    return [*lines, *failure(race, whole_paths)]
 
 
 def failure(race: Race, whole_paths: bool = True) -> list[str]:
@@ -109,7 +113,9 @@ def settings(race: Race) -> str:
     if glossary.minimised and glossary.source != "function":
         functions = f"{rules.suite}, {functions}"
     sizes = ", ".join(map(str, rules.dimensions))
-    others = f"budget {rules.budget}; measure {rules.measure}; seed {rules.seed}"
+    budgets = race.runs["budget"].unique()
+    budget = budgets[0] if len(budgets) == 1 else rules.budget
+    others = f"budget {budget}; measure {rules.measure}; seed {rules.seed}"
     return f"Settings: {functions}; n = {sizes}; {others}."
 
 

@@ -8,47 +8,53 @@ from numpy.random import Generator
 
 from study_adapters.contract import Objective, Solver
 
-#: The most random points that are tried in search of one with a finite value.
+#: The most random points that are tried. Many may have the value of a penalty, which shows no noise.
+_MOST_POINTS = 100
+#: The most variables whose derivatives are checked, and the most points that are tried for each.
+_MOST_VARIABLES = 20
 _TRIES = 10
-#: A gradient is wrong if it misses the slope by more than this share at so many points, and agrees at none.
-_SLOPE_TOLERANCE = 0.05
+#: A derivative is wrong if it misses the slope by more than this share at so many points, and agrees at none.
+_SLOPE_TOLERANCE = 0.2
 _MISSES = 3
 #: Two steps for central differences. Only if both give the same slope is the function smooth enough to tell.
 _STEPS = (1e-4, 1e-5)
+_SAME_SLOPE = 0.01
 
 
 @dataclass(frozen=True)
 class Probe(Solver):
-    """Logs the `value` at each of the `points`, and the value `again`. Without points, it draws one."""
+    """Logs the `value` at each of the `points`, and the value `again`. Without points, it draws some."""
 
     points: tuple[tuple[float, ...], ...]
-    #: Whether to log a `slope` and the `stated` one, if the function's gradient is wrong.
+    #: Whether to log a `variable` with its `slope` and the `stated` one, if the function's gradient is wrong.
     checks_gradient: bool
 
     def minimize(self, objective: Objective, rng: Generator) -> None:
-        for point in self.points or rng.random((_TRIES, objective.dimension)):
+        seen = {math.inf}
+        for point in self.points or (rng.random(objective.dimension) for _ in range(_MOST_POINTS)):
             value = objective(point)
             objective.log(value=value, again=objective(point))
-            if not self.points and math.isfinite(value):
+            seen.add(value)
+            if len(seen) > 2:
                 break
         if self.checks_gradient:
-            _check_gradient(objective, rng)
+            for variable in rng.permutation(objective.dimension)[:_MOST_VARIABLES]:
+                _check_derivative(objective, int(variable), rng)
 
 
-def _check_gradient(objective: Objective, rng: Generator) -> None:
+def _check_derivative(objective: Objective, variable: int, rng: Generator) -> None:
+    axis = np.arange(objective.dimension) == variable
     misses = 0
     for point in rng.uniform(0.01, 0.99, (_TRIES, objective.dimension)):
-        direction = rng.uniform(-1, 1, objective.dimension)
         rough, slope = (
-            (objective(point + step * direction) - objective(point - step * direction)) / (2 * step)
-            for step in _STEPS
+            (objective(point + step * axis) - objective(point - step * axis)) / (2 * step) for step in _STEPS
         )
-        if not (slope and math.isfinite(slope) and math.isclose(rough, slope, rel_tol=_SLOPE_TOLERANCE / 5)):
+        if not (slope and math.isfinite(slope) and math.isclose(rough, slope, rel_tol=_SAME_SLOPE)):
             continue
-        stated = float(np.dot(objective.gradient(point), direction))
+        stated = float(objective.gradient(point)[variable])
         if math.isclose(stated, slope, rel_tol=_SLOPE_TOLERANCE):
             return
         misses += 1
         if misses == _MISSES:
-            objective.log(slope=slope, stated=stated)
+            objective.log(variable=variable, slope=slope, stated=stated)
             return

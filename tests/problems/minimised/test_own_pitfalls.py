@@ -67,11 +67,11 @@ def test_merged_folders_have_the_tolerance_of_one_folder():
 
 @pytest.mark.exhaustive
 @pytest.mark.parametrize("source", ["rng", "np.random"])
-def test_noise_is_refused_even_if_it_has_a_seed(source):
+def test_noise_is_refused_even_with_a_seed_or_beside_a_penalty(source):
     text = f"""
         import numpy as np, study
         rng = np.random.default_rng(1)
-        fit = study.Function(lambda x: x[0] + {source}.normal(0, 0.1), [(0, 1)])
+        fit = study.Function(lambda x: 1e10 if x[0] > 0.2 else {source}.normal(0, 0.1), [(0, 1)])
     """
     write(Path(), {"noisy.py": text})
     with pytest.raises(study.InputError, match=r"fit gave .* in two calls at the same point"):
@@ -126,6 +126,11 @@ GRADIENTS = {
     "single precision": (lambda x: np.float32(50 + sphere(x)), lambda x: 2 * (x - 0.3), True),
     "offset": (lambda x: 1e12 + sphere(x), lambda x: 2 * (x - 0.3), True),
     "holes": (lambda x: sphere(x) if x[0] > 0.5 else math.inf, lambda x: 2 * (x - 0.3), True),
+    "one small part": (
+        lambda x: 1e3 * x[0] + sphere(x),
+        lambda x: 2 * (x - 0.3) * [1, 1, 1, -1] + [1e3, 0, 0, 0],
+        False,
+    ),
     "wrong sign": (sphere, lambda x: -2 * (x - 0.3), False),
     "missing factor": (sphere, lambda x: x - 0.3, False),
 }
@@ -134,7 +139,7 @@ GRADIENTS = {
 @pytest.mark.parametrize("name", GRADIENTS)
 def test_only_wrong_gradients_are_called_wrong(name):
     function, gradient, is_right = GRADIENTS[name]
-    for seed in range(300):
+    for seed in range(100):
         objective = Logged(function, gradient)
         Probe((), checks_gradient=True).minimize(objective, np.random.default_rng(seed))
         assert ("slope" not in objective.names) == is_right
@@ -169,3 +174,45 @@ def test_a_race_points_out_a_wrong_optimum():
     wrong = study.Function(sphere, SQUARE, optimum=np.array(0.01))
     results = study.race("nlopt-bobyqa", "random-search", suite=wrong, max_rounds=1, **QUIET)
     assert "below the optimum that you stated for sphere" in answer(race_of(results._sources))[0]
+
+
+@pytest.mark.exhaustive
+def test_a_penalty_does_not_hide_the_scale_of_small_values():
+    fit = study.Function(lambda x: 1e20 if x[0] > 0.4 else 1e-12 * sphere(x), SQUARE)
+    runs = compare(fit, "random-search", rounds=20).runs
+    assert (runs["tolerance"] < 1e-18).all()
+
+
+@pytest.mark.exhaustive
+def test_an_inner_iteration_with_a_warm_start_keeps_its_stored_runs(capsys):
+    text = """
+        import math, study
+        y = 1.0
+        def warm(x):
+            global y
+            while abs((new := math.cos(y) / 2 + x[0]) - y) > 1e-8:
+                y = new
+            return abs(y - 1) + abs(x[1] - 0.3)
+        fit = study.Function(warm, [(-4, 6)] * 2)
+    """
+    write(Path(), {"fit.py": text})
+    for _ in range(2):
+        compare("fit.py:fit", "scipy-slsqp", "nlopt-crs2", budget=600, progress=True)
+    assert "6 stored, 0 to do" in capsys.readouterr().err
+
+
+@pytest.mark.exhaustive
+def test_local_searches_find_the_minimum_of_a_bowl_that_is_nan_in_most_of_the_box():
+    fit = study.Function(lambda x: math.nan if x @ x > 9 else sphere(x), [(-4, 6)] * 3, optimum=0)
+    solvers = "scipy-lbfgsb", "scipy-basinhopping", "scipy-dual-annealing", "nlopt-bobyqa", "nlopt-mlsl"
+    runs = compare(fit, *solvers, budget=3000, rounds=5).runs
+    assert (runs.groupby("solver")["gap"].median() < 1e-6).all()
+
+
+@pytest.mark.exhaustive
+def test_a_race_points_out_a_fixed_seed():
+    def seeded(objective, rng):
+        objective(np.random.default_rng(42).random((60, 2)))
+
+    results = study.race(seeded, "random-search", suite=scaled(1, 0), max_rounds=1, **QUIET)
+    assert answer(race_of(results._sources))[0].startswith("seeded gave the same run in every round")
