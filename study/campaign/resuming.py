@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from study.campaign.function_checks import check_own_functions
 from study.campaign.options import RunOptions
+from study.campaign.own_functions.changes import outdated_runs
 from study.plan import Plan
 from study.solvers.record import SolverRecord
 from study.store.reader import StoredRun, stored_runs
@@ -47,7 +47,7 @@ def resumption(store: sqlite3.Connection, plan: Plan, options: RunOptions) -> Re
         reasons.append(f"Runs of {listed(labels)} are repeated, because of a change to {listed(readers)}.")
 
     usable = {key for key, run in stored.items() if _is_usable(run, plan.time_limit, options.retry_failed)}
-    for reason, outdated in check_own_functions(store, plan, usable - retired).items():
+    for reason, outdated in outdated_runs(store, plan, usable - retired):
         retired |= outdated
         reasons.append(reason)
     return Resumption(usable - retired, retired, reasons)

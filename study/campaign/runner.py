@@ -7,6 +7,7 @@ from pathlib import Path
 
 from study.campaign.jobs import job_of, pickled_builder
 from study.campaign.options import RunOptions
+from study.campaign.own_functions.faults import refuse_faulty_functions
 from study.campaign.progress import Display, displaying
 from study.campaign.resuming import Resumption, resumption
 from study.campaign.schedule import Schedule
@@ -24,6 +25,8 @@ def execute(schedule: Schedule, folder: Path, options: RunOptions) -> None:
     options.solvers_to_rerun(schedule.plan.solvers)  # Refuse a wrong label before the folder is made.
     with opened_pool(options.jobs, options.scheduler) as pool, writing(folder) as store:
         retired = announce(schedule, folder, options).retired
+        if not schedule.finished:
+            refuse_faulty_functions(schedule.plan)
         if store.adopt(schedule.plan, retired) or not schedule.finished:
             discard_report(folder)
         if schedule.finished:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from study_adapters.contract import Objective, Solver
 
@@ -25,9 +26,9 @@ _SAME_SLOPE = 0.01
 class Probe(Solver):
     """Logs the `value` at each of the `points`, and the value `again`. Without points, it draws some."""
 
-    points: tuple[tuple[float, ...], ...]
+    points: tuple[NDArray[np.float64], ...] = ()
     #: Whether to log a `variable` with its `slope` and the `stated` one, if the function's gradient is wrong.
-    checks_gradient: bool
+    checks_gradient: bool = False
 
     def minimize(self, objective: Objective, rng: Generator) -> None:
         seen = {math.inf}

@@ -141,7 +141,7 @@ def test_only_wrong_gradients_are_called_wrong(name):
     function, gradient, is_right = GRADIENTS[name]
     for seed in range(100):
         objective = Logged(function, gradient)
-        Probe((), checks_gradient=True).minimize(objective, np.random.default_rng(seed))
+        Probe(checks_gradient=True).minimize(objective, np.random.default_rng(seed))
         assert ("slope" not in objective.names) == is_right
 
 
