@@ -196,7 +196,7 @@ def test_a_comparison_of_all_solvers_has_a_method_to_paste(comparison, tmp_path)
     text = " ".join(" ".join(pages_of(tmp_path / "mine.pdf")).split())
     facts = [
         f"{len(RIVALS)} other solvers",
-        "24 problems from 8 graphs, with n = 10 to 40",
+        "24 problems from 8 graphs, with n = 10, 20 and 40",
         "3000n",
         "Balasundaram",
         "SciPy 1.0",
