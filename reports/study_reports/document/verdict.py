@@ -51,7 +51,7 @@ class Verdict:
         if name == "warnings":
             texts += own_functions.warnings(self.analysis.dataset)
         if name == "notes" and self.analysis.repeating:
-            texts.append(repeated_runs(self.analysis.repeating))
+            texts.append(repeated_runs(self.analysis.dataset, self.analysis.repeating))
         return [*texts, *self.mistakes(of_rivals=name == "notes")] if name in ("warnings", "notes") else texts
 
     def part(self, name: str) -> list[str]:

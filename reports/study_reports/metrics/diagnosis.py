@@ -227,11 +227,13 @@ def repeating(dataset: Dataset, runs: pd.DataFrame) -> list[str]:
     ]
 
 
-def repeated_runs(solvers: list[str]) -> str:
-    return (
-        f"{listed(solvers, 4)} gave the same run in every round, which is only one result for each function. "
-        "Unless a method is deterministic, remove its fixed seed."
+def repeated_runs(dataset: Dataset, solvers: list[str]) -> str:
+    fact = (
+        f"{listed(solvers, 4)} gave the same run in every round, which is only one result for each function."
     )
+    if all(dataset.solvers[label].built_in for label in solvers):
+        return fact
+    return f"{fact} Unless your method is deterministic, remove its fixed seed."
 
 
 def _always_the_same(runs: pd.DataFrame, traces: pd.DataFrame, keys: list[str]) -> bool:

@@ -78,7 +78,7 @@ def warnings(race: Race, whole_paths: bool) -> list[str]:
     if not race.referee.broken:
         lines += own_functions.warnings(race.dataset)
         if solvers := repeating(race.dataset, race.runs):
-            lines.append(repeated_runs(solvers))
+            lines.append(repeated_runs(race.dataset, solvers))
     return [*lines, *failure(race, whole_paths)]
 
 
