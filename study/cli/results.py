@@ -182,7 +182,7 @@ def _require_working_solvers(sources: Sources) -> None:
 
     A run that reached its time limit has not failed in this sense if it has a value.
     """
-    from study_reports.metrics.diagnosis import failures_of_functions
+    from study_reports.diagnosis.solvers import failures_of_functions
 
     for part in sources.parts:
         if part.setup.archived or part.setup.rival:

@@ -11,7 +11,7 @@ from study.solvers.checking.checks import check
 from study.solvers.planning import plan_solver
 from study.suites.suite import suite_named
 from study_reports.data.rescoring import rescore
-from study_reports.metrics.diagnosis import diagnoses
+from study_reports.diagnosis.solvers import diagnoses
 from tests.campaign.helpers import campaign
 
 FILE = Path(__file__).with_name("first_attempts.py")

@@ -7,7 +7,7 @@ from contextlib import closing
 import pytest
 
 import study as package
-from study_reports.metrics.diagnosis import diagnoses
+from study_reports.diagnosis.solvers import diagnoses
 
 
 @pytest.fixture(scope="module")

@@ -8,10 +8,10 @@ import pytest
 from study_reports.data.dataset import ReportError
 from study_reports.data.merging import merge
 from study_reports.data.selection import select
+from study_reports.diagnosis.solvers import diagnoses
 from study_reports.document.prose import method
 from study_reports.document.verdict import Verdict
 from study_reports.metrics.analysis import Analysis
-from study_reports.metrics.diagnosis import diagnoses
 from tests.reports.samples import exhibit, exhibits, figure_of, table_of
 from tests.reports.synthetic import dataset, ending, on_suite, run
 

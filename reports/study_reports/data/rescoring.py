@@ -61,7 +61,10 @@ def _check_tolerance(tolerance: float, minimised: bool) -> None:
 
 
 def _with_targets_above(dataset: Dataset, tolerance: float) -> Dataset:
-    """Return the dataset without the targets that a success includes, which would count it several times."""
+    """Return the dataset without the targets at or below the tolerance.
+
+    A success reaches all these targets at once, so it would count several times.
+    """
     targets = tuple(gap for gap in dataset.targets if gap > tolerance * (1 + success_rule.ROUNDING))
     return replace(dataset, setups=tuple(replace(setup, targets=targets) for setup in dataset.setups))
 

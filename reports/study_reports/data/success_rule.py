@@ -55,8 +55,9 @@ def relative_scale(optimum: Any) -> Any:
 def tie_width(value: Any, progress: Any) -> Any:
     """Return the largest difference from `value` that is a tie, on a function without a known optimum.
 
-    It is the usual tolerance, or the rounding of a large value. A function may have small values or a large
-    offset, so it is at most a millionth of the `progress` that a run makes from its first value.
+    The width is the usual tolerance, or the rounding error of a large value. On a function with small values
+    or a large offset, that would hide real differences. So the width is at most a millionth of `progress`,
+    which is the distance from the first value of a run to the best value.
     """
     size = np.abs(value)
     usual = np.maximum(ERROR_TOLERANCE, ROUNDING * size)

@@ -7,11 +7,13 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from study_reports.diagnosis import own_functions
+from study_reports.diagnosis.repetition import repeated_runs
+from study_reports.diagnosis.solvers import Diagnosis
 from study_reports.document import prose, ties
-from study_reports.metrics import own_functions, rates
+from study_reports.metrics import rates
 from study_reports.metrics.analysis import Analysis
 from study_reports.metrics.comparison import Comparison
-from study_reports.metrics.diagnosis import Diagnosis, repeated_runs
 from study_reports.metrics.options import swept_options
 from study_reports.metrics.standing import featured, group_title
 from study_reports.statistics.ranks import RESOLUTION

@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from study_reports.data.dataset import PROBLEM_KEY, Dataset, Roster
+from study_reports.diagnosis.repetition import repeating
+from study_reports.diagnosis.solvers import Diagnosis, diagnoses
 from study_reports.metrics import options, rates, standing
 from study_reports.metrics.comparison import Comparison, compare
-from study_reports.metrics.diagnosis import Diagnosis, diagnoses, repeating
 from study_reports.metrics.progress import Progress
 from study_reports.metrics.published import reproduction
 from study_reports.statistics.sample import Sample

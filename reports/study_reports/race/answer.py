@@ -2,9 +2,10 @@
 
 import shlex
 
+from study_reports.diagnosis import own_functions
+from study_reports.diagnosis.repetition import repeated_runs, repeating
+from study_reports.diagnosis.solvers import MEND_FUNCTION, failures_of_functions
 from study_reports.document import ties
-from study_reports.metrics import own_functions
-from study_reports.metrics.diagnosis import MEND_FUNCTION, failures_of_functions, repeated_runs, repeating
 from study_reports.metrics.options import swept_options, twins
 from study_reports.race.analysis import Race
 from study_reports.race.games import MEASURES, Rules

@@ -1,4 +1,7 @@
-"""Find the functions that no longer give their stored values. Their data may lie where no file shows it."""
+"""Find the functions that no longer give their stored values.
+
+This notices a change to data that we cannot watch, such as a database or a file that compiled code reads.
+"""
 
 import json
 import sqlite3
@@ -30,7 +33,7 @@ class _Stored(NamedTuple):
 
     @property
     def negligible(self) -> float:
-        """A change of its value that an inner iteration of the function may cause, even near 0."""
+        """The largest change of the value to ignore. An iteration inside the function may cause one."""
         values = unpack_trace(self.trace)["best"]
         return 100 * float(tie_width(self.value, values[-1] - values[0]))
 
@@ -51,7 +54,8 @@ def outdated_runs(store: sqlite3.Connection, plan: Plan, usable: Set[str]) -> It
         if both := difference([run.value for run in sample], log.get("value", []), negligible):
             name = functions[title][0].problem.description.instance
             keys = {run.key for run in stored if run.title.startswith(title)}
-            yield f"Runs on {name} are repeated, because one point has given {both}.", keys
+            cause = f"the stored and the present value of one point differ: {both}"
+            yield f"Runs on {name} are repeated, because {cause}.", keys
 
 
 def _stored_runs(store: sqlite3.Connection) -> Iterator[_Stored]:

@@ -60,7 +60,10 @@ def logs_of(jobs: Sequence[Job], processes: int) -> list[list[Log]]:
 
 
 def difference(first: Sequence[float], second: Sequence[float], negligible: float = 1e-12) -> str:
-    """Return in words the first two values that differ more than the sums of several threads may, or ""."""
+    """Return the first pair of values that differ, as text, or "" if there is none.
+
+    Small differences are ignored, because a function with several threads may round differently in each call.
+    """
     for one, other in zip(first, second, strict=False):
         if not math.isclose(one, other, rel_tol=1e-6, abs_tol=negligible):
             return f"{one:.9g} and {other:.9g}"

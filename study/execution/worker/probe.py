@@ -24,10 +24,14 @@ _SAME_SLOPE = 0.01
 
 @dataclass(frozen=True)
 class Probe(Solver):
-    """Logs the `value` at each of the `points`, and the value `again`. Without points, it draws some."""
+    """Evaluates each of the `points` twice, and logs the results under the names `value` and `again`.
+
+    Without points, it draws random points until it has seen two different finite values.
+    """
 
     points: tuple[NDArray[np.float64], ...] = ()
-    #: Whether to log a `variable` with its `slope` and the `stated` one, if the function's gradient is wrong.
+    #: Whether to check the gradient. For a wrong derivative, the log gets its `variable`, the `stated`
+    #: derivative, and the `slope` from finite differences.
     checks_gradient: bool = False
 
     def minimize(self, objective: Objective, rng: Generator) -> None:

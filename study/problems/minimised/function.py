@@ -27,8 +27,8 @@ class Function:
         The least value, if you know it. A run then succeeds, and ends, within 1e-8 of it. Without an
         optimum, gaps are counted from the best value of any run.
     gradient
-        Takes the same array and returns the gradient. Without it, a solver that asks for a gradient gets
-        finite differences, and is charged for their evaluations.
+        Takes the same array and returns the gradient. A gradient that does not match the function is refused.
+        Without it, a solver that asks for a gradient gets finite differences, and is charged for them.
     name
         Its name in the results. The default is the name of `function`.
 

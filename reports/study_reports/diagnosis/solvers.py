@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 
 from study_reports.data.dataset import PROBLEM_KEY, Dataset
-from study_reports.data.traces import Traces
+from study_reports.diagnosis.repetition import always_the_same
 from study_reports.statuses import BROKEN, FAILED
-from study_reports.wording import listed, percent, plural, shortened
+from study_reports.wording import percent, plural, shortened
 
 #: The kinds of diagnosis, the most serious first.
 KINDS = (
@@ -23,8 +23,8 @@ _LONGEST_MESSAGE = 200
 _CLOSE_GAP = 0.05
 _EVALUATE = "Only points passed to the objective score, so evaluate the answer before returning it."
 MEND_FUNCTION = (
-    "The fault is the function's, not a solver's. It ends runs early, so they do not show which solver is "
-    "better. Let the function return NaN where it has no value."
+    "The fault is the function's, not a solver's. The failed runs ended early, so they do not show which "
+    "solver is better. Let the function return NaN where it has no value."
 )
 
 
@@ -202,7 +202,7 @@ def _mistakes(runs: pd.DataFrame, traces: pd.DataFrame) -> Iterator[_Fault]:
     if (share := _share_with(runs, "unevaluated")) >= 0.2:
         cause = f"returned a better point than any that it evaluated in {percent(share, 0)}% of its runs"
         yield "unevaluated", cause, _EVALUATE
-    if _always_the_same(runs, traces, [*PROBLEM_KEY, "draw"]):
+    if always_the_same(runs, traces, [*PROBLEM_KEY, "draw"]):
         remedy = "Remove its fixed seed, or declare it deterministic if it uses no randomness."
         yield "identical", "gave identical runs for different seeds, so they are not independent", remedy
     elif _share_with(runs, "repeats") >= 0.5:
@@ -215,38 +215,6 @@ def _mistakes(runs: pd.DataFrame, traces: pd.DataFrame) -> Iterator[_Fault]:
         inf = _share_with(unsolved, "ends-on-inf") >= 0.5
         remedy = "It ends on the value `inf`: set clip = true" if inf else "Set restart = true"
         yield "unused", cause, f"{remedy} in its entry."
-
-
-def repeating(dataset: Dataset, runs: pd.DataFrame) -> list[str]:
-    """Return the solvers whose runs on a fixed function are the same in every round."""
-    if not dataset.glossary.minimised or dataset.glossary.source == "bbob":
-        return []
-    solvers = runs.groupby("solver", sort=False)
-    return [
-        str(name) for name, own in solvers if _always_the_same(own, dataset.traces, ["instance", "dimension"])
-    ]
-
-
-def repeated_runs(dataset: Dataset, solvers: list[str]) -> str:
-    fact = (
-        f"{listed(solvers, 4)} gave the same run in every round, which is only one result for each function."
-    )
-    if all(dataset.solvers[label].built_in for label in solvers):
-        return fact
-    return f"{fact} Unless your method is deterministic, remove its fixed seed."
-
-
-def _always_the_same(runs: pd.DataFrame, traces: pd.DataFrame, keys: list[str]) -> bool:
-    """Return whether the runs that share the `keys` nearly always have the same improvements."""
-    runs = runs[runs["best"].notna() & runs.duplicated(keys, keep=False)]
-    found = Traces(traces, runs["run"])
-    runs = runs.assign(
-        steps=found.stop - found.start, first=found.best[found.start], last=found.evaluations[found.stop - 1]
-    )
-    # Different runs may share a fixed first point that none of them improves on.
-    groups = runs[runs["steps"] > 1].groupby(keys)
-    distinct = groups[["steps", "first", "last", "best", "evaluations"]].nunique().max(axis=1)
-    return bool((distinct[groups.size() > 1] == 1).mean() >= 0.9)
 
 
 def _unpolished(runs: pd.DataFrame, total: int) -> Iterator[_Fault]:

@@ -1,0 +1,1 @@
+"""Find in the runs what makes a result misleading, and say it in sentences."""
